@@ -7,7 +7,8 @@ use super::Session;
 use crate::assess::design::Criterion;
 use crate::assess::intervals::Kind;
 use crate::estimate::{Fit, Method, Record, Settings};
-use crate::report::{Report, design, fit};
+use crate::report::words::chi2_text;
+use crate::report::{Report, design};
 
 /// `--method`, for every command that fits.
 #[derive(Debug, clap::Args)]
@@ -32,11 +33,7 @@ impl MethodChoice {
             fit.step_unless(cancel);
             let last = fit.record.last();
             let stage = last.stage.as_deref().unwrap_or(fit.record.method.name());
-            progress.set_message(format!(
-                "{stage}: step {}, chi² {}",
-                fit.record.iterations(),
-                fit::chi2_text(last.chi2)
-            ));
+            progress.set_message(format!("{stage}: step {}, chi² {}", fit.record.iterations(), chi2_text(last.chi2)));
         }
         Ok(fit.record)
     }

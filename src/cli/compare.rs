@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 
 use super::choice::method_parser;
-use super::output::tell;
+use super::console::tell;
 use super::{Session, Task};
 use crate::assess::compare::{Plan, compare};
 use crate::estimate::Method;

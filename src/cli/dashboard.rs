@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 
 use super::choice::method_parser;
-use super::output::tell;
+use super::console::tell;
 use super::{Source, Use};
 use crate::estimate::Method;
 use crate::preset::Preset;

@@ -9,8 +9,8 @@ use super::{Session, Task};
 use crate::assess::intervals::{Evidence, Kind, Uncertainty};
 use crate::assess::summary::Summary;
 use crate::estimate::{Iterate, Method};
-use crate::report::methods::{Account, Moment};
-use crate::report::{Report, fit, uncertainty};
+
+use crate::report::{Moment, Report, fit, methods, uncertainty};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Options {
@@ -69,7 +69,7 @@ impl Task for Options {
             report.figures.splice(0..0, fit::figures(shown));
         }
         if self.samples || self.working {
-            match Account::of(shown).report.table {
+            match methods::report(shown).report.table {
                 Some(table) => (report.table, report.text) = (Some(table), Vec::new()),
                 None => report.warnings.push(format!("{} has no table of its own to give", record.method.name())),
             }

@@ -4,11 +4,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use clap::CommandFactory;
+
 use clap_complete::Shell;
 
-use super::Cli;
-use super::output::print;
+use super::console::print;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
@@ -20,10 +19,10 @@ pub(super) struct Completions {
 }
 
 impl Completions {
-    pub(super) fn run(&self) -> Result<ExitCode> {
+    pub(super) fn run(&self, mut program: clap::Command) -> Result<ExitCode> {
         // The generator panics if a write fails, so it gets one that cannot.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "fhn", &mut script);
+        clap_complete::generate(self.shell, &mut program, "fhn", &mut script);
         print(|stdout| stdout.write_all(&script))?;
         Ok(ExitCode::SUCCESS)
     }
@@ -37,12 +36,12 @@ pub(super) struct Man {
 }
 
 impl Man {
-    pub(super) fn run(&self) -> Result<ExitCode> {
+    pub(super) fn run(&self, program: clap::Command) -> Result<ExitCode> {
         match &self.folder {
             Some(folder) => std::fs::create_dir_all(folder)
-                .and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
+                .and_then(|()| clap_mangen::generate_to(program, folder))
                 .with_context(|| format!("cannot write the pages into {}", folder.display()))?,
-            None => print(|stdout| clap_mangen::Man::new(Cli::command()).render(stdout))?,
+            None => print(|stdout| clap_mangen::Man::new(program).render(stdout))?,
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 
 use super::choice::{MethodChoice, doubt};
-use super::merge::{Part, ShardChoice, conclude};
+use super::shard::{Part, ShardChoice, conclude};
 use super::{Session, Task, Vary};
 use crate::assess::map::{Landscape, Map, MapAxis, Overlay};
 use crate::estimate::Record;

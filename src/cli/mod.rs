@@ -3,6 +3,7 @@
 mod bifurcation;
 mod choice;
 mod compare;
+mod console;
 mod dashboard;
 mod design;
 mod fit;
@@ -11,10 +12,12 @@ mod map;
 mod merge;
 mod observe;
 mod output;
+mod preset_command;
 mod presets;
 mod reproduce;
 mod rerun;
 mod session;
+mod shard;
 mod simulate;
 mod source;
 mod spikes;
@@ -26,14 +29,13 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::output::Output;
+use self::preset_command::{Job, Task};
 use self::session::Session;
 use self::source::{Source, Use};
 use self::vary::Vary;
-use crate::report::Report;
-use crate::report::result::Provenance;
 
 /// Simulate, analyse and fit the FitzHugh-Nagumo neuron model.
 ///
@@ -93,57 +95,6 @@ enum Command {
     Man(manual::Man),
 }
 
-/// A command that turns a preset into a report.
-trait Task: clap::Args {
-    /// What it does with a data file that comes without a preset.
-    const USE: Use = Use::Fit;
-
-    /// What to add under its `--help`.
-    const EXAMPLES: &str;
-
-    fn run(&self, session: &Session) -> Result<Report>;
-
-    /// A flag that was not given, but that `fhn rerun` will need to do the same.
-    fn implied_flag(&self, _: &Session) -> Option<String> {
-        None
-    }
-}
-
-#[derive(Debug, clap::Args)]
-#[command(after_help = format!("Examples:\n{}", T::EXAMPLES))]
-struct Job<T: Task> {
-    #[command(flatten)]
-    options: T,
-    #[command(flatten)]
-    source: Source,
-    #[command(flatten)]
-    output: Output,
-}
-
-impl<T: Task> Job<T> {
-    fn run(&self, matches: &ArgMatches) -> Result<ExitCode> {
-        self.deliver(matches, |session| self.options.run(session))
-    }
-
-    /// Opens the preset, has a report made of it, and writes that.
-    fn deliver(&self, matches: &ArgMatches, make: impl FnOnce(&Session) -> Result<Report>) -> Result<ExitCode> {
-        self.output.check()?;
-        let session = Session::open(&self.source, T::USE, self.output.wants())?;
-        self.output.spare(&session)?;
-        let mut report = make(&session)?;
-        session.note_interruption(&mut report);
-        let Session { preset, experiment, wants, .. } = &session;
-        let provenance = Provenance {
-            title: experiment.title.clone(),
-            command: rerun::words::<T>(matches).into_iter().chain(self.options.implied_flag(&session)).collect(),
-            seed: experiment.seed,
-            toml: self.output.preset(&session, &report)?,
-            settings: if wants.json { preset.settings()? } else { Default::default() },
-        };
-        self.output.deliver(&report, &provenance)
-    }
-}
-
 /// Runs the `fhn` program on its arguments, the first of which is its own name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     dispatch(arguments.into_iter().collect()).unwrap_or_else(|error| output::fail(&error))
@@ -168,9 +119,9 @@ fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {
         Command::Study(job) => job.run(&matches),
         Command::Compare(job) => job.run(&matches),
         Command::Reproduce(options) => options.run(),
-        Command::Merge(options) => options.run(),
-        Command::Completions(options) => options.run(),
-        Command::Man(options) => options.run(),
+        Command::Merge(options) => options.run(Cli::command()),
+        Command::Completions(options) => options.run(Cli::command()),
+        Command::Man(options) => options.run(Cli::command()),
         Command::Rerun(options) => dispatch(options.arguments()?),
     }
 }

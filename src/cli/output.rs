@@ -1,13 +1,13 @@
 //! Where a report goes, and the exit status that follows.
 
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Error, Result, bail};
 
 use super::Session;
-use crate::data::printable;
+use super::console::{print, tell};
 use crate::report::export::{ImageFormat, write_figures};
 use crate::report::result::{Format, Provenance};
 use crate::report::{Report, Wants};
@@ -103,20 +103,6 @@ impl Output {
         [saved, drawn, Some(shown)].into_iter().flatten().collect::<io::Result<()>>()?;
         Ok(if report.has_failed { FAILED.into() } else { ExitCode::SUCCESS })
     }
-}
-
-/// Writes to stdout. A reader that has seen enough, like `head`, is no error.
-pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let mut stdout = BufWriter::new(io::stdout().lock());
-    match write(&mut stdout).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        result => result.map_err(|error| io::Error::new(error.kind(), format!("cannot write the output: {error}"))),
-    }
-}
-
-/// Writes a line to stderr. If that is gone too, there is nobody left to tell.
-pub(super) fn tell(label: &str, message: &str) {
-    _ = writeln!(io::stderr(), "{label}: {}", printable(message));
 }
 
 /// Reports an error. A solution or a write that fails is a failure; everything else is bad input.

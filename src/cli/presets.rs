@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use serde_json::json;
 
-use super::output::print;
+use super::console::print;
 use crate::preset::{Preset, catalogue};
 use crate::report::Grid;
 

@@ -6,7 +6,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
-use super::output::{Output, tell};
+use super::console::tell;
+use super::output::Output;
 use super::session::cancel_on_signal;
 use super::source::start_threads;
 use crate::report::result::Provenance;

@@ -1,14 +1,13 @@
-//! `fhn rerun`, and recording a command so that it can be run again.
+//! `fhn rerun`.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use clap::ArgMatches;
-use clap::parser::ValueSource;
+
 use serde::Deserialize;
 
-use super::{Output, Task, reproduce};
+use super::{Output, reproduce};
 use crate::data::printable;
 use crate::preset::read_text;
 
@@ -63,23 +62,4 @@ pub(super) fn arguments(command: Vec<String>, result: &Path, output: &Output) ->
     ensure!(is_sound && is_printable(&command), not_a_result(result));
     let words = ["fhn".into()].into_iter().chain(command.into_iter().map(OsString::from));
     Ok(words.chain(output.words()).chain(["--".into(), result.into()]).collect())
-}
-
-/// The name of the command that was run, and those of its own flags that were given.
-pub(super) fn words<T: Task>(matches: &ArgMatches) -> Vec<String> {
-    let Some((name, given)) = matches.subcommand() else { return Vec::new() };
-    let mut words = vec![name.to_owned()];
-    for argument in T::augment_args(clap::Command::new("")).get_arguments() {
-        let id = argument.get_id().as_str();
-        let Some(flag) = argument.get_long().filter(|_| given.value_source(id) == Some(ValueSource::CommandLine))
-        else {
-            continue;
-        };
-        match argument.get_action().takes_values() {
-            true => words
-                .extend(given.get_raw(id).into_iter().flatten().map(|value| format!("--{flag}={}", value.display()))),
-            false => words.push(format!("--{flag}")),
-        }
-    }
-    words
 }

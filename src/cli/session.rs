@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::output::tell;
+use super::console::tell;
 use super::{Source, Use};
 use crate::cancel::Cancel;
 use crate::experiment::Experiment;

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::choice::{MethodChoice, kind_parser};
 use super::design::Rule;
-use super::merge::{Part, ShardChoice, conclude};
+use super::shard::{Part, ShardChoice, conclude};
 use super::{Session, Task};
 use crate::assess::design::Planner;
 use crate::assess::intervals::Kind;

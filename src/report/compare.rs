@@ -4,9 +4,9 @@ use serde_json::{Map, Value, json};
 
 use super::export::{Cell, Table};
 use super::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
-use super::fit::{self, chi2_text};
-use super::words::assignments;
-use super::{Block, Grid, Report};
+
+use super::words::{assignments, chi2_text};
+use super::{Block, Grid, Report, fit};
 use crate::assess::compare::{Comparison, Entry};
 use crate::assess::summary::{is_poor_fit, listed};
 use crate::estimate::Status;

@@ -5,9 +5,9 @@ use serde_json::{Map, Value, json};
 use super::export::{Cell, Table};
 use super::fields::named;
 use super::figure::{Figure, number};
-use super::methods::{Account, Moment};
 use super::traces::Picture;
-use super::{Block, Grid, Report, Tone};
+use super::words::{chi2_text, rounded_chi2};
+use super::{Block, Grid, Moment, Report, Tone, methods};
 use crate::assess::diagnosis::{Diagnosis, late_system};
 use crate::assess::goodness::SpikeMatch;
 use crate::assess::summary::{Estimate, Summary};
@@ -77,14 +77,6 @@ pub(crate) fn log(record: &Record, classes: &[Class], rows: std::ops::Range<usiz
     grid
 }
 
-pub(crate) fn chi2_text(chi2: f64) -> String {
-    rounded_chi2(chi2, 5)
-}
-
-fn rounded_chi2(chi2: f64, digits: usize) -> String {
-    if chi2.is_finite() { number(chi2, digits) } else { "blows up".into() }
-}
-
 /// How the fit ended, in a line; `None` while it is under way.
 pub(crate) fn outcome(record: &Record) -> Option<Block> {
     let stop = record.stop.as_ref()?;
@@ -119,7 +111,7 @@ pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary
     report.warnings.extend(summary.warnings.clone());
     report.estimate = last.values.clone();
     report.add_json(fields(record, summary, &classes));
-    report.append(Account::of(Moment { experiment, problem, iterate: last }).report);
+    report.append(methods::report(Moment { experiment, problem, iterate: last }).report);
     report
 }
 
@@ -190,7 +182,7 @@ pub(crate) fn figures(moment: Moment) -> Vec<Figure> {
     for (index, trial) in experiment.trials.iter().chain(&experiment.validation).enumerate() {
         let picture = Picture::whole(experiment, Some(trial), Some(&iterate.values));
         if index == 0 {
-            let overlays = Variable::BOTH.into_iter().zip(Account::of(moment).overlays);
+            let overlays = Variable::BOTH.into_iter().zip(methods::report(moment).overlays);
             figures.extend(overlays.map(|(variable, layers)| picture.trace(variable).with_all(layers)));
             let end = picture.span[1];
             figures.push(picture.phase_plane(end, &Stability::of(&picture.simulation.model.system(end))));

@@ -2,6 +2,7 @@
 
 pub(crate) mod bifurcation;
 pub(crate) mod compare;
+mod context;
 pub(crate) mod design;
 pub(crate) mod export;
 mod fields;
@@ -19,8 +20,9 @@ pub(crate) mod study;
 mod text;
 pub(crate) mod traces;
 pub(crate) mod uncertainty;
-mod words;
+pub(crate) mod words;
 
+pub(crate) use context::Moment;
 use export::Table;
 use figure::Figure;
 use serde_json::{Map, Value};

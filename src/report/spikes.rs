@@ -9,6 +9,7 @@ use super::export::{Cell, Table};
 use super::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
 use super::stability::DIGITS;
 use super::traces::{Picture, with_unit};
+use super::words::two_digits;
 use super::{Block, Grid, Report};
 use crate::dynamics::detect::detect_spikes;
 use crate::dynamics::{Intervals, Levels, Mode, Runs, Train};
@@ -137,11 +138,6 @@ fn headline(runs: &Runs, first: &Train, unit: Option<&str>, hertz: Option<f64>) 
     let hertz = hertz.map(|hertz| format!(" ({} Hz)", number(hertz, 4))).unwrap_or_default();
     let (rate, unit) = (number(runs.rate(), 4), unit.unwrap_or("time unit"));
     format!("{count} from t = {from} to {to}: {rate}{error} per {unit}{hertz}.")
-}
-
-/// A standard error, written without an exponent so that it can be read against its value.
-fn two_digits(error: f64) -> String {
-    if error > 1e-7 { format!("{error:.0$}", (1.0 - error.log10().floor()) as usize) } else { number(error, 2) }
 }
 
 /// How many of a unit of time make a second.

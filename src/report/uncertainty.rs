@@ -4,11 +4,10 @@ use serde_json::{Value, json};
 
 use super::fields::named;
 use super::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
-use super::fit::chi2_text;
-use super::methods::{Account, Moment};
+
 use super::traces::with_unit;
-use super::words::{assignments, range_text};
-use super::{Block, Grid, Report, Tone};
+use super::words::{assignments, chi2_text, range_text};
+use super::{Block, Grid, Moment, Report, Tone, methods};
 use crate::assess::intervals::{Determined, End, Evidence, Ground, Point, Profile, THRESHOLD, Uncertainty};
 use crate::assess::summary::listed;
 use crate::estimate::{Problem, Status, Variable};
@@ -56,7 +55,7 @@ fn findings(moment: Moment, uncertainty: &Uncertainty, shows_draws: bool) -> Rep
             report.warnings.extend(unfinished.map(|stop| format!("the sampler {}: {}", stop.status, stop.reason)));
             report.warnings.extend(stop.iter().flat_map(|stop| stop.warnings.clone()));
             if shows_draws {
-                report.append(Account::of(Moment { iterate, ..moment }).report);
+                report.append(methods::report(Moment { iterate, ..moment }).report);
             }
         }
     }
@@ -170,12 +169,7 @@ fn profile_figure(moment: Moment, uncertainty: &Uncertainty, index: usize, profi
         .with(Layer::line(Role::Fit, profile.curve.clone()).label("profile"))
         .with_all(parabola)
         .with(Layer::horizontal(Role::Warning, THRESHOLD).label("95%"))
-        .with_all(truth_line(moment, index))
-}
-
-/// A rule at the true value of a free number, if that is known.
-pub(super) fn truth_line(moment: Moment, index: usize) -> Option<Layer> {
-    Some(Layer::vertical(Role::Truth, moment.experiment.truth()?[index]).label("truth").unranged())
+        .with_all(moment.truth_line(index))
 }
 
 fn residual_figure(Moment { experiment, problem, .. }: Moment, uncertainty: &Uncertainty) -> Figure {

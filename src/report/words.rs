@@ -18,3 +18,16 @@ pub(super) fn range_text([low, high]: [f64; 2]) -> String {
     let digits = if narrowness.is_finite() { (narrowness + 2.5).clamp(2.0, 10.0) as usize } else { 3 };
     format!("[{}, {}]", number(low, digits), number(high, digits))
 }
+
+pub(crate) fn chi2_text(chi2: f64) -> String {
+    rounded_chi2(chi2, 5)
+}
+
+pub(super) fn rounded_chi2(chi2: f64, digits: usize) -> String {
+    if chi2.is_finite() { number(chi2, digits) } else { "blows up".into() }
+}
+
+/// A standard error, written without an exponent so that it can be read against its value.
+pub(super) fn two_digits(error: f64) -> String {
+    if error > 1e-7 { format!("{error:.0$}", (1.0 - error.log10().floor()) as usize) } else { number(error, 2) }
+}

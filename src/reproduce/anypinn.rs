@@ -7,7 +7,7 @@ use super::lab::{Lab, build, estimate, trace};
 use super::verdict::{Basis, REACH, Row, list};
 use crate::assess::summary::is_poor_fit;
 use crate::estimate::{Method, Variable, Working};
-use crate::report::methods::{Account, Moment};
+use crate::report::{Moment, methods};
 
 pub(super) const SOURCE: Source =
     Source { name: "anypinn", title: "anypinn: a physics-informed network on v alone", recompute };
@@ -44,7 +44,7 @@ fn recompute(lab: &mut Lab) -> Result<()> {
     );
     lab.rows.extend(rows.map(|row| row.because(Basis::Recipe, &note)));
 
-    let overlays = Account::of(Moment { experiment: &experiment, problem, iterate }).overlays;
+    let overlays = methods::report(Moment { experiment: &experiment, problem, iterate }).overlays;
     let titles = ["anypinn: observed v", "anypinn: hidden w"];
     for ((variable, title), layers) in Variable::BOTH.into_iter().zip(titles).zip(overlays) {
         lab.figures.push(trace(title, &experiment, Some(&record), variable).with_all(layers));

@@ -6,39 +6,19 @@ mod anypinn;
 mod faghih;
 mod gears;
 mod lab;
+mod publication;
 mod report;
 mod verdict;
 
-use anyhow::Result;
-
 use self::lab::Lab;
+pub(crate) use self::publication::{Findings, Source};
 pub(crate) use self::report::{TITLE, report};
 use self::verdict::{Basis, Row};
 use crate::cancel::Cancel;
-use crate::report::figure::Figure;
-
-/// A publication whose results are recomputed.
-#[derive(Debug)]
-pub(crate) struct Source {
-    /// On the command line and in JSON.
-    pub(crate) name: &'static str,
-    pub(crate) title: &'static str,
-    recompute: fn(&mut Lab) -> Result<()>,
-}
 
 /// All of them, with the slowest last.
 pub(crate) const SOURCES: [&Source; 5] =
     [&ahmed::SOURCE, &aft::SOURCE, &anypinn::SOURCE, &gears::SOURCE, &faghih::SOURCE];
-
-/// What was found for one source.
-#[derive(Clone, Debug)]
-pub(crate) struct Findings {
-    pub(crate) source: &'static Source,
-    rows: Vec<Row>,
-    figures: Vec<Figure>,
-    /// False if the work was interrupted.
-    is_whole: bool,
-}
 
 /// Recomputes each source in turn. Before each, `progress` is given the findings so far and the source that is next.
 /// If cancelled, it returns the rows that were finished.
@@ -64,7 +44,7 @@ pub(crate) fn run(
 
 #[cfg(test)]
 mod tests {
-    use anyhow::bail;
+    use anyhow::{Result, bail};
 
     use super::*;
 

@@ -7,7 +7,8 @@ use indicatif::HumanBytes;
 use notify::event::{AccessKind, AccessMode, EventKind, ModifyKind};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::app::{Document, Entry, Message};
+use super::app::{Document, Entry};
+use super::message::Message;
 use crate::data::printable;
 use crate::preset::read_text;
 use crate::report::export::write_atomic;

@@ -3,7 +3,7 @@
 use crossterm::event::KeyCode::{self, BackTab, Char, Down, End, Enter, Home, Left, PageDown, PageUp, Right, Tab, Up};
 use crossterm::event::{KeyEvent, KeyModifiers};
 
-use super::app::{Pane, View};
+use super::navigation::{Pane, View};
 
 /// What a key asks for.
 #[derive(Clone, Copy, Debug, PartialEq)]

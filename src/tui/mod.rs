@@ -1,14 +1,18 @@
 //! The dashboard.
 //!
 //! Keys, signals and the workers' results arrive on one channel. [`app`] turns them into new state and a list of
-//! effects, [`runtime`] carries those out and asks [`jobs`] for whatever the state lacks, and [`views`] only draw.
+//! effects, [`runtime`] carries those out, [`scheduler`] starts the [`jobs`] whose results the state lacks, and
+//! [`views`] only draw.
 
 mod app;
 mod disk;
 mod jobs;
 mod keys;
+mod message;
+mod navigation;
 mod resume;
 mod runtime;
+mod scheduler;
 mod terminal;
 #[cfg(test)]
 mod tests;

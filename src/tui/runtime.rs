@@ -9,10 +9,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
-use super::app::{App, Document, Effect, Ending, Message, Popup, Question, Written};
+use super::app::{App, Document, Effect, Ending, Popup, Question, Written};
 use super::disk::{self, Watch};
-use super::jobs::{self, Jobs, Loaded};
+use super::jobs::Loaded;
+use super::message::Message;
 use super::resume::{self, Unsaved};
+use super::scheduler::{self, Scheduler};
 use super::terminal::{Screen, listen};
 use super::theme::{Glyphs, Theme};
 use super::{views, worker};
@@ -57,8 +59,8 @@ pub(crate) fn run(Start { document, unsaved }: Start, options: Options) -> Resul
     let theme = Theme::from_environment();
     let mut app = App::new(document, Theme { glyphs: options.glyphs.unwrap_or(theme.glyphs), ..theme }, Instant::now());
     listen(sender.clone())?;
-    let (jobs, screen) = (Jobs::new(&sender)?, Screen::enter(options.mouse)?);
-    let mut runtime = Runtime { screen, jobs, sender, messages, watch: Watch::default(), exports: Vec::new() };
+    let (scheduler, screen) = (Scheduler::new(&sender)?, Screen::enter(options.mouse)?);
+    let mut runtime = Runtime { screen, scheduler, sender, messages, watch: Watch::default(), exports: Vec::new() };
     let ending = catch_unwind(AssertUnwindSafe(|| runtime.run(&mut app, Duration::from_secs_f64(1.0 / options.fps))));
     let exports = std::mem::take(&mut runtime.exports);
     drop(runtime);
@@ -76,7 +78,7 @@ pub(crate) fn run(Start { document, unsaved }: Start, options: Options) -> Resul
 
 struct Runtime {
     screen: Screen,
-    jobs: Jobs,
+    scheduler: Scheduler,
     sender: Sender<Message>,
     messages: Receiver<Message>,
     watch: Watch,
@@ -88,12 +90,12 @@ impl Runtime {
         // When the oldest change that is not on screen happened, and the earliest time for the next frame.
         let (mut changed, mut allowed) = (Some(Instant::now()), Instant::now());
         loop {
-            self.jobs.supply(app);
+            self.scheduler.start_jobs(app);
             if let Err(error) = self.watch.follow(app.document.preset.path.as_deref(), &self.sender) {
                 app.say(Tone::Warning, format!("Changes to the file will go unnoticed: {error}"));
             }
             // A running fit never settles, and keys must not wait for it.
-            let settling = if app.fitting.is_running || jobs::is_settled(app) { Duration::ZERO } else { SETTLING };
+            let settling = if app.fitting.is_running || scheduler::is_settled(app) { Duration::ZERO } else { SETTLING };
             let due = changed.map(|changed| allowed.max(changed + settling));
             if due.is_some_and(|due| due <= Instant::now()) {
                 (changed, allowed) = (None, Instant::now() + frame_time);
@@ -134,7 +136,7 @@ impl Runtime {
             }
             Effect::CopyCommand => {
                 if let Err(error) =
-                    jobs::copy_command(app).and_then(|job| Ok(worker::spawn("copy", &self.sender, job)?))
+                    scheduler::copy_command_job(app).and_then(|job| Ok(worker::spawn("copy", &self.sender, job)?))
                 {
                     app.say(Tone::Bad, error.to_string());
                 }
@@ -166,7 +168,7 @@ impl Runtime {
         if path.is_file() && !is_confirmed && !is_own {
             app.popup = Some(Popup::Ask(Question::Overwrite(what, path.to_owned())));
         } else if what == Written::Export {
-            self.exports.push(worker::spawn("export", &self.sender, jobs::export(app, path)?)?);
+            self.exports.push(worker::spawn("export", &self.sender, scheduler::export_job(app, path)?)?);
         } else {
             disk::save(&mut app.document, path)?;
             let has_estimate = app.fitting.shown() > 0 && !app.experiment().is_truth_known();

@@ -9,8 +9,10 @@ use rand::RngExt;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 
-use super::app::{App, Document, Message, Popup};
-use super::jobs::{self, Jobs, Loaded};
+use super::app::{App, Document, Popup};
+use super::jobs::Loaded;
+use super::message::Message;
+use super::scheduler::{self, Scheduler};
 use super::terminal::TerminalEvent;
 use super::theme::{Glyphs, Theme};
 use crate::preset::Preset;
@@ -18,7 +20,7 @@ use crate::random::{Purpose, generator};
 
 struct Bench {
     app: App,
-    jobs: Jobs,
+    scheduler: Scheduler,
     messages: Receiver<Message>,
 }
 
@@ -27,20 +29,20 @@ impl Bench {
         let (sender, messages) = channel();
         let document = Document::new(Arc::new(Loaded::new(preset).unwrap()));
         let app = App::new(document, Theme { colour: true, glyphs: Glyphs::Braille }, Instant::now());
-        let mut bench = Self { app, jobs: Jobs::new(&sender).unwrap(), messages };
-        bench.wait(jobs::is_settled);
+        let mut bench = Self { app, scheduler: Scheduler::new(&sender).unwrap(), messages };
+        bench.wait(scheduler::is_settled);
         bench
     }
 
     fn wait(&mut self, is_done: impl Fn(&App) -> bool) {
-        self.jobs.supply(&self.app);
+        self.scheduler.start_jobs(&self.app);
         while !is_done(&self.app) {
             let message = self.messages.recv_timeout(Duration::from_secs(60)).expect("a worker answers");
             if let Message::Crashed(text) = &message {
                 panic!("{text}");
             }
             self.app.update(message);
-            self.jobs.supply(&self.app);
+            self.scheduler.start_jobs(&self.app);
         }
     }
 
@@ -54,7 +56,7 @@ impl Bench {
                 letter => KeyCode::Char(letter),
             };
             self.app.update(TerminalEvent::Key(KeyEvent::new(code, KeyModifiers::NONE)).into());
-            self.wait(jobs::is_settled);
+            self.wait(scheduler::is_settled);
         }
         self
     }

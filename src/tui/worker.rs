@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Sender, channel};
 use std::{io, thread};
 
-use super::app::Message;
+use super::message::Message;
 use crate::cancel::Cancel;
 
 /// What a job reports through, and learns from that it is no longer wanted.

@@ -5,7 +5,7 @@ use std::io;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Font, FontData, FontKey, FontResolver, Options, Resolvers, Tree};
 
-use super::svg;
+use super::page::svg;
 use crate::report::figure::Figure;
 
 /// Pixels to a unit of the SVG. One panel, printed 16 cm wide, then has 250 dots to the inch.

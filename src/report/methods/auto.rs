@@ -2,15 +2,15 @@
 
 use serde_json::json;
 
-use super::{Account, Moment};
+use super::Account;
 use crate::estimate::auto::{Minimum, Space, Tally, Working};
 use crate::estimate::{Problem, Variable};
 use crate::report::fields::named;
 use crate::report::figure::{Axis, Figure, Layer, Marker, Role, number};
-use crate::report::fit::chi2_text;
+
 use crate::report::traces::{Measured, Picture, series};
-use crate::report::words::assignments;
-use crate::report::{Block, Grid, Report};
+use crate::report::words::{assignments, chi2_text};
+use crate::report::{Block, Grid, Moment, Report};
 
 /// The most minima in the table.
 const LISTED: usize = 5;

@@ -2,12 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{Account, Moment};
+use super::Account;
 use crate::estimate::ekf::{Point, Working};
 use crate::numeric::{NORMAL_95, extent};
 use crate::report::export::Table;
 use crate::report::figure::{Axis, Figure, Layer, Role, Series, number};
-use crate::report::{Block, Report};
+use crate::report::{Block, Moment, Report};
 
 pub(super) fn account(working: &Working, moment: Moment) -> Account {
     let Working { pass, levels, track, samples, misses, innovation, drifts } = working;

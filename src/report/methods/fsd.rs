@@ -2,12 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{Account, Moment};
+use super::Account;
 use crate::estimate::fsd::{Cycle, Working};
 use crate::model::{Model, Parameter, State};
 use crate::report::export::Table;
 use crate::report::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
-use crate::report::{Block, Report};
+use crate::report::{Block, Moment, Report};
 
 const COLUMNS: [&str; 6] = ["t", "b", "t_max", "v_max", "t_min", "v_min"];
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Account, Moment};
+use super::Account;
 use crate::assess::summary::Summary;
 use crate::assess::validation::nrmse;
 use crate::estimate::gears::{Penalty, Working};
@@ -10,10 +10,10 @@ use crate::estimate::{Iterate, Problem, Variable};
 use crate::numeric::{NORMAL_95, extent};
 use crate::report::fields::named;
 use crate::report::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
-use crate::report::fit::chi2_text;
+
 use crate::report::traces::{Picture, series};
-use crate::report::words::range_text;
-use crate::report::{Block, Grid, Report, Tone};
+use crate::report::words::{chi2_text, range_text};
+use crate::report::{Block, Grid, Moment, Report, Tone};
 
 const NARROWED: &str = "The penalty narrows the regularised intervals. They are not the evidence of the data, and may \
                         well miss the truth: for that, use profile or posterior intervals.";

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, json};
 
-use super::{Account, Moment};
+use super::Account;
 use crate::assess::intervals::prediction::{bands, regimes};
 use crate::estimate::mcmc::{CHAINS, Round, Working};
 use crate::estimate::{Free, Problem};
@@ -11,9 +11,9 @@ use crate::report::export::Table;
 use crate::report::fields::named;
 use crate::report::figure::{Figure, Layer, Marker, Role, Series, number};
 use crate::report::traces::Picture;
-use crate::report::uncertainty::truth_line;
+
 use crate::report::words::range_text;
-use crate::report::{Block, Grid, Report};
+use crate::report::{Block, Grid, Moment, Report};
 
 const BINS: usize = 40;
 /// The share of the draws that a histogram leaves out at each end, so that a stray one does not squeeze the rest.
@@ -110,7 +110,7 @@ fn histogram(round: &Round, moment: Moment, index: usize) -> Figure {
     Figure::new(format!("Posterior of {name}"), name.as_str(), "density")
         .with(Layer::histogram(Role::Fit, &values, BINS))
         .with_all(marginal.interval.map(|end| Layer::vertical(Role::Accent, end).label("95%")))
-        .with_all(truth_line(moment, index))
+        .with_all(moment.truth_line(index))
 }
 
 /// The draws of the first two numbers against each other.

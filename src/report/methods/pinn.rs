@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use super::{Account, Moment};
+use super::Account;
 use crate::estimate::Variable;
 use crate::estimate::pinn::{Losses, Working};
 use crate::report::export::Table;
 use crate::report::figure::{Axis, Figure, Layer, Role, Series, number};
-use crate::report::{Block, Report};
+use crate::report::{Block, Moment, Report};
 
 pub(super) fn account(working: &Working, _: Moment) -> Account {
     let Working { units, weights, losses, path, network_rmse, simulated_rmse } = working;

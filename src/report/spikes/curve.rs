@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use super::two_digits;
 use crate::cancel::Cancel;
 use crate::dynamics::{Protocol, Response, Runs, Varied, equilibria};
 use crate::report::export::{Cell, Table};
 use crate::report::fields::json_name;
 use crate::report::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
+use crate::report::words::two_digits;
 use crate::report::{Block, Grid, Report};
 use crate::solve::{Noise, Simulation};
 

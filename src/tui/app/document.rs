@@ -1,25 +1,11 @@
 //! The open preset: its edits, their history, and how it stands to the file on disk.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::preset::{DataChoice, Preset};
-use crate::tui::jobs::Loaded;
+use crate::preset::Preset;
+use crate::tui::jobs::{Load, Loaded};
 
 const UNDO_DEPTH: usize = 500;
-
-/// A request for a new experiment, which a worker carries out.
-#[derive(Clone, Debug)]
-pub(in crate::tui) enum Load {
-    /// The preset as edited.
-    Edit(Preset),
-    /// The preset's file as it now reads.
-    Disk(Preset),
-    /// A preset chosen afresh for another sweep, channel or window of the same recording.
-    Recut(Preset, DataChoice),
-    /// Another preset or data file.
-    Open(PathBuf),
-}
 
 /// What the end of a load did.
 pub(super) enum Finished {

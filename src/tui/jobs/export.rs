@@ -1,45 +1,49 @@
 //! Taking the view on screen away: as a file, or as the command that makes it.
 
-use std::path::Path;
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 
+use super::Loaded;
 use crate::assess::summary::Summary;
-use crate::data::printable;
 use crate::estimate::Record;
 use crate::experiment::Experiment;
 use crate::preset::Preset;
-use crate::report::export::ImageFormat;
-use crate::report::methods::Moment;
 use crate::report::result::{Format, Provenance};
-use crate::report::{Report, Tone, Wants, fit, simulate};
-use crate::tui::app::{App, Message, View};
-use crate::tui::worker::Line;
+use crate::report::{Moment, Report, Wants, fit, simulate};
 
-/// The command, with its own flags, that computes the view on screen.
-fn command(app: &App) -> Result<Vec<String>> {
-    Ok(match app.view {
-        View::Fit if app.document.loaded.problem.is_ok() => vec!["fit".into()],
-        View::Fit => vec!["simulate".into()],
-        _ => {
-            let command = app.analysis().filter(|analysis| !analysis.command.is_empty());
-            command.context("this view has no result yet")?.command.clone()
-        }
-    })
+/// A view to be written to a file.
+pub(in crate::tui) struct Export {
+    pub(in crate::tui) path: PathBuf,
+    pub(in crate::tui) loaded: Arc<Loaded>,
+    pub(in crate::tui) command: Vec<String>,
+    /// `None` stands for the report of the fit or the simulation, which is made on the worker.
+    pub(in crate::tui) report: Option<Report>,
+    /// The fit up to the iterate on screen.
+    pub(in crate::tui) record: Option<Record>,
 }
 
-/// The job that copies a line for a shell which computes the view on screen, with all edits.
-pub(in crate::tui) fn copy_command(app: &App) -> Result<impl FnOnce(&Line) + use<>> {
-    let (words, preset) = (command(app)?, app.document.preset.clone());
-    Ok(move |line: &Line| {
-        line.send(
-            command_line(words, &preset)
-                .map_or_else(|error| Message::Said(Tone::Bad, error.to_string()), Message::Copied),
-        );
-    })
+impl Export {
+    pub(in crate::tui) fn write(self) -> io::Result<()> {
+        let Self { path, loaded, command, report, record } = self;
+        let (experiment, is_csv) = (&loaded.experiment, Format::of(&path) == Some(Format::Csv));
+        let report = report.unwrap_or_else(|| main_report(experiment, record.as_ref(), is_csv));
+        let settings = loaded.preset.settings().map_err(io::Error::other)?;
+        let provenance = Provenance {
+            title: experiment.title.clone(),
+            command,
+            seed: experiment.seed,
+            settings,
+            ..Provenance::default()
+        };
+        report.save(&path, Format::Text, &provenance)
+    }
 }
 
-fn command_line(mut words: Vec<String>, preset: &Preset) -> Result<String> {
+/// The line for a shell that runs a command on the preset with all its edits.
+pub(in crate::tui) fn command_line(mut words: Vec<String>, preset: &Preset) -> Result<String> {
     if words != ["reproduce"] {
         words.splice(1..1, preset.arguments()?);
     }
@@ -49,47 +53,6 @@ fn command_line(mut words: Vec<String>, preset: &Preset) -> Result<String> {
             false => format!("'{}'", word.replace('\'', r"'\''")),
         };
     Ok(words.into_iter().map(quoted).fold("fhn".to_owned(), |line, word| line + " " + &word))
-}
-
-/// The job that writes the view on screen to a file.
-pub(in crate::tui) fn export(app: &App, path: &Path) -> Result<impl FnOnce(&Line) + use<>> {
-    let (format, is_image) = (Format::of(path), ImageFormat::of(path).is_ok());
-    ensure!(
-        format.is_some_and(|format| format != Format::Toml) || is_image,
-        "{}: the name must end in .svg, .png, .csv, .json or .txt",
-        path.display()
-    );
-    let (loaded, path, command) = (app.document.loaded.clone(), path.to_owned(), command(app)?);
-    let record = app.fitting.current().map(|progress| progress.record.until(app.fitting.shown()));
-    let analysis = app.analysis().map(|analysis| Report { figures: app.figures(analysis), ..analysis.report.clone() });
-    // A figure shows what the screen does, zoom and all.
-    let on_screen = app
-        .scene
-        .as_ref()
-        .filter(|_| is_image && app.view == View::Fit)
-        .map(|scene| scene.traces.iter().chain([&scene.phase]).chain(&scene.working.figures).cloned().collect());
-    Ok(move |line: &Line| {
-        let experiment = &loaded.experiment;
-        let report = match (on_screen, analysis) {
-            (Some(figures), _) => Report { figures, ..Report::default() },
-            (None, Some(report)) => report,
-            (None, None) => main_report(experiment, record.as_ref(), format == Some(Format::Csv)),
-        };
-        let written = loaded.preset.settings().map_err(std::io::Error::other).and_then(|settings| {
-            let provenance = Provenance {
-                title: experiment.title.clone(),
-                command,
-                seed: experiment.seed,
-                settings,
-                ..Provenance::default()
-            };
-            report.save(&path, Format::Text, &provenance)
-        });
-        line.send(match written {
-            Ok(()) => Message::Said(Tone::Good, printable(&format!("Exported {}", path.display()))),
-            Err(error) => Message::Said(Tone::Bad, printable(&error.to_string())),
-        });
-    })
 }
 
 /// The fit, or else the simulation. As CSV a fit is its curves and data, since the estimates fit on the clipboard.

@@ -7,8 +7,6 @@ use super::Loaded;
 use crate::assess::diagnosis::Diagnosis;
 use crate::estimate::{Fit, Record};
 use crate::report::fit::Class;
-use crate::tui::app::Message;
-use crate::tui::worker::Line;
 
 /// A fit so far.
 pub(in crate::tui) struct Progress {
@@ -21,25 +19,27 @@ pub(in crate::tui) struct Progress {
 }
 
 /// Reports the guess, and then takes a step for each request until their sender is dropped.
-pub(super) fn job(revision: u64, loaded: Arc<Loaded>, requests: Receiver<()>) -> impl FnOnce(&Line) + use<> {
-    move |line| {
-        let problem = loaded.problem.clone().map_err(|reason| format!("{:#}", anyhow::Error::new(reason)));
-        let started =
-            problem.and_then(|problem| Fit::new(&problem, &loaded.experiment.settings).map_err(|refusal| refusal.0));
-        let mut fit = match started {
-            Ok(fit) => fit,
-            Err(reason) => return line.send(Message::Fitted(revision, Err(reason))),
-        };
-        let mut classes = Vec::new();
-        for steps in 0.. {
-            let record = fit.record.clone();
-            classes.extend(record.history[classes.len()..].iter().map(|iterate| Class::of(&record.problem, iterate)));
-            let progress = Progress { diagnosis: Diagnosis::of(&record), record, classes: classes.clone(), steps };
-            line.send(Message::Fitted(revision, Ok(Arc::new(progress))));
-            if requests.recv().is_err() {
-                break;
-            }
-            fit.step();
+pub(in crate::tui) fn run_fit(
+    loaded: &Loaded,
+    requests: &Receiver<()>,
+    publish: impl Fn(Result<Arc<Progress>, String>),
+) {
+    let problem = loaded.problem.clone().map_err(|reason| format!("{:#}", anyhow::Error::new(reason)));
+    let started =
+        problem.and_then(|problem| Fit::new(&problem, &loaded.experiment.settings).map_err(|refusal| refusal.0));
+    let mut fit = match started {
+        Ok(fit) => fit,
+        Err(reason) => return publish(Err(reason)),
+    };
+    let mut classes = Vec::new();
+    for steps in 0.. {
+        let record = fit.record.clone();
+        classes.extend(record.history[classes.len()..].iter().map(|iterate| Class::of(&record.problem, iterate)));
+        let progress = Progress { diagnosis: Diagnosis::of(&record), record, classes: classes.clone(), steps };
+        publish(Ok(Arc::new(progress)));
+        if requests.recv().is_err() {
+            break;
         }
+        fit.step();
     }
 }

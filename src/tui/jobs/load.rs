@@ -1,13 +1,40 @@
 //! Reading a preset or a recording, and building its experiment.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::estimate::{Iterate, Problem};
 use crate::experiment::{Experiment, NothingToFit, Trial};
-use crate::preset::{Preset, PresetError};
+use crate::preset::{DataChoice, Preset, PresetError};
 use crate::report::traces::Measured;
-use crate::tui::app::{Load, Message};
-use crate::tui::worker::Line;
+
+/// A request for a new experiment, which a worker carries out.
+#[derive(Clone, Debug)]
+pub(in crate::tui) enum Load {
+    /// The preset as edited.
+    Edit(Preset),
+    /// The preset's file as it now reads.
+    Disk(Preset),
+    /// A preset chosen afresh for another sweep, channel or window of the same recording.
+    Recut(Preset, DataChoice),
+    /// Another preset or data file.
+    Open(PathBuf),
+}
+
+impl Load {
+    pub(in crate::tui) fn run(self) -> Result<Arc<Loaded>, String> {
+        let is_edit = matches!(self, Self::Edit(_));
+        let preset = match self {
+            Self::Edit(preset) | Self::Disk(preset) => Ok(preset),
+            Self::Recut(old, choice) => old.rechosen(&choice).and_then(|mut new| {
+                old.get("fit.method").map_or(Ok(()), |method| new.set("fit.method", method.clone())).map(|()| new)
+            }),
+            Self::Open(path) => Preset::open(&path),
+        };
+        let describe = |error: PresetError| if is_edit { error.cause } else { error.to_string() };
+        preset.and_then(Loaded::new).map(Arc::new).map_err(describe)
+    }
+}
 
 /// A preset that has been built.
 pub(in crate::tui) struct Loaded {
@@ -32,23 +59,8 @@ impl Loaded {
     }
 
     /// The iterate on screen, or the guess while the fit has yet to report. `None` if there is nothing to fit.
-    pub(super) fn iterate(&self, shown: Option<&Iterate>) -> Option<Iterate> {
+    pub(in crate::tui) fn iterate(&self, shown: Option<&Iterate>) -> Option<Iterate> {
         let problem = self.problem.as_ref().ok()?;
         Some(shown.cloned().unwrap_or_else(|| Iterate::new(problem.guess(), f64::NAN)))
-    }
-}
-
-pub(super) fn job(ticket: u64, load: Load) -> impl FnOnce(&Line) + use<> {
-    move |line| {
-        let is_edit = matches!(load, Load::Edit(_));
-        let preset = match load {
-            Load::Edit(preset) | Load::Disk(preset) => Ok(preset),
-            Load::Recut(old, choice) => old.rechosen(&choice).and_then(|mut new| {
-                old.get("fit.method").map_or(Ok(()), |method| new.set("fit.method", method.clone())).map(|()| new)
-            }),
-            Load::Open(path) => Preset::open(&path),
-        };
-        let describe = |error: PresetError| if is_edit { error.cause } else { error.to_string() };
-        line.send(Message::Loaded(ticket, preset.and_then(Loaded::new).map(Arc::new).map_err(describe)));
     }
 }

@@ -1,31 +1,25 @@
 //! The plots of the main view at one iterate and one moment.
 
+use super::Loaded;
 use crate::dynamics::Stability;
-use crate::estimate::Variable;
+use crate::estimate::{Iterate, Variable};
 use crate::report::figure::{Figure, Layer, Role, number};
-use crate::report::methods::{Account, Moment};
+use crate::report::methods::{self, Account};
 use crate::report::stability::eigenvalues;
 use crate::report::traces::Picture;
-use crate::report::{Grid, Report};
-use crate::tui::app::{App, Message, Timeline};
-use crate::tui::worker::Line;
+use crate::report::{Grid, Moment, Report};
+use crate::tui::navigation::Timeline;
 
 /// What a scene depends on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Key {
-    revision: u64,
-    iteration: usize,
-    timeline: Timeline,
-}
-
-impl Key {
-    pub(super) fn of(app: &App) -> Self {
-        Self { revision: app.document.revision, iteration: app.fitting.shown(), timeline: app.timeline }
-    }
+pub(in crate::tui) struct SceneKey {
+    pub(in crate::tui) revision: u64,
+    pub(in crate::tui) iteration: usize,
+    pub(in crate::tui) timeline: Timeline,
 }
 
 pub(in crate::tui) struct Scene {
-    pub(super) key: Key,
+    pub(in crate::tui) key: SceneKey,
     pub(in crate::tui) picture: Picture,
     /// v(t) and w(t).
     pub(in crate::tui) traces: [Figure; 2],
@@ -38,59 +32,6 @@ pub(in crate::tui) struct Scene {
     pub(in crate::tui) readout: Option<String>,
     /// A figure for each other trial, and the method's own figures, text and warnings.
     pub(in crate::tui) working: Report,
-}
-
-pub(super) fn job(app: &App) -> impl FnOnce(&Line) + use<> {
-    let (key, loaded) = (Key::of(app), app.document.loaded.clone());
-    let iterate = loaded.iterate(app.fitting.iterate());
-    move |line| {
-        let (experiment, Timeline { trial, span, cursor }) = (&loaded.experiment, key.timeline);
-        let values = iterate.as_ref().map(|iterate| iterate.values.as_slice());
-        let picture_of = |index, span| {
-            let trial = loaded.trial(index).map(|(trial, measured)| (trial, measured.clone()));
-            Picture::new(experiment, trial, values, span)
-        };
-        let mut picture = picture_of(trial, span);
-        if iterate.is_some() && key.iteration == 0 {
-            picture.label = "guess";
-        }
-        let moment = loaded.problem.as_ref().ok().zip(iterate.as_ref());
-        let Account { report: mut working, overlays } =
-            moment.map(|(problem, iterate)| Account::of(Moment { experiment, problem, iterate })).unwrap_or_default();
-        let others = (0..loaded.measured.len()).filter(|&other| other != trial).take(8).map(|other| {
-            let title = loaded.trial(other).map(|(trial, _)| trial.name.clone()).unwrap_or_default();
-            Figure { title, ..picture_of(other, None).trace(Variable::V) }
-        });
-        working.figures.splice(0..0, others);
-        let model = &picture.simulation.model;
-        let time = cursor.unwrap_or(picture.simulation.clock.end.min(picture.span[1]));
-        let held = (!model.is_autonomous()).then_some(time);
-        let traces = Variable::BOTH.map(|variable| {
-            let overlays = overlays[variable as usize].iter().filter(|_| trial == 0).cloned();
-            picture
-                .trace(variable)
-                .with_all(overlays)
-                .with_all(cursor.map(|time| Layer::vertical(Role::Accent, time).unranged()))
-        });
-        let stability = Stability::of(&model.system(time));
-        let mut grids = [(); 2].map(|()| Grid::new(["", "regime", "equilibrium", "eigenvalues", "period"]));
-        describe(&mut grids, picture.label, &stability);
-        if let Some((truth, _)) = &picture.truth {
-            describe(&mut grids, "truth", &Stability::of(&truth.model.system(time)));
-        }
-        working.warnings.extend(picture.path.failure.iter().map(ToString::to_string));
-        let (phase, readout) = (picture.phase_plane(time, &stability), cursor.map(|time| readout(&picture, time)));
-        line.send(Message::Drawn(Box::new(Scene {
-            key,
-            picture,
-            traces,
-            phase,
-            moment: held,
-            stability: grids,
-            readout,
-            working,
-        })));
-    }
 }
 
 fn describe([full, brief]: &mut [Grid; 2], name: &str, stability: &Stability) {
@@ -127,4 +68,44 @@ fn readout(picture: &Picture, time: f64) -> String {
         text += &format!("  data v {}", number(*v, 4));
     }
     text
+}
+
+pub(in crate::tui) fn scene(key: SceneKey, loaded: &Loaded, iterate: Option<Iterate>) -> Scene {
+    let (experiment, Timeline { trial, span, cursor }) = (&loaded.experiment, key.timeline);
+    let values = iterate.as_ref().map(|iterate| iterate.values.as_slice());
+    let picture_of = |index, span| {
+        let trial = loaded.trial(index).map(|(trial, measured)| (trial, measured.clone()));
+        Picture::new(experiment, trial, values, span)
+    };
+    let mut picture = picture_of(trial, span);
+    if iterate.is_some() && key.iteration == 0 {
+        picture.label = "guess";
+    }
+    let moment = loaded.problem.as_ref().ok().zip(iterate.as_ref());
+    let Account { report: mut working, overlays } =
+        moment.map(|(problem, iterate)| methods::report(Moment { experiment, problem, iterate })).unwrap_or_default();
+    let others = (0..loaded.measured.len()).filter(|&other| other != trial).take(8).map(|other| {
+        let title = loaded.trial(other).map(|(trial, _)| trial.name.clone()).unwrap_or_default();
+        Figure { title, ..picture_of(other, None).trace(Variable::V) }
+    });
+    working.figures.splice(0..0, others);
+    let model = &picture.simulation.model;
+    let time = cursor.unwrap_or(picture.simulation.clock.end.min(picture.span[1]));
+    let held = (!model.is_autonomous()).then_some(time);
+    let traces = Variable::BOTH.map(|variable| {
+        let overlays = overlays[variable as usize].iter().filter(|_| trial == 0).cloned();
+        picture
+            .trace(variable)
+            .with_all(overlays)
+            .with_all(cursor.map(|time| Layer::vertical(Role::Accent, time).unranged()))
+    });
+    let stability = Stability::of(&model.system(time));
+    let mut grids = [(); 2].map(|()| Grid::new(["", "regime", "equilibrium", "eigenvalues", "period"]));
+    describe(&mut grids, picture.label, &stability);
+    if let Some((truth, _)) = &picture.truth {
+        describe(&mut grids, "truth", &Stability::of(&truth.model.system(time)));
+    }
+    working.warnings.extend(picture.path.failure.iter().map(ToString::to_string));
+    let (phase, readout) = (picture.phase_plane(time, &stability), cursor.map(|time| readout(&picture, time)));
+    Scene { key, picture, traces, phase, moment: held, stability: grids, readout, working }
 }

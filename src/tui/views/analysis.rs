@@ -3,10 +3,11 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 
-use super::{Canvas, editor_and_rest, indented, upper_and_lower};
+use super::Canvas;
+use super::layout::{editor_and_rest, indented, upper_and_lower};
 use crate::report::figure::{AxisKind, Figure};
 use crate::report::{Block, Tone};
-use crate::tui::app::{Pane, View};
+use crate::tui::navigation::{Pane, View};
 
 /// The least width and height at which a figure is worth drawing.
 const SMALLEST: [u16; 2] = [38, 10];

@@ -4,10 +4,12 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Clear, Widget};
 
-use super::{Canvas, indented};
+use super::Canvas;
+use super::layout::indented;
 use crate::report::{Block, Tone};
-use crate::tui::app::{Load, View};
+use crate::tui::jobs::Load;
 use crate::tui::keys::{self, Binding, Scope};
+use crate::tui::navigation::View;
 
 /// The keys that stay in the footer whatever else has to go.
 const LAST_RESORT: [&str; 2] = ["?", "q"];

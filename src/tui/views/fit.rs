@@ -3,11 +3,12 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 
-use super::{Canvas, editor_and_rest, indented, upper_and_lower};
+use super::Canvas;
+use super::layout::{editor_and_rest, indented, upper_and_lower};
 use crate::estimate::{Method, Variable};
 use crate::report::figure::{Axis, Figure, number};
 use crate::report::traces::with_unit;
-use crate::tui::app::Pane;
+use crate::tui::navigation::Pane;
 use crate::tui::widgets::plot::{Plot, legend};
 use crate::tui::widgets::text::grid_lines;
 

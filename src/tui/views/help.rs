@@ -3,8 +3,8 @@
 use ratatui::text::{Line, Span};
 
 use super::Canvas;
-use crate::tui::app::View;
 use crate::tui::keys::{BINDINGS, Binding, Scope};
+use crate::tui::navigation::View;
 
 /// The width of the keys, and of a whole column.
 const KEYS: usize = 10;

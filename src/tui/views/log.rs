@@ -3,14 +3,15 @@
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
-use super::{Canvas, first_visible, indented};
+use super::Canvas;
+use super::layout::{first_visible, indented};
 use crate::assess::diagnosis::Diagnosis;
 use crate::estimate::Method;
 use crate::experiment::NothingToFit;
 use crate::report::figure::Role;
 use crate::report::{Block, Tone, fit};
-use crate::tui::app::Pane;
 use crate::tui::jobs::Progress;
+use crate::tui::navigation::Pane;
 use crate::tui::widgets::text::{grid_lines, sparkline};
 
 impl Canvas<'_> {

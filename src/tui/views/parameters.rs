@@ -4,10 +4,12 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::{Canvas, first_visible};
+use super::Canvas;
+use super::layout::first_visible;
 use crate::assess::summary::Estimate;
 use crate::report::figure::{Role, number};
-use crate::tui::app::{Field, Pane};
+use crate::tui::app::Field;
+use crate::tui::navigation::Pane;
 
 /// The widths of the columns, without their gaps.
 struct Widths {

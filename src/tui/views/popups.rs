@@ -6,8 +6,9 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block as Border, BorderType, Clear, Padding, Widget};
 use tui_input::Input;
 
+use super::Canvas;
 use super::help::COLUMN;
-use super::{Canvas, first_visible};
+use super::layout::first_visible;
 use crate::data::printable;
 use crate::estimate::Method;
 use crate::report::figure::Hue;

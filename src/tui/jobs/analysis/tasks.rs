@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
 
-use super::{Detail, Task, Work};
+use super::{Basis, DesignChoice, Detail, Task, Work};
 use crate::assess::compare::{Plan, compare};
 use crate::assess::design::{Planner, Request, draws};
 use crate::assess::intervals::{Kind, Uncertainty};
@@ -16,10 +16,12 @@ use crate::dynamics::{Diagram, Sweep};
 use crate::experiment::Experiment;
 use crate::model::Parameter;
 use crate::report::map::Quantity;
-use crate::report::methods::Moment;
-use crate::report::{self, Block, Report, Tone, Wants, bifurcation, design, fit, map, spikes, study, uncertainty};
+
+use crate::report::{
+    self, Block, Moment, Report, Tone, Wants, bifurcation, design, fit, map, spikes, study, uncertainty,
+};
 use crate::reproduce::{self, SOURCES, TITLE};
-use crate::tui::app::{Basis, DesignChoice};
+
 use crate::tui::jobs::assessment::{firing, headlines};
 
 /// A result that comes sooner than this is not preceded by coarse ones, which would only flicker.
@@ -31,7 +33,7 @@ fn words<const N: usize>(words: [&str; N]) -> Vec<String> {
 
 impl Work<'_> {
     pub(super) fn run(&mut self) -> Result<()> {
-        match self.request.task.clone() {
+        match self.inputs.request.task.clone() {
             Task::Design(choice) => self.design(choice),
             Task::Map { axes, is_basin } => self.map(axes, is_basin),
             Task::Dynamics { parameter, range, time } => self.dynamics(parameter, range, time),
@@ -43,21 +45,21 @@ impl Work<'_> {
     }
 
     fn values(&self) -> Option<&[f64]> {
-        self.iterate.as_ref().map(|iterate| iterate.values.as_slice())
+        self.inputs.iterate.as_ref().map(|iterate| iterate.values.as_slice())
     }
 
     /// Flags that put the values in use into `[model]`, for a command that knows nothing of this fit.
     fn settings(&self) -> Vec<String> {
-        let free = self.loaded.experiment.free.iter().zip(self.values().unwrap_or_default());
-        let shared = free.filter(|(free, _)| self.loaded.experiment.simulation.model.key(&free.name).is_some());
+        let free = self.inputs.loaded.experiment.free.iter().zip(self.values().unwrap_or_default());
+        let shared = free.filter(|(free, _)| self.inputs.loaded.experiment.simulation.model.key(&free.name).is_some());
         shared.map(|(free, value)| format!("--set=model.{}={value}", free.name)).collect()
     }
 
     fn design(&mut self, DesignChoice { criterion, points, min_gap, basis }: DesignChoice) -> Result<()> {
-        let (experiment, cancel) = (&self.loaded.experiment, &self.line.cancel);
+        let (experiment, cancel) = (&self.inputs.loaded.experiment, self.cancel);
         let planner = Planner::new(experiment, self.values())?;
         let mut request = Request { points, criterion, min_gap, ..Request::default() };
-        if let (Basis::Uncertainty, Ok(problem)) = (basis, &self.loaded.problem) {
+        if let (Basis::Uncertainty, Ok(problem)) = (basis, &self.inputs.loaded.problem) {
             request.draws = draws(problem, &planner.values, experiment.seed);
         }
         let spread = if request.draws.is_empty() { "" } else { "'s spread" };
@@ -97,7 +99,7 @@ impl Work<'_> {
     }
 
     fn map(&mut self, axes: [MapAxis; 2], is_basin: bool) -> Result<()> {
-        let (experiment, started) = (&self.loaded.experiment, Instant::now());
+        let (experiment, started) = (&self.inputs.loaded.experiment, Instant::now());
         let place = format!("--at={}", self.whose().trim_start_matches("the "));
         let vary = axes
             .each_ref()
@@ -105,14 +107,14 @@ impl Work<'_> {
         self.command = [words(["map"]), vary.into(), words([if is_basin { "--basin" } else { &place }])].concat();
         let landscape =
             Arc::new(Landscape::new(experiment, axes, self.values(), is_basin.then_some(&experiment.settings))?);
-        let (boundaries, line) = (landscape.boundaries(), self.line);
+        let (boundaries, cancel) = (landscape.boundaries(), self.cancel);
         let quantity = Quantity::of(&landscape).into_iter().next().context("there is nothing to map")?;
         let mut show = |cells: &Map, report: Report, pending| {
             self.detail = Detail::Map(Arc::clone(&landscape), Arc::new(cells.clone()));
             let figures = vec![map::figure(&landscape, cells, &boundaries, quantity)];
             self.show(Report { text: map::text(&landscape, cells), figures, ..report }, pending);
         };
-        let cells = landscape.run(Shard::WHOLE, &line.cancel, &mut |cells| {
+        let cells = landscape.run(Shard::WHOLE, cancel, &mut |cells| {
             if started.elapsed() > BLINK {
                 show(cells, Report::default(), Some(format!("{}%", 100 * cells.done / cells.cells.len())));
             }
@@ -123,8 +125,9 @@ impl Work<'_> {
     }
 
     fn dynamics(&mut self, parameter: Option<Parameter>, range: Option<[f64; 2]>, time: Option<f64>) -> Result<()> {
-        let (experiment, cancel) = (&self.loaded.experiment, &self.line.cancel);
+        let (experiment, cancel) = (&self.inputs.loaded.experiment, self.cancel);
         let fitted = self
+            .inputs
             .loaded
             .problem
             .as_ref()
@@ -159,12 +162,13 @@ impl Work<'_> {
         }
         let mut report = Report { text: bifurcation::summary(&diagram), ..bifurcation::report(&diagram) };
         // The last misfire curve keeps its place, so that the layout holds still while a key is held.
-        let figures = report.figures.iter().chain(self.earlier.figures.get(report.figures.len())).cloned().collect();
+        let figures =
+            report.figures.iter().chain(self.inputs.previous_figures.get(report.figures.len())).cloned().collect();
         self.show(Report { figures, ..report.clone() }, Some("noisy runs".into()));
         let misfire = spikes::misfire(&simulation, experiment.noise, experiment.seed, cancel);
         report.text.extend(misfire.text);
         report.figures.extend(misfire.figures);
-        report.text.extend(firing(&Experiment { simulation, ..experiment.clone() }, self.line));
+        report.text.extend(firing(&Experiment { simulation, ..experiment.clone() }, cancel));
         if let Some(recording) = experiment.trials.first().filter(|trial| trial.source().is_some()) {
             report.text.extend(
                 [Block::aside("In the recording:")].into_iter().chain(headlines(spikes::recorded(recording).text)),
@@ -175,8 +179,9 @@ impl Work<'_> {
     }
 
     fn uncertainty(&mut self, kind: Kind) -> Result<()> {
-        let (experiment, problem) = (&self.loaded.experiment, self.loaded.problem.as_ref().map_err(Clone::clone)?);
-        let Some((progress, iteration @ 1..)) = self.progress.zip(self.request.iteration) else {
+        let (experiment, problem) =
+            (&self.inputs.loaded.experiment, self.inputs.loaded.problem.as_ref().map_err(Clone::clone)?);
+        let Some((progress, iteration @ 1..)) = self.inputs.progress.as_ref().zip(self.inputs.request.iteration) else {
             bail!("There is no estimate yet: space runs the fit.");
         };
         let record = progress.record.until(iteration);
@@ -186,7 +191,7 @@ impl Work<'_> {
         let doubt =
             (!record.has_converged()).then(|| Block::Text(Tone::Warning, "This is not a converged estimate.".into()));
         for step in [Kind::Wald].into_iter().chain(Some(kind).filter(|&kind| kind != Kind::Wald)) {
-            let found = Uncertainty::of(experiment, problem, moment.iterate, step, &self.line.cancel);
+            let found = Uncertainty::of(experiment, problem, moment.iterate, step, self.cancel);
             let mut whole = fit::report(experiment, &record, &found.summary);
             uncertainty::add_to_fit(&mut whole, moment, &found);
             let mut report = Report { json: whole.json, table: whole.table, ..uncertainty::report(moment, &found) };
@@ -197,20 +202,20 @@ impl Work<'_> {
     }
 
     fn study(&mut self, runs: u32) -> Result<()> {
-        let experiment = &self.loaded.experiment;
+        let experiment = &self.inputs.loaded.experiment;
         (self.title, self.command) = ("Study".into(), words(["study", &format!("--runs={runs}")]));
         let plan = Study::new(experiment, &experiment.settings, runs)?;
         let report = |tally: &Tally| Report { figures: study::figures(&plan, tally), ..study::report(&plan, tally) };
         let mut partial = |tally: &Tally| self.show(report(tally), Some(format!("run {} of {runs}", tally.runs())));
         partial(&plan.empty());
-        self.show(report(&plan.run(Shard::WHOLE, &self.line.cancel, &mut partial)), None);
+        self.show(report(&plan.run(Shard::WHOLE, self.cancel, &mut partial)), None);
         Ok(())
     }
 
     fn compare(&mut self) -> Result<()> {
-        let experiment = &self.loaded.experiment;
+        let experiment = &self.inputs.loaded.experiment;
         self.command = words(["compare"]);
-        let comparison = compare(experiment, &Plan::default(), &self.line.cancel, |so_far| {
+        let comparison = compare(experiment, &Plan::default(), self.cancel, |so_far| {
             if let Some(method) = so_far.waiting.first() {
                 self.show(report::compare::overview(experiment, so_far), Some(method.name().into()));
             }
@@ -221,7 +226,7 @@ impl Work<'_> {
 
     fn papers(&mut self) -> Result<()> {
         (self.title, self.command) = (TITLE.into(), words(["reproduce"]));
-        let findings = reproduce::run(&SOURCES, &self.line.cancel, |done, next| {
+        let findings = reproduce::run(&SOURCES, self.cancel, |done, next| {
             self.show(reproduce::report(&SOURCES[..done.len()], done), Some(next.name.into()));
         });
         self.show(reproduce::report(&SOURCES, &findings), None);

@@ -5,8 +5,10 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::{Placement, Plot, part, shades};
-use crate::report::figure::{AxisKind, Hue, Mark, Scale, Shading, Tick};
+use super::placement::{Placement, part};
+use super::shades;
+use crate::report::figure::{AxisKind, Figure, Hue, Mark, Scale, Shading, Tick};
+use crate::tui::theme::Theme;
 
 /// Below this size, in cells, the axes would leave no room for data.
 const SMALLEST: (u16, u16) = (12, 4);
@@ -27,9 +29,20 @@ enum Caption {
     OwnRow,
 }
 
+/// All that the layout of the axes depends on, but for the area.
+#[derive(Clone, Copy)]
+pub(super) struct AxesSpec<'a> {
+    pub(super) figure: &'a Figure,
+    pub(super) theme: Theme,
+    pub(super) scales: [Scale; 2],
+    pub(super) x_axis: bool,
+    /// The width of the y axis with its labels; `None` fits it to them.
+    pub(super) gutter: Option<u16>,
+}
+
 /// A plot laid out in an area.
 pub(super) struct Axes<'a> {
-    plot: &'a Plot<'a>,
+    spec: &'a AxesSpec<'a>,
     area: Rect,
     pub(super) placement: Placement,
     x: Vec<Notch>,
@@ -39,18 +52,18 @@ pub(super) struct Axes<'a> {
 }
 
 impl<'a> Axes<'a> {
-    pub(super) fn new(plot: &'a Plot<'a>, area: Rect) -> Self {
-        let placement = Placement { area, scales: plot.scales };
+    pub(super) fn new(spec: &'a AxesSpec<'a>, area: Rect) -> Self {
+        let placement = Placement { area, scales: spec.scales };
         let mut axes =
-            Self { plot, area, placement, x: vec![], y: vec![], colour_bar: vec![], captions: [Caption::Nowhere; 2] };
-        if area.width < SMALLEST.0 || area.height < if plot.x_axis { SMALLEST.1 } else { 1 } {
+            Self { spec, area, placement, x: vec![], y: vec![], colour_bar: vec![], captions: [Caption::Nowhere; 2] };
+        if area.width < SMALLEST.0 || area.height < if spec.x_axis { SMALLEST.1 } else { 1 } {
             return axes;
         }
-        let figure = plot.figure;
+        let figure = spec.figure;
         // A pane called "v(t)" has named its y axis already.
         let in_title =
             figure.title.strip_prefix(&figure.y.label).is_some_and(|s| !s.starts_with(char::is_alphanumeric));
-        let wanted = [plot.x_axis && !figure.x.label.is_empty(), !in_title && !figure.y.label.is_empty()];
+        let wanted = [spec.x_axis && !figure.x.label.is_empty(), !in_title && !figure.y.label.is_empty()];
         axes.captions = wanted.map(|wanted| if wanted { Caption::Inline } else { Caption::Nowhere });
         let fallback = if area.height >= TALL { Caption::OwnRow } else { Caption::Nowhere };
         axes.lay_out();
@@ -65,14 +78,14 @@ impl<'a> Axes<'a> {
     }
 
     fn lay_out(&mut self) {
-        let (plot, area) = (self.plot, self.area);
+        let (spec, area) = (self.spec, self.area);
         let [below, above] = self.captions.map(|caption| u16::from(caption == Caption::OwnRow));
-        let height = area.height - above - below - if plot.x_axis { 2 } else { 0 };
+        let height = area.height - above - below - if spec.x_axis { 2 } else { 0 };
         let (y_scale, y_ticks) = self.y_ticks(height);
         self.y = notches(&y_scale, y_ticks, height);
-        let gutter = plot.gutter.unwrap_or(widest(&self.y).max(2).saturating_add(1)).clamp(1, area.width / 2);
+        let gutter = spec.gutter.unwrap_or(widest(&self.y).max(2).saturating_add(1)).clamp(1, area.width / 2);
 
-        let map = plot.figure.heat_map().filter(|map| !matches!(map.shading, Shading::Categories(_)));
+        let map = spec.figure.heat_map().filter(|map| !matches!(map.shading, Shading::Categories(_)));
         self.colour_bar = map.map_or(Vec::new(), |map| {
             let scale = map.scale();
             notches(&scale, scale.ticks(&AxisKind::Linear, usize::from(height / 3).max(3)), height)
@@ -83,13 +96,13 @@ impl<'a> Axes<'a> {
         let width = area.width - gutter - if self.colour_bar.is_empty() { 0 } else { widest(&self.colour_bar) + 4 };
 
         let inner = Rect::new(area.x + gutter, area.y + above, width, height);
-        self.placement = Placement { area: inner, scales: [plot.scales[0], y_scale] };
+        self.placement = Placement { area: inner, scales: [spec.scales[0], y_scale] };
         self.x = self.x_notches();
     }
 
     /// The y range and its ticks. Rows are coarse, so an automatic range is widened to make the ticks exact.
     fn y_ticks(&self, height: u16) -> (Scale, Vec<Tick>) {
-        let (figure, scale, rows) = (self.plot.figure, self.plot.scales[1], usize::from(height));
+        let (figure, scale, rows) = (self.spec.figure, self.spec.scales[1], usize::from(height));
         let kind = &figure.y.kind;
         if let AxisKind::Categories(names) = kind {
             // Every category gets the same number of rows.
@@ -121,7 +134,7 @@ impl<'a> Axes<'a> {
 
     /// As many ticks as leave room between their labels.
     fn x_notches(&self) -> Vec<Notch> {
-        let (kind, scale, width) = (&self.plot.figure.x.kind, &self.plot.scales[0], self.placement.area.width);
+        let (kind, scale, width) = (&self.spec.figure.x.kind, &self.spec.scales[0], self.placement.area.width);
         if let AxisKind::Categories(_) = kind {
             let mut notches = notches(scale, scale.ticks(kind, usize::from(width / 4)), width);
             let room = usize::from(width) / notches.len().max(1);
@@ -145,7 +158,7 @@ impl<'a> Axes<'a> {
 
     /// The column of the x label on the axis line: in the last gap between ticks that holds it.
     fn inline_x_caption(&self, notches: &[Notch]) -> Option<u16> {
-        let (inner, length) = (self.placement.area, cells(&self.plot.figure.x.label));
+        let (inner, length) = (self.placement.area, cells(&self.spec.figure.x.label));
         let stops: Vec<u16> = [0].into_iter().chain(notches.iter().map(|notch| notch.0)).chain([inner.width]).collect();
         let gap = stops.windows(2).rev().find(|gap| gap[1] - gap[0] >= length + 3)?;
         Some(inner.x + (gap[0] + gap[1] + 1 - length) / 2)
@@ -155,11 +168,11 @@ impl<'a> Axes<'a> {
     fn inline_y_caption(&self) -> Option<u16> {
         let inner = self.placement.area;
         let row = (0..inner.height).rev().find(|row| self.y.iter().all(|notch| notch.0 != *row))?;
-        (cells(&self.plot.figure.y.label) < inner.x - self.area.x).then(|| inner.bottom() - 1 - row)
+        (cells(&self.spec.figure.y.label) < inner.x - self.area.x).then(|| inner.bottom() - 1 - row)
     }
 
     pub(super) fn draw(&self, buffer: &mut Buffer) {
-        let (figure, theme, area, inner) = (self.plot.figure, &self.plot.theme, self.area, self.placement.area);
+        let (figure, theme, area, inner) = (self.spec.figure, &self.spec.theme, self.area, self.placement.area);
         if inner == area {
             return;
         }
@@ -180,7 +193,7 @@ impl<'a> Axes<'a> {
                 put(inner.right() + 4, y, &label(&self.colour_bar).unwrap_or_default(), ink);
             }
         }
-        if self.plot.x_axis {
+        if self.spec.x_axis {
             put(spine, inner.bottom(), &format!("└{}", "─".repeat(usize::from(inner.width))), dim);
             for notch in &self.x {
                 put(inner.x + notch.0, inner.bottom(), "┬", dim);

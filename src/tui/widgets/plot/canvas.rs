@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use ratatui::buffer::Buffer;
 use ratatui::style::Modifier;
 
-use super::{Placement, part};
+use super::placement::{Placement, part};
 use crate::report::figure::{Dash, Hue, Marker, clip};
 use crate::tui::theme::{Glyphs, Theme};
 

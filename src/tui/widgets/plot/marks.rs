@@ -3,7 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::canvas::{Canvas, Level};
-use super::{part, shades};
+use super::placement::part;
+use super::shades;
 use crate::report::figure::{
     Dash, Direction, HeatMap, Hue, Layer, Mark, Marker, Role, Series, Shading, readable_arrows,
 };

@@ -1,5 +1,6 @@
 //! The characters that fill areas. Their density alone tells them apart; colour only adds steps between.
 
+use super::placement::part;
 use crate::report::figure::{Hue, Role};
 use crate::tui::theme::{Glyphs, Theme};
 
@@ -11,7 +12,7 @@ pub(super) fn level(theme: &Theme, level: f64) -> (char, Hue) {
         _ if theme.colour => &['·', ':', '░', '░', '▒', '▓'],
         _ => &['·', ':', '░', '▒', '▓', '█'],
     };
-    (symbols[super::part(level, symbols.len())], [Hue::Cyan, Hue::Blue][super::part(level, 2)])
+    (symbols[part(level, symbols.len())], [Hue::Cyan, Hue::Blue][part(level, 2)])
 }
 
 /// The shade of a heat map's category.

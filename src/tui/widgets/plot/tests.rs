@@ -1,3 +1,5 @@
+use ratatui::layout::Position;
+
 use super::*;
 use crate::report::figure::samples::{awkward, every_mark};
 use crate::report::figure::{Axis, HeatMap, Layer, Marker, Role, Series};

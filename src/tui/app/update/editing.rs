@@ -1,94 +1,18 @@
-//! The parameter editor: every edit changes the preset, from which all else follows.
+//! The parameter editor's keys.
 
 use toml_edit::Value;
 
-use super::fields::{self, Domain, Field};
-use super::{App, Popup, Prompt, cycled, shifted};
 use crate::model::{Form, Parameter, Shape};
-use crate::preset::{Preset, PresetError, number_value, parse_value};
+use crate::preset::{Preset, number_value, parse_value};
 use crate::report::Tone;
 use crate::report::figure::number;
 use crate::solve::Simulation;
-use crate::tui::jobs::Loaded;
+use crate::tui::app::fields::{Domain, Field};
+use crate::tui::app::{App, Popup, Prompt};
 use crate::tui::keys::EditAction;
-
-pub(in crate::tui) struct Editor {
-    /// Never empty.
-    pub(in crate::tui) fields: Vec<Field>,
-    pub(in crate::tui) selected: usize,
-    /// Whether a free number's guess is edited, and not its value in the model.
-    pub(in crate::tui) edits_guess: bool,
-}
-
-impl Editor {
-    pub(super) fn new(loaded: &Loaded) -> Self {
-        Self { fields: fields::of(&loaded.preset, &loaded.experiment), selected: 0, edits_guess: true }
-    }
-
-    /// Takes the rows of a new experiment, and keeps the selection on the same number or else the same parameter.
-    pub(super) fn refresh(&mut self, loaded: &Loaded) {
-        let old = self.field().clone();
-        self.fields = fields::of(&loaded.preset, &loaded.experiment);
-        let parameter = |field: &Field| field.number.map(|key| key.parameter);
-        let same = self.fields.iter().position(|field| field.key == old.key);
-        let related =
-            || self.fields.iter().position(|field| parameter(field).is_some() && parameter(field) == parameter(&old));
-        self.selected = same.or_else(related).unwrap_or(0);
-    }
-
-    pub(in crate::tui) fn field(&self) -> &Field {
-        &self.fields[self.selected]
-    }
-
-    /// Whether the selected cell is a guess.
-    pub(in crate::tui) fn is_on_guess(&self) -> bool {
-        self.edits_guess && self.field().free.is_some()
-    }
-
-    pub(super) fn select(&mut self, steps: i32) {
-        self.selected = shifted(self.selected, steps, self.fields.len());
-    }
-
-    /// The key of the selected cell.
-    fn key(&self) -> String {
-        if self.is_on_guess() { self.field().guess_key() } else { self.field().key.clone() }
-    }
-}
+use crate::tui::navigation::cycled;
 
 impl App {
-    /// Applies a change to a copy of the preset, and makes that the current one. Returns whether anything changed.
-    pub(super) fn change(&mut self, change: impl FnOnce(&mut Preset) -> Result<(), PresetError>) -> bool {
-        let mut preset = self.document.preset.clone();
-        match change(&mut preset) {
-            Ok(()) => self.document.edit(preset),
-            Err(error) => {
-                self.say(Tone::Bad, error.cause);
-                false
-            }
-        }
-    }
-
-    pub(super) fn set(&mut self, values: impl IntoIterator<Item = (String, Value)>) -> bool {
-        let values: Vec<(String, Value)> = values.into_iter().collect();
-        let redraws = values.iter().any(|(key, _)| shapes_data(key));
-        self.change_data(redraws, |preset| values.into_iter().try_for_each(|(key, value)| preset.set(&key, value)))
-    }
-
-    pub(super) fn assign(&mut self, assignment: &str) {
-        self.change_data(shapes_data(assignment), |preset| preset.assign(assignment));
-    }
-
-    /// Like [`App::change`], but if it `redraws`, rows that the model made give way to fresh observations.
-    fn change_data(&mut self, redraws: bool, change: impl FnOnce(&mut Preset) -> Result<(), PresetError>) -> bool {
-        let had_rows = self.document.preset.get("observations.rows").is_some();
-        let has_changed =
-            self.change(|preset| if redraws { preset.redraw_rows() } else { Ok(()) }.and_then(|()| change(preset)));
-        if had_rows && self.document.preset.get("observations.rows").is_none() {
-            self.say(Tone::Aside, "The listed observations gave way to fresh ones from the model; u brings them back.");
-        }
-        has_changed
-    }
-
     pub(super) fn nudge(&mut self, steps: i32) {
         let (field, preset) = (self.editor.field(), &self.document.preset);
         let value = match (&field.domain, field.free.filter(|_| self.editor.edits_guess)) {
@@ -252,11 +176,6 @@ impl App {
             Ok(())
         });
     }
-}
-
-/// Whether a key has a say in synthetic data.
-fn shapes_data(key: &str) -> bool {
-    ["model.", "noise.", "observations.", "seed"].iter().any(|part| key.starts_with(part))
 }
 
 /// Takes a number out of the fit.

@@ -1,29 +1,12 @@
-//! The mouse, and the initial state that it or the arrows move about the phase plane.
+//! Clicks, drags and the wheel.
 
 use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position, Rect};
 
-use super::{App, Pane, View};
-use crate::model::{Parameter, State};
-use crate::preset::number_value;
-use crate::report::figure::number;
+use crate::model::State;
+use crate::tui::app::App;
 use crate::tui::keys::{Action, TimeAction};
-use crate::tui::widgets::plot::Placement;
-
-/// Steps of an arrow across the phase plane.
-const PLANE_STEPS: f64 = 60.0;
-
-/// Where a frame put what can be pointed at or scrolled.
-#[derive(Clone, Debug, Default)]
-pub(in crate::tui) struct Hits {
-    pub(in crate::tui) tabs: Vec<(View, Rect)>,
-    pub(in crate::tui) panes: Vec<(Pane, Rect)>,
-    pub(in crate::tui) plots: Vec<(Pane, Placement)>,
-    /// The rows of the editor and of the log, by their index.
-    pub(in crate::tui) rows: Vec<(usize, Rect)>,
-    /// How far the topmost text can scroll.
-    pub(in crate::tui) most_scroll: usize,
-}
+use crate::tui::navigation::Pane;
 
 fn found<T: Copy>(areas: &[(T, Rect)], at: Position) -> Option<T> {
     areas.iter().find(|(_, area)| area.contains(at)).map(|(thing, _)| *thing)
@@ -74,37 +57,5 @@ impl App {
             }
             _ => {}
         }
-    }
-
-    pub(super) fn move_start(&mut self, steps: [i32; 2]) {
-        let Some(scene) = &self.scene else { return };
-        let model = &scene.picture.simulation.model;
-        let [v_range, w_range] = scene.phase.scales().map(|scale| scale.high - scale.low);
-        let sizes = [v_range / model.constant(Parameter::VScale), w_range];
-        let (State { v, w }, keys) = (model.initial_state(), self.start_keys());
-        self.place_start([0, 1].map(|axis| {
-            let now = self.document.preset.number(&keys[axis].0).unwrap_or([v, w][axis]);
-            (steps[axis] != 0).then(|| now + f64::from(steps[axis]) * sizes[axis] / PLANE_STEPS)
-        }));
-    }
-
-    fn place_start(&mut self, state: [Option<f64>; 2]) {
-        let values = self.start_keys().into_iter().zip(state).filter_map(|((key, bounds), value)| {
-            Some((key, number_value(number(value?, 4).parse::<f64>().ok()?.clamp(bounds[0], bounds[1]))))
-        });
-        self.set(values.collect::<Vec<_>>());
-    }
-
-    /// The keys and bounds of the initial state on screen: its guess where that is free, and otherwise its value.
-    fn start_keys(&self) -> [(String, [f64; 2]); 2] {
-        let table = self.trial().map(|trial| trial.key.as_str()).filter(|&key| key != "observations");
-        ["v0", "w0"].map(|name| {
-            let own =
-                table.map(|table| format!("{table}.{name}")).filter(|key| self.document.preset.get(key).is_some());
-            match self.experiment().free.iter().find(|free| free.name == own.as_deref().unwrap_or(name)) {
-                Some(free) => (format!("fit.guess.{}", free.name), free.bounds),
-                None => (own.unwrap_or(format!("model.{name}")), [f64::NEG_INFINITY, f64::INFINITY]),
-            }
-        })
     }
 }

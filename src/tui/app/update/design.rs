@@ -6,32 +6,16 @@ use crate::assess::design::Criterion;
 use crate::preset::number_value;
 use crate::report::Tone;
 use crate::report::figure::{Layer, Role, number};
-use crate::tui::app::{App, Popup, Prompt, cycled, shifted};
-use crate::tui::jobs::Detail;
+use crate::tui::app::{App, Popup, Prompt};
+use crate::tui::jobs::{Basis, Detail};
 use crate::tui::keys::Own;
+use crate::tui::navigation::{cycled, shifted};
 
 /// Beyond this many times, single observations are not worth editing.
 const MOST_TIMES: usize = 400;
 
 /// Steps of an observation across the span.
 const STEPS: f64 = 200.0;
-
-/// The values at which a design is made.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::tui) enum Basis {
-    #[default]
-    Model,
-    Estimate,
-    Uncertainty,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::tui) struct DesignChoice {
-    pub(in crate::tui) criterion: Criterion,
-    pub(in crate::tui) points: Option<usize>,
-    pub(in crate::tui) min_gap: Option<f64>,
-    pub(in crate::tui) basis: Basis,
-}
 
 impl App {
     pub(super) fn plan(&mut self, action: Own) {
@@ -68,7 +52,7 @@ impl App {
         }
     }
 
-    pub(in crate::tui::app) fn move_observation(&mut self, [across, up]: [i32; 2]) {
+    pub(super) fn move_observation(&mut self, [across, up]: [i32; 2]) {
         let mut times = match self.observation_times() {
             Ok(times) if !times.is_empty() => times,
             other => {

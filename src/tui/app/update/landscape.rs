@@ -1,24 +1,15 @@
 //! View 3's keys: the axes, the cursor, and starting a fit from it.
 
-use super::zoomed;
 use crate::assess::map::{Landscape, Map, MapAxis};
 use crate::preset::number_value;
 use crate::report::figure::{Layer, Marker, Role, number};
 use crate::report::{Block, Tone, map};
-use crate::tui::app::{App, cycled};
+use crate::tui::app::App;
 use crate::tui::keys::{FitAction, Own};
+use crate::tui::navigation::{cycled, zoomed};
 
 /// Steps of the cursor across the map.
 const STEPS: f64 = 48.0;
-
-#[derive(Clone, Debug, Default)]
-pub(in crate::tui) struct LandscapeChoice {
-    /// `None` follows the guess, the truth and the estimate.
-    axes: Option<[MapAxis; 2]>,
-    pub(in crate::tui) is_basin: bool,
-    /// `None` is at the guess.
-    pub(in crate::tui) cursor: Option<[f64; 2]>,
-}
 
 impl App {
     /// The axes of the map, with about a cell for each character unless cells are costly.
@@ -50,7 +41,7 @@ impl App {
         })
     }
 
-    pub(in crate::tui::app) fn move_map_cursor(&mut self, steps: [i32; 2]) {
+    pub(super) fn move_map_cursor(&mut self, steps: [i32; 2]) {
         let Some(axes) = self.map_axes() else { return };
         let cursor = self.map_cursor(&axes);
         // A character is about twice as high as it is wide.

@@ -1,6 +1,5 @@
 //! The time axis of the traces: cursor, zoom and pan, and the choice of trial, sweep and window.
 
-use super::{App, Load, cycled};
 use crate::data::Selection;
 use crate::experiment::Trial;
 use crate::numeric::extent;
@@ -8,19 +7,13 @@ use crate::preset::DataChoice;
 use crate::report::Tone;
 use crate::report::figure::number;
 use crate::report::traces::Picture;
+use crate::tui::app::App;
+use crate::tui::jobs::Load;
 use crate::tui::keys::TimeAction;
+use crate::tui::navigation::{Timeline, cycled};
 
 /// Steps of the cursor across the view.
 const CURSOR_STEPS: f64 = 100.0;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::tui) struct Timeline {
-    /// Counts through the fitted trials and then the validation sets.
-    pub(in crate::tui) trial: usize,
-    /// The stretch in view, if the user has zoomed or panned.
-    pub(in crate::tui) span: Option<[f64; 2]>,
-    pub(in crate::tui) cursor: Option<f64>,
-}
 
 impl App {
     /// The trial on screen.

@@ -1,49 +1,13 @@
-//! What the user has chosen in views 2 to 6, and what those views add to a worker's result.
+//! The keys of views 2 to 6, and what those views draw over a worker's result.
 
-mod design;
-mod landscape;
-
-pub(in crate::tui) use design::{Basis, DesignChoice};
-use landscape::LandscapeChoice;
-
-use super::{App, View, cycled};
-use crate::assess::intervals::Kind;
-use crate::experiment::Experiment;
 use crate::model::Parameter;
 use crate::report::figure::{Figure, Layer};
 use crate::report::{Block, map};
+use crate::tui::app::App;
+use crate::tui::app::view_settings::INTERVALS;
 use crate::tui::jobs::{Analysis, Detail};
 use crate::tui::keys::Own;
-
-/// The kinds of interval, in the order in which a key goes through them.
-const INTERVALS: [Kind; 3] = [Kind::Profile, Kind::Posterior, Kind::Wald];
-
-#[derive(Debug, Default)]
-pub(in crate::tui) struct Explorer {
-    pub(in crate::tui) design: DesignChoice,
-    /// The selected observation in the design.
-    observation: usize,
-    pub(in crate::tui) landscape: LandscapeChoice,
-    /// The bifurcation diagram's parameter and range, unless they are the default ones.
-    pub(in crate::tui) swept: Option<Parameter>,
-    pub(in crate::tui) sweep_range: Option<[f64; 2]>,
-    intervals: usize,
-    /// While a study is shown, the power of ten by which its runs differ from the default.
-    pub(in crate::tui) study: Option<i32>,
-    pub(in crate::tui) shows_papers: bool,
-}
-
-impl Explorer {
-    /// Where no truth is known, the model's own values are only a start, so designs are made at the estimate.
-    pub(super) fn new(experiment: &Experiment) -> Self {
-        let basis = if experiment.is_truth_known() { Basis::Model } else { Basis::Estimate };
-        Self { design: DesignChoice { basis, ..DesignChoice::default() }, ..Self::default() }
-    }
-
-    pub(in crate::tui) fn intervals(&self) -> Kind {
-        INTERVALS[self.intervals]
-    }
-}
+use crate::tui::navigation::{View, cycled, zoomed};
 
 impl App {
     pub(super) fn explore(&mut self, action: Own) {
@@ -110,11 +74,4 @@ impl App {
             _ => None,
         }
     }
-}
-
-/// A range half or twice as wide around a centre, which stays above 0 if it must.
-fn zoomed([low, high]: [f64; 2], centre: f64, steps: i32, is_positive: bool) -> [f64; 2] {
-    let half = ((high - low) * 0.5_f64.powi(steps + 1)).clamp(1e-9 * (1.0 + centre.abs()), 1e12);
-    let from = if is_positive { (centre - half).max(low.min(centre) / 4.0) } else { centre - half };
-    [from, centre + half]
 }

@@ -1,0 +1,195 @@
+//! What keys do in each popup.
+
+use crossterm::event::{Event, KeyCode, MouseEventKind};
+use tui_input::backend::crossterm::to_input_request;
+use tui_input::{Input, InputRequest};
+
+use crate::data::printable;
+use crate::estimate::Method;
+use crate::preset::{Preset, PresetError, parse_value};
+use crate::report::Tone;
+use crate::tui::app::picker::expanded;
+use crate::tui::app::{App, Effect, Ending, Picker, Popup, Prompt, Question, Written};
+use crate::tui::jobs::Load;
+use crate::tui::navigation::{cycled, shifted};
+use crate::tui::terminal::TerminalEvent;
+
+/// More than any path or value, and little enough to edit without lag.
+const LONGEST_PASTE: usize = 4096;
+
+impl App {
+    /// Passes an event to a popup, and returns the popup if it stays open.
+    pub(super) fn answer(&mut self, popup: Popup, event: TerminalEvent) -> Option<Popup> {
+        let code = match &event {
+            TerminalEvent::Key(key) => key.code,
+            TerminalEvent::Mouse(mouse) if mouse.kind == MouseEventKind::ScrollUp => KeyCode::Up,
+            TerminalEvent::Mouse(mouse) if mouse.kind == MouseEventKind::ScrollDown => KeyCode::Down,
+            _ => KeyCode::Null,
+        };
+        let takes_text = matches!(popup, Popup::Picker(_) | Popup::Prompt { .. });
+        let lines = match code {
+            KeyCode::Up => -1,
+            KeyCode::Down => 1,
+            KeyCode::PageUp => -10,
+            KeyCode::PageDown => 10,
+            KeyCode::Char('k') if !takes_text => -1,
+            KeyCode::Char('j') if !takes_text => 1,
+            _ => 0,
+        };
+        let most = self.hits.most_scroll;
+        let stays = lines != 0 || code == KeyCode::Null;
+        match popup {
+            _ if code == KeyCode::Esc => None,
+            Popup::Help(scroll) => stays.then_some(Popup::Help(shifted(scroll.min(most), lines, most + 1))),
+            Popup::Details(scroll) => stays.then_some(Popup::Details(shifted(scroll.min(most), lines, most + 1))),
+            Popup::Error { .. } => stays.then_some(popup),
+            Popup::Methods(row) => self.choose_method(cycled(row, lines.signum(), Method::ALL.len()), code),
+            Popup::Picker(picker) => self.pick(picker, code, lines, &event).map(Popup::Picker),
+            Popup::Ask(question) => self.decide(question, code).map(Popup::Ask),
+            Popup::Prompt { purpose, input, .. } if code == KeyCode::Enter => {
+                self.submit(purpose, input.value().trim());
+                None
+            }
+            Popup::Prompt { purpose: purpose @ Prompt::Path(Written::Export), title, input }
+                if code == KeyCode::Tab =>
+            {
+                let formats = ["svg", "png", "csv", "json"];
+                let (stem, extension) = input.value().rsplit_once('.').unwrap_or((input.value(), ""));
+                let next = formats
+                    .iter()
+                    .position(|format| *format == extension)
+                    .map_or(0, |index| cycled(index, 1, formats.len()));
+                Some(Popup::prompt(purpose, title, format!("{stem}.{}", formats[next])))
+            }
+            Popup::Prompt { purpose, title, mut input } => {
+                // A pasted path is whole, and so takes the place of the proposed name.
+                if matches!((&event, purpose), (TerminalEvent::Paste(text), Prompt::Path(_)) if text.trim().starts_with(['/', '~']))
+                {
+                    input.reset();
+                }
+                type_into(&mut input, &event);
+                Some(Popup::Prompt { purpose, title, input })
+            }
+        }
+    }
+
+    /// Enter takes the selected method, and a letter selects the next that starts with it.
+    fn choose_method(&mut self, row: usize, code: KeyCode) -> Option<Popup> {
+        match code {
+            KeyCode::Enter => {
+                // Trying another method on a preset that has no file is nothing that quitting could lose.
+                let is_trifle = self.document.preset.path.is_none() && !self.document.has_unsaved_edits();
+                if self.set([("fit.method".to_owned(), Method::ALL[row].name().into())]) && is_trifle {
+                    self.document.accept();
+                }
+                None
+            }
+            KeyCode::Char('q') => None,
+            KeyCode::Char(letter) => {
+                let mut later = (1..=Method::ALL.len()).map(|offset| (row + offset) % Method::ALL.len());
+                Some(Popup::Methods(later.find(|&other| Method::ALL[other].name().starts_with(letter)).unwrap_or(row)))
+            }
+            _ => Some(Popup::Methods(row)),
+        }
+    }
+
+    fn pick(&mut self, mut picker: Picker, code: KeyCode, lines: i32, event: &TerminalEvent) -> Option<Picker> {
+        let (folder, choice) = (picker.folder(), picker.choice());
+        match code {
+            _ if lines != 0 => picker.selected = shifted(picker.selected, lines, picker.matches().len()),
+            KeyCode::Enter if !choice.ends_with('/') && !choice.is_empty() => {
+                match self.document.has_unsaved_edits() {
+                    true => self.popup = Some(Popup::Ask(Question::Open(expanded(&choice)))),
+                    false => self.document.request(Load::Open(expanded(&choice))),
+                }
+                return None;
+            }
+            KeyCode::Enter | KeyCode::Tab => (picker.input, picker.selected) = (Input::new(choice), 0),
+            _ => {
+                type_into(&mut picker.input, event);
+                picker.selected = 0;
+            }
+        }
+        if picker.folder() != folder {
+            picker.fill(Vec::new());
+            self.effects.push(Effect::List(picker.folder()));
+        }
+        Some(picker)
+    }
+
+    fn decide(&mut self, question: Question, code: KeyCode) -> Option<Question> {
+        match (question, code) {
+            (_, KeyCode::Char('n')) => {}
+            (Question::Quit, KeyCode::Char('y' | 'q')) => self.effects.push(Effect::End(Ending::Chosen)),
+            (Question::Quit, KeyCode::Char('s')) => self.ask_where_to_save(Written::LastPreset),
+            (Question::Open(path), KeyCode::Char('y')) => self.document.request(Load::Open(path)),
+            (Question::Open(_), KeyCode::Char('s')) => self.ask_where_to_save(Written::Preset),
+            (Question::Overwrite(what, path), KeyCode::Char('y')) => {
+                self.effects.push(Effect::Write { what, path, is_confirmed: true });
+            }
+            (Question::Reload(preset), KeyCode::Char('y')) => self.document.request(Load::Disk(*preset)),
+            (question, _) => return Some(question),
+        }
+        None
+    }
+
+    fn submit(&mut self, purpose: Prompt, text: &str) {
+        match purpose {
+            _ if text.is_empty() => {}
+            Prompt::Value => match parse_value(text) {
+                Ok(value) => self.enter_value(value),
+                Err(cause) => self.say(Tone::Bad, printable(&cause)),
+            },
+            Prompt::Assignment => self.assign(text),
+            Prompt::Gap => match text.parse() {
+                Ok(gap @ 0.0..f64::INFINITY) => self.explorer.design.min_gap = Some(gap),
+                _ => self.say(Tone::Bad, "The gap must be 0 or a greater number."),
+            },
+            Prompt::Path(what) => {
+                let mut path = expanded(text);
+                if what != Written::Export
+                    && path.extension().is_none()
+                    && Some(&path) != self.document.preset.path.as_ref()
+                {
+                    path.set_extension("toml");
+                }
+                self.effects.push(Effect::Write { what, path, is_confirmed: false });
+            }
+        }
+    }
+
+    /// Takes what the preset's file now holds. It replaces the document only if that loses nothing, or after a yes.
+    pub(in crate::tui) fn file_changed(&mut self, found: Result<Preset, PresetError>) {
+        let document = &mut self.document;
+        let text = found.as_ref().ok().map(|preset| preset.original().to_owned());
+        if std::mem::replace(&mut document.last_seen, text.clone()) == text && text.is_some() {
+            return;
+        }
+        document.disk_error = found.as_ref().err().map(ToString::to_string);
+        match found {
+            Ok(_) if text == document.on_disk => self.status = None,
+            Ok(preset) if document.differs_from_disk() => {
+                self.popup = Some(Popup::Ask(Question::Reload(Box::new(preset))))
+            }
+            Ok(preset) => {
+                document.request(Load::Disk(preset));
+                self.say(Tone::Aside, "The preset changed on disk and was reloaded.");
+            }
+            Err(_) => self.status = None,
+        }
+    }
+}
+
+fn type_into(input: &mut Input, event: &TerminalEvent) {
+    let requests = match event {
+        TerminalEvent::Key(key) => to_input_request(&Event::Key(*key)).into_iter().collect(),
+        TerminalEvent::Paste(text) => {
+            let line = printable(text.trim().lines().next().unwrap_or_default());
+            line.chars().take(LONGEST_PASTE).map(InputRequest::InsertChar).collect()
+        }
+        _ => Vec::new(),
+    };
+    for request in requests {
+        input.handle(request);
+    }
+}

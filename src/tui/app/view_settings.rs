@@ -1,0 +1,46 @@
+//! What the user has chosen in views 2 to 6.
+
+use crate::assess::intervals::Kind;
+use crate::assess::map::MapAxis;
+use crate::experiment::Experiment;
+use crate::model::Parameter;
+use crate::tui::jobs::{Basis, DesignChoice};
+
+/// The kinds of interval, in the order in which a key goes through them.
+pub(super) const INTERVALS: [Kind; 3] = [Kind::Profile, Kind::Posterior, Kind::Wald];
+
+#[derive(Debug, Default)]
+pub(in crate::tui) struct Explorer {
+    pub(in crate::tui) design: DesignChoice,
+    /// The selected observation in the design.
+    pub(super) observation: usize,
+    pub(in crate::tui) landscape: LandscapeChoice,
+    /// The bifurcation diagram's parameter and range, unless they are the default ones.
+    pub(in crate::tui) swept: Option<Parameter>,
+    pub(in crate::tui) sweep_range: Option<[f64; 2]>,
+    pub(super) intervals: usize,
+    /// While a study is shown, the power of ten by which its runs differ from the default.
+    pub(in crate::tui) study: Option<i32>,
+    pub(in crate::tui) shows_papers: bool,
+}
+
+impl Explorer {
+    /// Where no truth is known, the model's own values are only a start, so designs are made at the estimate.
+    pub(super) fn new(experiment: &Experiment) -> Self {
+        let basis = if experiment.is_truth_known() { Basis::Model } else { Basis::Estimate };
+        Self { design: DesignChoice { basis, ..DesignChoice::default() }, ..Self::default() }
+    }
+
+    pub(in crate::tui) fn intervals(&self) -> Kind {
+        INTERVALS[self.intervals]
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::tui) struct LandscapeChoice {
+    /// `None` follows the guess, the truth and the estimate.
+    pub(super) axes: Option<[MapAxis; 2]>,
+    pub(in crate::tui) is_basin: bool,
+    /// `None` is at the guess.
+    pub(in crate::tui) cursor: Option<[f64; 2]>,
+}

@@ -1,0 +1,56 @@
+//! What a view asks its worker for.
+
+use crate::assess::design::Criterion;
+use crate::assess::intervals::Kind;
+use crate::assess::map::MapAxis;
+use crate::model::Parameter;
+use crate::tui::navigation::View;
+
+/// All that a view's result depends on.
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::tui) struct Request {
+    pub(in crate::tui) revision: u64,
+    /// The iterate whose values are used, if any is.
+    pub(in crate::tui) iteration: Option<usize>,
+    pub(in crate::tui) task: Task,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(in crate::tui) enum Task {
+    Design(DesignChoice),
+    Map { axes: [MapAxis; 2], is_basin: bool },
+    Dynamics { parameter: Option<Parameter>, range: Option<[f64; 2]>, time: Option<f64> },
+    Uncertainty(Kind),
+    Study { runs: u32 },
+    Compare,
+    Papers,
+}
+
+impl Request {
+    pub(in crate::tui) fn view(&self) -> View {
+        match self.task {
+            Task::Design(_) => View::Sensitivity,
+            Task::Map { .. } => View::Landscape,
+            Task::Dynamics { .. } => View::Dynamics,
+            Task::Uncertainty(_) | Task::Study { .. } => View::Uncertainty,
+            Task::Compare | Task::Papers => View::Compare,
+        }
+    }
+}
+
+/// The values at which a design is made.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(in crate::tui) enum Basis {
+    #[default]
+    Model,
+    Estimate,
+    Uncertainty,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(in crate::tui) struct DesignChoice {
+    pub(in crate::tui) criterion: Criterion,
+    pub(in crate::tui) points: Option<usize>,
+    pub(in crate::tui) min_gap: Option<f64>,
+    pub(in crate::tui) basis: Basis,
+}

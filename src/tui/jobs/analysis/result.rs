@@ -1,0 +1,38 @@
+//! What a view's worker sends back.
+
+use std::sync::Arc;
+
+use super::Request;
+use crate::assess::map::{Landscape, Map};
+use crate::report::Report;
+
+/// A view's result, or as much of it as there is.
+pub(in crate::tui) struct Analysis {
+    pub(in crate::tui) request: Request,
+    /// Of the pane that shows its text.
+    pub(in crate::tui) title: String,
+    pub(in crate::tui) report: Report,
+    /// The command, with its own flags, that gives the same.
+    pub(in crate::tui) command: Vec<String>,
+    /// What is still being worked out.
+    pub(in crate::tui) pending: Option<String>,
+    pub(in crate::tui) detail: Detail,
+}
+
+/// What a view's keys need to know of its result.
+#[derive(Clone, Default)]
+pub(in crate::tui) enum Detail {
+    #[default]
+    None,
+    /// The proposed times, and the best one to add to the present ones.
+    Design {
+        proposed: Vec<f64>,
+        next: Option<f64>,
+    },
+    Map(Arc<Landscape>, Arc<Map>),
+    Sweep {
+        range: [f64; 2],
+        current: f64,
+        is_positive: bool,
+    },
+}

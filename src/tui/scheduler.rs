@@ -1,0 +1,225 @@
+//! Starting jobs. Each is a function of the state, and starts whenever its inputs have changed.
+
+use std::io;
+use std::path::Path;
+use std::sync::mpsc::{Sender, channel};
+
+use anyhow::{Context, Result, ensure};
+
+use super::app::{App, Popup};
+use super::jobs::{self, AnalysisInputs, AssessmentKey, Basis, Export, Request, SceneKey, Task};
+use super::message::Message;
+use super::navigation::View;
+use super::worker::{Line, Slot};
+use crate::assess::intervals::Kind;
+use crate::data::printable;
+use crate::estimate::Method;
+use crate::report::export::ImageFormat;
+use crate::report::result::Format;
+use crate::report::{Report, Tone};
+
+/// A worker for each kind of job, so that a slow one delays no other.
+pub(super) struct Scheduler {
+    load: Slot<u64>,
+    fit: Slot<u64>,
+    /// Each message asks the fit's job for one step.
+    step_requests: Sender<()>,
+    last_requested_step: usize,
+    scene: Slot<SceneKey>,
+    assessment: Slot<AssessmentKey>,
+    analysis: Slot<Request>,
+}
+
+impl Scheduler {
+    pub(super) fn new(sender: &Sender<Message>) -> io::Result<Self> {
+        Ok(Self {
+            load: Slot::new("load", sender)?,
+            fit: Slot::new("fit", sender)?,
+            step_requests: channel().0,
+            last_requested_step: 0,
+            scene: Slot::new("plot", sender)?,
+            assessment: Slot::new("summary", sender)?,
+            analysis: Slot::new("analysis", sender)?,
+        })
+    }
+
+    /// Starts whatever the state needs and lacks.
+    pub(super) fn start_jobs(&mut self, app: &App) {
+        self.start_load(app);
+        self.start_fit(app);
+        self.start_scene(app);
+        self.start_assessment(app);
+        self.start_analysis(app);
+    }
+
+    fn start_load(&mut self, app: &App) {
+        let Some((ticket, load)) = &app.document.pending else { return };
+        self.load.want(*ticket, || {
+            let (ticket, load) = (*ticket, load.clone());
+            move |line: &Line| line.send(Message::Loaded(ticket, load.run()))
+        });
+    }
+
+    fn start_fit(&mut self, app: &App) {
+        let revision = app.document.revision;
+        self.fit.want(revision, || {
+            let (loaded, (sender, requests)) = (app.document.loaded.clone(), channel());
+            (self.step_requests, self.last_requested_step) = (sender, 0);
+            move |line: &Line| {
+                jobs::run_fit(&loaded, &requests, |progress| line.send(Message::Fitted(revision, progress)))
+            }
+        });
+        if let Some(step) = app.fitting.wanted_step().filter(|&step| step > self.last_requested_step) {
+            _ = self.step_requests.send(());
+            self.last_requested_step = step;
+        }
+    }
+
+    fn start_scene(&mut self, app: &App) {
+        let key = scene_key(app);
+        self.scene.want(key, || {
+            let loaded = app.document.loaded.clone();
+            let iterate = loaded.iterate(app.fitting.iterate());
+            move |line: &Line| line.send(Message::Drawn(Box::new(jobs::scene(key, &loaded, iterate))))
+        });
+    }
+
+    fn start_assessment(&mut self, app: &App) {
+        let key = assessment_key(app);
+        self.assessment.want(key.clone(), || {
+            let (loaded, progress) = (app.document.loaded.clone(), app.fitting.current().cloned());
+            move |line: &Line| {
+                line.send(Message::Assessed(Box::new(jobs::assess(key, &loaded, progress, &line.cancel))))
+            }
+        });
+    }
+
+    fn start_analysis(&mut self, app: &App) {
+        let is_done =
+            |request: &Request| app.analysis().is_some_and(|done| done.request == *request && done.pending.is_none());
+        let Some(request) = analysis_request(app).filter(|request| !is_done(request)) else {
+            return self.analysis.cancel();
+        };
+        self.analysis.want(request.clone(), || {
+            let inputs = AnalysisInputs {
+                iterate: request.iteration.and_then(|_| app.document.loaded.iterate(app.fitting.iterate())),
+                request,
+                loaded: app.document.loaded.clone(),
+                progress: app.fitting.current().cloned(),
+                previous_figures: app.analysis().map(|analysis| analysis.report.figures.clone()).unwrap_or_default(),
+            };
+            move |line: &Line| {
+                jobs::analyse(&inputs, &line.cancel, &|analysis| line.send(Message::Analysed(Box::new(analysis))))
+            }
+        });
+    }
+}
+
+/// Whether all the quick workers have caught up with the state.
+pub(super) fn is_settled(app: &App) -> bool {
+    let has_scene = app.scene.as_ref().is_some_and(|scene| scene.key == scene_key(app));
+    let has_summary = app.assessment.as_ref().is_some_and(|assessment| assessment.key == assessment_key(app));
+    let has_view =
+        app.view == View::Fit || app.analysis().map(|analysis| &analysis.request) == analysis_request(app).as_ref();
+    app.document.pending.is_none() && !app.fitting.is_waiting() && has_scene && has_summary && has_view
+}
+
+fn scene_key(app: &App) -> SceneKey {
+    SceneKey { revision: app.document.revision, iteration: app.fitting.shown(), timeline: app.timeline }
+}
+
+fn assessment_key(app: &App) -> AssessmentKey {
+    AssessmentKey {
+        revision: app.document.revision,
+        iteration: app.fitting.current().map(|_| app.fitting.shown()),
+        axes: (app.view == View::Landscape).then(|| app.map_axes()).flatten(),
+        is_choosing_method: matches!(app.popup, Some(Popup::Methods(_))),
+    }
+}
+
+/// What the view on screen needs.
+fn analysis_request(app: &App) -> Option<Request> {
+    let (explorer, experiment) = (&app.explorer, app.experiment());
+    let (task, uses_fit) = match app.view {
+        View::Fit => return None,
+        View::Sensitivity => (Task::Design(explorer.design), explorer.design.basis != Basis::Model),
+        View::Landscape => {
+            let (axes, is_basin) = (app.map_axes()?, explorer.landscape.is_basin);
+            let holds_others = experiment.free.iter().any(|free| axes.iter().all(|axis| axis.name != free.name));
+            (Task::Map { axes, is_basin }, holds_others && !is_basin)
+        }
+        View::Dynamics => {
+            let time = app.timeline.cursor.filter(|_| !experiment.simulation.model.is_autonomous());
+            (Task::Dynamics { parameter: explorer.swept, range: explorer.sweep_range, time }, app.editor.edits_guess)
+        }
+        View::Uncertainty => match explorer.study {
+            Some(power) => {
+                let is_quick = matches!(experiment.settings.method, Method::Fsm | Method::Lm);
+                (Task::Study { runs: 10_u32.pow((power + 2 + i32::from(is_quick)) as u32) }, false)
+            }
+            None if app.fitting.is_running => (Task::Uncertainty(Kind::Wald), true),
+            None => (Task::Uncertainty(explorer.intervals()), true),
+        },
+        View::Compare if explorer.shows_papers => {
+            return Some(Request { revision: 0, iteration: None, task: Task::Papers });
+        }
+        View::Compare => (Task::Compare, false),
+    };
+    let iteration = (uses_fit && app.document.loaded.problem.is_ok()).then(|| app.fitting.shown());
+    Some(Request { revision: app.document.revision, iteration, task })
+}
+
+/// The job that copies the command line of the view on screen.
+pub(super) fn copy_command_job(app: &App) -> Result<impl FnOnce(&Line) + use<>> {
+    let (command, preset) = (command(app)?, app.document.preset.clone());
+    Ok(move |line: &Line| {
+        line.send(match jobs::command_line(command, &preset) {
+            Ok(text) => Message::Copied(text),
+            Err(error) => Message::Said(Tone::Bad, error.to_string()),
+        });
+    })
+}
+
+/// The job that writes the view on screen to a file.
+pub(super) fn export_job(app: &App, path: &Path) -> Result<impl FnOnce(&Line) + use<>> {
+    let is_image = ImageFormat::of(path).is_ok();
+    ensure!(
+        Format::of(path).is_some_and(|format| format != Format::Toml) || is_image,
+        "{}: the name must end in .svg, .png, .csv, .json or .txt",
+        path.display()
+    );
+    let report = match app.scene.as_ref().filter(|_| is_image && app.view == View::Fit) {
+        // A figure shows what the screen does, zoom and all.
+        Some(scene) => {
+            let figures = scene.traces.iter().chain([&scene.phase]).chain(&scene.working.figures).cloned().collect();
+            Some(Report { figures, ..Report::default() })
+        }
+        None => app.analysis().map(|analysis| Report { figures: app.figures(analysis), ..analysis.report.clone() }),
+    };
+    let export = Export {
+        path: path.to_owned(),
+        loaded: app.document.loaded.clone(),
+        command: command(app)?,
+        report,
+        record: app.fitting.current().map(|progress| progress.record.until(app.fitting.shown())),
+    };
+    let success = printable(&format!("Exported {}", path.display()));
+    Ok(move |line: &Line| {
+        line.send(match export.write() {
+            Ok(()) => Message::Said(Tone::Good, success),
+            Err(error) => Message::Said(Tone::Bad, printable(&error.to_string())),
+        });
+    })
+}
+
+/// The command, with its own flags, that computes the view on screen.
+fn command(app: &App) -> Result<Vec<String>> {
+    Ok(match app.view {
+        View::Fit if app.document.loaded.problem.is_ok() => vec!["fit".into()],
+        View::Fit => vec!["simulate".into()],
+        _ => {
+            let command = app.analysis().filter(|analysis| !analysis.command.is_empty());
+            command.context("this view has no result yet")?.command.clone()
+        }
+    })
+}

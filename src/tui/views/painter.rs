@@ -1,0 +1,96 @@
+//! The drawing that all panes share: borders, captions, text and figures.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Position, Rect};
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Block as Border, BorderType, Paragraph, Widget};
+
+use super::layout::indented;
+use crate::report::Block;
+use crate::report::figure::Figure;
+use crate::tui::app::{App, Hits};
+use crate::tui::navigation::Pane;
+use crate::tui::theme::Theme;
+use crate::tui::widgets::plot::{Plot, legend_rows};
+use crate::tui::widgets::text;
+
+/// A frame being drawn.
+pub(super) struct Canvas<'a> {
+    pub(super) app: &'a App,
+    pub(super) theme: Theme,
+    pub(super) buffer: &'a mut Buffer,
+    pub(super) hits: Hits,
+    /// Where the terminal's cursor goes, if text is being typed.
+    pub(super) caret: Option<Position>,
+}
+
+impl Canvas<'_> {
+    /// Draws a border with a title, and a note on the right if there is room. Returns the inside.
+    pub(super) fn border(&mut self, pane: Option<Pane>, area: Rect, title: &str, note: Line) -> Rect {
+        let is_focused = pane == Some(self.app.pane);
+        let (style, mark) = if is_focused { (self.theme.focused_border(), "▸") } else { (self.theme.border(), "") };
+        let title = Line::from(vec![
+            Span::styled(mark, self.theme.accent()),
+            Span::styled(format!(" {title} "), self.theme.title()),
+        ]);
+        let has_room = note.width() > 0 && title.width() + note.width() + 4 <= usize::from(area.width);
+        let mut border = Border::bordered().border_type(BorderType::Rounded).border_style(style).title(title);
+        if has_room {
+            let spans = [Span::raw(" ")].into_iter().chain(note.spans).chain([Span::raw(" ")]);
+            border = border.title(Line::from_iter(spans).style(note.style).right_aligned());
+        }
+        let inside = border.inner(area);
+        border.render(area, self.buffer);
+        self.hits.panes.extend(pane.map(|pane| (pane, area)));
+        inside
+    }
+
+    /// Writes a line into the bottom border of a pane, on the right.
+    pub(super) fn caption(&mut self, area: Rect, text: &str) {
+        let line = Line::styled(format!(" {text} "), self.theme.dim());
+        if area.height >= 2 && !text.is_empty() && line.width() + 4 <= usize::from(area.width) {
+            let width = line.width() as u16;
+            line.render(Rect::new(area.right() - 2 - width, area.bottom() - 1, width, 1), self.buffer);
+        }
+    }
+
+    pub(super) fn lines(&mut self, lines: Vec<Line>, area: Rect) {
+        Paragraph::new(lines).render(area, self.buffer);
+    }
+
+    /// Draws wrapped text from the line `scroll` on inside a bordered `area`, and notes how far it can scroll.
+    pub(super) fn scrolled(&mut self, lines: Vec<Line>, scroll: usize, area: Rect, inside: Rect) {
+        self.hits.most_scroll = lines.len().saturating_sub(usize::from(inside.height));
+        let scroll = scroll.min(self.hits.most_scroll);
+        self.lines(lines.into_iter().skip(scroll).collect(), inside);
+        if self.hits.most_scroll > 0 {
+            self.caption(area, if scroll < self.hits.most_scroll { "↓ more" } else { "↑ more" });
+        }
+    }
+
+    pub(super) fn wrapped(&self, blocks: &[Block], area: Rect) -> Vec<Line<'static>> {
+        text::lines(blocks, &self.theme, area.width)
+    }
+
+    /// Draws a figure in a border of its own. Its legend goes into the border if it fits, and otherwise below it.
+    pub(super) fn figure(&mut self, pane: Option<Pane>, figure: &Figure, area: Rect) {
+        // A long label would cost the plot a row, so it joins the title.
+        let mut figure = figure.clone();
+        let title = match (figure.y.label.chars().count() > 2).then(|| std::mem::take(&mut figure.y.label)) {
+            Some(label) if !figure.title.contains(&label) => format!("{} · {label}", figure.title),
+            _ => figure.title.clone(),
+        };
+        let figure = &figure;
+        let room = area.width.saturating_sub(title.chars().count() as u16 + 8);
+        let mut legend = legend_rows(figure, &self.theme, room, 2);
+        let fits = legend.len() <= 1 && room >= 16;
+        let inside = self.border(pane, area, &title, legend.pop().filter(|_| fits).unwrap_or_default());
+        let most = if fits { 0 } else { usize::from(inside.height / 8).min(2) };
+        let legend = legend_rows(figure, &self.theme, inside.width.saturating_sub(1), most);
+        let [above, plot] =
+            Layout::vertical([Constraint::Length(legend.len() as u16), Constraint::Fill(1)]).areas(inside);
+        self.lines(legend, indented(above));
+        let placement = Plot::new(figure, &self.theme).draw(plot, self.buffer);
+        self.hits.plots.extend(pane.map(|pane| (pane, placement)));
+    }
+}
