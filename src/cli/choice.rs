@@ -7,18 +7,18 @@ use super::Session;
 use crate::assess::design::Criterion;
 use crate::assess::intervals::Kind;
 use crate::estimate::{Fit, Method, Record, Settings};
-use crate::report::words::chi2_text;
+use crate::report::formatting::chi2_text;
 use crate::report::{Report, design};
 
 /// `--method`, for every command that fits.
 #[derive(Debug, clap::Args)]
-pub(super) struct MethodChoice {
+pub(super) struct MethodArgs {
     /// The estimator [default: the preset's, or else auto]
     #[arg(long, value_parser = method_parser())]
     method: Option<Method>,
 }
 
-impl MethodChoice {
+impl MethodArgs {
     pub(super) fn settings(&self, session: &Session) -> Settings {
         let settings = &session.experiment.settings;
         settings.with(self.method.unwrap_or(settings.method))
@@ -26,7 +26,7 @@ impl MethodChoice {
 
     /// Fits to the end or until interrupted, showing progress.
     pub(super) fn fit(&self, session: &Session) -> Result<Record> {
-        let cancel = session.interruptible()?;
+        let cancel = session.cancel_token()?;
         let mut fit = Fit::new(&session.experiment.problem()?, &self.settings(session))?;
         let progress = session.progress(None, "");
         while fit.record.stop.is_none() {
@@ -39,11 +39,11 @@ impl MethodChoice {
     }
 }
 
-/// Fails a report that rests on an estimate which did not converge.
-pub(super) fn doubt(report: &mut Report, fit: &Record) {
+/// Marks a report as failed if it is based on an estimate which did not converge.
+pub(super) fn fail_unless_converged(report: &mut Report, fit: &Record) {
     if !fit.has_converged() {
         let method = fit.method.name();
-        report.warnings.push(format!("this rests on a fit by {method} that did not converge: try another --method"));
+        report.warnings.push(format!("this is based on a fit by {method} that did not converge: try another --method"));
         report.has_failed = true;
     }
 }
@@ -52,12 +52,12 @@ pub(super) fn method_parser() -> impl TypedValueParser<Value = Method> {
     one_of(Method::ALL, |method| PossibleValue::new(method.name()).help(method.summary()))
 }
 
-pub(super) fn kind_parser() -> impl TypedValueParser<Value = Kind> {
+pub(super) fn interval_kind_parser() -> impl TypedValueParser<Value = Kind> {
     one_of(Kind::ALL, |kind| kind.name().into())
 }
 
 pub(super) fn criterion_parser() -> impl TypedValueParser<Value = Criterion> {
-    one_of(Criterion::ALL, |criterion| PossibleValue::new(criterion.name()).help(design::purpose(criterion)))
+    one_of(Criterion::ALL, |criterion| PossibleValue::new(criterion.name()).help(design::criterion_summary(criterion)))
 }
 
 /// A parser for the choices of an engine type, which knows nothing of clap.

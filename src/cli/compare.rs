@@ -3,14 +3,14 @@
 use anyhow::{Result, bail};
 
 use super::choice::method_parser;
-use super::console::tell;
-use super::{Session, Task};
+use super::console::print_to_stderr;
+use super::{PresetCommand, Session};
 use crate::assess::compare::{Plan, compare};
 use crate::estimate::Method;
 use crate::report::{Report, compare as report};
 
 #[derive(Debug, clap::Args)]
-pub(super) struct Options {
+pub(super) struct CompareArgs {
     /// Run only this method; may be repeated [default: all that apply]
     #[arg(long, value_parser = method_parser(), value_delimiter = ',')]
     method: Vec<Method>,
@@ -19,17 +19,17 @@ pub(super) struct Options {
     budget: f64,
 }
 
-impl Task for Options {
+impl PresetCommand for CompareArgs {
     const EXAMPLES: &str = "  fhn compare voltage-only
   fhn compare bursting --method fsd --method fsd-paper --method ekf
   fhn compare gears --budget 60 --plot methods.svg";
 
     fn run(&self, session: &Session) -> Result<Report> {
         let plan = Plan { methods: self.method.clone(), budget: self.budget };
-        let (cancel, progress) = (session.interruptible()?, session.progress(None, ""));
+        let (cancel, progress) = (session.cancel_token()?, session.progress(None, ""));
         let comparison = compare(&session.experiment, &plan, cancel, |comparison| {
             if let Some(entry) = comparison.entries.last() {
-                progress.suspend(|| tell(entry.record.method.name(), &report::line(entry)));
+                progress.suspend(|| print_to_stderr(entry.record.method.name(), &report::line(entry)));
             }
             progress.set_message(comparison.waiting.first().map_or("", |method| method.name()));
         })?;

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 
 use crate::data::printable;
 
-/// Writes to stdout. A reader that has seen enough, like `head`, is no error.
+/// Writes to stdout. A broken pipe, as after `head`, is no error.
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let mut stdout = BufWriter::new(io::stdout().lock());
     match write(&mut stdout).and_then(|()| stdout.flush()) {
@@ -13,7 +13,7 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io:
     }
 }
 
-/// Writes a line to stderr. If that is gone too, there is nobody left to tell.
-pub(super) fn tell(label: &str, message: &str) {
+/// Writes a line to stderr. A failure is ignored, as it could not be reported.
+pub(super) fn print_to_stderr(label: &str, message: &str) {
     _ = writeln!(io::stderr(), "{label}: {}", printable(message));
 }

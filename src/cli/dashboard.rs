@@ -6,22 +6,22 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 
 use super::choice::method_parser;
-use super::console::tell;
+use super::console::print_to_stderr;
 use super::{Source, Use};
 use crate::estimate::Method;
 use crate::preset::Preset;
-use crate::tui::{self, Glyphs, Start, Unsaved};
+use crate::tui::{self, Glyphs, OpenedDocument, UnsavedEdits};
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
-pub(super) struct Options {
-    /// Take up the edits that were unsaved when a dashboard was cut off
+pub(super) struct DashboardArgs {
+    /// Restore the edits that were unsaved when a dashboard was cut off
     #[arg(long, conflicts_with = "preset")]
     resume: bool,
     /// The estimator [default: the preset's, or else auto]
     #[arg(long, value_parser = method_parser(), hide_possible_values = true)]
     method: Option<Method>,
-    /// The most frames a second; lower it on a slow link
+    /// The maximum frame rate; lower it on a slow link
     #[arg(long, value_name = "N", default_value = "120", value_parser = frame_rate)]
     fps: f64,
     /// What to draw plots with [default: braille, or ascii if the locale is not UTF-8]
@@ -34,24 +34,24 @@ pub(super) struct Options {
     source: Source,
 }
 
-impl Options {
+impl DashboardArgs {
     pub(super) fn run(&self) -> Result<ExitCode> {
         let (unsaved, mut preset) = match (self.resume, self.source.is_empty()) {
             (true, _) => {
-                Unsaved::take().and_then(|(unsaved, preset)| Ok((Some(unsaved), self.source.change(preset)?)))?
+                UnsavedEdits::take().and_then(|(unsaved, preset)| Ok((Some(unsaved), self.source.change(preset)?)))?
             }
             (false, true) => (None, self.source.change(Preset::built_in("limit-cycle")?)?),
             (false, false) => (None, self.source.load(Use::Fit)?),
         };
         self.method.map(|method| preset.set("fit.method", method.name())).transpose()?;
         let name = preset.name.clone();
-        let start = Start::new(preset, unsaved)?;
+        let start = OpenedDocument::new(preset, unsaved)?;
         ensure!(
             stdout().is_terminal(),
             "the dashboard needs a terminal (over SSH, use ssh -t); in a script, use \"fhn fit {name}\""
         );
-        if tui::run(start, tui::Options { fps: self.fps, glyphs: self.glyphs, mouse: !self.no_mouse })? {
-            tell("note", "your unsaved edits were kept; \"fhn --resume\" takes them up");
+        if tui::run(start, tui::TerminalOptions { fps: self.fps, glyphs: self.glyphs, mouse: !self.no_mouse })? {
+            print_to_stderr("note", "your unsaved edits were kept; \"fhn --resume\" restores them");
         }
         Ok(ExitCode::SUCCESS)
     }

@@ -4,30 +4,32 @@ use std::time::Duration;
 
 use anyhow::{Result, ensure};
 
-use super::choice::{MethodChoice, kind_parser};
-use super::{Session, Task};
+use super::choice::{MethodArgs, interval_kind_parser};
+use super::{PresetCommand, Session};
 use crate::assess::intervals::{Evidence, Kind, Uncertainty};
 use crate::assess::summary::Summary;
 use crate::estimate::{Iterate, Method};
 
-use crate::report::{Moment, Report, fit, methods, uncertainty};
+use crate::report::{IterateContext, Report, fit, methods, uncertainty};
+
+const SPINNER_INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Debug, clap::Args)]
-pub(super) struct Options {
+pub(super) struct FitArgs {
     #[command(flatten)]
-    method: MethodChoice,
+    method: MethodArgs,
     /// Give 95% intervals of this kind, with a verdict on each parameter, correlations and residuals
-    #[arg(long, value_name = "KIND", value_parser = kind_parser())]
+    #[arg(long, value_name = "KIND", value_parser = interval_kind_parser())]
     intervals: Option<Kind>,
     /// Give the posterior draws as the CSV; needs --method mcmc or --intervals posterior
     #[arg(long)]
     samples: bool,
-    /// Give the method's own table as the CSV: fsd's cycles, the filter's track, the network's path
+    /// Give the method's own table as the CSV: fsd's cycles, the filter's states, the network's solution
     #[arg(long)]
     working: bool,
 }
 
-impl Task for Options {
+impl PresetCommand for FitArgs {
     const EXAMPLES: &str = "  fhn fit limit-cycle
   fhn fit steady-wrong-guess --method auto --json
   fhn fit limit-cycle --data my.csv --set fit.guess.tau=8
@@ -40,13 +42,13 @@ impl Task for Options {
         let is_sampled =
             self.method.settings(session).method == Method::Mcmc || self.intervals == Some(Kind::Posterior);
         ensure!(is_sampled || !self.samples, "--samples needs --method mcmc or --intervals posterior");
-        let cancel = session.interruptible()?;
+        let cancel = session.cancel_token()?;
         let record = self.method.fit(session)?;
         let (problem, iterate) = (&record.problem, record.last());
-        let moment = Moment { experiment, problem, iterate };
+        let context = IterateContext { experiment, problem, iterate };
         let assessed = self.intervals.map(|kind| {
             let progress = session.progress(None, "finding the intervals");
-            progress.enable_steady_tick(Duration::from_millis(100));
+            progress.enable_steady_tick(SPINNER_INTERVAL);
             Uncertainty::of(experiment, problem, iterate, kind, cancel)
         });
         let summary =
@@ -58,13 +60,13 @@ impl Task for Options {
                 .warnings
                 .insert(0, format!("the preset lists its observations, and they stay as they are; {advice}"));
         }
-        assessed.iter().for_each(|found| uncertainty::add_to_fit(&mut report, moment, found));
+        assessed.iter().for_each(|found| uncertainty::add_to_fit(&mut report, context, found));
         // The estimate, with the draws and the band of the posterior if one was sampled for it.
         let shown = match assessed.map(|found| found.evidence) {
             Some(Evidence::Posterior(sampled, _)) => Iterate { working: sampled.working, ..iterate.clone() },
             _ => iterate.clone(),
         };
-        let shown = Moment { iterate: &shown, ..moment };
+        let shown = IterateContext { iterate: &shown, ..context };
         if session.wants.figures {
             report.figures.splice(0..0, fit::figures(shown));
         }

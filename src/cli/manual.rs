@@ -13,12 +13,12 @@ use super::console::print;
 #[command(after_help = "Examples:
   fhn completions bash > ~/.local/share/bash-completion/completions/fhn
   fhn completions fish > ~/.config/fish/completions/fhn.fish")]
-pub(super) struct Completions {
+pub(super) struct CompletionsArgs {
     /// The shell that the script is for
     shell: Shell,
 }
 
-impl Completions {
+impl CompletionsArgs {
     pub(super) fn run(&self, mut program: clap::Command) -> Result<ExitCode> {
         // The generator panics if a write fails, so it gets one that cannot.
         let mut script = Vec::new();
@@ -30,12 +30,12 @@ impl Completions {
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  fhn man | man -l -\n  fhn man ~/.local/share/man/man1")]
-pub(super) struct Man {
+pub(super) struct ManArgs {
     /// Write fhn.1 and a page for each command into this folder
     folder: Option<PathBuf>,
 }
 
-impl Man {
+impl ManArgs {
     pub(super) fn run(&self, program: clap::Command) -> Result<ExitCode> {
         match &self.folder {
             Some(folder) => std::fs::create_dir_all(folder)

@@ -4,32 +4,36 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
-use super::choice::{MethodChoice, doubt};
-use super::shard::{Part, ShardChoice, conclude};
-use super::{Session, Task, Vary};
+use super::choice::{MethodArgs, fail_unless_converged};
+use super::shard::{ShardArgs, ShardFile, with_timing};
+use super::{PresetCommand, Session, VaryRange};
 use crate::assess::map::{Landscape, Map, MapAxis, Overlay};
 use crate::estimate::Record;
 use crate::report::{Report, map};
 
+/// Along each axis. A cell of a basin map costs a whole fit.
+const DEFAULT_CELLS: usize = 101;
+const DEFAULT_BASIN_CELLS: usize = 21;
+
 #[derive(Debug, clap::Args)]
-pub(super) struct Options {
+pub(super) struct MapArgs {
     /// The x axis, and given again the y axis [default: the first free parameters; 101 cells, or 21 with --basin]
     #[arg(long, value_name = "NAME=FROM:TO[:COUNT]")]
-    vary: Vec<Vary>,
+    vary: Vec<VaryRange>,
     /// Fit from every cell, and show which reach the best fit
     #[arg(long)]
     basin: bool,
-    /// Where the free parameters that are on neither axis stay
+    /// The values of the free parameters that are on neither axis
     #[arg(long, value_enum, default_value = "model")]
-    at: Place,
+    at: HeldValues,
     #[command(flatten)]
-    method: MethodChoice,
+    method: MethodArgs,
     #[command(flatten)]
-    shard: ShardChoice,
+    shard: ShardArgs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-enum Place {
+enum HeldValues {
     /// At the values in [model]
     Model,
     /// At the preset's guess
@@ -38,7 +42,7 @@ enum Place {
     Estimate,
 }
 
-impl Task for Options {
+impl PresetCommand for MapArgs {
     const EXAMPLES: &str = "  fhn map limit-cycle --vary a=0:1:101 --vary b=0:1:101 --plot map.png
   fhn map steady --vary a=0:1:11 --vary b=0:1:11 --basin --method lm
   fhn map classic --vary I=-1:2 --vary b=0:2 --output cells.csv";
@@ -46,33 +50,36 @@ impl Task for Options {
     fn run(&self, session: &Session) -> Result<Report> {
         let (shard, (landscape, fit)) = (self.shard.get(session)?, self.plan(session)?);
         let total = shard.len(landscape.axes[0].count * landscape.axes[1].count);
-        let (cancel, progress) = (session.interruptible()?, session.progress(Some(total as u64), "cells"));
+        let (cancel, progress) = (session.cancel_token()?, session.progress(Some(total as u64), "cells"));
         let started = Instant::now();
         let map = landscape.run(shard, cancel, &mut |map| progress.set_position(map.done as u64));
         let seconds = started.elapsed().as_secs_f64();
         let report = self.shard.part(&map.patch())?.unwrap_or_else(|| self.report(session, &landscape, &map, fit));
-        Ok(conclude(report, seconds, [map.done, total], "cells"))
+        Ok(with_timing(report, seconds, [map.done, total], "cells"))
     }
 }
 
-impl Options {
+impl MapArgs {
     /// The report of the whole map, from its parts.
-    pub(super) fn merged(&self, session: &Session, parts: &[Part]) -> Result<Report> {
+    pub(super) fn merged(&self, session: &Session, parts: &[ShardFile]) -> Result<Report> {
         let (landscape, fit) = self.plan(session)?;
         let mut map = landscape.empty();
         for part in parts {
-            ensure!(map.absorb(part.shard, part.content()?), part.misfit());
+            ensure!(map.absorb(part.shard, part.content()?), part.mismatch_message());
         }
-        Ok(conclude(self.report(session, &landscape, &map, fit), Part::seconds(parts), [map.done; 2], "cells"))
+        Ok(with_timing(self.report(session, &landscape, &map, fit), ShardFile::seconds(parts), [map.done; 2], "cells"))
     }
 
     /// The landscape, and the preset's fit if its estimate or its path is wanted.
     fn plan(&self, session: &Session) -> Result<(Landscape, Option<Record>)> {
         let experiment = &session.experiment;
         ensure!(self.vary.len() <= 2, "a map has two axes, but --vary is given {} times", self.vary.len());
-        let count = if self.basin { 21 } else { 101 };
-        let given =
-            |vary: &Vary| MapAxis { name: vary.name.clone(), range: vary.range, count: vary.count.unwrap_or(count) };
+        let count = if self.basin { DEFAULT_BASIN_CELLS } else { DEFAULT_CELLS };
+        let given = |vary: &VaryRange| MapAxis {
+            name: vary.name.clone(),
+            range: vary.range,
+            count: vary.count.unwrap_or(count),
+        };
         let mut axes: Vec<MapAxis> = self.vary.iter().map(given).collect();
         for name in MapAxis::choices(experiment) {
             if axes.len() < 2 && axes.iter().all(|axis| axis.name != name) {
@@ -83,8 +90,8 @@ impl Options {
         let settings = self.basin.then(|| self.method.settings(session));
         let at = |values: Option<&[f64]>| Landscape::new(experiment, axes.clone(), values, settings.as_ref());
         let guess = experiment.guess();
-        let landscape = at((self.at == Place::Guess).then_some(&guess))?;
-        if self.at == Place::Estimate {
+        let landscape = at((self.at == HeldValues::Guess).then_some(&guess))?;
+        if self.at == HeldValues::Estimate {
             let fit = self.method.fit(session)?;
             return Ok((at(Some(&fit.last().values))?, Some(fit)));
         }
@@ -95,7 +102,7 @@ impl Options {
         let shown = fit.as_ref().map(|fit| (&fit.problem, fit.history.as_slice()));
         let overlay = Overlay::new(&landscape.axes, &session.experiment, shown);
         let mut report = map::report(landscape, map, &overlay, session.wants);
-        fit.iter().filter(|_| self.at == Place::Estimate).for_each(|fit| doubt(&mut report, fit));
+        fit.iter().filter(|_| self.at == HeldValues::Estimate).for_each(|fit| fail_unless_converged(&mut report, fit));
         report
     }
 }

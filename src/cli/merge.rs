@@ -7,51 +7,53 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, bail, ensure};
 use clap::FromArgMatches;
 
-use super::shard::Part;
-use super::{Job, Output, map, rerun, study};
+use super::shard::ShardFile;
+use super::{Invocation, OutputArgs, map, rerun, study};
+
+const MAX_LISTED_MISSING: usize = 20;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   parallel fhn study steady --runs 100000 --shard {}/8 --output part-{}.json ::: 1 2 3 4 5 6 7 8
   fhn merge part-*.json --plot study.png")]
-pub(super) struct Options {
+pub(super) struct MergeArgs {
     /// The JSON of every shard, in any order
     #[arg(required = true, value_name = "PART")]
     parts: Vec<PathBuf>,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl Options {
+impl MergeArgs {
     /// Sets the parts' own command up again, and has it report on their results in place of computing any.
     pub(super) fn run(&self, program: clap::Command) -> Result<ExitCode> {
         self.output.check()?;
-        let mut parts = self.parts.iter().map(|path| Part::read(path)).collect::<Result<Vec<_>>>()?;
+        let mut parts = self.parts.iter().map(|path| ShardFile::read(path)).collect::<Result<Vec<_>>>()?;
         parts.sort_by_key(|part| part.shard.number);
-        let first = check(&parts)?;
-        let arguments: Vec<OsString> = rerun::arguments(first.written.command.clone(), &first.path, &self.output)?;
+        let first = check_complete(&parts)?;
+        let arguments: Vec<OsString> = rerun::arguments(first.json.command.clone(), &first.path, &self.output)?;
         let matches = program.try_get_matches_from(arguments)?;
         match matches.subcommand() {
             Some(("study", flags)) => {
-                let job = Job::<study::Options>::from_arg_matches(flags)?;
-                job.deliver(&matches, |session| job.options.merged(session, &parts))
+                let invocation = Invocation::<study::StudyArgs>::from_arg_matches(flags)?;
+                invocation.run_with(&matches, |session| invocation.args.merged(session, &parts))
             }
             Some(("map", flags)) => {
-                let job = Job::<map::Options>::from_arg_matches(flags)?;
-                job.deliver(&matches, |session| job.options.merged(session, &parts))
+                let invocation = Invocation::<map::MapArgs>::from_arg_matches(flags)?;
+                invocation.run_with(&matches, |session| invocation.args.merged(session, &parts))
             }
-            _ => bail!(first.misfit()),
+            _ => bail!(first.mismatch_message()),
         }
     }
 }
 
 /// The first of the sorted parts, if they are all the parts of one computation, each once.
-fn check(parts: &[Part]) -> Result<&Part> {
+fn check_complete(parts: &[ShardFile]) -> Result<&ShardFile> {
     let first = parts.first().context("name the parts to merge")?;
     for (earlier, part) in parts.iter().zip(&parts[1..]) {
         let (both, ours, theirs) =
-            (format!("{} and {}", earlier.path.display(), part.path.display()), &earlier.written, &part.written);
-        let commands = [ours, theirs].map(|written| written.command.join(" "));
+            (format!("{} and {}", earlier.path.display(), part.path.display()), &earlier.json, &part.json);
+        let commands = [ours, theirs].map(|json| json.command.join(" "));
         ensure!(ours.command == theirs.command, "{both} come from different commands: {}", commands.join(", and "));
         ensure!(ours.settings == theirs.settings, "{both} come from different presets, data or seeds");
         ensure!(
@@ -64,8 +66,11 @@ fn check(parts: &[Part]) -> Result<&Part> {
     }
     let (count, is_there) =
         (first.shard.count, |number| parts.binary_search_by_key(&number, |part| part.shard.number).is_ok());
-    let missing: Vec<String> =
-        (1..=count).filter(|&number| !is_there(number)).take(20).map(|number| number.to_string()).collect();
+    let missing: Vec<String> = (1..=count)
+        .filter(|&number| !is_there(number))
+        .take(MAX_LISTED_MISSING)
+        .map(|number| number.to_string())
+        .collect();
     let more = if count - parts.len() > missing.len() { " …" } else { "" };
     ensure!(missing.is_empty(), "of {count} shards, these are missing: {}{more}", missing.join(", "));
     Ok(first)

@@ -31,11 +31,11 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::output::Output;
-use self::preset_command::{Job, Task};
+use self::output::OutputArgs;
+use self::preset_command::{Invocation, PresetCommand};
 use self::session::Session;
 use self::source::{Source, Use};
-use self::vary::Vary;
+use self::vary::VaryRange;
 
 /// Simulate, analyse and fit the FitzHugh-Nagumo neuron model.
 ///
@@ -46,7 +46,7 @@ struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    dashboard: dashboard::Options,
+    dashboard: dashboard::DashboardArgs,
 }
 
 const EXAMPLES: &str = "\
@@ -62,37 +62,37 @@ Exit status: 0 on success, 1 if a computation fails or does not converge, 2 for 
 #[derive(Debug, Subcommand)]
 enum Command {
     /// List the built-in presets, or print one's TOML
-    Presets(presets::Options),
+    Presets(presets::PresetsArgs),
     /// Solve the model and print t,v,w
-    Simulate(Job<simulate::Options>),
+    Simulate(Invocation<simulate::SimulateArgs>),
     /// Print the observations exactly as they were understood
-    Observe(Job<observe::Options>),
+    Observe(Invocation<observe::ObserveArgs>),
     /// Estimate the free parameters
-    Fit(Job<fit::Options>),
+    Fit(Invocation<fit::FitArgs>),
     /// Find the equilibria, their kinds and the regime
-    Stability(Job<stability::Options>),
+    Stability(Invocation<stability::StabilityArgs>),
     /// Follow equilibria and cycles along one parameter
-    Bifurcation(Job<bifurcation::Options>),
+    Bifurcation(Invocation<bifurcation::BifurcationArgs>),
     /// Count spikes in a simulation or a recording
-    Spikes(Job<spikes::Options>),
+    Spikes(Invocation<spikes::SpikesArgs>),
     /// Propose times at which to measure
-    Design(Job<design::Options>),
+    Design(Invocation<design::DesignArgs>),
     /// Map the cost and the regime over two parameters
-    Map(Job<map::Options>),
+    Map(Invocation<map::MapArgs>),
     /// Repeat the experiment with fresh noise, to measure bias and coverage
-    Study(Job<study::Options>),
+    Study(Invocation<study::StudyArgs>),
     /// Run every applicable method on the same data
-    Compare(Job<compare::Options>),
+    Compare(Invocation<compare::CompareArgs>),
     /// Recompute the published results that fhn rests on, and judge each
-    Reproduce(reproduce::Options),
+    Reproduce(reproduce::ReproduceArgs),
     /// Put the shards of a study or a map together
-    Merge(merge::Options),
+    Merge(merge::MergeArgs),
     /// Run the command of a JSON result again, with its settings and seed
-    Rerun(rerun::Options),
+    Rerun(rerun::RerunArgs),
     /// Print a script that completes fhn's commands in a shell
-    Completions(manual::Completions),
+    Completions(manual::CompletionsArgs),
     /// Print the manual page, or write the pages of all commands
-    Man(manual::Man),
+    Man(manual::ManArgs),
 }
 
 /// Runs the `fhn` program on its arguments, the first of which is its own name.
@@ -103,31 +103,31 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {
     let matches = Cli::command()
         .try_get_matches_from(&arguments)
-        .map_err(|error| mistyped(&arguments).unwrap_or(error.into()))?;
+        .map_err(|error| suggest_command(&arguments).unwrap_or(error.into()))?;
     let cli = Cli::from_arg_matches(&matches)?;
     let Some(command) = cli.command else { return cli.dashboard.run() };
     match command {
-        Command::Presets(options) => options.run(),
-        Command::Simulate(job) => job.run(&matches),
-        Command::Observe(job) => job.run(&matches),
-        Command::Fit(job) => job.run(&matches),
-        Command::Stability(job) => job.run(&matches),
-        Command::Bifurcation(job) => job.run(&matches),
-        Command::Spikes(job) => job.run(&matches),
-        Command::Design(job) => job.run(&matches),
-        Command::Map(job) => job.run(&matches),
-        Command::Study(job) => job.run(&matches),
-        Command::Compare(job) => job.run(&matches),
-        Command::Reproduce(options) => options.run(),
-        Command::Merge(options) => options.run(Cli::command()),
-        Command::Completions(options) => options.run(Cli::command()),
-        Command::Man(options) => options.run(Cli::command()),
-        Command::Rerun(options) => dispatch(options.arguments()?),
+        Command::Presets(args) => args.run(),
+        Command::Simulate(invocation) => invocation.run(&matches),
+        Command::Observe(invocation) => invocation.run(&matches),
+        Command::Fit(invocation) => invocation.run(&matches),
+        Command::Stability(invocation) => invocation.run(&matches),
+        Command::Bifurcation(invocation) => invocation.run(&matches),
+        Command::Spikes(invocation) => invocation.run(&matches),
+        Command::Design(invocation) => invocation.run(&matches),
+        Command::Map(invocation) => invocation.run(&matches),
+        Command::Study(invocation) => invocation.run(&matches),
+        Command::Compare(invocation) => invocation.run(&matches),
+        Command::Reproduce(args) => args.run(),
+        Command::Merge(args) => args.run(Cli::command()),
+        Command::Completions(args) => args.run(Cli::command()),
+        Command::Man(args) => args.run(Cli::command()),
+        Command::Rerun(args) => dispatch(args.arguments()?),
     }
 }
 
-/// A mistyped command is taken for a preset, and what follows it then makes no sense to the parser.
-fn mistyped(arguments: &[OsString]) -> Option<anyhow::Error> {
+/// clap takes a mistyped command for a preset, and then complains about the arguments after it.
+fn suggest_command(arguments: &[OsString]) -> Option<anyhow::Error> {
     let word = arguments.get(1)?.to_str().filter(|word| !std::path::Path::new(word).exists())?;
     let program = Cli::command();
     let distance = |name: &&str| strsim::damerau_levenshtein(word, name);

@@ -2,13 +2,13 @@
 
 use anyhow::{Result, ensure};
 
-use super::{Session, Task, Use};
+use super::{PresetCommand, Session, Use};
 use crate::report::{Report, observe};
 
 #[derive(Debug, clap::Args)]
-pub(super) struct Options {}
+pub(super) struct ObserveArgs {}
 
-impl Task for Options {
+impl PresetCommand for ObserveArgs {
     const USE: Use = Use::Read;
     const EXAMPLES: &str = "  fhn observe voltage-only --seed 3 > data.csv
   fhn observe --data cell.abf --sweep 16 --window 400:450";

@@ -7,10 +7,10 @@ use std::process::ExitCode;
 use anyhow::{Error, Result, bail};
 
 use super::Session;
-use super::console::{print, tell};
+use super::console::{print, print_to_stderr};
 use crate::report::export::{ImageFormat, write_figures};
-use crate::report::result::{Format, Provenance};
-use crate::report::{Report, Wants};
+use crate::report::result::{OutputFormat, Provenance};
+use crate::report::{Report, WantedOutputs};
 use crate::solve::SolveError;
 
 const FAILED: u8 = 1;
@@ -18,7 +18,7 @@ const BAD_INPUT: u8 = 2;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]
-pub(super) struct Output {
+pub(super) struct OutputArgs {
     /// Give the result as JSON, with the settings to run it again
     #[arg(long)]
     json: bool,
@@ -30,7 +30,7 @@ pub(super) struct Output {
     plot: Option<PathBuf>,
 }
 
-impl Output {
+impl OutputArgs {
     /// Refuses, before any work is done, what could never be written.
     pub(super) fn check(&self) -> Result<()> {
         if let Some(Err(error)) = self.plot.as_deref().map(ImageFormat::of) {
@@ -47,7 +47,7 @@ impl Output {
     }
 
     /// Refuses to write over the preset or the data that the command reads.
-    pub(super) fn spare(&self, Session { preset, experiment, .. }: &Session) -> Result<()> {
+    pub(super) fn refuse_to_overwrite_inputs(&self, Session { preset, experiment, .. }: &Session) -> Result<()> {
         let sources =
             experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| Some(&trial.source()?.path));
         let inputs: Vec<PathBuf> = sources.chain(&preset.path).filter_map(|path| path.canonicalize().ok()).collect();
@@ -60,7 +60,8 @@ impl Output {
 
     /// The text of the preset to save, with a fit's estimates; empty unless the output is a TOML file.
     pub(super) fn preset(&self, session: &Session, report: &Report) -> Result<String> {
-        let Some(path) = self.output.as_deref().filter(|path| Format::of(path) == Some(Format::Toml)) else {
+        let Some(path) = self.output.as_deref().filter(|path| OutputFormat::of(path) == Some(OutputFormat::Toml))
+        else {
             return Ok(String::new());
         };
         let mut preset = session.preset.clone();
@@ -68,37 +69,38 @@ impl Output {
         Ok(preset.moved_to(path)?.text())
     }
 
-    pub(super) fn wants(&self) -> Wants {
+    pub(super) fn wants(&self) -> WantedOutputs {
         let file = self.output.as_deref();
-        Wants {
-            json: self.json || file.and_then(Format::of) == Some(Format::Json),
+        WantedOutputs {
+            json: self.json || file.and_then(OutputFormat::of) == Some(OutputFormat::Json),
             figures: self.plot.is_some() || file.is_some_and(|file| ImageFormat::of(file).is_ok()),
         }
     }
 
     /// The flags that repeat this choice.
-    pub(super) fn words(&self) -> Vec<std::ffi::OsString> {
+    pub(super) fn flags(&self) -> Vec<std::ffi::OsString> {
         let files = [("--output", &self.output), ("--plot", &self.plot)];
         let files = files.into_iter().filter_map(|(flag, path)| Some([flag.into(), path.clone()?.into()]));
         self.json.then(|| "--json".into()).into_iter().chain(files.flatten()).collect()
     }
 
     /// Writes the files, and prints the result unless a file holds the same. If a file fails, it is printed anyway.
-    pub(super) fn deliver(&self, report: &Report, provenance: &Provenance) -> Result<ExitCode> {
+    pub(super) fn write_report(&self, report: &Report, provenance: &Provenance) -> Result<ExitCode> {
         let printed = match (self.json, report.text.is_empty()) {
-            (true, _) => Format::Json,
-            (false, true) => Format::Csv,
-            (false, false) => Format::Text,
+            (true, _) => OutputFormat::Json,
+            (false, true) => OutputFormat::Csv,
+            (false, false) => OutputFormat::Text,
         };
         let saved = self.output.as_deref().map(|path| report.save(path, printed, provenance));
         let drawn = self.plot.as_deref().map(|path| write_figures(path, &provenance.title, &report.figures));
-        let holds_the_same =
-            |path: &Path| ImageFormat::of(path).is_err() && Format::of(path).is_none_or(|format| format == printed);
+        let holds_the_same = |path: &Path| {
+            ImageFormat::of(path).is_err() && OutputFormat::of(path).is_none_or(|format| format == printed)
+        };
         let is_in_file = matches!(saved, Some(Ok(())))
-            && (printed == Format::Csv || self.output.as_deref().is_some_and(holds_the_same));
+            && (printed == OutputFormat::Csv || self.output.as_deref().is_some_and(holds_the_same));
         let shown = if is_in_file { Ok(()) } else { print(|stdout| report.write(printed, provenance, stdout)) };
         for warning in &report.warnings {
-            tell("warning", warning);
+            print_to_stderr("warning", warning);
         }
         [saved, drawn, Some(shown)].into_iter().flatten().collect::<io::Result<()>>()?;
         Ok(if report.has_failed { FAILED.into() } else { ExitCode::SUCCESS })
@@ -111,7 +113,7 @@ pub(super) fn fail(error: &Error) -> ExitCode {
         _ = usage.print();
         return if usage.use_stderr() { BAD_INPUT.into() } else { ExitCode::SUCCESS };
     }
-    tell("error", &format!("{error:#}"));
+    print_to_stderr("error", &format!("{error:#}"));
     let has_failed = error.chain().any(|cause| cause.is::<SolveError>() || cause.is::<io::Error>());
     if has_failed { FAILED.into() } else { BAD_INPUT.into() }
 }

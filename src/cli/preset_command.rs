@@ -6,18 +6,18 @@ use anyhow::Result;
 use clap::ArgMatches;
 use clap::parser::ValueSource;
 
-use super::output::Output;
+use super::output::OutputArgs;
 use super::session::Session;
 use super::source::{Source, Use};
 use crate::report::Report;
 use crate::report::result::Provenance;
 
 /// A command that turns a preset into a report.
-pub(super) trait Task: clap::Args {
+pub(super) trait PresetCommand: clap::Args {
     /// What it does with a data file that comes without a preset.
     const USE: Use = Use::Fit;
 
-    /// What to add under its `--help`.
+    /// The end of its `--help`.
     const EXAMPLES: &str;
 
     fn run(&self, session: &Session) -> Result<Report>;
@@ -30,45 +30,45 @@ pub(super) trait Task: clap::Args {
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = format!("Examples:\n{}", T::EXAMPLES))]
-pub(super) struct Job<T: Task> {
+pub(super) struct Invocation<T: PresetCommand> {
     #[command(flatten)]
-    pub(super) options: T,
+    pub(super) args: T,
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl<T: Task> Job<T> {
+impl<T: PresetCommand> Invocation<T> {
     pub(super) fn run(&self, matches: &ArgMatches) -> Result<ExitCode> {
-        self.deliver(matches, |session| self.options.run(session))
+        self.run_with(matches, |session| self.args.run(session))
     }
 
     /// Opens the preset, has a report made of it, and writes that.
-    pub(super) fn deliver(
+    pub(super) fn run_with(
         &self,
         matches: &ArgMatches,
         make: impl FnOnce(&Session) -> Result<Report>,
     ) -> Result<ExitCode> {
         self.output.check()?;
         let session = Session::open(&self.source, T::USE, self.output.wants())?;
-        self.output.spare(&session)?;
+        self.output.refuse_to_overwrite_inputs(&session)?;
         let mut report = make(&session)?;
         session.note_interruption(&mut report);
         let Session { preset, experiment, wants, .. } = &session;
         let provenance = Provenance {
             title: experiment.title.clone(),
-            command: recorded_command::<T>(matches).into_iter().chain(self.options.implied_flag(&session)).collect(),
+            command: recorded_command::<T>(matches).into_iter().chain(self.args.implied_flag(&session)).collect(),
             seed: experiment.seed,
             toml: self.output.preset(&session, &report)?,
             settings: if wants.json { preset.settings()? } else { Default::default() },
         };
-        self.output.deliver(&report, &provenance)
+        self.output.write_report(&report, &provenance)
     }
 }
 
 /// The name of the command that was run, and those of its own flags that were given.
-fn recorded_command<T: Task>(matches: &ArgMatches) -> Vec<String> {
+fn recorded_command<T: PresetCommand>(matches: &ArgMatches) -> Vec<String> {
     let Some((name, given)) = matches.subcommand() else { return Vec::new() };
     let mut words = vec![name.to_owned()];
     for argument in T::augment_args(clap::Command::new("")).get_arguments() {

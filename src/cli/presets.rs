@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::console::print;
 use crate::preset::{Preset, catalogue};
-use crate::report::Grid;
+use crate::report::TextTable;
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  fhn presets\n  fhn presets limit-cycle > mine.toml")]
-pub(super) struct Options {
+pub(super) struct PresetsArgs {
     /// The preset to print
     name: Option<String>,
     /// Give the list, or the preset's settings, as JSON
@@ -19,7 +19,7 @@ pub(super) struct Options {
     json: bool,
 }
 
-impl Options {
+impl PresetsArgs {
     pub(super) fn run(&self) -> Result<ExitCode> {
         let text = match (self.name.as_deref().map(Preset::built_in).transpose()?, self.json) {
             (Some(preset), false) => preset.text(),
@@ -29,9 +29,9 @@ impl Options {
                 format!("{}\n", json!({"presets": presets}))
             }
             (None, false) => {
-                let mut grid = Grid::new(["name", "title"]);
-                catalogue().for_each(|(name, title)| grid.push([name.to_owned(), title]));
-                grid.lines()[1..].join("\n") + "\n"
+                let mut text_table = TextTable::new(["name", "title"]);
+                catalogue().for_each(|(name, title)| text_table.push([name.to_owned(), title]));
+                text_table.lines()[1..].join("\n") + "\n"
             }
         };
         print(|stdout| stdout.write_all(text.as_bytes()))?;

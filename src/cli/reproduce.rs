@@ -6,12 +6,12 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
-use super::console::tell;
-use super::output::Output;
+use super::console::print_to_stderr;
+use super::output::OutputArgs;
 use super::session::cancel_on_signal;
 use super::source::start_threads;
 use crate::report::result::Provenance;
-use crate::reproduce::{self, SOURCES, TITLE};
+use crate::reproduce::{self, PUBLICATIONS, TITLE};
 
 pub(super) const NAME: &str = "reproduce";
 
@@ -31,7 +31,7 @@ Verdicts:
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
-pub(super) struct Options {
+pub(super) struct ReproduceArgs {
     /// Recompute only these sources [default: all]
     #[arg(value_name = "SOURCE", ignore_case = true, value_parser = source_parser())]
     sources: Vec<String>,
@@ -39,25 +39,25 @@ pub(super) struct Options {
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
 }
 
-impl Options {
+impl ReproduceArgs {
     pub(super) fn run(&self) -> Result<ExitCode> {
         self.output.check()?;
         let is_wanted =
             |name| self.sources.is_empty() || self.sources.iter().any(|given| given.eq_ignore_ascii_case(name));
-        let sources: Vec<_> = SOURCES.into_iter().filter(|source| is_wanted(source.name)).collect();
+        let sources: Vec<_> = PUBLICATIONS.into_iter().filter(|source| is_wanted(source.name)).collect();
         start_threads(self.threads);
         let findings = reproduce::run(&sources, &cancel_on_signal()?, |done, next| {
-            tell(&format!("{} of {}", done.len() + 1, sources.len()), next.title);
+            print_to_stderr(&format!("{} of {}", done.len() + 1, sources.len()), next.title);
         });
         let command = [NAME].into_iter().chain(sources.iter().map(|source| source.name)).map(String::from).collect();
         let provenance = Provenance { title: TITLE.into(), command, ..Provenance::default() };
-        self.output.deliver(&reproduce::report(&sources, &findings), &provenance)
+        self.output.write_report(&reproduce::report(&sources, &findings), &provenance)
     }
 }
 
 fn source_parser() -> PossibleValuesParser {
-    SOURCES.map(|source| PossibleValue::new(source.name).help(source.title)).into()
+    PUBLICATIONS.map(|source| PossibleValue::new(source.name).help(source.title)).into()
 }

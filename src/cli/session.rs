@@ -8,34 +8,34 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-use super::console::tell;
+use super::console::print_to_stderr;
 use super::{Source, Use};
 use crate::cancel::Cancel;
 use crate::experiment::Experiment;
 use crate::preset::Preset;
-use crate::report::{Report, Wants};
+use crate::report::{Report, WantedOutputs};
 
 pub(super) struct Session {
     pub(super) preset: Preset,
     pub(super) experiment: Experiment,
-    pub(super) wants: Wants,
+    pub(super) wants: WantedOutputs,
     /// Made on first use, so that Ctrl-C simply ends a command that cannot stop early.
     cancel: OnceCell<Cancel>,
 }
 
 impl Session {
     /// Loads and checks the preset, and says on stderr what was read and what was chosen.
-    pub(super) fn open(source: &Source, purpose: Use, wants: Wants) -> Result<Self> {
+    pub(super) fn open(source: &Source, purpose: Use, wants: WantedOutputs) -> Result<Self> {
         let preset = source.load(purpose)?;
         let experiment = preset.build()?;
         for note in preset.all_notes(&experiment) {
-            tell("note", &note);
+            print_to_stderr("note", &note);
         }
         Ok(Self { preset, experiment, wants, cancel: OnceCell::new() })
     }
 
-    /// The request to stop that all stages of the command share; see [`cancel_on_signal`].
-    pub(super) fn interruptible(&self) -> Result<&Cancel> {
+    /// The cancellation token that all stages of the command share; see [`cancel_on_signal`].
+    pub(super) fn cancel_token(&self) -> Result<&Cancel> {
         if let Some(cancel) = self.cancel.get() {
             return Ok(cancel);
         }

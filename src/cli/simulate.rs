@@ -2,17 +2,17 @@
 
 use anyhow::Result;
 
-use super::{Session, Task};
+use super::{PresetCommand, Session};
 use crate::report::{Report, simulate};
 
 #[derive(Debug, clap::Args)]
-pub(super) struct Options {
+pub(super) struct SimulateArgs {
     /// Add the derivatives of v and w by each free parameter: dv_da, dw_da …
     #[arg(long)]
     sensitivities: bool,
 }
 
-impl Task for Options {
+impl PresetCommand for SimulateArgs {
     const EXAMPLES: &str = "  fhn simulate classic --set model.I=0.33 --plot classic.svg
   fhn simulate limit-cycle --sensitivities --output path.csv";
 

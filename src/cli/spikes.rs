@@ -4,8 +4,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::vary::varied_number;
-use super::{Session, Task, Use, Vary};
+use super::vary::varied_parameter;
+use super::{PresetCommand, Session, Use, VaryRange};
 use crate::dynamics::{Protocol, Runs, Sweep, Varied, Watch};
 use crate::estimate::Variable;
 use crate::experiment::Experiment;
@@ -13,20 +13,19 @@ use crate::preset::Preset;
 use crate::report::{Report, spikes};
 use crate::solve::{Noise, Simulation};
 
-/// The values of a curve, and the runs at each, unless the user says.
-const VALUES: usize = 11;
-const RUNS: u64 = 20;
-/// The most runs in all. The spike times of each are kept.
+const DEFAULT_CURVE_POINTS: usize = 11;
+const DEFAULT_CURVE_RUNS: u64 = 20;
+/// Over all points of a curve. It bounds memory, as the spike times of every run are kept.
 const MAX_RUNS: u64 = 1_000_000;
 
 #[derive(Debug, clap::Args)]
-pub(super) struct Options {
+pub(super) struct SpikesArgs {
     /// Repeat a noisy simulation this many times [default: 1, or 20 with --vary]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MAX_RUNS))]
     runs: Option<u64>,
-    /// Give the rate against noise (both intensities), noise.v, noise.w or a number of the model [default COUNT: 11]
+    /// Give the rate against noise (both intensities), noise.v, noise.w or a parameter of the model [default COUNT: 11]
     #[arg(long, value_name = "NAME=FROM:TO[:COUNT]")]
-    vary: Option<Vary>,
+    vary: Option<VaryRange>,
     /// Count the model's spikes even though the preset reads a data file
     #[arg(long)]
     model: bool,
@@ -35,7 +34,7 @@ pub(super) struct Options {
     observed: bool,
 }
 
-impl Task for Options {
+impl PresetCommand for SpikesArgs {
     const USE: Use = Use::Read;
     const EXAMPLES: &str = "  fhn spikes bursting --plot bursts.svg
   fhn spikes misfire --runs 50 --vary noise=0:0.5:21 --plot misfires.svg
@@ -63,7 +62,7 @@ impl Task for Options {
     }
 }
 
-impl Options {
+impl SpikesArgs {
     fn asks_for_model(&self) -> bool {
         self.model || self.runs.is_some() || self.vary.is_some()
     }
@@ -71,10 +70,10 @@ impl Options {
     fn simulate(&self, session: &Session) -> Result<Report> {
         let Session { experiment, wants, .. } = session;
         let Experiment { simulation, noise, seed, .. } = experiment;
-        let runs = self.runs.unwrap_or(if self.vary.is_some() { RUNS } else { 1 });
+        let runs = self.runs.unwrap_or(if self.vary.is_some() { DEFAULT_CURVE_RUNS } else { 1 });
         let protocol = self.vary.as_ref().map(|vary| protocol(experiment, vary, runs)).transpose()?;
         let total = runs * (1 + protocol.as_ref().map_or(0, |protocol| protocol.values.len() as u64));
-        let (cancel, bar) = (session.interruptible()?, session.progress(Some(total), "runs"));
+        let (cancel, bar) = (session.cancel_token()?, session.progress(Some(total), "runs"));
         let watch = Watch { cancel, finished: &|count| bar.inc(count) };
 
         let own = Runs::of(simulation, *noise, *seed, runs, watch);
@@ -98,9 +97,13 @@ impl Options {
     }
 }
 
-fn protocol(experiment: &Experiment, Vary { name, range: [from, to], count }: &Vary, runs: u64) -> Result<Protocol> {
+fn protocol(
+    experiment: &Experiment,
+    VaryRange { name, range: [from, to], count }: &VaryRange,
+    runs: u64,
+) -> Result<Protocol> {
     let Experiment { simulation: Simulation { model, clock }, noise, seed, .. } = experiment;
-    let last = count.unwrap_or(VALUES) - 1;
+    let last = count.unwrap_or(DEFAULT_CURVE_POINTS) - 1;
     ensure!(runs * (last as u64 + 1) <= MAX_RUNS, "--runs times COUNT may not exceed {MAX_RUNS}");
     let values = (0..=last).map(|index| (from * (last - index) as f64 + to * index as f64) / last as f64).collect();
     let names = ["noise", "noise.v", "noise.w"];
@@ -112,7 +115,7 @@ fn protocol(experiment: &Experiment, Vary { name, range: [from, to], count }: &V
             (model.clone(), Varied::Noise { unit: Noise { v, w }, fixed })
         }
         None => {
-            let (model, key) = varied_number(model, name, clock.start, &names)?;
+            let (model, key) = varied_parameter(model, name, clock.start, &names)?;
             Sweep::new(&model, key, clock.start, [*from, *to]).context("--vary")?;
             (model, Varied::Number(key))
         }

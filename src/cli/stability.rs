@@ -2,27 +2,27 @@
 
 use anyhow::{Result, ensure};
 
-use super::{Session, Task};
+use super::{PresetCommand, Session};
 use crate::dynamics::Stability;
-use crate::report::traces::Picture;
+use crate::report::traces::PlotData;
 use crate::report::{Report, stability};
 use crate::solve::Simulation;
 
 #[derive(Debug, clap::Args)]
-pub(super) struct Options {
+pub(super) struct StabilityArgs {
     #[command(flatten)]
-    moment: Moment,
+    analysis_time: AnalysisTimeArgs,
 }
 
 /// The time at which a model with schedules is analysed.
 #[derive(Debug, clap::Args)]
-pub(super) struct Moment {
+pub(super) struct AnalysisTimeArgs {
     /// Hold the schedules at this time [default: the start]
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     at: Option<f64>,
 }
 
-impl Moment {
+impl AnalysisTimeArgs {
     pub(super) fn time(&self, simulation: &Simulation) -> Result<f64> {
         let time = self.at.unwrap_or(simulation.clock.start);
         ensure!(time.is_finite(), "--at must be a finite time");
@@ -30,14 +30,14 @@ impl Moment {
     }
 }
 
-impl Task for Options {
+impl PresetCommand for StabilityArgs {
     const EXAMPLES: &str = "  fhn stability classic --set model.I=0.33 --plot plane.svg
   fhn stability bursting --at 3";
 
     fn run(&self, Session { experiment, wants, .. }: &Session) -> Result<Report> {
-        let (model, time) = (&experiment.simulation.model, self.moment.time(&experiment.simulation)?);
+        let (model, time) = (&experiment.simulation.model, self.analysis_time.time(&experiment.simulation)?);
         let found = Stability::of(&model.system(time));
-        let figure = wants.figures.then(|| Picture::whole(experiment, None, None).phase_plane(time, &found));
+        let figure = wants.figures.then(|| PlotData::whole(experiment, None, None).phase_plane(time, &found));
         Ok(Report { figures: figure.into_iter().collect(), ..stability::report(model, time, &found) })
     }
 }

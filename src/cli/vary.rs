@@ -1,4 +1,4 @@
-//! The value of `--vary`, and the number that it names.
+//! The value of `--vary`, and the parameter that it names.
 
 use std::str::FromStr;
 
@@ -6,17 +6,19 @@ use anyhow::{Context, Result};
 
 use crate::model::{Key, Model, Parameter};
 
+const MAX_COUNT: usize = 1_000_000;
+
 /// `NAME=FROM:TO[:COUNT]`.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Vary {
+pub(super) struct VaryRange {
     pub(super) name: String,
     /// Finite and rising.
     pub(super) range: [f64; 2],
-    /// From 2 to a million.
+    /// From 2 to [`MAX_COUNT`].
     pub(super) count: Option<usize>,
 }
 
-impl FromStr for Vary {
+impl FromStr for VaryRange {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -30,7 +32,7 @@ impl FromStr for Vary {
         let range: [f64; 2] = [from.parse().map_err(|_| USAGE)?, to.parse().map_err(|_| USAGE)?];
         if !(range[1] - range[0]).is_finite() || range[0] >= range[1] {
             return Err("FROM and TO must be finite, and FROM the smaller");
-        } else if count.is_some_and(|count| !(2..=1_000_000).contains(&count)) {
+        } else if count.is_some_and(|count| !(2..=MAX_COUNT).contains(&count)) {
             return Err("COUNT must lie between 2 and 1000000");
         }
         let name = name.trim();
@@ -38,15 +40,15 @@ impl FromStr for Vary {
     }
 }
 
-/// The number that `--vary` names, and the model to vary it in: a parameter named as a whole loses its schedule.
+/// The parameter that `--vary` names, and the model to vary it in. A scheduled parameter is frozen at `time`.
 /// `others` are further names that the command accepts.
-pub(super) fn varied_number(model: &Model, name: &str, time: f64, others: &[&str]) -> Result<(Model, Key)> {
+pub(super) fn varied_parameter(model: &Model, name: &str, time: f64, others: &[&str]) -> Result<(Model, Key)> {
     let own = model.key(name).map(|key| (model.clone(), key));
-    let held =
+    let frozen =
         || Parameter::named(name).and_then(|parameter| Some((model.holding(parameter, time)?, parameter.into())));
-    own.or_else(held).with_context(|| {
-        let numbers = model.keys().filter(|key| key.parameter.is_in_equations()).map(|key| model.name(key));
-        let known: Vec<String> = others.iter().map(|&other| other.to_owned()).chain(numbers).collect();
-        format!("--vary: this model has no number {name:?}; it has {}", known.join(", "))
+    own.or_else(frozen).with_context(|| {
+        let names = model.keys().filter(|key| key.parameter.is_in_equations()).map(|key| model.name(key));
+        let known: Vec<String> = others.iter().map(|&other| other.to_owned()).chain(names).collect();
+        format!("--vary: this model has no parameter {name:?}; it has {}", known.join(", "))
     })
 }

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::export::{Cell, Table};
-use super::fields::json_name;
-use super::figure::{Axis, Dash, Figure, Hue, Layer, Marker, Role, Series, number};
-use super::stability::{DIGITS, moment, recorded_extremes, stability_word};
-use super::{Block, Grid, Report};
+use super::export::{CsvCell, CsvTable};
+use super::figure::{Axis, Figure, Hue, Layer, LayerRole, LineStyle, Marker, PointSeries, number};
+use super::serialise::json_name;
+use super::stability::{DIGITS, frozen_schedules_note, recorded_extremes, stability_word};
+use super::{Report, TextBlock, TextTable};
 use crate::cancel::Cancel;
 use crate::dynamics::{Bifurcation, CyclePoint, Diagram, Event, Kind, Levels, Regime, Stability, Sweep};
 use crate::model::State;
@@ -18,23 +18,27 @@ pub(crate) fn report(diagram: &Diagram) -> Report {
     let name = sweep.model.name(sweep.key);
     let mut report = Report { figures: vec![figure(diagram), rate_figure(diagram)], ..Report::default() };
     let [from, to] = sweep.range.map(|end| number(end, DIGITS));
-    report.text.push(Block::heading(format!("Bifurcations along {name}, from {from} to {to}")));
-    let mut grid = Grid::new([name.as_str(), "bifurcation", "v", "period"]);
+    report.text.push(TextBlock::heading(format!("Bifurcations along {name}, from {from} to {to}")));
+    let mut text_table = TextTable::new([name.as_str(), "bifurcation", "v", "period"]);
     for point in points {
         let [low, high] = recorded_extremes(&sweep.model, point.v).map(|v| number(v, 5));
         let v = if low == high { low } else { format!("{low} to {high}") };
         let digits = if point.event == Event::Homoclinic { 5 } else { DIGITS };
         let period = period(point.event).map(|period| number(period, 5)).unwrap_or_default();
-        grid.push([number(point.value, digits), describe(point.event).into(), v, period]);
+        text_table.push([number(point.value, digits), describe(point.event).into(), v, period]);
     }
-    report.text.push(if points.is_empty() { Block::plain("There is none in this range.") } else { grid.into() });
-    let mut grid = Grid::new(["from", "to", "regime"]);
+    report.text.push(if points.is_empty() {
+        TextBlock::plain("There is none in this range.")
+    } else {
+        text_table.into()
+    });
+    let mut text_table = TextTable::new(["from", "to", "regime"]);
     for ([from, to], regime) in &diagram.regimes {
-        grid.push([number(*from, DIGITS), number(*to, DIGITS), regime.to_string()]);
+        text_table.push([number(*from, DIGITS), number(*to, DIGITS), regime.to_string()]);
     }
-    report.text.push(grid.into());
+    report.text.push(text_table.into());
     report.text.extend(rate_summary(diagram));
-    report.text.extend(moment(&sweep.model, sweep.time));
+    report.text.extend(frozen_schedules_note(&sweep.model, sweep.time));
     let lost =
         |value: &f64| format!("a branch of cycles could not be followed beyond {name} = {}", number(*value, DIGITS));
     report.warnings.extend(diagram.lost.iter().map(lost));
@@ -56,43 +60,43 @@ pub(crate) fn report(diagram: &Diagram) -> Report {
 }
 
 /// Where the model rests and where it fires, in a few sentences.
-pub(crate) fn summary(diagram: &Diagram) -> Vec<Block> {
+pub(crate) fn summary(diagram: &Diagram) -> Vec<TextBlock> {
     let Diagram { sweep, regimes, points, .. } = diagram;
     let name = sweep.model.name(sweep.key);
-    let stretch = |(place, ([from, _], regime)): (usize, &([f64; 2], Regime))| match place {
+    let describe_regime = |(index, ([from, _], regime)): (usize, &([f64; 2], Regime))| match index {
         0 if regimes.len() == 1 => format!("{regime} throughout"),
         0 => format!("{regime} at first"),
         _ => format!("{regime} from {}", number(*from, 5)),
     };
-    let stretches: Vec<String> = regimes.iter().enumerate().map(stretch).collect();
-    let mut text = vec![Block::plain(format!("As {name} rises: {}.", stretches.join(", ")))];
+    let segments: Vec<String> = regimes.iter().enumerate().map(describe_regime).collect();
+    let mut text = vec![TextBlock::plain(format!("As {name} rises: {}.", segments.join(", ")))];
     let distance = |point: &&Bifurcation| (point.value - sweep.current()).abs();
     text.extend(points.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|nearest| {
         let (event, value) = (describe(nearest.event), number(nearest.value, 5));
-        Block::plain(format!("The nearest change to {} is a {event} at {value}.", current_label(sweep)))
+        TextBlock::plain(format!("The nearest change to {} is a {event} at {value}.", current_label(sweep)))
     }));
     text.extend(rate_summary(diagram));
-    text.extend(moment(&sweep.model, sweep.time));
+    text.extend(frozen_schedules_note(&sweep.model, sweep.time));
     text
 }
 
-/// The equilibria and the extremes of the cycles against the varied number, with its current value marked.
+/// The equilibria and the extremes of the cycles against the varied parameter, with its current value marked.
 pub(crate) fn figure(diagram: &Diagram) -> Figure {
     let model = &diagram.sweep.model;
     let has_others = diagram.equilibria.iter().any(|branch| branch.kind != Kind::Saddle);
     let equilibria = diagram.equilibria.iter().map(|branch| {
-        let curve: Series = branch.points.iter().map(|&(value, state)| [value, model.recorded(state).v]).collect();
+        let curve: PointSeries = branch.points.iter().map(|&(value, state)| [value, model.recorded(state).v]).collect();
         match branch.kind {
-            Kind::StableNode | Kind::StableFocus => Layer::line(Role::Stable, curve).label("stable"),
-            Kind::UnstableNode | Kind::UnstableFocus => Layer::line(Role::Unstable, curve).label("unstable"),
-            Kind::NonHyperbolic => Layer::line(Role::Muted, curve).label(branch.kind.to_string()),
+            Kind::StableNode | Kind::StableFocus => Layer::line(LayerRole::Stable, curve).label("stable"),
+            Kind::UnstableNode | Kind::UnstableFocus => Layer::line(LayerRole::Unstable, curve).label("unstable"),
+            Kind::NonHyperbolic => Layer::line(LayerRole::Muted, curve).label(branch.kind.to_string()),
             // As b rises to 0, two saddles leave for infinity.
-            Kind::Saddle => Layer { ranged: !has_others, ..Layer::line(Role::Warning, curve).label("saddle") },
+            Kind::Saddle => Layer { autoscales: !has_others, ..Layer::line(LayerRole::Warning, curve).label("saddle") },
         }
     });
     let cycles = diagram.cycles.iter().flat_map(|branch| {
         [0, 1].map(|end| {
-            let curve: Series =
+            let curve: PointSeries =
                 branch.points.iter().map(|point| [point.value, recorded_extremes(model, point.v)[end]]).collect();
             let role = cycle_role(branch.is_stable);
             Layer::line(role, curve).label(format!("{} cycle", stability_word(branch.is_stable)))
@@ -105,28 +109,30 @@ pub(crate) fn figure(diagram: &Diagram) -> Figure {
             Event::CycleFold { .. } => (Marker::Diamond, "fold of cycles"),
             Event::Homoclinic => (Marker::Cross, "homoclinic"),
         };
-        Layer::points(Role::Data, marker, recorded_extremes(model, point.v).map(|v| [point.value, v])).label(label)
+        Layer::points(LayerRole::Data, marker, recorded_extremes(model, point.v).map(|v| [point.value, v])).label(label)
     });
     let layers = equilibria.chain(cycles).chain(points).chain(cursor(&diagram.sweep));
     Figure::new("Bifurcation diagram", axis(&diagram.sweep), "v").with_all(layers)
 }
 
-/// The frequency of each stable cycle against the varied number, and zero wherever the cell can rest.
+/// The frequency of each stable cycle against the varied parameter, and zero wherever the cell can rest.
 fn rate_figure(diagram: &Diagram) -> Figure {
     let sweep = &diagram.sweep;
     let rests = diagram.equilibria.iter().filter(|branch| branch.kind.is_stable()).map(|branch| {
-        Layer::line(Role::Stable, branch.points.iter().map(|&(value, _)| [value, 0.0]).collect::<Series>())
+        Layer::line(LayerRole::Stable, branch.points.iter().map(|&(value, _)| [value, 0.0]).collect::<PointSeries>())
             .label("rest")
     });
     let stable = diagram.cycles.iter().filter(|branch| branch.is_stable);
-    let stretches = stable.flat_map(|branch| branch.points.chunk_by(|a, b| fires(sweep, a) == fires(sweep, b)));
+    let segments = stable.flat_map(|branch| branch.points.chunk_by(|a, b| fires(sweep, a) == fires(sweep, b)));
     let is_ever_firing = firing(diagram).next().is_some();
-    let cycles = stretches.map(|points| {
-        let curve: Series = points.iter().map(|point| [point.value, point.period.recip()]).collect();
+    let cycles = segments.map(|points| {
+        let curve: PointSeries = points.iter().map(|point| [point.value, point.period.recip()]).collect();
         match fires(sweep, &points[0]) {
             true => Layer::line(cycle_role(true), curve).label("firing"),
             // Near a Hopf point of a stiff system these are many times faster than spikes.
-            false => Layer { ranged: !is_ever_firing, ..Layer::line(Role::Muted, curve).label("small oscillation") },
+            false => {
+                Layer { autoscales: !is_ever_firing, ..Layer::line(LayerRole::Muted, curve).label("small oscillation") }
+            }
         }
     });
     let rate = Axis::new("spikes per time unit");
@@ -136,9 +142,9 @@ fn rate_figure(diagram: &Diagram) -> Figure {
 }
 
 /// Cycles are green, and like equilibria solid if stable and dashed if not.
-fn cycle_role(is_stable: bool) -> Role {
-    let look = (Hue::Green, if is_stable { Dash::Solid } else { Dash::Dashed });
-    (0..64).map(Role::Series).find(|role| (role.hue(), role.dash()) == look).unwrap_or(Role::Fit)
+fn cycle_role(is_stable: bool) -> LayerRole {
+    let look = (Hue::Green, if is_stable { LineStyle::Solid } else { LineStyle::Dashed });
+    (0..64).map(LayerRole::Indexed).find(|role| (role.hue(), role.line_style()) == look).unwrap_or(LayerRole::Fit)
 }
 
 fn axis(sweep: &Sweep) -> Axis {
@@ -152,7 +158,7 @@ fn current_label(sweep: &Sweep) -> String {
 
 fn cursor(sweep: &Sweep) -> Option<Layer> {
     let is_in_view = (sweep.range[0]..=sweep.range[1]).contains(&sweep.current());
-    is_in_view.then(|| Layer::vertical(Role::Accent, sweep.current()).label(current_label(sweep)))
+    is_in_view.then(|| Layer::vertical(LayerRole::Accent, sweep.current()).label(current_label(sweep)))
 }
 
 fn fires(sweep: &Sweep, point: &CyclePoint) -> bool {
@@ -165,10 +171,10 @@ fn firing(diagram: &Diagram) -> impl Iterator<Item = &CyclePoint> {
     stable.filter(|point| fires(&diagram.sweep, point))
 }
 
-fn rate_summary(diagram: &Diagram) -> Option<Block> {
+fn rate_summary(diagram: &Diagram) -> Option<TextBlock> {
     let fastest = firing(diagram).map(|point| point.period).reduce(f64::min)?;
     let (rate, period) = (number(fastest.recip(), 3), number(fastest, 3));
-    Some(Block::plain(format!("Firing reaches {rate} spikes per time unit (period {period}).")))
+    Some(TextBlock::plain(format!("Firing reaches {rate} spikes per time unit (period {period}).")))
 }
 
 fn describe(event: Event) -> &'static str {
@@ -208,9 +214,9 @@ fn point_json(sweep: &Sweep, point: &Bifurcation) -> Value {
 fn branches(diagram: &Diagram) -> Report {
     let model = &diagram.sweep.model;
     let name = model.name(diagram.sweep.key);
-    let mut table = Table::new([name.as_str(), "branch", "kind", "v", "w", "v_min", "v_max", "period", "rate"]);
+    let mut table = CsvTable::new([name.as_str(), "branch", "kind", "v", "w", "v_min", "v_max", "period", "rate"]);
     let mut row = |value: f64, branch: usize, kind: String, numbers: [Option<f64>; 6]| {
-        table.push([value.into(), branch.into(), kind.into()].into_iter().chain(numbers.map(Cell::from)));
+        table.push([value.into(), branch.into(), kind.into()].into_iter().chain(numbers.map(CsvCell::from)));
     };
     let (mut equilibria, mut cycles) = (Vec::new(), Vec::new());
     for (index, branch) in diagram.equilibria.iter().enumerate() {
@@ -247,16 +253,16 @@ pub(crate) fn add_samples(report: &mut Report, sweep: &Sweep, count: u32, cancel
         (value, regime, cycle.as_ref().map(|cycle| cycle.period), spiking.map_or(0.0, |cycle| cycle.period.recip()))
     };
     let header = [sweep.model.name(sweep.key), "regime".into(), "period".into(), "rate".into()];
-    let (mut grid, mut table, mut samples) = (Grid::new(header.clone()), Table::new(header), Vec::new());
+    let (mut text_table, mut table, mut samples) = (TextTable::new(header.clone()), CsvTable::new(header), Vec::new());
     for (value, regime, period, rate) in
         values.par_iter().filter(|_| !cancel.is_requested()).map(analyse).collect::<Vec<_>>()
     {
         let shown = period.map(|period| number(period, DIGITS)).unwrap_or_default();
-        grid.push([number(value, DIGITS), regime.to_string(), shown, number(rate, 5)]);
-        table.push([Cell::from(value), json_name(regime).into(), period.into(), rate.into()]);
+        text_table.push([number(value, DIGITS), regime.to_string(), shown, number(rate, 5)]);
+        table.push([CsvCell::from(value), json_name(regime).into(), period.into(), rate.into()]);
         samples.push(json!({"value": value, "regime": regime, "period": period, "rate": rate}));
     }
-    report.text.push(grid.into());
+    report.text.push(text_table.into());
     report.table = Some(table);
     report.add_json(json!({"samples": samples}));
 }

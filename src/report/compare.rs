@@ -2,16 +2,21 @@
 
 use serde_json::{Map, Value, json};
 
-use super::export::{Cell, Table};
-use super::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
+use super::export::{CsvCell, CsvTable};
+use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
 
-use super::words::{assignments, chi2_text};
-use super::{Block, Grid, Report, fit};
+use super::formatting::{assignments, chi2_text};
+use super::{Report, TextBlock, TextTable, fit};
 use crate::assess::compare::{Comparison, Entry};
 use crate::assess::summary::{is_poor_fit, listed};
 use crate::estimate::Status;
 use crate::experiment::Experiment;
 use crate::numeric::extent;
+
+/// On each side of the estimates, as a share of their range.
+const AXIS_MARGIN: f64 = 0.08;
+/// The factor by which chi2 may exceed that of a good fit before a method is said to miss the data.
+const CHI2_ALLOWANCE: f64 = 2.0;
 
 /// The whole report, with a full fit object for each method in its JSON.
 pub(crate) fn report(experiment: &Experiment, comparison: &Comparison) -> Report {
@@ -43,10 +48,10 @@ pub(crate) fn report(experiment: &Experiment, comparison: &Comparison) -> Report
 pub(crate) fn overview(experiment: &Experiment, comparison: &Comparison) -> Report {
     let Comparison { entries, refusals, waiting } = comparison;
     let truth = experiment.truth();
-    let mut text = vec![Block::heading(format!("{}: methods compared", experiment.title))];
-    text.push(grid(experiment, comparison).into());
+    let mut text = vec![TextBlock::heading(format!("{}: methods compared", experiment.title))];
+    text.push(text_table(experiment, comparison).into());
     if truth.is_some() && !entries.is_empty() {
-        text.push(Block::aside(
+        text.push(TextBlock::note(
             "The error is the largest among the parameters, relative to the truth unless that is 0.",
         ));
     }
@@ -56,7 +61,7 @@ pub(crate) fn overview(experiment: &Experiment, comparison: &Comparison) -> Repo
     });
     for group in reasons.collect::<Vec<_>>().chunk_by(|one, other| one.1 == other.1) {
         let names: Vec<&str> = group.iter().map(|(name, _)| *name).collect();
-        text.push(Block::aside(format!(
+        text.push(TextBlock::note(format!(
             "Left out: {}{}{}.",
             listed(&names),
             if group.len() > 1 { ", as each" } else { ", as it" },
@@ -76,18 +81,18 @@ pub(crate) fn overview(experiment: &Experiment, comparison: &Comparison) -> Repo
 }
 
 /// A row for each method that applies, and one for the truth.
-fn grid(experiment: &Experiment, comparison: &Comparison) -> Grid {
+fn text_table(experiment: &Experiment, comparison: &Comparison) -> TextTable {
     let truth = experiment.truth();
     let names = experiment.free.iter().map(|free| free.name.as_str());
-    let mut grid =
-        Grid::new(["method"].into_iter().chain(names).chain(["error", "chi²", "validation", "time", "status"]));
+    let mut text_table =
+        TextTable::new(["method"].into_iter().chain(names).chain(["error", "chi²", "validation", "time", "status"]));
     let numbers = |values: &[f64]| values.iter().map(|&value| number(value, 5)).collect::<Vec<_>>();
     if let Some(truth) = &truth {
-        grid.push(["truth".into()].into_iter().chain(numbers(truth)));
+        text_table.push(["truth".into()].into_iter().chain(numbers(truth)));
     }
     for entry in &comparison.entries {
         let (record, last) = (&entry.record, entry.record.last());
-        grid.push([record.method.name().into()].into_iter().chain(numbers(&last.values)).chain([
+        text_table.push([record.method.name().into()].into_iter().chain(numbers(&last.values)).chain([
             truth.as_ref().map(|truth| largest_error(&last.values, truth)).unwrap_or_default(),
             chi2_text(last.chi2),
             entry.summary.validation.as_ref().map(|validation| number(validation.nrmse, 3)).unwrap_or_default(),
@@ -97,9 +102,9 @@ fn grid(experiment: &Experiment, comparison: &Comparison) -> Grid {
     }
     for method in &comparison.waiting {
         let gaps = std::iter::repeat_n("", experiment.free.len() + 4);
-        grid.push([method.name()].into_iter().chain(gaps).chain(["pending"]));
+        text_table.push([method.name()].into_iter().chain(gaps).chain(["pending"]));
     }
-    grid
+    text_table
 }
 
 /// One method's result in a line.
@@ -114,7 +119,9 @@ fn status(entry: &Entry) -> String {
         Entry { is_cut_short: true, .. } => "cut short".into(),
         Entry { is_poor: true, .. } => "poor minimum".into(),
         // Not every method minimises chi2, so one can meet its own test far from the data.
-        Entry { record, .. } if record.has_converged() && is_poor_fit(&record.problem, record.last().chi2 / 2.0) => {
+        Entry { record, .. }
+            if record.has_converged() && is_poor_fit(&record.problem, record.last().chi2 / CHI2_ALLOWANCE) =>
+        {
             "converged, misses data".into()
         }
         _ => status.to_string(),
@@ -132,8 +139,8 @@ fn largest_error(values: &[f64], truth: &[f64]) -> String {
 }
 
 /// A row for each method and parameter.
-fn table(entries: &[Entry], truth: Option<&[f64]>) -> Table {
-    let mut table = Table::new([
+fn table(entries: &[Entry], truth: Option<&[f64]>) -> CsvTable {
+    let mut table = CsvTable::new([
         "method",
         "status",
         "parameter",
@@ -149,11 +156,11 @@ fn table(entries: &[Entry], truth: Option<&[f64]>) -> Table {
     for entry in entries {
         let Entry { record, summary, .. } = entry;
         for (index, estimate) in summary.estimates.iter().enumerate() {
-            let words = [record.method.name(), &status(entry), &estimate.name].map(Cell::from);
+            let words = [record.method.name(), &status(entry), &estimate.name].map(CsvCell::from);
             let [low, high] = [0, 1].map(|end| estimate.interval.map(|ends| ends[end]));
             let known = [Some(estimate.value), estimate.std_error, low, high, truth.map(|truth| truth[index])];
             let overall = [record.last().chi2, summary.rmse, record.seconds];
-            table.push(words.into_iter().chain(known.map(Cell::from)).chain(overall.map(Cell::from)));
+            table.push(words.into_iter().chain(known.map(CsvCell::from)).chain(overall.map(CsvCell::from)));
         }
     }
     table
@@ -163,21 +170,21 @@ fn table(entries: &[Entry], truth: Option<&[f64]>) -> Table {
 fn by_method(title: &str, x: Axis, entries: &[Entry], value: impl Fn(&Entry) -> f64) -> Figure {
     let names = entries.iter().rev().map(|entry| entry.record.method.name());
     let y = Axis::new("").categories(names).range(-0.5, entries.len().max(1) as f64 - 0.5);
-    let points = |has_succeeded: bool| -> Series {
+    let points = |has_succeeded: bool| -> PointSeries {
         let rows = entries.iter().rev().zip(0..).filter(|(entry, _)| entry.has_succeeded() == has_succeeded);
         rows.map(|(entry, row)| [value(entry), f64::from(row)]).collect()
     };
     let failed = Some(points(false)).filter(|points| !points.is_empty());
     Figure::new(title, x, y)
-        .with(Layer::points(Role::Fit, Marker::Dot, points(true)))
-        .with_all(failed.map(|points| Layer::points(Role::Warning, Marker::Cross, points).label("failed")))
+        .with(Layer::points(LayerRole::Fit, Marker::Dot, points(true)))
+        .with_all(failed.map(|points| Layer::points(LayerRole::Warning, Marker::Cross, points).label("failed")))
 }
 
 fn ranking(title: &str, unit: &str, entries: &[Entry], value: fn(&Entry) -> f64) -> Figure {
     by_method(title, Axis::new(unit).log(), entries, value)
 }
 
-/// One parameter's estimates and intervals. A failed method's wild value does not squeeze the rest out of sight.
+/// One parameter's estimates and intervals. Failed methods do not widen the axis.
 fn estimates(experiment: &Experiment, entries: &[Entry], index: usize) -> Figure {
     let name = &experiment.free[index].name;
     let truth = experiment.truth().map(|truth| truth[index]);
@@ -190,9 +197,9 @@ fn estimates(experiment: &Experiment, entries: &[Entry], index: usize) -> Figure
         .collect();
     let centres = entries.iter().filter(|entry| entry.has_succeeded()).map(value);
     let [low, high] = extent(centres.chain(truth).chain(bars.iter().flat_map(|bar| [bar[1], bar[2]])));
-    let margin = 0.08 * (high - low);
+    let margin = AXIS_MARGIN * (high - low);
     let x = if margin > 0.0 { Axis::new(name).range(low - margin, high + margin) } else { Axis::new(name) };
     by_method(&format!("Estimate of {name}"), x, entries, value)
-        .with(Layer::intervals(Role::Fit, bars).label("95%"))
-        .with_all(truth.map(|truth| Layer::vertical(Role::Truth, truth).label("truth")))
+        .with(Layer::intervals(LayerRole::Fit, bars).label("95%"))
+        .with_all(truth.map(|truth| Layer::vertical(LayerRole::Truth, truth).label("truth")))
 }

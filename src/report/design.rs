@@ -2,19 +2,21 @@
 
 use serde_json::{Map, Value, json};
 
-use super::export::Table;
-use super::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
-use super::{Block, Grid, Report};
+use super::export::CsvTable;
+use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
+use super::{Report, TextBlock, TextTable};
 use crate::assess::design::{Assumption, Criterion, Curves, Planner, Precision, Proposal};
 use crate::assess::summary::listed;
 use crate::estimate::Variable;
 use crate::numeric::extent;
 
 /// More observations than this are too dense to mark.
-const MOST_MARKS: usize = 200;
+const MAX_MARKED_TIMES: usize = 200;
+/// Curves whose peaks differ by more than this factor get a logarithmic axis.
+const LOG_AXIS_RATIO: f64 = 1e3;
 
 /// What a criterion does, in a line.
-pub(crate) fn purpose(criterion: Criterion) -> &'static str {
+pub(crate) fn criterion_summary(criterion: Criterion) -> &'static str {
     match criterion {
         Criterion::Gramian => "where the Gramian's diagonal is largest, as in the paper",
         Criterion::D => "D-optimal: the smallest confidence region",
@@ -22,7 +24,7 @@ pub(crate) fn purpose(criterion: Criterion) -> &'static str {
     }
 }
 
-/// The Gramian's diagonal, and then each number's squared sensitivities, with the observed and proposed times marked.
+/// The Gramian's diagonal and each parameter's squared sensitivities, with the observed and proposed times marked.
 pub(crate) fn figures(planner: &Planner, curves: &Curves, proposed: &[f64]) -> Vec<Figure> {
     let (names, observed) = (planner.names(), planner.times());
     let figure = |title: String, lines: Vec<(String, Vec<f64>)>| {
@@ -33,25 +35,28 @@ pub(crate) fn figures(planner: &Planner, curves: &Curves, proposed: &[f64]) -> V
         };
         let marks = |times: &[f64], role, marker, label| {
             let points = || Layer::points(role, marker, times.iter().map(top).collect::<Vec<_>>()).label(label);
-            (1..=MOST_MARKS).contains(&times.len()).then(points)
+            (1..=MAX_MARKED_TIMES).contains(&times.len()).then(points)
         };
-        let [least, most] = extent(lines.iter().map(|(_, line)| extent(line.iter().copied())[1]));
-        let y = match least > 0.0 && most > 1e3 * least {
-            true => Axis::new("").log().range(1e-3 * least, 2.0 * most),
+        let [lowest, highest] = extent(lines.iter().map(|(_, line)| extent(line.iter().copied())[1]));
+        let y = match lowest > 0.0 && highest > LOG_AXIS_RATIO * lowest {
+            true => Axis::new("").log().range(1e-3 * lowest, 2.0 * highest),
             false => Axis::new("").including(0.0),
         };
         let line = |(index, (label, line)): (usize, &(String, Vec<f64>))| {
-            Layer::line(Role::Series(index), Series::zip(&curves.times, line)).label(label)
+            Layer::line(LayerRole::Indexed(index), PointSeries::zip(&curves.times, line)).label(label)
         };
         Figure::new(title, Axis::new("t").range(planner.span[0], planner.span[1]), y)
             .with_all(lines.iter().enumerate().map(line))
-            .with_all(marks(&observed, Role::Data, Marker::Dot, "observed"))
-            .with_all(marks(proposed, Role::Accent, Marker::Diamond, "proposed"))
+            .with_all(marks(&observed, LayerRole::Data, Marker::Dot, "observed"))
+            .with_all(marks(proposed, LayerRole::Accent, Marker::Diamond, "proposed"))
     };
     let diagonal = names.iter().enumerate().map(|(free, &name)| (name.into(), curves.gramian(free)));
-    let squares = names.iter().zip(&curves.slopes).map(|(name, slopes)| {
+    let squares = names.iter().zip(&curves.slopes).map(|(name, sensitivities)| {
         let square = |&(variable, _): &(Variable, _)| {
-            (variable.name().into(), slopes.iter().map(|&slope| variable.of(slope).powi(2)).collect())
+            (
+                variable.name().into(),
+                sensitivities.iter().map(|&sensitivity| variable.of(sensitivity).powi(2)).collect(),
+            )
         };
         figure(format!("(∂/∂{name})²"), planner.sensors.iter().map(square).collect())
     });
@@ -59,8 +64,8 @@ pub(crate) fn figures(planner: &Planner, curves: &Curves, proposed: &[f64]) -> V
 }
 
 /// The predicted standard errors and determinant of the present times, of a proposal, or of both with the gain.
-pub(crate) fn precision_table(planner: &Planner, now: Option<&Precision>, proposed: Option<&Precision>) -> Grid {
-    let mut grid = Grid::new(["std. error", "at", "now", "proposed", "gain"]);
+pub(crate) fn precision_table(planner: &Planner, now: Option<&Precision>, proposed: Option<&Precision>) -> TextTable {
+    let mut text_table = TextTable::new(["std. error", "at", "now", "proposed", "gain"]);
     let gain = |ratio: Option<f64>| {
         ratio.filter(|ratio| ratio.is_finite()).map(|ratio| format!("{}×", number(ratio, 3))).unwrap_or_default()
     };
@@ -69,13 +74,13 @@ pub(crate) fn precision_table(planner: &Planner, now: Option<&Precision>, propos
         let shown = |error: Option<f64>| error.map_or("unbounded".into(), |error| number(error, 3));
         let [before, after] = errors.map(|error| error.map(shown).unwrap_or_default());
         let ratio = errors[0].flatten().zip(errors[1].flatten()).map(|(before, after)| before / after);
-        grid.push([name.into(), number(planner.values[index], 4), before, after, gain(ratio)]);
+        text_table.push([name.into(), number(planner.values[index], 4), before, after, gain(ratio)]);
     }
     let [before, after] =
         [now, proposed].map(|found| found.map(|found| number(found.determinant, 3)).unwrap_or_default());
     let ratio = now.zip(proposed).map(|(before, after)| after.determinant / before.determinant);
-    grid.push(["det ΣG".into(), String::new(), before, after, gain(ratio)]);
-    grid
+    text_table.push(["det ΣG".into(), String::new(), before, after, gain(ratio)]);
+    text_table
 }
 
 /// What the preset left open, and what was assumed in its place.
@@ -117,8 +122,8 @@ fn flags(planner: &Planner, proposal: &Proposal) -> String {
     flags
 }
 
-/// A proposal beside the present design. `place` completes "Made at …".
-pub(crate) fn report(planner: &Planner, now: &Precision, proposal: &Proposal, place: &str) -> Report {
+/// A proposal beside the present design. `design_point` completes "Made at …".
+pub(crate) fn report(planner: &Planner, now: &Precision, proposal: &Proposal, design_point: &str) -> Report {
     let Proposal { times, criterion, min_gap, is_next, settings, precision } = proposal;
     let (names, taken) = (planner.names(), planner.times());
     let now = Some(now).filter(|_| !taken.is_empty());
@@ -131,21 +136,26 @@ pub(crate) fn report(planner: &Planner, now: &Precision, proposal: &Proposal, pl
     let averaged =
         if *settings > 1 { format!(", and averaged over {} draws around it", settings - 1) } else { String::new() };
     let mut text = vec![
-        Block::heading(format!("{what}, {}", purpose(*criterion))),
-        Block::plain(format!("t = {}", times_text(times))),
+        TextBlock::heading(format!("{what}, {}", criterion_summary(*criterion))),
+        TextBlock::plain(format!("t = {}", times_text(times))),
         precision_table(planner, now, Some(precision)).into(),
-        Block::aside(format!("Made at {place}{averaged}, with times at least {} apart.", number(*min_gap, 4))),
+        TextBlock::note(format!(
+            "Made at {design_point}{averaged}, with times at least {} apart.",
+            number(*min_gap, 4)
+        )),
     ];
-    text.extend(now.map(|_| Block::aside(format!("Now {} times are observed.", taken.len()))));
-    text.extend(assumptions(planner).into_iter().map(Block::aside));
-    text.push(Block::aside("The errors are first-order predictions. \"fhn study\" checks them by repeated fits."));
-    if taken.len() <= MOST_MARKS || !is_next {
-        text.push(Block::plain(format!("To simulate this design, add {}", flags(planner, proposal))));
+    text.extend(now.map(|_| TextBlock::note(format!("Now {} times are observed.", taken.len()))));
+    text.extend(assumptions(planner).into_iter().map(TextBlock::note));
+    text.push(TextBlock::note("The errors are first-order predictions. \"fhn study\" checks them by repeated fits."));
+    if taken.len() <= MAX_MARKED_TIMES || !is_next {
+        text.push(TextBlock::plain(format!("To simulate this design, add {}", flags(planner, proposal))));
     }
-    let mut report = Report { text, table: Some(Table::from_columns([("t", times.clone())])), ..Report::default() };
-    let lost = names.iter().zip(&precision.std_errors).filter(|(_, error)| error.is_none());
-    if let lost @ [_, ..] = &lost.map(|(&name, _)| name).collect::<Vec<_>>()[..] {
-        report.warnings.push(format!("these times do not determine {}: free fewer, or observe more", listed(lost)));
+    let mut report = Report { text, table: Some(CsvTable::from_columns([("t", times.clone())])), ..Report::default() };
+    let undetermined = names.iter().zip(&precision.std_errors).filter(|(_, error)| error.is_none());
+    if let undetermined @ [_, ..] = &undetermined.map(|(&name, _)| name).collect::<Vec<_>>()[..] {
+        report
+            .warnings
+            .push(format!("these times do not determine {}: free fewer, or observe more", listed(undetermined)));
     }
     let named = |values: Vec<Value>| -> Map<_, _> { names.iter().map(|&name| name.into()).zip(values).collect() };
     let errors = |precision: &Precision| named(precision.std_errors.iter().map(|&error| error.into()).collect());

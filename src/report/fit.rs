@@ -2,12 +2,12 @@
 
 use serde_json::{Map, Value, json};
 
-use super::export::{Cell, Table};
-use super::fields::named;
+use super::export::{CsvCell, CsvTable};
 use super::figure::{Figure, number};
-use super::traces::Picture;
-use super::words::{chi2_text, rounded_chi2};
-use super::{Block, Grid, Moment, Report, Tone, methods};
+use super::formatting::{chi2_text, rounded_chi2};
+use super::serialise::by_parameter;
+use super::traces::PlotData;
+use super::{IterateContext, Report, TextBlock, TextTable, Tone, methods};
 use crate::assess::diagnosis::{Diagnosis, late_system};
 use crate::assess::goodness::SpikeMatch;
 use crate::assess::summary::{Estimate, Summary};
@@ -17,14 +17,14 @@ use crate::experiment::Experiment;
 
 /// The stability class of an iterate, at the time of the last observation.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Class {
+pub(crate) struct StabilityClass {
     pub(crate) equilibria: Vec<Equilibrium>,
     pub(crate) regime: Regime,
-    /// Whether far orbits come back. Where that changes, equilibria arrive from infinity without any fold.
+    /// Whether all orbits are ultimately bounded. Where that changes, equilibria arrive from infinity without any fold.
     is_dissipative: bool,
 }
 
-impl Class {
+impl StabilityClass {
     pub(crate) fn of(problem: &Problem, iterate: &Iterate) -> Self {
         let system = late_system(&problem.datasets[0], &iterate.values);
         Self { equilibria: equilibria(&system), regime: Regime::of(&system), is_dissipative: system.is_dissipative() }
@@ -51,9 +51,14 @@ impl Class {
 }
 
 /// The log of a fit: a row for the guess and for each iterate. `classes` may lag behind the history.
-pub(crate) fn log(record: &Record, classes: &[Class], rows: std::ops::Range<usize>, digits: usize) -> Grid {
+pub(crate) fn log(
+    record: &Record,
+    classes: &[StabilityClass],
+    rows: std::ops::Range<usize>,
+    digits: usize,
+) -> TextTable {
     let names = record.problem.names();
-    let mut grid = Grid::new(["#"].into_iter().chain(names).chain([
+    let mut text_table = TextTable::new(["#"].into_iter().chain(names).chain([
         "chi²",
         "|step|",
         "regime",
@@ -65,23 +70,23 @@ pub(crate) fn log(record: &Record, classes: &[Class], rows: std::ops::Range<usiz
         let class = classes.get(index);
         let crossing = index.checked_sub(1).and_then(|earlier| class?.crossing(&classes[earlier]));
         let values = iterate.values.iter().map(|&value| number(value, digits));
-        grid.push([index.to_string()].into_iter().chain(values).chain([
+        text_table.push([index.to_string()].into_iter().chain(values).chain([
             rounded_chi2(iterate.chi2, digits),
             iterate.step.map(|step| number(step, digits - 3)).unwrap_or_default(),
             class.map(|class| class.regime.to_string()).unwrap_or_default(),
             crossing.map(|crossing| format!("! {crossing}")).unwrap_or_default(),
             iterate.stage.clone().unwrap_or_default(),
-            class.map(Class::kinds).unwrap_or_default(),
+            class.map(StabilityClass::kinds).unwrap_or_default(),
         ]));
     }
-    grid
+    text_table
 }
 
 /// How the fit ended, in a line; `None` while it is under way.
-pub(crate) fn outcome(record: &Record) -> Option<Block> {
+pub(crate) fn outcome(record: &Record) -> Option<TextBlock> {
     let stop = record.stop.as_ref()?;
     let tone = if stop.status == Status::Converged { Tone::Good } else { Tone::Bad };
-    Some(Block::Text(tone, format!("{}: {}", stop.status, stop.reason)))
+    Some(TextBlock::Text(tone, format!("{}: {}", stop.status, stop.reason)))
 }
 
 /// "[low, high]", or nothing.
@@ -92,18 +97,19 @@ fn interval_text(interval: Option<[f64; 2]>) -> String {
 /// The whole report on a fit's last iterate, without figures of the traces. `summary` is that iterate's.
 pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary) -> Report {
     let (problem, last) = (&record.problem, record.last());
-    let classes: Vec<Class> = record.history.iter().map(|iterate| Class::of(problem, iterate)).collect();
+    let classes: Vec<StabilityClass> =
+        record.history.iter().map(|iterate| StabilityClass::of(problem, iterate)).collect();
     let diagnosis = Diagnosis::of(record).map(|Diagnosis { cause, remedy, suggests_auto }| match suggests_auto {
         true => format!("{cause} Try --method auto, which needs no good guess, or {remedy}."),
         false => format!("{cause} Try {remedy}."),
     });
     let mut report = Report { has_failed: !record.has_converged(), table: Some(table(summary)), ..Report::default() };
-    report.text.push(Block::heading(format!("{}: fit by {}", experiment.title, record.method.name())));
+    report.text.push(TextBlock::heading(format!("{}: fit by {}", experiment.title, record.method.name())));
     report.text.push(log(record, &classes, 0..classes.len(), 5).into());
     report.text.extend(outcome(record));
     report.text.push(estimates(experiment, summary).into());
     if !record.has_converged() {
-        report.text.push(Block::aside("The fit has not converged, so these errors and intervals mean little."));
+        report.text.push(TextBlock::note("The fit has not converged, so these errors and intervals mean little."));
     }
     report.text.extend(misfit(experiment, record, summary));
     report.warnings.extend(diagnosis);
@@ -111,17 +117,17 @@ pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary
     report.warnings.extend(summary.warnings.clone());
     report.estimate = last.values.clone();
     report.add_json(fields(record, summary, &classes));
-    report.append(methods::report(Moment { experiment, problem, iterate: last }).report);
+    report.append(methods::report(IterateContext { experiment, problem, iterate: last }).report);
     report
 }
 
 /// The estimates beside the truth, where it is known.
-pub(crate) fn estimates(experiment: &Experiment, summary: &Summary) -> Grid {
+pub(crate) fn estimates(experiment: &Experiment, summary: &Summary) -> TextTable {
     let interval = format!("95% interval ({}{})", summary.basis, if summary.is_widened { ", widened" } else { "" });
-    let mut grid = Grid::new(["parameter", "estimate", "std error", &interval, "truth", ""]);
+    let mut text_table = TextTable::new(["parameter", "estimate", "std error", &interval, "truth", ""]);
     let truth = experiment.truth();
     for (index, estimate) in summary.estimates.iter().enumerate() {
-        grid.push([
+        text_table.push([
             estimate.name.clone(),
             number(estimate.value, 6),
             estimate.std_error.map_or("unknown".into(), |error| number(error, 4)),
@@ -130,22 +136,22 @@ pub(crate) fn estimates(experiment: &Experiment, summary: &Summary) -> Grid {
             if estimate.at_bound { "on its bound".into() } else { String::new() },
         ]);
     }
-    grid
+    text_table
 }
 
 /// Lines on how far the last iterate is from the data.
-pub(crate) fn misfit(experiment: &Experiment, record: &Record, summary: &Summary) -> Vec<Block> {
+pub(crate) fn misfit(experiment: &Experiment, record: &Record, summary: &Summary) -> Vec<TextBlock> {
     let unit =
         experiment.trials.first().and_then(|trial| trial.units().v).map(|unit| format!(" {unit}")).unwrap_or_default();
     let (chi2, freedom) = (chi2_text(record.last().chi2), record.problem.degrees_of_freedom());
     let explained = summary.goodness.r_squared.map(|share| format!(", R² {}", number(share, 4))).unwrap_or_default();
-    let mut lines = vec![Block::plain(format!(
+    let mut lines = vec![TextBlock::plain(format!(
         "chi² {chi2} on {freedom} degrees of freedom, RMSE {}{unit}{explained}",
         number(summary.rmse, 4)
     ))];
     lines.extend(summary.goodness.spikes.map(|spikes| spike_line(experiment, spikes)));
     lines.extend(summary.sigma.map(|sigma| {
-        Block::aside(format!(
+        TextBlock::note(format!(
             "The data state no noise, so chi² is their sum of squares and sigma is estimated: {}{unit}.",
             number(sigma, 4)
         ))
@@ -153,12 +159,12 @@ pub(crate) fn misfit(experiment: &Experiment, record: &Record, summary: &Summary
     lines.extend(summary.validation.iter().map(|validation| {
         let sets: Vec<String> =
             validation.sets.iter().map(|(name, nrmse)| format!("{name} {}", number(*nrmse, 4))).collect();
-        Block::plain(format!("Validation NRMSE {} ({})", number(validation.nrmse, 4), sets.join(", ")))
+        TextBlock::plain(format!("Validation NRMSE {} ({})", number(validation.nrmse, 4), sets.join(", ")))
     }));
     lines
 }
 
-fn spike_line(experiment: &Experiment, spikes: SpikeMatch) -> Block {
+fn spike_line(experiment: &Experiment, spikes: SpikeMatch) -> TextBlock {
     let unit = experiment
         .trials
         .first()
@@ -169,52 +175,52 @@ fn spike_line(experiment: &Experiment, spikes: SpikeMatch) -> Block {
         format!(", off by {}{unit} on average and {}{unit} at most", number(mean, 2), number(largest, 2))
     });
     let SpikeMatch { data, model, matched, .. } = spikes;
-    Block::plain(format!(
+    TextBlock::plain(format!(
         "Spikes: {data} in the data, {model} in the model, {matched} in place{}",
         timing.unwrap_or_default()
     ))
 }
 
 /// The traces and the phase plane of the first trial, and the traces of the observed states in every other.
-pub(crate) fn figures(moment: Moment) -> Vec<Figure> {
-    let Moment { experiment, iterate, .. } = moment;
+pub(crate) fn figures(context: IterateContext) -> Vec<Figure> {
+    let IterateContext { experiment, iterate, .. } = context;
     let mut figures = Vec::new();
     for (index, trial) in experiment.trials.iter().chain(&experiment.validation).enumerate() {
-        let picture = Picture::whole(experiment, Some(trial), Some(&iterate.values));
+        let plot_data = PlotData::whole(experiment, Some(trial), Some(&iterate.values));
         if index == 0 {
-            let overlays = Variable::BOTH.into_iter().zip(methods::report(moment).overlays);
-            figures.extend(overlays.map(|(variable, layers)| picture.trace(variable).with_all(layers)));
-            let end = picture.span[1];
-            figures.push(picture.phase_plane(end, &Stability::of(&picture.simulation.model.system(end))));
+            let overlays = Variable::BOTH.into_iter().zip(methods::report(context).overlays);
+            figures.extend(overlays.map(|(variable, layers)| plot_data.trace(variable).with_all(layers)));
+            let end = plot_data.span[1];
+            figures.push(plot_data.phase_plane(end, &Stability::of(&plot_data.simulation.model.system(end))));
             continue;
         }
         let observed = Variable::BOTH.into_iter().filter(|&variable| trial.observations.covers(variable));
-        figures.extend(observed.map(|variable| Figure { title: trial.name.clone(), ..picture.trace(variable) }));
+        figures.extend(observed.map(|variable| Figure { title: trial.name.clone(), ..plot_data.trace(variable) }));
     }
     figures
 }
 
-fn table(summary: &Summary) -> Table {
-    let mut table = Table::new(["parameter", "estimate", "std_error", "low", "high"]);
+fn table(summary: &Summary) -> CsvTable {
+    let mut table = CsvTable::new(["parameter", "estimate", "std_error", "low", "high"]);
     for Estimate { name, value, std_error, interval, .. } in &summary.estimates {
         let numbers = [Some(*value), *std_error, interval.map(|ends| ends[0]), interval.map(|ends| ends[1])];
-        table.push([Cell::from(name.as_str())].into_iter().chain(numbers.map(Cell::from)));
+        table.push([CsvCell::from(name.as_str())].into_iter().chain(numbers.map(CsvCell::from)));
     }
     table
 }
 
-fn fields(record: &Record, summary: &Summary, classes: &[Class]) -> Value {
+fn fields(record: &Record, summary: &Summary, classes: &[StabilityClass]) -> Value {
     let parameter = |Estimate { name, value, std_error, interval, at_bound }: &Estimate| {
         (name.clone(), json!({"estimate": value, "std_error": std_error, "interval": interval, "at_bound": at_bound}))
     };
-    let row = |(index, (iterate, class)): (usize, (&Iterate, &Class))| {
+    let row = |(index, (iterate, class)): (usize, (&Iterate, &StabilityClass))| {
         let equilibrium = |point: &Equilibrium| {
             let state = record.problem.datasets[0].at(&iterate.values).model.recorded(point.state);
             json!({"v": state.v, "w": state.w, "kind": point.kind, "eigenvalues": point.eigenvalues})
         };
         json!({
             "iteration": index,
-            "parameters": named(&record.problem, &iterate.values),
+            "parameters": by_parameter(&record.problem, &iterate.values),
             "chi2": iterate.chi2,
             "step": iterate.step,
             "stage": iterate.stage,

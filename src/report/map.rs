@@ -2,18 +2,18 @@
 
 use serde_json::{Value, json};
 
-use super::export::{self, Table};
-use super::fields::named;
-use super::figure::{Axis, Figure, HeatMap, Layer, Marker, Role, number};
-use super::words::{assignments, percent};
-use super::{Block, Grid, Report, Wants};
+use super::export::{CsvCell, CsvTable};
+use super::figure::{Axis, Figure, HeatMap, Layer, LayerRole, Marker, number};
+use super::formatting::{assignments, percent};
+use super::serialise::by_parameter;
+use super::{Report, TextBlock, TextTable, WantedOutputs};
 use crate::assess::diagnosis::REGIMES;
 use crate::assess::map::{Basin, Cell, Fate, Landscape, Map, Overlay};
 use crate::assess::summary::is_poor_fit;
 use crate::dynamics::Boundaries;
 
 /// Each with its name for scripts and for people.
-const FATES: [(Fate, &str, &str); 3] = [
+const FIT_OUTCOMES: [(Fate, &str, &str); 3] = [
     (Fate::Failed, "failed", "no convergence"),
     (Fate::Best, "best", "best fit"),
     (Fate::Other, "other", "other minimum"),
@@ -21,22 +21,22 @@ const FATES: [(Fate, &str, &str); 3] = [
 
 /// What the cells of a figure show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Quantity {
+pub(crate) enum MapQuantity {
     Basin,
     Cost,
     Regime,
 }
 
-impl Quantity {
-    /// Those that a landscape has, the most telling first.
+impl MapQuantity {
+    /// Those that a landscape has, the most informative first.
     pub(crate) fn of(landscape: &Landscape) -> Vec<Self> {
         let all = [(Self::Basin, landscape.basin.is_some()), (Self::Cost, landscape.has_cost()), (Self::Regime, true)];
         all.into_iter().filter_map(|(quantity, is_there)| is_there.then_some(quantity)).collect()
     }
 }
 
-/// The cells so far, with coarse ones standing for those to come, and the Hopf and fold curves. See [`overlaid`].
-pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, quantity: Quantity) -> Figure {
+/// The cells so far, with coarse ones in place of those not yet computed, and the Hopf and fold curves.
+pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, quantity: MapQuantity) -> Figure {
     let [x, y] = &map.axes;
     let heat = |label: &str, value: &dyn Fn(Cell) -> Option<f64>| {
         let values: Vec<f64> =
@@ -44,20 +44,21 @@ pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, 
         HeatMap::new(label, x.range, y.range, x.count, values)
     };
     let (title, heat) = match quantity {
-        Quantity::Cost => ("Cost".into(), heat("chi²", &|cell| cell.chi2).log()),
-        Quantity::Regime => {
+        MapQuantity::Cost => ("Cost".into(), heat("chi²", &|cell| cell.chi2).log()),
+        MapQuantity::Regime => {
             let index = |cell: Cell| Some(REGIMES.iter().position(|&regime| Some(regime) == cell.regime)? as f64);
             ("Regime".into(), heat("regime", &index).categories(REGIMES.map(|regime| regime.to_string())))
         }
-        Quantity::Basin => {
-            let index = |cell| Some(FATES.iter().position(|(fate, ..)| *fate == landscape.fate(map, cell))? as f64);
+        MapQuantity::Basin => {
+            let index =
+                |cell| Some(FIT_OUTCOMES.iter().position(|(fate, ..)| *fate == landscape.fate(map, cell))? as f64);
             let title = format!("Basin: {} reach the best fit", percent(share(landscape, map, Fate::Best)));
-            (title, heat("ends in", &index).categories(FATES.map(|(.., words)| words)))
+            (title, heat("ends in", &index).categories(FIT_OUTCOMES.map(|(.., words)| words)))
         }
     };
     let curves = |curves: &[Vec<[f64; 2]>], role, label| {
         let joined = || curves.join(&[f64::NAN; 2]);
-        (!curves.is_empty()).then(|| Layer::line(role, joined()).label(label).unranged())
+        (!curves.is_empty()).then(|| Layer::line(role, joined()).label(label).without_autoscale())
     };
     let [x, y] = [x, y].map(|axis| {
         let half = (axis.range[1] - axis.range[0]) / (axis.count - 1) as f64 / 2.0;
@@ -65,8 +66,8 @@ pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, 
     });
     Figure::new(title, x, y)
         .with(Layer::heat(heat))
-        .with_all(curves(&boundaries.hopf, Role::Warning, "Hopf"))
-        .with_all(curves(&boundaries.fold, Role::NullclineV, "fold"))
+        .with_all(curves(&boundaries.hopf, LayerRole::Warning, "Hopf"))
+        .with_all(curves(&boundaries.fold, LayerRole::NullclineV, "fold"))
 }
 
 /// A map's figure with a fit's path and confidence ellipse, and the truth.
@@ -75,11 +76,11 @@ pub(crate) fn overlaid(figure: Figure, Overlay { path, ellipse, truth }: &Overla
         |points: &Vec<_>, role, label| (points.len() > 1).then(|| Layer::line(role, points.clone()).label(label));
     let mark = |at: Option<&[f64; 2]>, role, marker, label| Some(Layer::point(role, marker, *at?).label(label));
     figure
-        .with_all(line(path, Role::Data, "path"))
-        .with_all(line(ellipse, Role::Fit, "95%"))
-        .with_all(mark(path.first(), Role::Data, Marker::Ring, "guess"))
-        .with_all(mark(truth.as_ref(), Role::Truth, Marker::Diamond, "truth"))
-        .with_all(mark(path.last().filter(|_| path.len() > 1), Role::Data, Marker::Dot, "fit"))
+        .with_all(line(path, LayerRole::Data, "path"))
+        .with_all(line(ellipse, LayerRole::Fit, "95%"))
+        .with_all(mark(path.first(), LayerRole::Data, Marker::Ring, "guess"))
+        .with_all(mark(truth.as_ref(), LayerRole::Truth, Marker::Diamond, "truth"))
+        .with_all(mark(path.last().filter(|_| path.len() > 1), LayerRole::Data, Marker::Dot, "fit"))
 }
 
 /// One cell in a line: its place, its cost, its regime and the end of its fit.
@@ -89,14 +90,14 @@ pub(crate) fn cell_text(landscape: &Landscape, map: &Map, index: usize) -> Strin
         let cost = cell.chi2.map_or("cannot be solved".into(), |chi2| format!("chi² {}", number(chi2, 5)));
         parts.extend(landscape.has_cost().then_some(cost));
         parts.push(cell.regime.map_or("outside the model's domain".into(), |regime| regime.to_string()));
-        parts.extend(fate_names(landscape, map, cell).map(|(_, words)| words.into()));
+        parts.extend(fit_outcome_names(landscape, map, cell).map(|(_, words)| words.into()));
     }
     parts.join(", ")
 }
 
-fn fate_names(landscape: &Landscape, map: &Map, cell: Cell) -> Option<(&'static str, &'static str)> {
+fn fit_outcome_names(landscape: &Landscape, map: &Map, cell: Cell) -> Option<(&'static str, &'static str)> {
     let fate = landscape.basin.as_ref().map(|_| landscape.fate(map, cell))?;
-    FATES.iter().find(|(listed, ..)| *listed == fate).map(|&(_, name, words)| (name, words))
+    FIT_OUTCOMES.iter().find(|(listed, ..)| *listed == fate).map(|&(_, name, words)| (name, words))
 }
 
 /// The share of the cells so far that pass a test.
@@ -109,61 +110,61 @@ fn share(landscape: &Landscape, map: &Map, fate: Fate) -> f64 {
 }
 
 /// What the cells so far add up to.
-pub(crate) fn text(landscape: &Landscape, map: &Map) -> Vec<Block> {
+pub(crate) fn text(landscape: &Landscape, map: &Map) -> Vec<TextBlock> {
     let [x, y] = map
         .axes
         .each_ref()
         .map(|axis| format!("{} from {} to {}", axis.name, number(axis.range[0], 5), number(axis.range[1], 5)));
-    let mut text = vec![Block::heading(format!("{} × {} cells: {x}, {y}", map.axes[0].count, map.axes[1].count))];
+    let mut text = vec![TextBlock::heading(format!("{} × {} cells: {x}, {y}", map.axes[0].count, map.axes[1].count))];
     if let Some(Basin { problem, settings, .. }) = &landscape.basin {
-        let [failed, best, other] = FATES.map(|(fate, ..)| percent(share(landscape, map, fate)));
+        let [failed, best, other] = FIT_OUTCOMES.map(|(fate, ..)| percent(share(landscape, map, fate)));
         let method = settings.method.name();
-        text.push(Block::plain(format!(
-            "{method} reaches the best fit from {best} of the cells, another minimum from {other}, and none from {failed}."
+        text.push(TextBlock::plain(format!(
+            "{method} reaches the best fit from {best} of the cells, another minimum from {other}, and none from \
+             {failed}."
         )));
         text.extend(map.best.iter().map(|best| {
             let values = assignments(problem.names().into_iter().zip(best.values.iter().copied()), 5);
-            Block::plain(format!("Best fit: {values}, chi² {}", number(best.chi2, 5)))
+            TextBlock::plain(format!("Best fit: {values}, chi² {}", number(best.chi2, 5)))
         }));
     }
     text.extend(
-        map.lowest().map(|(index, _)| Block::plain(format!("Lowest cell: {}", cell_text(landscape, map, index)))),
+        map.lowest().map(|(index, _)| TextBlock::plain(format!("Lowest cell: {}", cell_text(landscape, map, index)))),
     );
-    let mut grid = Grid::new(["regime", "cells"]);
+    let mut text_table = TextTable::new(["regime", "cells"]);
     for regime in REGIMES.map(Some).into_iter().chain([None]) {
         if let share = share_of(map, |cell| cell.regime == regime)
             && share > 0.0
         {
-            grid.push([regime.map_or("outside the domain".into(), |regime| regime.to_string()), percent(share)]);
+            text_table.push([regime.map_or("outside the domain".into(), |regime| regime.to_string()), percent(share)]);
         }
     }
-    text.push(grid.into());
+    text.push(text_table.into());
     let when = landscape.moment.map(|time| format!(" at t = {}", number(time, 5))).unwrap_or_default();
-    text.push(Block::aside(format!("A cell's regime comes from its equilibria{when}.")));
+    text.push(TextBlock::note(format!("A cell's regime comes from its equilibria{when}.")));
     if !landscape.has_cost() {
-        text.push(Block::aside("There are no observations, so there is no cost."));
+        text.push(TextBlock::note("There are no observations, so there is no cost."));
     } else if let unsolved = share_of(map, |cell| cell.chi2.is_none())
         && unsolved > 0.0
     {
-        text.push(Block::aside(format!("The model cannot be solved in {} of the cells.", percent(unsolved))));
+        text.push(TextBlock::note(format!("The model cannot be solved in {} of the cells.", percent(unsolved))));
     }
     if !landscape.held.is_empty() {
         let held = assignments(landscape.held.iter().map(|(name, value)| (name.as_str(), *value)), 5);
         let fits = if landscape.basin.is_some() { " The fits free them, from the preset's guess." } else { "" };
-        text.push(Block::aside(format!("The other free parameters stay at {held}.{fits}")));
+        text.push(TextBlock::note(format!("The other free parameters stay at {held}.{fits}")));
     }
     text
 }
 
-fn table(landscape: &Landscape, map: &Map) -> Table {
+fn table(landscape: &Landscape, map: &Map) -> CsvTable {
     let [x, y] = map.axes.each_ref().map(|axis| axis.name.as_str());
     let width = if landscape.basin.is_some() { 6 } else { 4 };
-    let mut table = Table::new([x, y, "chi2", "regime", "fit", "fit_chi2"].into_iter().take(width));
+    let mut table = CsvTable::new([x, y, "chi2", "regime", "fit", "fit_chi2"].into_iter().take(width));
     for (index, cell) in map.cells.iter().enumerate().filter_map(|(index, cell)| Some((index, (*cell)?))) {
         let ([x, y], regime) = (landscape.point(index), cell.regime.map(|regime| regime.to_string()));
-        let fate = fate_names(landscape, map, cell).map(|(name, _)| name);
-        let row: [export::Cell; 6] =
-            [x.into(), y.into(), cell.chi2.into(), regime.into(), fate.into(), cell.fitted.into()];
+        let fate = fit_outcome_names(landscape, map, cell).map(|(name, _)| name);
+        let row: [CsvCell; 6] = [x.into(), y.into(), cell.chi2.into(), regime.into(), fate.into(), cell.fitted.into()];
         table.push(row.into_iter().take(width));
     }
     table
@@ -186,22 +187,25 @@ fn add_json(report: &mut Report, landscape: &Landscape, map: &Map, boundaries: &
     report.json.insert("chi2".into(), if landscape.has_cost() { grid(&|cell| cell.chi2.into()) } else { Value::Null });
     report.json.insert("regime".into(), grid(&|cell| json!(cell.regime)));
     if let Some(Basin { problem, settings, .. }) = &landscape.basin {
-        let best = map.best.as_ref().map(|best| json!({"parameters": named(problem, &best.values), "chi2": best.chi2}));
+        let best =
+            map.best.as_ref().map(|best| json!({"parameters": by_parameter(problem, &best.values), "chi2": best.chi2}));
         let success = share(landscape, map, Fate::Best);
         report.add_json(json!({"method": settings.method.name(), "success_share": success, "best": best}));
-        report.json.insert("fit".into(), grid(&|cell| fate_names(landscape, map, cell).map(|(name, _)| name).into()));
+        report
+            .json
+            .insert("fit".into(), grid(&|cell| fit_outcome_names(landscape, map, cell).map(|(name, _)| name).into()));
         report.json.insert("fit_chi2".into(), grid(&|cell| cell.fitted.into()));
     }
 }
 
-/// A map in every shape that is wanted.
-pub(crate) fn report(landscape: &Landscape, map: &Map, overlay: &Overlay, wants: Wants) -> Report {
+/// A map in every output format that is wanted.
+pub(crate) fn report(landscape: &Landscape, map: &Map, overlay: &Overlay, wants: WantedOutputs) -> Report {
     let mut report = Report { text: text(landscape, map), table: Some(table(landscape, map)), ..Report::default() };
     let boundaries = landscape.boundaries();
     if wants.json {
         add_json(&mut report, landscape, map, &boundaries);
     }
-    let drawn = Quantity::of(landscape).into_iter().filter(|_| wants.figures);
+    let drawn = MapQuantity::of(landscape).into_iter().filter(|_| wants.figures);
     report.figures = drawn.map(|quantity| overlaid(figure(landscape, map, &boundaries, quantity), overlay)).collect();
     match (&landscape.basin, &map.best) {
         _ if map.done == 0 => {}

@@ -5,14 +5,15 @@ pub(crate) mod compare;
 mod context;
 pub(crate) mod design;
 pub(crate) mod export;
-mod fields;
 pub(crate) mod figure;
 pub(crate) mod fit;
+pub(crate) mod formatting;
 pub(crate) mod map;
 pub(crate) mod methods;
 pub(crate) mod observe;
 mod phase;
 pub(crate) mod result;
+mod serialise;
 pub(crate) mod simulate;
 pub(crate) mod spikes;
 pub(crate) mod stability;
@@ -20,23 +21,22 @@ pub(crate) mod study;
 mod text;
 pub(crate) mod traces;
 pub(crate) mod uncertainty;
-pub(crate) mod words;
 
-pub(crate) use context::Moment;
-use export::Table;
+pub(crate) use context::IterateContext;
+use export::CsvTable;
 use figure::Figure;
 use serde_json::{Map, Value};
-pub(crate) use text::{Block, Grid, Tone};
+pub(crate) use text::{TextBlock, TextTable, Tone};
 
-/// The outcome of a command or a view, in every shape in which it can be shown.
+/// The outcome of a command or a view, in every output format.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Report {
     /// For people. If there is none, the table is printed in its place.
-    pub(crate) text: Vec<Block>,
+    pub(crate) text: Vec<TextBlock>,
     /// For scripts. A number that is not finite becomes null.
     pub(crate) json: Map<String, Value>,
     /// The CSV. If there is none, the figures' points are exported in its place.
-    pub(crate) table: Option<Table>,
+    pub(crate) table: Option<CsvTable>,
     pub(crate) figures: Vec<Figure>,
     /// A fit's result, for a preset that is saved with it.
     pub(crate) estimate: Vec<f64>,
@@ -64,9 +64,9 @@ impl Report {
     }
 }
 
-/// Which shapes of a report will be used. For a long table the others are too costly to make for nothing.
+/// Which outputs of a report will be used. For a long table, the others are too costly to compute in vain.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Wants {
+pub(crate) struct WantedOutputs {
     pub(crate) json: bool,
     pub(crate) figures: bool,
 }

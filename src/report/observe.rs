@@ -1,14 +1,14 @@
 //! The observations exactly as they were understood.
 
-use super::fields::Columns;
 use super::figure::Figure;
-use super::traces::Picture;
-use super::{Report, Wants};
+use super::serialise::NamedColumns;
+use super::traces::PlotData;
+use super::{Report, WantedOutputs};
 use crate::estimate::{Observation, Variable};
 use crate::experiment::{Experiment, Trial};
 
 /// The table `t,v[,w]`. It has sds if the data brought their own, and a trial's number if there are several.
-pub(crate) fn report(experiment: &Experiment, wants: Wants) -> Report {
+pub(crate) fn report(experiment: &Experiment, wants: WantedOutputs) -> Report {
     let trials = &experiment.trials;
     let is_covered = |&variable: &Variable| trials.iter().any(|trial| trial.observations.covers(variable));
     let variables: Vec<Variable> = Variable::BOTH.into_iter().filter(is_covered).collect();
@@ -17,7 +17,7 @@ pub(crate) fn report(experiment: &Experiment, wants: Wants) -> Report {
     let column = |variable: Variable, pick: fn(Observation) -> Option<f64>| -> Vec<f64> {
         rows().map(|(_, (_, cells))| cells[variable as usize].and_then(pick).unwrap_or(f64::NAN)).collect()
     };
-    let mut columns: Columns = vec![("t".into(), rows().map(|(_, (time, _))| time).collect())];
+    let mut columns: NamedColumns = vec![("t".into(), rows().map(|(_, (time, _))| time).collect())];
     columns
         .extend(variables.iter().map(|&variable| (variable.name().into(), column(variable, |cell| Some(cell.value)))));
     if trials.iter().any(|trial| trial.sensor.is_none() && trial.observations.is_noise_known()) {
@@ -34,10 +34,10 @@ pub(crate) fn report(experiment: &Experiment, wants: Wants) -> Report {
 }
 
 fn figures(experiment: &Experiment, trial: &Trial) -> Vec<Figure> {
-    let mut picture = Picture::whole(experiment, Some(trial), None);
+    let mut plot_data = PlotData::whole(experiment, Some(trial), None);
     if !trial.is_from_model() {
-        picture.path = Default::default();
+        plot_data.path = Default::default();
     }
     let covered = Variable::BOTH.into_iter().filter(|&variable| trial.observations.covers(variable));
-    covered.map(|variable| picture.trace(variable)).collect()
+    covered.map(|variable| plot_data.trace(variable)).collect()
 }

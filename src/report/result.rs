@@ -5,8 +5,8 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::export::{ImageFormat, Table, write_atomic, write_figures};
-use super::{Block, Report, Tone};
+use super::export::{CsvTable, ImageFormat, write_atomic, write_figures};
+use super::{Report, TextBlock, Tone};
 use crate::preset::FORMAT;
 
 /// Where a report came from.
@@ -23,9 +23,9 @@ pub(crate) struct Provenance {
     pub(crate) toml: String,
 }
 
-/// A shape in which a report can be written to a stream.
+/// A format in which a report can be written to a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+pub(crate) enum OutputFormat {
     Text,
     Json,
     Csv,
@@ -33,7 +33,7 @@ pub(crate) enum Format {
     Toml,
 }
 
-impl Format {
+impl OutputFormat {
     /// The format that a file's extension names, if it names one.
     pub(crate) fn of(path: &Path) -> Option<Self> {
         match path.extension()?.to_string_lossy().to_lowercase().as_str() {
@@ -47,24 +47,31 @@ impl Format {
 }
 
 impl Report {
-    pub(crate) fn write(&self, format: Format, provenance: &Provenance, writer: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write(
+        &self,
+        format: OutputFormat,
+        provenance: &Provenance,
+        writer: &mut dyn Write,
+    ) -> io::Result<()> {
         match (format, &self.table) {
-            (Format::Json, _) => {
+            (OutputFormat::Json, _) => {
                 serde_json::to_writer(&mut *writer, &self.full_json(provenance))?;
                 writeln!(writer)
             }
-            (Format::Toml, _) => writer.write_all(provenance.toml.as_bytes()),
-            (Format::Text, _) if !self.text.is_empty() => self.write_text(writer),
+            (OutputFormat::Toml, _) => writer.write_all(provenance.toml.as_bytes()),
+            (OutputFormat::Text, _) if !self.text.is_empty() => self.write_text(writer),
             (_, Some(table)) => table.write_csv(writer),
-            (_, None) => Table::from_figures(&self.figures).write_csv(writer),
+            (_, None) => CsvTable::from_figures(&self.figures).write_csv(writer),
         }
     }
 
     /// Writes a file atomically: a figure, JSON, CSV or text by its extension, and otherwise in the format `fallback`.
-    pub(crate) fn save(&self, path: &Path, fallback: Format, provenance: &Provenance) -> io::Result<()> {
+    pub(crate) fn save(&self, path: &Path, fallback: OutputFormat, provenance: &Provenance) -> io::Result<()> {
         match ImageFormat::of(path) {
             Ok(_) => write_figures(path, &provenance.title, &self.figures),
-            Err(_) => write_atomic(path, |writer| self.write(Format::of(path).unwrap_or(fallback), provenance, writer)),
+            Err(_) => {
+                write_atomic(path, |writer| self.write(OutputFormat::of(path).unwrap_or(fallback), provenance, writer))
+            }
         }
     }
 
@@ -83,17 +90,17 @@ impl Report {
 
     /// Tables and headings get a blank line before them, and tables one after.
     fn write_text(&self, writer: &mut dyn Write) -> io::Result<()> {
-        let mut previous: Option<&Block> = None;
+        let mut previous: Option<&TextBlock> = None;
         for block in &self.text {
             let is_set_off = match (previous, block) {
-                (None | Some(Block::Text(Tone::Heading, _)), _) => false,
-                (Some(Block::Grid(_)), _) | (_, Block::Grid(_) | Block::Text(Tone::Heading, _)) => true,
+                (None | Some(TextBlock::Text(Tone::Heading, _)), _) => false,
+                (Some(TextBlock::Table(_)), _) | (_, TextBlock::Table(_) | TextBlock::Text(Tone::Heading, _)) => true,
                 _ => false,
             };
             let gap = if is_set_off { "\n" } else { "" };
             match block {
-                Block::Text(_, text) => writeln!(writer, "{gap}{text}")?,
-                Block::Grid(grid) => writeln!(writer, "{gap}{}", grid.lines().join("\n"))?,
+                TextBlock::Text(_, text) => writeln!(writer, "{gap}{text}")?,
+                TextBlock::Table(text_table) => writeln!(writer, "{gap}{}", text_table.lines().join("\n"))?,
             }
             previous = Some(block);
         }

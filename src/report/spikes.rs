@@ -5,12 +5,12 @@ mod curve;
 pub(crate) use curve::{curve, misfire};
 use serde_json::{Value, json};
 
-use super::export::{Cell, Table};
-use super::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
+use super::export::{CsvCell, CsvTable};
+use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
+use super::formatting::two_digits;
 use super::stability::DIGITS;
-use super::traces::{Picture, with_unit};
-use super::words::two_digits;
-use super::{Block, Grid, Report};
+use super::traces::{PlotData, with_unit};
+use super::{Report, TextBlock, TextTable};
 use crate::dynamics::detect::detect_spikes;
 use crate::dynamics::{Intervals, Levels, Mode, Runs, Train};
 use crate::estimate::Variable;
@@ -18,9 +18,11 @@ use crate::experiment::{Experiment, Trial};
 use crate::model::State;
 use crate::numeric::extent;
 
-/// The most spike times and bursts that the text lists, and the most runs that the raster shows.
-const LISTED: usize = 12;
-const RASTER_RUNS: usize = 50;
+/// Of spike times, and of bursts.
+const MAX_LISTED: usize = 12;
+const MAX_RASTER_RUNS: usize = 50;
+/// The number of times at which to check whether a schedule moves the spike threshold.
+const THRESHOLD_PROBES: usize = 17;
 
 /// The report on runs of the experiment's model. The times, the bursts and the trace are those of the first run.
 pub(crate) fn simulated(experiment: &Experiment, runs: &Runs, with_figures: bool) -> Report {
@@ -31,8 +33,8 @@ pub(crate) fn simulated(experiment: &Experiment, runs: &Runs, with_figures: bool
         [fire, rearm].map(|v| model.recorded(State { v, w: 0.0 }).v)
     };
     let [fire, rearm] = levels(clock.start).map(|level| number(level, 4));
-    let is_moving = clock.spread(17).into_iter().any(|time| number(levels(time)[0], 4) != fire);
-    report.text.push(Block::aside(match is_moving {
+    let is_moving = clock.spread(THRESHOLD_PROBES).into_iter().any(|time| number(levels(time)[0], 4) != fire);
+    report.text.push(TextBlock::note(match is_moving {
         true => {
             "A spike is counted when v passes the far knee of the cubic, and the next once v is back past the near one."
                 .into()
@@ -41,8 +43,8 @@ pub(crate) fn simulated(experiment: &Experiment, runs: &Runs, with_figures: bool
     }));
     report.add_json(json!({"source": "simulation"}));
     if let Some(first) = runs.trains.first().filter(|_| with_figures) {
-        let marks: Series = first.times.iter().map(|&time| [time, levels(time)[0]]).collect();
-        report.figures = figures(Picture::whole(experiment, None, None).trace(Variable::V), marks, runs, None);
+        let marks: PointSeries = first.times.iter().map(|&time| [time, levels(time)[0]]).collect();
+        report.figures = figures(PlotData::whole(experiment, None, None).trace(Variable::V), marks, runs, None);
     }
     report
 }
@@ -54,18 +56,18 @@ pub(crate) fn recorded(trial: &Trial) -> Report {
     let train = Train { times: spikes.iter().map(|spike| spike.time).collect(), span: extent(times.iter().copied()) };
     let (runs, units) = (Runs { trains: vec![train] }, trial.units());
     let mut report = statistics(&runs, units.time.as_deref());
-    report.text.push(Block::aside("Spikes are told from noise and drift by their shape, and timed at their peaks."));
+    report.text.push(TextBlock::note("Spikes are told from noise and drift by their shape, and timed at their peaks."));
     let peaks: Vec<f64> = spikes.iter().map(|spike| spike.peak).collect();
     report.add_json(json!({"source": "data", "peaks": peaks, "time_unit": units.time}));
     let trace = Figure::new("v(t)", with_unit("t", units.time.as_deref()), with_unit("v", units.v.as_deref()))
-        .with(Layer::line(Role::Fit, Series::zip(&times, &v)).label("data"));
+        .with(Layer::line(LayerRole::Fit, PointSeries::zip(&times, &v)).label("data"));
     let marks = spikes.iter().map(|spike| [spike.time, spike.peak]).collect();
     Report { figures: figures(trace, marks, &runs, units.time.as_deref()), ..report }
 }
 
 /// The report on a simulation that could not be carried to its end.
 pub(crate) fn failed(cause: String) -> Report {
-    let text = vec![Block::plain("No spikes could be counted.")];
+    let text = vec![TextBlock::plain("No spikes could be counted.")];
     let mut report = Report { text, warnings: vec![cause], has_failed: true, ..Report::default() };
     report.add_json(json!({"count": null, "rate": null, "times": []}));
     report
@@ -81,32 +83,40 @@ fn statistics(runs: &Runs, unit: Option<&str>) -> Report {
     let is_single = runs.trains.len() == 1;
 
     let mut text =
-        vec![Block::heading(format!("Firing mode: {mode}")), Block::plain(headline(runs, first, unit, hertz))];
+        vec![TextBlock::heading(format!("Firing mode: {mode}")), TextBlock::plain(headline(runs, first, unit, hertz))];
     if let Some(Intervals { count, mean, median, min, max, sd, cv }) = intervals {
-        let mut grid = Grid::new(["intervals", "mean", "median", "shortest", "longest", "sd", "cv"]);
-        let spread = [sd, cv].map(|value| value.map(|value| number(value, 3)).unwrap_or_default());
-        grid.push(
-            [count.to_string()].into_iter().chain([mean, median, min, max].map(|value| number(value, 5))).chain(spread),
+        let mut text_table = TextTable::new(["intervals", "mean", "median", "shortest", "longest", "sd", "cv"]);
+        let dispersion = [sd, cv].map(|value| value.map(|value| number(value, 3)).unwrap_or_default());
+        text_table.push(
+            [count.to_string()]
+                .into_iter()
+                .chain([mean, median, min, max].map(|value| number(value, 5)))
+                .chain(dispersion),
         );
-        text.push(grid.into());
+        text.push(text_table.into());
     }
-    let whose = if is_single { "" } else { " of the first run" };
+    let run_suffix = if is_single { "" } else { " of the first run" };
     if let Some(period) = burst_period {
-        text.push(Block::plain(format!("{} bursts{whose} start every {}.", bursts.len(), number(period, 4))));
-        let mut grid = Grid::new(["burst", "start", "end", "spikes"]);
-        for (burst, place) in bursts.iter().take(LISTED).zip(1..) {
-            grid.push([format!("{place}"), number(burst.start, 6), number(burst.end, 6), burst.count.to_string()]);
+        text.push(TextBlock::plain(format!("{} bursts{run_suffix} start every {}.", bursts.len(), number(period, 4))));
+        let mut text_table = TextTable::new(["burst", "start", "end", "spikes"]);
+        for (burst, place) in bursts.iter().take(MAX_LISTED).zip(1..) {
+            text_table.push([
+                format!("{place}"),
+                number(burst.start, 6),
+                number(burst.end, 6),
+                burst.count.to_string(),
+            ]);
         }
-        text.push(grid.into());
+        text.push(text_table.into());
     }
     if !first.times.is_empty() {
-        let listed: Vec<String> = first.times.iter().take(LISTED).map(|&time| number(time, 6)).collect();
-        let rest = if first.times.len() > LISTED {
-            format!(" and {} more", first.times.len() - LISTED)
+        let listed: Vec<String> = first.times.iter().take(MAX_LISTED).map(|&time| number(time, 6)).collect();
+        let rest = if first.times.len() > MAX_LISTED {
+            format!(" and {} more", first.times.len() - MAX_LISTED)
         } else {
             String::new()
         };
-        text.push(Block::plain(format!("Times{whose}: {}{rest}", listed.join(", "))));
+        text.push(TextBlock::plain(format!("Times{run_suffix}: {}{rest}", listed.join(", "))));
     }
 
     let mut report = Report { text, table: Some(table(runs)), ..Report::default() };
@@ -151,38 +161,38 @@ fn per_second(unit: &str) -> Option<f64> {
 }
 
 /// A row for each spike, with the time since the one before.
-fn table(runs: &Runs) -> Table {
-    let mut table = Table::new(["run", "t", "interval"]);
+fn table(runs: &Runs) -> CsvTable {
+    let mut table = CsvTable::new(["run", "t", "interval"]);
     for (run, train) in runs.trains.iter().enumerate() {
         for (&time, interval) in train.times.iter().zip([None].into_iter().chain(train.intervals().map(Some))) {
-            table.push([Cell::from(run), time.into(), interval.into()]);
+            table.push([CsvCell::from(run), time.into(), interval.into()]);
         }
     }
     table
 }
 
 /// The trace with its spikes marked. Then the intervals over time, or for several runs a raster and their histogram.
-fn figures(trace: Figure, marks: Series, runs: &Runs, unit: Option<&str>) -> Vec<Figure> {
+fn figures(trace: Figure, marks: PointSeries, runs: &Runs, unit: Option<&str>) -> Vec<Figure> {
     let Some(first) = runs.trains.first() else { return Vec::new() };
     let (time, interval) = (trace.x.clone().range(first.span[0], first.span[1]), with_unit("interval", unit));
     let intervals: Vec<f64> = runs.trains.iter().flat_map(Train::intervals).collect();
     let mut figures = vec![
         Figure { x: time.clone(), ..trace }
-            .with(Layer::points(Role::Accent, Marker::TriangleDown, marks).label("spike")),
+            .with(Layer::points(LayerRole::Accent, Marker::TriangleDown, marks).label("spike")),
     ];
     if runs.trains.len() > 1 {
-        let rows = runs.trains.iter().take(RASTER_RUNS).zip(0_u32..);
-        let raster: Series =
+        let rows = runs.trains.iter().take(MAX_RASTER_RUNS).zip(0_u32..);
+        let raster: PointSeries =
             rows.flat_map(|(train, run)| train.times.iter().map(move |&time| [time, run.into()])).collect();
         figures.push(Figure::new("Spikes of each run", time, Axis::new("run").count()).with(Layer::points(
-            Role::Fit,
+            LayerRole::Fit,
             Marker::Dot,
             raster,
         )));
-        let histogram = Layer::histogram(Role::Fit, &intervals, intervals.len().isqrt().clamp(5, 60));
+        let histogram = Layer::histogram(LayerRole::Fit, &intervals, intervals.len().isqrt().clamp(5, 60));
         figures.extend((intervals.len() > 1).then(|| Figure::new("Intervals", interval, "density").with(histogram)));
     } else if !intervals.is_empty() {
-        let points = Layer::points(Role::Fit, Marker::Dot, Series::zip(&first.times[1..], &intervals));
+        let points = Layer::points(LayerRole::Fit, Marker::Dot, PointSeries::zip(&first.times[1..], &intervals));
         figures.push(Figure::new("Time since the last spike", time, Axis::new(interval).including(0.0)).with(points));
     }
     figures

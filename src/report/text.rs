@@ -2,13 +2,13 @@
 
 use unicode_width::UnicodeWidthStr;
 
-/// How a sentence should strike the reader.
+/// The style of a paragraph, by its meaning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Tone {
     Plain,
     Heading,
     /// A detail of method or provenance.
-    Aside,
+    Note,
     Good,
     Warning,
     Bad,
@@ -16,13 +16,13 @@ pub(crate) enum Tone {
 
 /// A piece of a report's text.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Block {
+pub(crate) enum TextBlock {
     /// One paragraph, which whoever shows it may wrap.
     Text(Tone, String),
-    Grid(Grid),
+    Table(TextTable),
 }
 
-impl Block {
+impl TextBlock {
     pub(crate) fn plain(text: impl Into<String>) -> Self {
         Self::Text(Tone::Plain, text.into())
     }
@@ -31,18 +31,18 @@ impl Block {
         Self::Text(Tone::Heading, text.into())
     }
 
-    pub(crate) fn aside(text: impl Into<String>) -> Self {
-        Self::Text(Tone::Aside, text.into())
+    pub(crate) fn note(text: impl Into<String>) -> Self {
+        Self::Text(Tone::Note, text.into())
     }
 }
 
 /// A table for reading: a header and rows of text.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Grid {
+pub(crate) struct TextTable {
     rows: Vec<Vec<String>>,
 }
 
-impl Grid {
+impl TextTable {
     pub(crate) fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { rows: vec![header.into_iter().map(Into::into).collect()] }
     }
@@ -63,12 +63,12 @@ impl Grid {
 
     /// The header and then each row, aligned. A column with nothing under its header is left out.
     pub(crate) fn lines(&self) -> Vec<String> {
-        self.fitted(usize::MAX, &[]).iter().map(|cells| cells.concat().trim_end().to_owned()).collect()
+        self.cells_within(usize::MAX, &[]).iter().map(|cells| cells.concat().trim_end().to_owned()).collect()
     }
 
     /// The header and then each row as padded cells, within a width. To get there the columns move closer, then those
-    /// with the headers in `expendable` go, in that order, and then the last ones.
-    pub(crate) fn fitted(&self, width: usize, expendable: &[&str]) -> Vec<Vec<String>> {
+    /// with the headers in `droppable` go, in that order, and then the last ones.
+    pub(crate) fn cells_within(&self, width: usize, droppable: &[&str]) -> Vec<Vec<String>> {
         let cells = |column: usize| self.rows.iter().map(move |row| row.get(column).map_or("", String::as_str));
         let is_shown = |&column: &usize| self.rows.len() == 1 || cells(column).skip(1).any(|cell| !cell.is_empty());
         let measure = |column| (column, cells(column).map(UnicodeWidthStr::width).max().unwrap_or(0));
@@ -76,7 +76,7 @@ impl Grid {
         let total = |columns: &[(usize, usize)], gap| columns.iter().map(|(_, size)| size + gap).sum::<usize>();
         while columns.len() > 1 && total(&columns, 1) - 1 > width {
             let place = |header: &&str| columns.iter().position(|&(column, _)| self.rows[0][column] == *header);
-            columns.remove(expendable.iter().find_map(place).unwrap_or(columns.len() - 1));
+            columns.remove(droppable.iter().find_map(place).unwrap_or(columns.len() - 1));
         }
         let gap = if total(&columns, 2).saturating_sub(2) <= width { 2 } else { 1 };
         let mut lines = vec![Vec::new(); self.rows.len()];
@@ -89,9 +89,9 @@ impl Grid {
     }
 }
 
-impl From<Grid> for Block {
-    fn from(grid: Grid) -> Self {
-        Self::Grid(grid)
+impl From<TextTable> for TextBlock {
+    fn from(text_table: TextTable) -> Self {
+        Self::Table(text_table)
     }
 }
 
@@ -101,11 +101,11 @@ mod tests {
 
     #[test]
     fn columns_align_and_empty_ones_vanish() {
-        let mut grid = Grid::new(["name", "truth", "χ²"]);
-        grid.push(["epsilon", "", "1"]);
-        grid.push(["a"]);
-        assert_eq!(grid.lines(), ["name     χ²", "epsilon  1", "a"]);
-        assert_eq!(grid.fitted(10, &[])[1].concat(), "epsilon 1  ");
-        assert_eq!(grid.fitted(9, &["name"])[1].concat(), "1   ");
+        let mut text_table = TextTable::new(["name", "truth", "χ²"]);
+        text_table.push(["epsilon", "", "1"]);
+        text_table.push(["a"]);
+        assert_eq!(text_table.lines(), ["name     χ²", "epsilon  1", "a"]);
+        assert_eq!(text_table.cells_within(10, &[])[1].concat(), "epsilon 1  ");
+        assert_eq!(text_table.cells_within(9, &["name"])[1].concat(), "1   ");
     }
 }

@@ -1,6 +1,6 @@
 //! v(t) and w(t): the truth, the fit and the observations of one trial.
 
-use super::figure::{Axis, Figure, Layer, Marker, Role, Series};
+use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries};
 use crate::data::Units;
 use crate::estimate::Variable;
 use crate::experiment::{Experiment, Trial};
@@ -8,27 +8,28 @@ use crate::numeric::extent;
 use crate::random::{Purpose, generator};
 use crate::solve::{Clock, Simulation, Trajectory};
 
-/// The fewest and the most points of a drawn solution.
-const SAMPLES: [f64; 2] = [1500.0, 20_000.0];
+/// The limits on the number of points of a drawn solution.
+const MIN_SAMPLES: f64 = 1500.0;
+const MAX_SAMPLES: f64 = 20_000.0;
 
 /// A trial's data, ready to draw. Making this reads every sample and cloning it is free.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Measured {
+pub(crate) struct ObservedSeries {
     /// v and w against time. For a file this is the whole sweep, also outside the window.
-    pub(crate) series: [Series; 2],
+    pub(crate) series: [PointSeries; 2],
     /// [v, w] wherever both were observed.
-    pub(crate) pairs: Series,
+    pub(crate) pairs: PointSeries,
     /// The lowest and highest observed v and w.
     pub(crate) extents: [[f64; 2]; 2],
 }
 
-impl Measured {
+impl ObservedSeries {
     pub(crate) fn of(trial: &Trial) -> Self {
         let observed = &trial.observations;
         let series = Variable::BOTH.map(|variable| {
             let whole = trial.source().filter(|_| observed.covers(variable)).and_then(|source| {
                 let values = if variable == Variable::V { &source.trace.v } else { &source.trace.w };
-                Some(Series::zip(&source.trace.times, values.as_ref()?))
+                Some(PointSeries::zip(&source.trace.times, values.as_ref()?))
             });
             whole.unwrap_or_else(|| observed.of(variable).map(|found| [found.time, found.value]).collect())
         });
@@ -40,7 +41,7 @@ impl Measured {
 
 /// The solutions and data of one trial, or of the bare model.
 #[derive(Clone, Debug)]
-pub(crate) struct Picture {
+pub(crate) struct PlotData {
     /// The fitted simulation, or the preset's own if nothing is fitted.
     pub(crate) simulation: Simulation,
     pub(crate) path: Trajectory,
@@ -48,23 +49,23 @@ pub(crate) struct Picture {
     pub(crate) label: &'static str,
     /// The simulation that made the data and its path, if they are known and differ from the above.
     pub(crate) truth: Option<(Simulation, Trajectory)>,
-    pub(crate) measured: Option<Measured>,
+    pub(crate) measured: Option<ObservedSeries>,
     pub(crate) units: Units,
     pub(crate) window: Option<[f64; 2]>,
-    /// The stretch of time in view.
+    /// The time range in view.
     pub(crate) span: [f64; 2],
 }
 
-impl Picture {
-    /// The picture of a trial over its whole span, with the free numbers at `values`.
+impl PlotData {
+    /// A trial over its whole span, with the free parameters at `values`.
     pub(crate) fn whole(experiment: &Experiment, trial: Option<&Trial>, values: Option<&[f64]>) -> Self {
-        Self::new(experiment, trial.map(|trial| (trial, Measured::of(trial))), values, None)
+        Self::new(experiment, trial.map(|trial| (trial, ObservedSeries::of(trial))), values, None)
     }
 
-    /// The picture of a stretch of time; by default the window, or else the span.
+    /// A trial over a time range: by default the window, or else the span.
     pub(crate) fn new(
         experiment: &Experiment,
-        trial: Option<(&Trial, Measured)>,
+        trial: Option<(&Trial, ObservedSeries)>,
         values: Option<&[f64]>,
         span: Option<[f64; 2]>,
     ) -> Self {
@@ -99,7 +100,7 @@ impl Picture {
         }
     }
 
-    /// The part of a clock's span that lies in the window.
+    /// The part of the simulated span that lies in the window.
     pub(crate) fn default_span(clock: &Clock, window: Option<[f64; 2]>) -> [f64; 2] {
         let [from, to] = window.unwrap_or([clock.start, clock.end]);
         [from.max(clock.start), to.min(clock.end)]
@@ -110,18 +111,18 @@ impl Picture {
         with_unit(variable.name(), self.units.v.as_deref().filter(|_| variable == Variable::V))
     }
 
-    /// The range of a state that keeps truth and data readable: the path may stretch it, but a wild one not far.
+    /// The range of a state that keeps truth and data readable: the solution may widen it, but only so far.
     pub(crate) fn range_of(&self, variable: Variable) -> [f64; 2] {
         let of = |path: &Trajectory| extent(path.states.iter().map(|&state| variable.of(state)));
         let known = self.truth.iter().map(|(_, path)| of(path));
         let known = known.chain(self.measured.iter().map(|measured| measured.extents[variable as usize]));
         let [low, high] = extent(known.flatten().filter(|end| end.is_finite()));
-        let [least, most] = of(&self.path);
+        let [path_low, path_high] = of(&self.path);
         if low > high {
-            return [least, most];
+            return [path_low, path_high];
         }
-        let reach = (high - low).max(0.5 * low.abs().max(high.abs()));
-        [least.max(low - reach).min(low), most.min(high + reach).max(high)]
+        let max_overshoot = (high - low).max(0.5 * low.abs().max(high.abs()));
+        [path_low.max(low - max_overshoot).min(low), path_high.min(high + max_overshoot).max(high)]
     }
 
     /// The figure of one state against time.
@@ -130,27 +131,28 @@ impl Picture {
         let time = Axis::new(with_unit("t", self.units.time.as_deref())).range(from, to);
         let mut figure = Figure::new(format!("{}(t)", variable.name()), time, self.label_of(variable));
         if let Some([start, end]) = self.window.filter(|&[start, end]| start > from || end < to) {
-            figure = figure.with(Layer::span(Role::Muted, start, end).label("window").unranged());
+            figure = figure.with(Layer::span(LayerRole::Muted, start, end).label("window").without_autoscale());
         }
         let [low, high] = self.range_of(variable);
         let fit = series(&self.path, variable);
-        let is_tame = fit.iter().all(|[_, value]| (low..=high).contains(value));
-        let fit = Layer::line(Role::Fit, fit).label(self.label);
-        let truth = self.truth.iter().map(|(_, path)| Layer::line(Role::Truth, series(path, variable)).label("truth"));
+        let is_within_range = fit.iter().all(|[_, value]| (low..=high).contains(value));
+        let fit = Layer::line(LayerRole::Fit, fit).label(self.label);
+        let truth =
+            self.truth.iter().map(|(_, path)| Layer::line(LayerRole::Truth, series(path, variable)).label("truth"));
         let data = self.measured.iter().map(|measured| measured.series[variable as usize].clone());
         let data = data.filter(|series| !series.is_empty());
-        if !is_tame {
+        if !is_within_range {
             figure.y = figure.y.range(low - 0.05 * (high - low), high + 0.05 * (high - low));
         }
         figure
             .with_all(truth)
             .with(fit)
-            .with_all(data.map(|data| Layer::points(Role::Data, Marker::Dot, data).label("data")))
+            .with_all(data.map(|data| Layer::points(LayerRole::Data, Marker::Dot, data).label("data")))
     }
 }
 
 /// One state of a trajectory against time.
-pub(crate) fn series(path: &Trajectory, variable: Variable) -> Series {
+pub(crate) fn series(path: &Trajectory, variable: Variable) -> PointSeries {
     path.times.iter().zip(&path.states).map(|(&time, &state)| [time, variable.of(state)]).collect()
 }
 
@@ -159,7 +161,7 @@ pub(crate) fn with_unit(name: &str, unit: Option<&str>) -> String {
     unit.map_or_else(|| name.to_owned(), |unit| format!("{name} ({unit})"))
 }
 
-/// Enough times for a smooth curve over the part of a stretch that the clock covers.
+/// Enough times for a smooth curve over the part of a time range that is simulated.
 fn sample_times(clock: &Clock, [from, to]: [f64; 2]) -> Vec<f64> {
     let shown = Clock { start: from.max(clock.start), end: to.min(clock.end), ..*clock };
     if shown.span() <= 0.0 {
@@ -167,6 +169,6 @@ fn sample_times(clock: &Clock, [from, to]: [f64; 2]) -> Vec<f64> {
     }
     let steps = (shown.span() / clock.step).round().max(1.0);
     // A whole number of points to a step keeps a fixed solver's nodes among them.
-    let count = (steps * (SAMPLES[0] / steps).ceil()).min(SAMPLES[1]);
+    let count = (steps * (MIN_SAMPLES / steps).ceil()).min(MAX_SAMPLES);
     shown.spread(count as usize + 1)
 }

@@ -2,51 +2,51 @@
 
 use serde_json::{Value, json};
 
-use super::fields::named;
-use super::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
+use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
+use super::serialise::by_parameter;
 
+use super::formatting::{assignments, chi2_text, range_text};
 use super::traces::with_unit;
-use super::words::{assignments, chi2_text, range_text};
-use super::{Block, Grid, Moment, Report, Tone, methods};
+use super::{IterateContext, Report, TextBlock, TextTable, Tone, methods};
 use crate::assess::intervals::{Determined, End, Evidence, Ground, Point, Profile, THRESHOLD, Uncertainty};
 use crate::assess::summary::listed;
 use crate::estimate::{Problem, Status, Variable};
 use crate::numeric::root_mean_square;
 
 /// A correlation above this is mentioned with the verdict.
-const TRADED: f64 = 0.95;
+const STRONG_CORRELATION: f64 = 0.95;
 
 /// The whole report, with the warnings of the summary. Figures of each parameter come first, and the residuals last.
-pub(crate) fn report(moment: Moment, uncertainty: &Uncertainty) -> Report {
-    let mut report = findings(moment, uncertainty, true);
+pub(crate) fn report(context: IterateContext, uncertainty: &Uncertainty) -> Report {
+    let mut report = findings(context, uncertainty, true);
     report.warnings.extend(uncertainty.summary.warnings.clone());
     report
 }
 
 /// Adds to the report of a fit what it does not hold yet. That report was made from `uncertainty.summary`.
-pub(crate) fn add_to_fit(fit: &mut Report, moment: Moment, uncertainty: &Uncertainty) {
-    for (free, ground) in moment.problem.free.iter().zip(&uncertainty.grounds) {
+pub(crate) fn add_to_fit(fit: &mut Report, context: IterateContext, uncertainty: &Uncertainty) {
+    for (free, ground) in context.problem.free.iter().zip(&uncertainty.grounds) {
         if let Some(fields) = fit.json.get_mut("parameters").and_then(|parameters| parameters.get_mut(&free.name)) {
             fields["determined"] = json!(ground.verdict());
         }
     }
-    fit.text.push(Block::heading("Uncertainty"));
-    fit.append(findings(moment, uncertainty, !matches!(uncertainty.evidence, Evidence::Posterior(_, None))));
+    fit.text.push(TextBlock::heading("Uncertainty"));
+    fit.append(findings(context, uncertainty, !matches!(uncertainty.evidence, Evidence::Posterior(_, None))));
 }
 
-fn findings(moment: Moment, uncertainty: &Uncertainty, shows_draws: bool) -> Report {
-    let problem = moment.problem;
+fn findings(context: IterateContext, uncertainty: &Uncertainty, shows_draws: bool) -> Report {
+    let problem = context.problem;
     let mut report = Report { has_failed: !uncertainty.evidence.is_sound(), ..Report::default() };
     report.text.push(intervals(uncertainty).into());
     report.text.extend((0..problem.free.len()).map(|index| verdict(problem, uncertainty, index)));
-    report.text.extend(correlations(problem, uncertainty).map(Block::from));
+    report.text.extend(correlations(problem, uncertainty).map(TextBlock::from));
     report.text.extend(residual_line(problem, uncertainty));
     report.add_json(json!({"uncertainty": fields(problem, uncertainty)}));
     match &uncertainty.evidence {
         Evidence::Wald => {}
         Evidence::Missing(reason) => report.warnings.push(reason.clone()),
         Evidence::Profile(profiles) => {
-            let figure = |(index, profile)| profile_figure(moment, uncertainty, index, profile);
+            let figure = |(index, profile)| profile_figure(context, uncertainty, index, profile);
             report.figures.extend(profiles.each.iter().enumerate().map(figure));
             report.warnings.extend(profiles.lower.iter().map(|lower| lower_minimum(problem, lower)));
         }
@@ -55,16 +55,16 @@ fn findings(moment: Moment, uncertainty: &Uncertainty, shows_draws: bool) -> Rep
             report.warnings.extend(unfinished.map(|stop| format!("the sampler {}: {}", stop.status, stop.reason)));
             report.warnings.extend(stop.iter().flat_map(|stop| stop.warnings.clone()));
             if shows_draws {
-                report.append(methods::report(Moment { iterate, ..moment }).report);
+                report.append(methods::report(IterateContext { iterate, ..context }).report);
             }
         }
     }
-    report.figures.push(residual_figure(moment, uncertainty));
+    report.figures.push(residual_figure(context, uncertainty));
     report
 }
 
-fn intervals(Uncertainty { summary, wald, grounds, .. }: &Uncertainty) -> Grid {
-    let mut grid = Grid::new(["", "estimate", "95% Wald", &format!("95% {}", summary.basis), "determined"]);
+fn intervals(Uncertainty { summary, wald, grounds, .. }: &Uncertainty) -> TextTable {
+    let mut text_table = TextTable::new(["", "estimate", "95% Wald", &format!("95% {}", summary.basis), "determined"]);
     for ((estimate, own), ground) in summary.estimates.iter().zip(&wald.intervals).zip(grounds) {
         let [own, other] = [own, &estimate.interval].map(|interval| interval.map_or("none".into(), range_text));
         let other = if summary.basis == wald.basis { String::new() } else { other };
@@ -73,18 +73,18 @@ fn intervals(Uncertainty { summary, wald, grounds, .. }: &Uncertainty) -> Grid {
             Determined::Weakly => "weakly",
             Determined::NotAtAll => "not at all",
         };
-        grid.push([estimate.name.clone(), number(estimate.value, 4), own, other, word.into()]);
+        text_table.push([estimate.name.clone(), number(estimate.value, 4), own, other, word.into()]);
     }
-    grid
+    text_table
 }
 
-fn verdict(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> Block {
+fn verdict(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> TextBlock {
     let (tone, words) = match uncertainty.grounds[index].verdict() {
         Determined::Well => (Tone::Good, "well determined"),
         Determined::Weakly => (Tone::Warning, "weakly determined"),
         Determined::NotAtAll => (Tone::Bad, "not determined at all"),
     };
-    Block::Text(tone, format!("{} is {words}: {}.", problem.free[index].name, reason(problem, uncertainty, index)))
+    TextBlock::Text(tone, format!("{} is {words}: {}.", problem.free[index].name, reason(problem, uncertainty, index)))
 }
 
 fn reason(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> String {
@@ -110,14 +110,14 @@ fn reason(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> String 
             parts.push(format!("separate minima fit, in {}", pieces.join(" or ")));
         }
     }
-    let is_traded = |&other: &usize| {
-        other != index && correlation(uncertainty, index, other).is_some_and(|found| found.abs() > TRADED)
+    let is_correlated = |&other: &usize| {
+        other != index && correlation(uncertainty, index, other).is_some_and(|found| found.abs() > STRONG_CORRELATION)
     };
-    let traded: Vec<usize> = (0..names.len()).filter(is_traded).collect();
+    let correlated: Vec<usize> = (0..names.len()).filter(is_correlated).collect();
     match ground.verdict() {
-        _ if traded.is_empty() || matches!(ground, Ground::Tangled(_)) => {}
-        Determined::Well => parts.push(format!("its error goes with that of {}", those(&traded))),
-        _ => parts.push(format!("the data hardly separate it from {}", those(&traded))),
+        _ if correlated.is_empty() || matches!(ground, Ground::Tangled(_)) => {}
+        Determined::Well => parts.push(format!("its error goes with that of {}", those(&correlated))),
+        _ => parts.push(format!("the data hardly separate it from {}", those(&correlated))),
     }
     parts.join("; ")
 }
@@ -127,14 +127,14 @@ fn correlation(uncertainty: &Uncertainty, first: usize, second: usize) -> Option
 }
 
 /// The lower triangle.
-fn correlations(problem: &Problem, uncertainty: &Uncertainty) -> Option<Grid> {
+fn correlations(problem: &Problem, uncertainty: &Uncertainty) -> Option<TextTable> {
     let names = problem.names();
-    let mut grid = Grid::new(["correlation"].iter().chain(&names).copied());
+    let mut text_table = TextTable::new(["correlation"].iter().chain(&names).copied());
     for (row, name) in names.iter().enumerate().skip(1) {
         let cell = |column| correlation(uncertainty, row, column).map_or("none".into(), |found| format!("{found:+.3}"));
-        grid.push([(*name).to_owned()].into_iter().chain((0..row).map(cell)));
+        text_table.push([(*name).to_owned()].into_iter().chain((0..row).map(cell)));
     }
-    (names.len() > 1 && uncertainty.covariance.is_some()).then_some(grid)
+    (names.len() > 1 && uncertainty.covariance.is_some()).then_some(text_table)
 }
 
 fn lower_minimum(problem: &Problem, Point { values, chi2 }: &Point) -> String {
@@ -142,53 +142,53 @@ fn lower_minimum(problem: &Problem, Point { values, chi2 }: &Point) -> String {
     format!("chi² is lower, {}, at {place}; the profiles rise from there and not from the estimate", chi2_text(*chi2))
 }
 
-fn residual_line(problem: &Problem, Uncertainty { residuals, .. }: &Uncertainty) -> Option<Block> {
+fn residual_line(problem: &Problem, Uncertainty { residuals, .. }: &Uncertainty) -> Option<TextBlock> {
     let timed = problem.datasets.iter().zip(residuals).flat_map(|(set, found)| set.observations.iter().zip(found));
     let (at, largest) = timed.max_by(|left, right| left.1.abs().total_cmp(&right.1.abs()))?;
     let rms = root_mean_square(residuals.iter().flatten().copied());
     let (unit, name) = (if problem.is_noise_known() { " sd" } else { "" }, at.variable.name());
     let [rms, largest, time] = [(rms, 3), (*largest, 3), (at.time, 5)].map(|(value, digits)| number(value, digits));
-    Some(Block::plain(format!("Residuals: RMS {rms}{unit}, largest {largest}{unit} in {name} at t = {time}.")))
+    Some(TextBlock::plain(format!("Residuals: RMS {rms}{unit}, largest {largest}{unit} in {name} at t = {time}.")))
 }
 
-fn profile_figure(moment: Moment, uncertainty: &Uncertainty, index: usize, profile: &Profile) -> Figure {
-    let (name, value) = (&moment.problem.free[index].name, moment.iterate.values[index]);
+fn profile_figure(context: IterateContext, uncertainty: &Uncertainty, index: usize, profile: &Profile) -> Figure {
+    let (name, value) = (&context.problem.free[index].name, context.iterate.values[index]);
     let parabola = uncertainty.wald.intervals[index].map(|[_, high]| {
         let at = |step: i32| f64::from(step) / 20.0;
-        let points: Series =
+        let points: PointSeries =
             (-30..=30).map(|step| [value + at(step) * (high - value), THRESHOLD * at(step).powi(2)]).collect();
-        Layer::line(Role::Guess, points).label("Wald").unranged()
+        Layer::line(LayerRole::Guess, points).label("Wald").without_autoscale()
     });
     let [first, last] = [profile.curve.first(), profile.curve.last()].map(|end| end.map_or(0.0, |end| end[0]));
-    let axis = if moment.problem.free[index].is_positive && last > 100.0 * first {
+    let axis = if context.problem.free[index].is_positive && last > 100.0 * first {
         Axis::new(name).log()
     } else {
         Axis::new(name)
     };
     Figure::new(format!("Profile of {name}"), axis, Axis::new("Δchi²").range(0.0, 1.5 * THRESHOLD))
-        .with(Layer::line(Role::Fit, profile.curve.clone()).label("profile"))
+        .with(Layer::line(LayerRole::Fit, profile.curve.clone()).label("profile"))
         .with_all(parabola)
-        .with(Layer::horizontal(Role::Warning, THRESHOLD).label("95%"))
-        .with_all(moment.truth_line(index))
+        .with(Layer::horizontal(LayerRole::Warning, THRESHOLD).label("95%"))
+        .with_all(context.truth_line(index))
 }
 
-fn residual_figure(Moment { experiment, problem, .. }: Moment, uncertainty: &Uncertainty) -> Figure {
+fn residual_figure(IterateContext { experiment, problem, .. }: IterateContext, uncertainty: &Uncertainty) -> Figure {
     let units = experiment.trials.first().map(|trial| trial.units()).unwrap_or_default();
     let unit = if problem.is_noise_known() { Some("sd") } else { units.v.as_deref() };
     let mut figure = Figure::new("Residuals", with_unit("t", units.time.as_deref()), with_unit("data - fit", unit));
     for ((dataset, residuals), trial) in problem.datasets.iter().zip(&uncertainty.residuals).zip(&experiment.trials) {
         for variable in Variable::BOTH.into_iter().filter(|&variable| dataset.observations.covers(variable)) {
             let own = dataset.observations.iter().zip(residuals).filter(|(found, _)| found.variable == variable);
-            let points: Series = own.map(|(found, &residual)| [found.time, residual]).collect();
+            let points: PointSeries = own.map(|(found, &residual)| [found.time, residual]).collect();
             let name = variable.name();
             let label = if problem.datasets.len() > 1 { format!("{name}, {}", trial.name) } else { name.into() };
             let marker = if variable == Variable::V { Marker::Dot } else { Marker::Ring };
-            figure.layers.push(Layer::points(Role::Series(figure.layers.len()), marker, points).label(label));
+            figure.layers.push(Layer::points(LayerRole::Indexed(figure.layers.len()), marker, points).label(label));
         }
     }
     let sd = if problem.is_noise_known() { Some(1.0) } else { uncertainty.summary.sigma };
     let limits = sd.into_iter().flat_map(|sd| [-2.0 * sd, 2.0 * sd]);
-    figure.with_all(limits.map(|limit| Layer::horizontal(Role::Muted, limit).label("±2 sd")))
+    figure.with_all(limits.map(|limit| Layer::horizontal(LayerRole::Muted, limit).label("±2 sd")))
 }
 
 fn fields(problem: &Problem, uncertainty: &Uncertainty) -> Value {
@@ -204,7 +204,7 @@ fn fields(problem: &Problem, uncertainty: &Uncertainty) -> Value {
             "profile": profile,
         })
     };
-    let row = |row| named(problem, all.clone().map(|column| correlation(uncertainty, row, column)));
+    let row = |row| by_parameter(problem, all.clone().map(|column| correlation(uncertainty, row, column)));
     let lower = profiles.and_then(|profiles| profiles.lower.as_ref());
     let residuals = problem.datasets.iter().zip(&uncertainty.residuals).map(|(dataset, residuals)| {
         let observed = dataset.observations.iter().take(residuals.len());
@@ -212,9 +212,9 @@ fn fields(problem: &Problem, uncertainty: &Uncertainty) -> Value {
         json!({"t": times, "state": states, "weighted": residuals})
     });
     json!({
-        "parameters": named(problem, all.clone().map(parameter)),
-        "correlations": named(problem, all.clone().map(row)),
-        "lower_minimum": lower.map(|lower| json!({"chi2": lower.chi2, "parameters": named(problem, &lower.values)})),
+        "parameters": by_parameter(problem, all.clone().map(parameter)),
+        "correlations": by_parameter(problem, all.clone().map(row)),
+        "lower_minimum": lower.map(|lower| json!({"chi2": lower.chi2, "parameters": by_parameter(problem, &lower.values)})),
         "residuals": residuals.collect::<Vec<_>>(),
     })
 }

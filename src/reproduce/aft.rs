@@ -2,45 +2,47 @@
 
 use anyhow::{Context, Result};
 
-use super::Source;
-use super::lab::{Lab, build, equilibrium};
-use super::verdict::{Basis, REACH, Row, is_within, list};
+use super::Publication;
+use super::reproduction::{Reproduction, build, equilibrium};
+use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, is_within, list};
 use crate::dynamics::{Diagram, Kind, Protocol, Runs, Stability, Sweep, Varied, equilibria};
 use crate::estimate::Variable;
 use crate::experiment::Experiment;
 use crate::model::Parameter;
 use crate::numeric::extent;
 use crate::report::bifurcation;
-use crate::report::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
+use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
 use crate::report::traces::series;
 use crate::solve::Noise;
 
-pub(super) const SOURCE: Source = Source { name: "aft", title: "Aft: stability and noise", recompute };
+pub(super) const PUBLICATION: Publication = Publication { name: "aft", title: "Aft: stability and noise", recompute };
 
-/// The runs at each intensity of the noise: the paper's, and ours.
-const RUNS: [u64; 2] = [10, 40];
+/// At each intensity of the noise.
+const RUNS: u64 = 40;
+const PUBLISHED_RUNS: u64 = 10;
 /// The paper's misfires in 100 time units at the strongest noise.
-const MISFIRES: f64 = 2.72;
+const PUBLISHED_MISFIRES: f64 = 2.72;
 /// The paper's intensity from which there is a misfire in every 100 time units.
-const ONSET: f64 = 0.075;
-const INTENSITIES: [f64; 10] = [0.0, 0.025, 0.05, ONSET, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5];
+const PUBLISHED_ONSET: f64 = 0.075;
+const INTENSITIES: [f64; 10] = [0.0, 0.025, 0.05, PUBLISHED_ONSET, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5];
 
-fn recompute(lab: &mut Lab) -> Result<()> {
-    signs(lab)?;
-    kinds(lab)?;
-    misfires(lab)
+fn recompute(reproduction: &mut Reproduction) -> Result<()> {
+    signs(reproduction)?;
+    kinds(reproduction)?;
+    misfires(reproduction)
 }
 
 /// Figures 1 to 3: FitzHugh's equations and the modified ones.
-fn signs(lab: &mut Lab) -> Result<()> {
+fn signs(reproduction: &mut Reproduction) -> Result<()> {
     let original = build("fitzhugh-1961", &[])?;
     let modified = build("fitzhugh-1961", &["model.form=standard", "model.tau=1", "model.v0=-0.5"])?;
     let rounded = "The paper's w follows from its rounded v: (0.7 - 1.20)/0.8. So w is allowed v's rounding over 0.8.";
     for (name, experiment, published) in [("original", &original, "1.20"), ("modified", &modified, "-1.20")] {
         let rest = equilibrium(experiment)?.state;
-        lab.rows.extend([
-            Row::digits(format!("{name}: resting v"), published, &[rest.v]),
-            Row::within(format!("{name}: resting w"), -0.625, rest.w, 0.005 / 0.8).because(Basis::Agrees, rounded),
+        reproduction.rows.extend([
+            CheckRow::digits(format!("{name}: resting v"), published, &[rest.v]),
+            CheckRow::within(format!("{name}: resting w"), -0.625, rest.w, 0.005 / 0.8)
+                .because(Agreement::Agrees, rounded),
         ]);
     }
     let clock = original.simulation.clock;
@@ -49,24 +51,26 @@ fn signs(lab: &mut Lab) -> Result<()> {
     let [_, gap] = extent(down.states.iter().zip(&up.states).map(|(down, up)| (down.v + up.v).abs()));
     let is_solved = down.failure.is_none() && up.failure.is_none();
     let holds = is_solved && is_within(gap, clock.tolerance * times.len() as f64);
-    let sign = "The largest sum of v in the two forms over a spike. The mirror image follows from the paper's equations \
-                26 and 27; its equation 22 has the sign of the cubic wrong.";
-    lab.rows.push(Row::new("modified v + original v", 0, number(gap, 2), holds).because(Basis::Agrees, sign));
-    lab.figures.push(
+    let sign = "The largest sum of v in the two forms over a spike. The mirror image follows from the paper's \
+                equations 26 and 27; its equation 22 has the sign of the cubic wrong.";
+    reproduction
+        .rows
+        .push(CheckRow::new("modified v + original v", 0, number(gap, 2), holds).because(Agreement::Agrees, sign));
+    reproduction.figures.push(
         Figure::new("Aft: the two forms", "t", "v")
-            .with(Layer::line(Role::Series(0), series(&up, Variable::V)).label("modified"))
-            .with(Layer::line(Role::Series(1), series(&down, Variable::V)).label("original")),
+            .with(Layer::line(LayerRole::Indexed(0), series(&up, Variable::V)).label("modified"))
+            .with(Layer::line(LayerRole::Indexed(1), series(&down, Variable::V)).label("original")),
     );
     Ok(())
 }
 
 /// Figures 4 and 5: the equilibrium as the input rises.
-fn kinds(lab: &mut Lab) -> Result<()> {
+fn kinds(reproduction: &mut Reproduction) -> Result<()> {
     let cell = |input: f64| build("classic", &["model.c=3", "model.tau=5", &format!("model.I={input}")]);
     let mut rows = Vec::new();
     for (input, kind) in [(0.0, "stable node"), (0.25, "stable focus"), (0.5, "unstable node"), (0.75, "unstable node")]
     {
-        rows.push(Row::words(format!("I = {input}: equilibrium"), kind, equilibrium(&cell(input)?)?.kind));
+        rows.push(CheckRow::words(format!("I = {input}: equilibrium"), kind, equilibrium(&cell(input)?)?.kind));
     }
     let sweep = Sweep::new(&cell(0.5)?.simulation.model, Parameter::I.into(), 0.0, [0.0, 2.0])?;
     let points = sweep.grid(2000).flat_map(|input| equilibria(&sweep.system(input)));
@@ -77,14 +81,14 @@ fn kinds(lab: &mut Lab) -> Result<()> {
         cycle.map(|cycle| cycle.period).context("the cell should fire")
     };
     let gain = period(0.5)? / period(0.75)?;
-    rows.push(Row::words("kinds as I rises to 2", "n f F N F f n", sequence.join(" ")));
-    rows.push(Row::new("rate at 0.75 over 0.5", "above 1", list(&[gain]), gain > 1.0));
+    rows.push(CheckRow::words("kinds as I rises to 2", "n f F N F f n", sequence.join(" ")));
+    rows.push(CheckRow::new("rate at 0.75 over 0.5", "above 1", list(&[gain]), gain > 1.0));
     let note = "The paper never states tau. With its c = 3 we chose tau = 5, because that gives these kinds. In the \
                 sequence n is a node and f a focus, and capitals are unstable.";
-    lab.rows.extend(rows.into_iter().map(|row| row.because(Basis::Assumed, note)));
-    let diagram = Diagram::of(sweep, lab.cancel);
-    lab.proceed()?;
-    lab.figures.push(Figure { title: "Aft: bifurcations".into(), ..bifurcation::figure(&diagram) });
+    reproduction.rows.extend(rows.into_iter().map(|row| row.because(Agreement::Assumed, note)));
+    let diagram = Diagram::of(sweep, reproduction.cancel);
+    reproduction.check_cancelled()?;
+    reproduction.figures.push(Figure { title: "Aft: bifurcations".into(), ..bifurcation::figure(&diagram) });
     Ok(())
 }
 
@@ -99,40 +103,43 @@ fn letter(kind: Kind) -> &'static str {
 }
 
 /// Figure 7: spikes in 100 time units, from rest, against the intensity k of the noise.
-fn misfires(lab: &mut Lab) -> Result<()> {
+fn misfires(reproduction: &mut Reproduction) -> Result<()> {
     let Experiment { simulation, noise, seed, .. } = build("misfire", &[])?;
     let varied = Varied::Noise { unit: Noise { v: 1.0, w: 1.0 }, fixed: Noise::default() };
-    let protocol = Protocol { simulation, noise, varied, values: INTENSITIES.into(), runs: RUNS[1], seed };
+    let protocol = Protocol { simulation, noise, varied, values: INTENSITIES.into(), runs: RUNS, seed };
     let mut curve = Vec::new();
-    for response in protocol.run(lab.cancel.into()) {
+    for response in protocol.run(reproduction.cancel.into()) {
         let runs = response.runs?;
         curve.push([response.value, 100.0 * runs.rate(), 100.0 * runs.std_error().unwrap_or(0.0)]);
     }
     let driven = build("misfire", &["model.I=0.5", "time.end=100"])?;
-    let driven = Runs::of(&driven.simulation, Noise::default(), seed, 1, lab.cancel.into())?;
-    lab.proceed()?;
+    let driven = Runs::of(&driven.simulation, Noise::default(), seed, 1, reproduction.cancel.into())?;
+    reproduction.check_cancelled()?;
 
     let &[strongest, rate, error] = curve.last().context("there is no curve")?;
-    let error_of_difference = error * (1.0 + RUNS[1] as f64 / RUNS[0] as f64).sqrt();
+    let error_of_difference = error * (1.0 + RUNS as f64 / PUBLISHED_RUNS as f64).sqrt();
     let regular = curve.iter().rev().take_while(|&&[_, rate, _]| rate >= 1.0);
     let onset = regular.last().map_or(f64::NAN, |&[intensity, ..]| intensity);
     let rows = [
-        Row::within("misfires at k = 0.5", MISFIRES, rate, REACH * error_of_difference),
-        Row::within("least k with one misfire", ONSET, onset, 0.0),
-        Row::digits("spikes at I = 0.5, k = 0", "3", &[driven.mean_count()]),
+        CheckRow::within("misfires at k = 0.5", PUBLISHED_MISFIRES, rate, MAX_STD_ERRORS * error_of_difference),
+        CheckRow::within("least k with one misfire", PUBLISHED_ONSET, onset, 0.0),
+        CheckRow::digits("spikes at I = 0.5, k = 0", "3", &[driven.mean_count()]),
     ];
     let note = format!(
         "Counts in 100 time units, with k in steps of 0.025 up to 0.1. We chose c = 1 and tau = 12.5, which come \
-         closest to the paper's curve. The rate may miss by {REACH} standard errors of its {} runs and our {}.",
-        RUNS[0], RUNS[1]
+         closest to the paper's curve. The rate may miss by {MAX_STD_ERRORS} standard errors of its {PUBLISHED_RUNS} \
+         runs and our {RUNS}."
     );
-    lab.rows.extend(rows.map(|row| row.because(Basis::Assumed, &note)));
-    let rates: Series = curve.iter().map(|&[intensity, rate, _]| [intensity, rate]).collect();
-    lab.figures.push(
+    reproduction.rows.extend(rows.map(|row| row.because(Agreement::Assumed, &note)));
+    let rates: PointSeries = curve.iter().map(|&[intensity, rate, _]| [intensity, rate]).collect();
+    reproduction.figures.push(
         Figure::new("Aft: misfires", "noise k", Axis::new("spikes in 100 time units").including(0.0))
-            .with(Layer::line(Role::Fit, rates).label("ours"))
-            .with(Layer::error_bars(Role::Fit, curve.iter().map(|&[k, rate, error]| [k, rate - error, rate + error])))
-            .with(Layer::point(Role::Truth, Marker::Diamond, [strongest, MISFIRES]).label("published")),
+            .with(Layer::line(LayerRole::Fit, rates).label("ours"))
+            .with(Layer::error_bars(
+                LayerRole::Fit,
+                curve.iter().map(|&[k, rate, error]| [k, rate - error, rate + error]),
+            ))
+            .with(Layer::point(LayerRole::Truth, Marker::Diamond, [strongest, PUBLISHED_MISFIRES]).label("published")),
     );
     Ok(())
 }

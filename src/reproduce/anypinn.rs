@@ -2,32 +2,35 @@
 
 use anyhow::{Result, bail};
 
-use super::Source;
-use super::lab::{Lab, build, estimate, trace};
-use super::verdict::{Basis, REACH, Row, list};
+use super::Publication;
+use super::reproduction::{Reproduction, build, estimate, trace};
+use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, list};
 use crate::assess::summary::is_poor_fit;
 use crate::estimate::{Method, Variable, Working};
-use crate::report::{Moment, methods};
+use crate::report::{IterateContext, methods};
 
-pub(super) const SOURCE: Source =
-    Source { name: "anypinn", title: "anypinn: a physics-informed network on v alone", recompute };
+pub(super) const PUBLICATION: Publication =
+    Publication { name: "anypinn", title: "anypinn: a physics-informed network on v alone", recompute };
 
-/// The sd of the template's noise.
-const NOISE: f64 = 0.05;
+/// As in the template.
+const NOISE_SD: f64 = 0.05;
 
-fn recompute(lab: &mut Lab) -> Result<()> {
-    let experiment = build("voltage-only", &[&format!("observations.sigma={NOISE}")])?;
-    let record = lab.fit(&experiment, Method::Pinn)?;
+fn recompute(reproduction: &mut Reproduction) -> Result<()> {
+    let experiment = build("voltage-only", &[&format!("observations.sigma={NOISE_SD}")])?;
+    let record = reproduction.fit(&experiment, Method::Pinn)?;
     let (problem, iterate) = (&record.problem, record.last());
     let Some(Working::Pinn(network)) = iterate.working.as_deref() else { bail!("the network was not trained") };
 
     let note = format!(
         "The template gives the values to recover, and no estimates. Its data are not shipped with fhn, so ours are \
-         drawn in its setting, and the network is our own. An estimate may miss by {REACH} of its standard errors."
+         drawn in its setting, and the network is our own. An estimate may miss by {MAX_STD_ERRORS} of its standard \
+         errors."
     );
     for (name, published) in [("epsilon", 0.08), ("a", 0.7)] {
         let [value, error] = estimate(&experiment, &record, name);
-        lab.rows.push(Row::within(name, published, value, REACH * error).because(Basis::Recipe, &note));
+        reproduction
+            .rows
+            .push(CheckRow::within(name, published, value, MAX_STD_ERRORS * error).because(Agreement::Recipe, &note));
     }
     let times: Vec<f64> = network.path.iter().map(|&(time, _)| time).collect();
     let truth = experiment.simulation.states(&times)?;
@@ -35,19 +38,19 @@ fn recompute(lab: &mut Lab) -> Result<()> {
     let hidden = (squares.sum::<f64>() / times.len() as f64).sqrt();
     let fits = iterate.chi2.is_finite() && !is_poor_fit(problem, iterate.chi2);
     let rows = [
-        Row::new("hidden w: RMSE", "reconstructed", list(&[hidden]), hidden < NOISE),
-        Row::new("v solved anew: RMSE", "not given", list(&[network.simulated_rmse]), fits),
+        CheckRow::new("hidden w: RMSE", "reconstructed", list(&[hidden]), hidden < NOISE_SD),
+        CheckRow::new("v solved anew: RMSE", "not given", list(&[network.simulated_rmse]), fits),
     ];
     let note = format!(
-        "The network's w must be nearer the truth than a measurement with the noise of {NOISE} would be. A low loss \
+        "The network's w must be nearer the truth than a measurement with the noise of {NOISE_SD} would be. A low loss \
          can hide wrong parameters, so the model solved with the estimate must also pass a chi² test at 0.1%."
     );
-    lab.rows.extend(rows.map(|row| row.because(Basis::Recipe, &note)));
+    reproduction.rows.extend(rows.map(|row| row.because(Agreement::Recipe, &note)));
 
-    let overlays = methods::report(Moment { experiment: &experiment, problem, iterate }).overlays;
+    let overlays = methods::report(IterateContext { experiment: &experiment, problem, iterate }).overlays;
     let titles = ["anypinn: observed v", "anypinn: hidden w"];
     for ((variable, title), layers) in Variable::BOTH.into_iter().zip(titles).zip(overlays) {
-        lab.figures.push(trace(title, &experiment, Some(&record), variable).with_all(layers));
+        reproduction.figures.push(trace(title, &experiment, Some(&record), variable).with_all(layers));
     }
     Ok(())
 }

@@ -4,27 +4,27 @@ use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use statrs::statistics::Statistics;
 
-use super::Source;
-use super::lab::{Lab, build};
-use super::verdict::{Basis, REACH, Row, list};
+use super::Publication;
+use super::reproduction::{Reproduction, build};
+use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, list};
 use crate::assess::summary::{Estimate, Summary};
 use crate::estimate::{Method, Variable, Working};
 use crate::experiment::{Experiment, Trial};
 use crate::numeric::extent;
-use crate::report::figure::{Figure, Layer, Role, number};
-use crate::report::traces::{Picture, series};
+use crate::report::figure::{Figure, Layer, LayerRole, number};
+use crate::report::traces::{PlotData, series};
 
-pub(super) const SOURCE: Source =
-    Source { name: "gears", title: "Pitt and Banga: regularised estimation with GEARS", recompute };
+pub(super) const PUBLICATION: Publication =
+    Publication { name: "gears", title: "Pitt and Banga: regularised estimation with GEARS", recompute };
 
-const DRAWS: u64 = 24;
+const REPLICATES: u64 = 24;
 /// Table 1, whose g is our c.
-const ESTIMATES: [(&str, f64); 3] = [("a", 0.15482), ("b", 0.55983), ("g", 2.7406)];
-/// Tables 2 and 3, laid out as [`Draw::errors`].
-const ERRORS: [[f64; 2]; 2] = [[0.27798, 0.10946], [0.58761, 1.5691]];
+const PUBLISHED_ESTIMATES: [(&str, f64); 3] = [("a", 0.15482), ("b", 0.55983), ("g", 2.7406)];
+/// Tables 2 and 3, laid out as [`Replicate::errors`].
+const PUBLISHED_ERRORS: [[f64; 2]; 2] = [[0.27798, 0.10946], [0.58761, 1.5691]];
 
 /// The example under one seed.
-struct Draw {
+struct Replicate {
     experiment: Experiment,
     /// Regularised.
     estimates: Vec<Estimate>,
@@ -34,76 +34,79 @@ struct Draw {
     errors: [[f64; 2]; 2],
 }
 
-impl Draw {
-    fn new(lab: &Lab, experiment: Experiment) -> Result<Self> {
-        let record = lab.fit(&experiment, Method::Gears)?;
+impl Replicate {
+    fn new(reproduction: &Reproduction, experiment: Experiment) -> Result<Self> {
+        let record = reproduction.fit(&experiment, Method::Gears)?;
         let last = record.last();
-        let Some(Working::Gears(working)) = last.working.as_deref() else { bail!("the search found no minimum") };
-        let values = [last.values.clone(), working.unregularised.values.clone()];
+        let Some(Working::Gears(diagnostics)) = last.working.as_deref() else { bail!("the search found no minimum") };
+        let values = [last.values.clone(), diagnostics.unregularised.values.clone()];
         let errors = [&experiment.trials, &experiment.validation]
             .map(|trials| values.each_ref().map(|values| weighted_nrmse(&experiment, trials, values)));
         Ok(Self { estimates: Summary::of(&experiment, &record.problem, last).estimates, experiment, values, errors })
     }
 }
 
-fn recompute(lab: &mut Lab) -> Result<()> {
+fn recompute(reproduction: &mut Reproduction) -> Result<()> {
     let example = build("gears", &[])?;
-    let draws = (0..DRAWS).into_par_iter().map(|seed| Draw::new(lab, example.repeated(seed)));
-    let draws = draws.collect::<Result<Vec<_>>>()?;
-    errors(lab, &draws);
-    intervals(lab, &draws, &example.nominal());
-    figures(lab, draws.first().context("there is no draw")?);
+    let replicates = (0..REPLICATES).into_par_iter().map(|seed| Replicate::new(reproduction, example.repeated(seed)));
+    let replicates = replicates.collect::<Result<Vec<_>>>()?;
+    errors(reproduction, &replicates);
+    intervals(reproduction, &replicates, &example.nominal());
+    figures(reproduction, replicates.first().context("there is no draw")?);
     Ok(())
 }
 
 /// What the example is meant to show: the penalty fits worse and predicts better.
-fn errors(lab: &mut Lab, draws: &[Draw]) {
+fn errors(reproduction: &mut Reproduction, replicates: &[Replicate]) {
     let note = format!(
         "Regularised, then plain: the penalty fits worse and predicts better. The example's data are not shipped with \
-         fhn, so ours are the means of {DRAWS} draws by its recipe. They must differ as the published pair does, by \
-         {REACH} standard errors. The NRMSE is the example's, which divides each residual by its sd; that of fhn fit \
-         does not."
+         fhn, so ours are the means of {REPLICATES} draws by its recipe. They must differ as the published pair does, \
+         by {MAX_STD_ERRORS} standard errors. The NRMSE is the example's, which divides each residual by its sd; that \
+         of fhn fit does not."
     );
     for (set, data) in ["fit", "validation"].into_iter().enumerate() {
-        let changes = || draws.iter().map(|draw| draw.errors[set][0] - draw.errors[set][1]);
-        let error = changes().std_dev() / (DRAWS as f64).sqrt();
-        let holds = changes().mean() * (ERRORS[set][0] - ERRORS[set][1]).signum() > REACH * error;
-        let means = [0, 1].map(|side| draws.iter().map(|draw| draw.errors[set][side]).mean());
-        let row = Row::new(format!("{data} NRMSE"), list(&ERRORS[set]), list(&means), holds);
-        lab.rows.push(row.because(Basis::Recipe, &note));
+        let changes = || replicates.iter().map(|replicate| replicate.errors[set][0] - replicate.errors[set][1]);
+        let error = changes().std_dev() / (REPLICATES as f64).sqrt();
+        let holds =
+            changes().mean() * (PUBLISHED_ERRORS[set][0] - PUBLISHED_ERRORS[set][1]).signum() > MAX_STD_ERRORS * error;
+        let means = [0, 1].map(|side| replicates.iter().map(|replicate| replicate.errors[set][side]).mean());
+        let row = CheckRow::new(format!("{data} NRMSE"), list(&PUBLISHED_ERRORS[set]), list(&means), holds);
+        reproduction.rows.push(row.because(Agreement::Recipe, &note));
     }
 }
 
 /// What the intervals of Table 1 are worth.
-fn intervals(lab: &mut Lab, draws: &[Draw], truth: &[f64]) {
+fn intervals(reproduction: &mut Reproduction, replicates: &[Replicate], truth: &[f64]) {
     let covers = |(estimate, truth): (&Estimate, &f64)| {
         f64::from(estimate.interval.is_some_and(|[low, high]| (low..=high).contains(truth)))
     };
-    let share = draws.iter().flat_map(|draw| draw.estimates.iter().zip(truth).map(covers)).mean();
+    let share = replicates.iter().flat_map(|replicate| replicate.estimates.iter().zip(truth).map(covers)).mean();
     // The intervals of one draw are correlated, so they count as one trial.
-    let error = (0.95 * 0.05 / DRAWS as f64).sqrt();
+    let error = (0.95 * 0.05 / REPLICATES as f64).sqrt();
     let beside = |(index, (name, published)): (usize, (&str, f64))| {
-        let values = || draws.iter().map(|draw| draw.values[0][index]);
+        let values = || replicates.iter().map(|replicate| replicate.values[0][index]);
         format!("{name} = {published} against {} ± {}", number(values().mean(), 3), number(values().std_dev(), 2))
     };
     let note = format!(
         "The penalty narrows the intervals, so they hold the truth far less often than they claim. The example's own \
          three all miss it. Its estimates belong to its one draw and are not judged; beside the mean and sd of ours \
          they are {}.",
-        ESTIMATES.into_iter().enumerate().map(beside).collect::<Vec<_>>().join(", ")
+        PUBLISHED_ESTIMATES.into_iter().enumerate().map(beside).collect::<Vec<_>>().join(", ")
     );
-    let row = Row::new("coverage of intervals", 0.95, number(share, 2), share < 0.95 - REACH * error);
-    lab.rows.push(row.because(Basis::Corrected, note));
+    let row = CheckRow::new("coverage of intervals", 0.95, number(share, 2), share < 0.95 - MAX_STD_ERRORS * error);
+    reproduction.rows.push(row.because(Agreement::Corrected, note));
 }
 
 /// Figure 2.
-fn figures(lab: &mut Lab, Draw { experiment, values, .. }: &Draw) {
+fn figures(reproduction: &mut Reproduction, Replicate { experiment, values, .. }: &Replicate) {
     for (index, trial) in experiment.trials.iter().chain(&experiment.validation).enumerate() {
         let [regularised, plain] =
-            values.each_ref().map(|values| Picture::whole(experiment, Some(trial), Some(values)));
+            values.each_ref().map(|values| PlotData::whole(experiment, Some(trial), Some(values)));
         let title = format!("GEARS: {}", if index == 0 { "fit" } else { &trial.name });
-        let figure = Figure { title, ..Picture { label: "regularised", ..regularised }.trace(Variable::V) };
-        lab.figures.push(figure.with(Layer::line(Role::Accent, series(&plain.path, Variable::V)).label("plain")));
+        let figure = Figure { title, ..PlotData { label: "regularised", ..regularised }.trace(Variable::V) };
+        reproduction
+            .figures
+            .push(figure.with(Layer::line(LayerRole::Accent, series(&plain.path, Variable::V)).label("plain")));
     }
 }
 

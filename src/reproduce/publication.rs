@@ -2,24 +2,24 @@
 
 use anyhow::Result;
 
-use super::lab::Lab;
-use super::verdict::Row;
+use super::reproduction::Reproduction;
+use super::verdict::CheckRow;
 use crate::report::figure::Figure;
 
 #[derive(Debug)]
-pub(crate) struct Source {
+pub(crate) struct Publication {
     /// On the command line and in JSON.
     pub(crate) name: &'static str,
     pub(crate) title: &'static str,
-    pub(super) recompute: fn(&mut Lab) -> Result<()>,
+    pub(super) recompute: fn(&mut Reproduction) -> Result<()>,
 }
 
-/// What was found for one source.
+/// What was found for one publication.
 #[derive(Clone, Debug)]
 pub(crate) struct Findings {
-    pub(crate) source: &'static Source,
-    pub(super) rows: Vec<Row>,
+    pub(crate) publication: &'static Publication,
+    pub(super) rows: Vec<CheckRow>,
     pub(super) figures: Vec<Figure>,
     /// False if the work was interrupted.
-    pub(super) is_whole: bool,
+    pub(super) is_complete: bool,
 }

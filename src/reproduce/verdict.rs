@@ -4,12 +4,12 @@ use std::fmt::Display;
 
 use crate::report::figure::number;
 
-/// The standard errors by which a random figure may miss. Chance goes further about once in 370 times.
-pub(super) const REACH: f64 = 3.0;
+/// The standard errors by which a random figure may miss. Chance exceeds this about once in 370 times.
+pub(super) const MAX_STD_ERRORS: f64 = 3.0;
 
 /// What it means that a row's check holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Basis {
+pub(super) enum Agreement {
     /// The same setting gives the same result.
     Agrees,
     /// The source's data are not available, and data made by its recipe bear the result out.
@@ -24,19 +24,19 @@ pub(super) enum Basis {
 
 /// One result. Every row is made with a check that can fail.
 #[derive(Clone, Debug)]
-pub(super) struct Row {
+pub(super) struct CheckRow {
     pub(super) quantity: String,
     pub(super) published: String,
     pub(super) ours: String,
     pub(super) holds: bool,
-    pub(super) basis: Basis,
+    pub(super) agreement: Agreement,
     pub(super) note: Option<String>,
 }
 
-impl Row {
+impl CheckRow {
     pub(super) fn new(quantity: impl Display, published: impl Display, ours: impl Display, holds: bool) -> Self {
         let (quantity, published, ours) = (quantity.to_string(), published.to_string(), ours.to_string());
-        Self { quantity, published, ours, holds, basis: Basis::Agrees, note: None }
+        Self { quantity, published, ours, holds, agreement: Agreement::Agrees, note: None }
     }
 
     /// Holds if ours reads as the published words do.
@@ -60,18 +60,18 @@ impl Row {
     }
 
     /// Says why the row is not a plain agreement, or what else to know of it.
-    pub(super) fn because(self, basis: Basis, note: impl Into<String>) -> Self {
-        Self { basis, note: Some(note.into()), ..self }
+    pub(super) fn because(self, agreement: Agreement, note: impl Into<String>) -> Self {
+        Self { agreement, note: Some(note.into()), ..self }
     }
 
     pub(super) fn verdict(&self) -> &'static str {
-        match self.basis {
+        match self.agreement {
             _ if !self.holds => "mismatch",
-            Basis::Agrees => "agrees",
-            Basis::Recipe => "recipe",
-            Basis::Assumed => "assumed",
-            Basis::Differs => "differs",
-            Basis::Corrected => "corrected",
+            Agreement::Agrees => "agrees",
+            Agreement::Recipe => "recipe",
+            Agreement::Assumed => "assumed",
+            Agreement::Differs => "differs",
+            Agreement::Corrected => "corrected",
         }
     }
 }
@@ -92,15 +92,16 @@ mod tests {
 
     #[test]
     fn a_number_must_round_to_every_printed_digit() {
-        assert!(Row::digits("", "0.0344, -0.330", &[0.03444, -0.3296]).holds);
+        assert!(CheckRow::digits("", "0.0344, -0.330", &[0.03444, -0.3296]).holds);
         for ours in [&[0.03446, -0.33][..], &[0.0344, -0.3294], &[0.0344, 0.33], &[0.0344, f64::NAN], &[0.0344]] {
-            assert_eq!(Row::digits("", "0.0344, -0.330", ours).verdict(), "mismatch", "{ours:?}");
+            assert_eq!(CheckRow::digits("", "0.0344, -0.330", ours).verdict(), "mismatch", "{ours:?}");
         }
     }
 
     #[test]
     fn no_reason_excuses_a_failed_check() {
-        let verdict = |ours, tolerance| Row::within("", 1.0, ours, tolerance).because(Basis::Differs, "why").verdict();
+        let verdict =
+            |ours, tolerance| CheckRow::within("", 1.0, ours, tolerance).because(Agreement::Differs, "why").verdict();
         assert_eq!(verdict(1.05, 0.1), "differs");
         for (ours, tolerance) in [(0.8, 0.1), (f64::NAN, 0.1), (1.0, f64::NAN), (1.0, f64::INFINITY)] {
             assert_eq!(verdict(ours, tolerance), "mismatch");

@@ -7,7 +7,7 @@ use indicatif::HumanBytes;
 use notify::event::{AccessKind, AccessMode, EventKind, ModifyKind};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use super::app::{Document, Entry};
+use super::app::{Document, PickerEntry};
 use super::message::Message;
 use crate::data::printable;
 use crate::preset::read_text;
@@ -16,17 +16,17 @@ use crate::report::export::write_atomic;
 /// The kinds of file that the picker lists. Any other can still be typed.
 const OPENABLE: [&str; 9] = ["toml", "json", "csv", "tsv", "txt", "dat", "asc", "abf", "atf"];
 
-/// A folder is listed no further than this.
-const MOST_ENTRIES: usize = 5000;
+/// Of a folder in the picker.
+const MAX_ENTRIES: usize = 5000;
 
 /// Reports changes to one file, without polling.
 #[derive(Default)]
-pub(super) struct Watch {
+pub(super) struct FileWatcher {
     path: Option<PathBuf>,
     _watcher: Option<RecommendedWatcher>,
 }
 
-impl Watch {
+impl FileWatcher {
     /// Watches `path` from now on, in place of any other.
     pub(super) fn follow(&mut self, path: Option<&Path>, sender: &Sender<Message>) -> notify::Result<()> {
         if self.path.as_deref() != path {
@@ -49,7 +49,7 @@ fn watcher(path: &Path, sender: Sender<Message>) -> notify::Result<RecommendedWa
             _ => false,
         };
         if event.is_ok_and(|event| is_finished(event.kind) && event.paths.contains(&file) && file.exists()) {
-            _ = sender.send(Message::Touched);
+            _ = sender.send(Message::FileChanged);
         }
     })?;
     watcher.watch(&folder, RecursiveMode::NonRecursive)?;
@@ -57,20 +57,20 @@ fn watcher(path: &Path, sender: Sender<Message>) -> notify::Result<RecommendedWa
 }
 
 /// The files that can be opened, and then the folders.
-pub(super) fn listing(folder: &Path) -> Vec<Entry> {
-    let found = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten().take(MOST_ENTRIES);
+pub(super) fn listing(folder: &Path) -> Vec<PickerEntry> {
+    let found = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten().take(MAX_ENTRIES);
     let describe = |entry: std::fs::DirEntry| {
         let (path, name) = (entry.path(), entry.file_name().into_string().ok()?);
         let is_openable =
             path.extension().is_some_and(|found| OPENABLE.iter().any(|known| found.eq_ignore_ascii_case(known)));
         match path.metadata().ok().filter(|_| !name.starts_with('.') && printable(&name) == name)? {
-            metadata if metadata.is_dir() => Some(Entry { name: name + "/", about: String::new() }),
-            metadata => is_openable.then(|| Entry { name, about: HumanBytes(metadata.len()).to_string() }),
+            metadata if metadata.is_dir() => Some(PickerEntry { name: name + "/", about: String::new() }),
+            metadata => is_openable.then(|| PickerEntry { name, about: HumanBytes(metadata.len()).to_string() }),
         }
     };
-    let mut entries: Vec<Entry> = found.filter_map(describe).collect();
+    let mut entries: Vec<PickerEntry> = found.filter_map(describe).collect();
     entries.sort_by_key(|entry| (entry.name.ends_with('/'), entry.name.to_lowercase()));
-    entries.push(Entry { name: "../".into(), about: String::new() });
+    entries.push(PickerEntry { name: "../".into(), about: String::new() });
     entries
 }
 

@@ -14,8 +14,8 @@ pub(super) enum Action {
     Fit(FitAction),
     Edit(EditAction),
     Time(TimeAction),
-    /// A key that one view gives a meaning of its own.
-    Own(Own),
+    /// An action whose meaning depends on the view.
+    InView(ViewAction),
     Show(View),
     NextPane(i32),
     ZoomPane,
@@ -58,7 +58,7 @@ pub(super) enum TimeAction {
     Cursor(i32),
     Pan(i32),
     Zoom(i32),
-    Whole,
+    FullRange,
     Window,
     Sweep(i32),
     Channel,
@@ -66,16 +66,16 @@ pub(super) enum TimeAction {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Own {
+pub(super) enum ViewAction {
     Add,
     Delete,
     Accept,
-    More(i32),
-    Choose,
+    Adjust(i32),
+    NextOption,
     Axis(usize),
-    Mode,
-    Gap,
-    Whole,
+    ToggleMode,
+    MinGap,
+    FullRange,
 }
 
 /// Where a binding applies. The narrowest wins.
@@ -109,7 +109,7 @@ const fn bind(
 }
 
 /// The factor by which Shift lengthens an arrow's step.
-pub(super) const COARSE: i32 = 10;
+pub(super) const SHIFT_FACTOR: i32 = 10;
 
 #[rustfmt::skip]
 pub(super) const BINDINGS: &[Binding] = {
@@ -117,7 +117,7 @@ pub(super) const BINDINGS: &[Binding] = {
     use EditAction as E;
     use FitAction as F;
     use TimeAction as T;
-    use self::Own as O;
+    use self::ViewAction as V;
     const FITTING: Scope = Scope::All("Fitting");
     const EDITING: Scope = Scope::All("Editing");
     const FILES: Scope = Scope::All("Files");
@@ -126,16 +126,16 @@ pub(super) const BINDINGS: &[Binding] = {
     const DESIGN: Scope = Scope::View(View::Sensitivity);
     const MAP: Scope = Scope::View(View::Landscape);
     const DYNAMICS: Scope = Scope::View(View::Dynamics);
-    const TRUST: Scope = Scope::View(View::Uncertainty);
-    const ACROSS: &[(KeyCode, Action)] = &[
-        (Left, Arrow([-1, 0])), (Char('h'), Arrow([-1, 0])), (Char('H'), Arrow([-COARSE, 0])),
-        (Right, Arrow([1, 0])), (Char('l'), Arrow([1, 0])), (Char('L'), Arrow([COARSE, 0])),
+    const UNCERTAINTY: Scope = Scope::View(View::Uncertainty);
+    const HORIZONTAL: &[(KeyCode, Action)] = &[
+        (Left, Arrow([-1, 0])), (Char('h'), Arrow([-1, 0])), (Char('H'), Arrow([-SHIFT_FACTOR, 0])),
+        (Right, Arrow([1, 0])), (Char('l'), Arrow([1, 0])), (Char('L'), Arrow([SHIFT_FACTOR, 0])),
     ];
-    const UPRIGHT: &[(KeyCode, Action)] = &[
-        (Up, Arrow([0, 1])), (Char('k'), Arrow([0, 1])), (Char('K'), Arrow([0, COARSE])),
-        (Down, Arrow([0, -1])), (Char('j'), Arrow([0, -1])), (Char('J'), Arrow([0, -COARSE])),
+    const VERTICAL: &[(KeyCode, Action)] = &[
+        (Up, Arrow([0, 1])), (Char('k'), Arrow([0, 1])), (Char('K'), Arrow([0, SHIFT_FACTOR])),
+        (Down, Arrow([0, -1])), (Char('j'), Arrow([0, -1])), (Char('J'), Arrow([0, -SHIFT_FACTOR])),
     ];
-    const MORE: &[(KeyCode, Action)] = &[(Char('+'), Own(O::More(1))), (Char('='), Own(O::More(1))), (Char('-'), Own(O::More(-1)))];
+    const MORE: &[(KeyCode, Action)] = &[(Char('+'), InView(V::Adjust(1))), (Char('='), InView(V::Adjust(1))), (Char('-'), InView(V::Adjust(-1)))];
     &[
         bind(FITTING, "n", "step", "Next iteration", &[(Char('n'), Fit(F::Step(1)))]),
         bind(FITTING, "space", "run", "Run or pause", &[(Char(' '), Fit(F::Run))]),
@@ -145,8 +145,8 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(FITTING, "m", "method", "Choose the method", &[(Char('m'), Method)]),
         bind(FITTING, "i", "", "Details: what was read, warnings, all numbers", &[(Char('i'), Details)]),
 
-        bind(EDITING, "↑↓", "", "Select a parameter (also k j)", UPRIGHT),
-        bind(EDITING, "←→", "", "Change it (also h l; Shift: coarser)", ACROSS),
+        bind(EDITING, "↑↓", "", "Select a parameter (also k j)", VERTICAL),
+        bind(EDITING, "←→", "", "Change it (also h l; Shift: coarser)", HORIZONTAL),
         bind(EDITING, "Enter", "", "Type a value", &[(Enter, Edit(E::Type))]),
         bind(EDITING, "t", "", "Edit the truth or the guess", &[(Char('t'), Edit(E::Column))]),
         bind(EDITING, "f", "", "Free or fix the parameter", &[(Char('f'), Edit(E::Free))]),
@@ -165,7 +165,7 @@ pub(super) const BINDINGS: &[Binding] = {
             (Char('1'), Show(View::Fit)), (Char('2'), Show(View::Sensitivity)), (Char('3'), Show(View::Landscape)),
             (Char('4'), Show(View::Dynamics)), (Char('5'), Show(View::Uncertainty)), (Char('6'), Show(View::Compare)),
         ]),
-        bind(SCREEN, "Tab", "pane", "Next pane, which then has the arrows", &[(Tab, NextPane(1)), (BackTab, NextPane(-1))]),
+        bind(SCREEN, "Tab", "pane", "Next pane, which then has the focus", &[(Tab, NextPane(1)), (BackTab, NextPane(-1))]),
         bind(SCREEN, "z", "", "Zoom the pane", &[(Char('z'), ZoomPane)]),
         bind(SCREEN, "/", "", "Next figure, where not all fit", &[(Char('/'), NextFigure)]),
         bind(SCREEN, "PgUp PgDn", "", "Scroll the log or the text", &[(PageUp, Page(-1)), (PageDown, Page(1))]),
@@ -181,43 +181,43 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(Scope::Pane(Pane::Log), "↑↓", "iteration", "On the log: show another iteration", &[]),
         bind(Scope::Pane(Pane::Text), "↑↓", "scroll", "", &[]),
         bind(Scope::Pane(Pane::Design), "↑↓←→", "move", "Select an observation, and move it", &[]),
-        bind(Scope::Pane(Pane::Design), "Enter", "accept", "Accept the proposal and refit", &[(Enter, Own(O::Accept))]),
+        bind(Scope::Pane(Pane::Design), "Enter", "accept", "Accept the proposal and refit", &[(Enter, InView(V::Accept))]),
         bind(Scope::Pane(Pane::Map), "←↑↓→", "cursor", "Move the cursor", &[]),
-        bind(Scope::Pane(Pane::Map), "Enter", "fit from here", "Start a fit at the cursor", &[(Enter, Own(O::Accept))]),
+        bind(Scope::Pane(Pane::Map), "Enter", "fit from here", "Start a fit at the cursor", &[(Enter, InView(V::Accept))]),
 
         bind(TRACES, ", .", "", "Move the time cursor (< > coarser)", &[
             (Char(','), Time(T::Cursor(-1))), (Char('.'), Time(T::Cursor(1))),
-            (Char('<'), Time(T::Cursor(-COARSE))), (Char('>'), Time(T::Cursor(COARSE))),
+            (Char('<'), Time(T::Cursor(-SHIFT_FACTOR))), (Char('>'), Time(T::Cursor(SHIFT_FACTOR))),
         ]),
         bind(TRACES, "+ -", "", "Zoom time", &[(Char('+'), Time(T::Zoom(1))), (Char('='), Time(T::Zoom(1))), (Char('-'), Time(T::Zoom(-1)))]),
         bind(TRACES, "[ ]", "", "Pan", &[(Char('['), Time(T::Pan(-1))), (Char(']'), Time(T::Pan(1)))]),
-        bind(TRACES, "0", "", "Show everything, or the window again", &[(Char('0'), Time(T::Whole))]),
+        bind(TRACES, "0", "", "Show everything, or the window again", &[(Char('0'), Time(T::FullRange))]),
         bind(TRACES, "w", "", "Fit only what is in view", &[(Char('w'), Time(T::Window))]),
         bind(TRACES, "{ }", "", "Previous, next sweep", &[(Char('{'), Time(T::Sweep(-1))), (Char('}'), Time(T::Sweep(1)))]),
         bind(TRACES, "c", "", "Next channel", &[(Char('c'), Time(T::Channel))]),
         bind(TRACES, "x", "", "Next experiment or validation set", &[(Char('x'), Time(T::Trial))]),
 
-        bind(DESIGN, "a", "add", "Add the best next observation", &[(Char('a'), Own(O::Add))]),
-        bind(DESIGN, "d", "delete", "Delete the selected observation", &[(Char('d'), Own(O::Delete)), (KeyCode::Delete, Own(O::Delete))]),
-        bind(DESIGN, "c", "criterion", "Criterion: D, A or the paper's", &[(Char('c'), Own(O::Choose))]),
+        bind(DESIGN, "a", "add", "Add the best next observation", &[(Char('a'), InView(V::Add))]),
+        bind(DESIGN, "d", "delete", "Delete the selected observation", &[(Char('d'), InView(V::Delete)), (KeyCode::Delete, InView(V::Delete))]),
+        bind(DESIGN, "c", "criterion", "Criterion: D, A or the paper's", &[(Char('c'), InView(V::NextOption))]),
         bind(DESIGN, "+ -", "points", "Propose more or fewer times", MORE),
-        bind(DESIGN, "b", "", "Design at the model, estimate or spread", &[(Char('b'), Own(O::Mode))]),
-        bind(DESIGN, "G", "", "Type the least gap between times", &[(Char('G'), Own(O::Gap))]),
+        bind(DESIGN, "b", "", "Design at the model, estimate or uncertainty", &[(Char('b'), InView(V::ToggleMode))]),
+        bind(DESIGN, "G", "", "Type the minimum gap between times", &[(Char('G'), InView(V::MinGap))]),
 
-        bind(MAP, "b", "basins", "Show the cost, or where a fit succeeds", &[(Char('b'), Own(O::Mode))]),
-        bind(MAP, "x X", "axes", "Next parameter across, or up", &[(Char('x'), Own(O::Axis(0))), (Char('X'), Own(O::Axis(1)))]),
+        bind(MAP, "b", "basins", "Show the cost, or where a fit succeeds", &[(Char('b'), InView(V::ToggleMode))]),
+        bind(MAP, "x X", "axes", "Next parameter across, or up", &[(Char('x'), InView(V::Axis(0))), (Char('X'), InView(V::Axis(1)))]),
         bind(MAP, "+ -", "zoom", "Zoom around the cursor", MORE),
-        bind(MAP, "0", "", "Back to the first range", &[(Char('0'), Own(O::Whole))]),
+        bind(MAP, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),
 
-        bind(DYNAMICS, "x", "axis", "Next parameter along the axis", &[(Char('x'), Own(O::Axis(0)))]),
+        bind(DYNAMICS, "x", "axis", "Next parameter along the axis", &[(Char('x'), InView(V::Axis(0)))]),
         bind(DYNAMICS, "+ -", "zoom", "Zoom around the current value", MORE),
-        bind(DYNAMICS, "0", "", "Back to the first range", &[(Char('0'), Own(O::Whole))]),
+        bind(DYNAMICS, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),
 
-        bind(TRUST, "c", "intervals", "Intervals: profile, posterior or Wald", &[(Char('c'), Own(O::Choose))]),
-        bind(TRUST, "S", "study", "Repeat the experiment with fresh noise", &[(Char('S'), Own(O::Mode))]),
-        bind(TRUST, "+ -", "", "Ten times more or fewer runs", MORE),
+        bind(UNCERTAINTY, "c", "intervals", "Intervals: profile, posterior or Wald", &[(Char('c'), InView(V::NextOption))]),
+        bind(UNCERTAINTY, "S", "study", "Repeat the experiment with fresh noise", &[(Char('S'), InView(V::ToggleMode))]),
+        bind(UNCERTAINTY, "+ -", "", "Ten times more or fewer runs", MORE),
 
-        bind(Scope::View(View::Compare), "R", "reproduce", "Recompute the papers' results", &[(Char('R'), Own(O::Mode))]),
+        bind(Scope::View(View::Compare), "R", "reproduce", "Recompute the papers' results", &[(Char('R'), InView(V::ToggleMode))]),
     ]
 };
 
@@ -236,7 +236,7 @@ pub(super) fn action(key: KeyEvent, view: View, pane: Pane) -> Option<Action> {
     let (_, action) = active(view, pane).flat_map(|binding| binding.keys).find(|(code, _)| *code == key.code)?;
     Some(match *action {
         Action::Arrow(steps) if key.modifiers.contains(KeyModifiers::SHIFT) => {
-            Action::Arrow(steps.map(|step| step.signum() * COARSE))
+            Action::Arrow(steps.map(|step| step.signum() * SHIFT_FACTOR))
         }
         other => other,
     })

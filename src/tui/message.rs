@@ -2,27 +2,27 @@
 
 use std::sync::Arc;
 
-use super::jobs::{Analysis, Assessment, Loaded, Progress, Scene};
+use super::jobs::{Analysis, Assessment, FitProgress, LoadedPreset, Scene};
 use super::terminal::TerminalEvent;
 use crate::report::Tone;
 
 pub(super) enum Message {
     Terminal(TerminalEvent),
-    /// The outcome of the load with this ticket.
-    Loaded(u64, Result<Arc<Loaded>, String>),
+    /// The outcome of the load with this id.
+    Loaded(u64, Result<Arc<LoadedPreset>, String>),
     /// The fit of this revision, or why there is none.
-    Fitted(u64, Result<Arc<Progress>, String>),
-    Drawn(Box<Scene>),
-    Assessed(Box<Assessment>),
-    Analysed(Box<Analysis>),
+    Fitted(u64, Result<Arc<FitProgress>, String>),
+    Scene(Box<Scene>),
+    Assessment(Box<Assessment>),
+    Analysis(Box<Analysis>),
     /// The preset's file may have changed.
-    Touched,
+    FileChanged,
     /// A line for the status bar.
-    Said(Tone, String),
+    Status(Tone, String),
     /// Text for the clipboard.
-    Copied(String),
+    Clipboard(String),
     /// A worker panicked.
-    Crashed(String),
+    WorkerPanicked(String),
 }
 
 impl From<TerminalEvent> for Message {

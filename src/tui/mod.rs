@@ -21,6 +21,6 @@ mod views;
 mod widgets;
 mod worker;
 
-pub(crate) use resume::Unsaved;
-pub(crate) use runtime::{Options, Start, run};
+pub(crate) use resume::UnsavedEdits;
+pub(crate) use runtime::{OpenedDocument, TerminalOptions, run};
 pub(crate) use theme::Glyphs;

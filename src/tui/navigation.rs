@@ -19,7 +19,7 @@ impl View {
         ["Fit", "Sensitivity", "Landscape", "Dynamics", "Uncertainty", "Compare"][self as usize]
     }
 
-    /// Its panes in the order of Tab. The first has the arrows when the view opens.
+    /// Its panes in the order of Tab. The first has the focus when the view opens.
     pub(super) fn panes(self) -> &'static [Pane] {
         match self {
             Self::Fit => &[Pane::Parameters, Pane::Log, Pane::Traces, Pane::Phase],
@@ -31,7 +31,7 @@ impl View {
     }
 }
 
-/// A part of a view that can have the arrow keys and be zoomed.
+/// A part of a view that can have the focus and be zoomed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Pane {
     Parameters,
@@ -49,18 +49,18 @@ pub(super) enum Pane {
 pub(super) struct Timeline {
     /// Counts through the fitted trials and then the validation sets.
     pub(super) trial: usize,
-    /// The stretch in view, if the user has zoomed or panned.
+    /// The time range in view, if the user has zoomed or panned.
     pub(super) span: Option<[f64; 2]>,
     pub(super) cursor: Option<f64>,
 }
 
-/// The index `steps` away in a list of `length`, going round.
-pub(super) fn cycled(index: usize, steps: i32, length: usize) -> usize {
+/// The index `steps` away in a list of `length`, wrapping around.
+pub(super) fn wrapping_offset(index: usize, steps: i32, length: usize) -> usize {
     (index as i64 + i64::from(steps)).rem_euclid(length.max(1) as i64) as usize
 }
 
 /// The index `steps` away in a list of `length`, stopping at its ends.
-pub(super) fn shifted(index: usize, steps: i32, length: usize) -> usize {
+pub(super) fn clamped_offset(index: usize, steps: i32, length: usize) -> usize {
     index.saturating_add_signed(steps as isize).min(length.saturating_sub(1))
 }
 

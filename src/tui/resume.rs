@@ -14,16 +14,16 @@ use crate::report::export::write_atomic;
 
 const HEADER: &str = "# Unsaved edits of ";
 
-/// Kept edits that this dashboard has taken up. A lock keeps other dashboards from taking them too.
-pub(crate) struct Unsaved {
+/// Kept edits that this dashboard has restored. A lock keeps other dashboards from restoring them too.
+pub(crate) struct UnsavedEdits {
     path: PathBuf,
     _lock: File,
 }
 
-impl Unsaved {
+impl UnsavedEdits {
     /// The newest edits that no running dashboard has.
     pub(crate) fn take() -> Result<(Self, Preset)> {
-        let folder = folder()?;
+        let folder = state_directory()?;
         let entries = fs::read_dir(&folder).into_iter().flatten().flatten().map(|entry| entry.path());
         let is_ours =
             |path: &PathBuf| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("unsaved-"));
@@ -49,13 +49,13 @@ impl Unsaved {
 
 /// Keeps a preset for the next `fhn --resume`.
 pub(super) fn keep(preset: &Preset) -> Result<()> {
-    let folder = folder()?;
+    let folder = state_directory()?;
     fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
-    let moment = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
+    let timestamp = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
     let file = preset.path.as_deref().and_then(|path| std::path::absolute(path).ok());
     let origin = serde_json::json!([preset.name, file.map(|file| file.display().to_string())]);
     let text = format!("{HEADER}{origin}\n{}", preset.anchored()?.text());
-    let path = folder.join(format!("unsaved-{moment:020}-{}.toml", std::process::id()));
+    let path = folder.join(format!("unsaved-{timestamp:020}-{}.toml", std::process::id()));
     Ok(write_atomic(&path, |writer| writer.write_all(text.as_bytes()))?)
 }
 
@@ -71,7 +71,7 @@ fn read(path: &Path) -> Result<Preset> {
     })
 }
 
-fn folder() -> Result<PathBuf> {
+fn state_directory() -> Result<PathBuf> {
     let stated = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
     let folder = stated.or_else(|| Some(std::env::home_dir()?.join(".local/state")));
     Ok(folder.context("there is no state directory: set XDG_STATE_HOME or HOME")?.join("fhn"))

@@ -1,4 +1,4 @@
-//! The event loop: it waits without cost, carries out effects, and draws only when something has happened.
+//! The event loop: it blocks while idle, carries out effects, and draws only when something has happened.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
@@ -9,11 +9,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
-use super::app::{App, Document, Effect, Ending, Popup, Question, Written};
-use super::disk::{self, Watch};
-use super::jobs::Loaded;
+use super::app::{App, Document, Effect, ExitReason, Popup, Question, WriteTarget};
+use super::disk::{self, FileWatcher};
+use super::jobs::LoadedPreset;
 use super::message::Message;
-use super::resume::{self, Unsaved};
+use super::resume::{self, UnsavedEdits};
 use super::scheduler::{self, Scheduler};
 use super::terminal::{Screen, listen};
 use super::theme::{Glyphs, Theme};
@@ -22,12 +22,12 @@ use crate::preset::{Preset, read_text};
 use crate::report::Tone;
 
 /// How long a frame waits for quick workers, so that one key costs one frame and not three.
-const SETTLING: Duration = Duration::from_millis(5);
+const FRAME_DEBOUNCE: Duration = Duration::from_millis(5);
 
 /// How the dashboard uses its terminal.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
-    /// The most frames a second.
+pub(crate) struct TerminalOptions {
+    /// The cap on the frame rate.
     pub(crate) fps: f64,
     /// `None` leaves it to the locale.
     pub(crate) glyphs: Option<Glyphs>,
@@ -35,15 +35,15 @@ pub(crate) struct Options {
 }
 
 /// What the dashboard opens on.
-pub(crate) struct Start {
+pub(crate) struct OpenedDocument {
     document: Document,
-    unsaved: Option<Unsaved>,
+    unsaved: Option<UnsavedEdits>,
 }
 
-impl Start {
-    /// Checks a preset, so that a mistake in it is printed before the terminal is taken.
-    pub(crate) fn new(preset: Preset, unsaved: Option<Unsaved>) -> Result<Self> {
-        let mut document = Document::new(Arc::new(Loaded::new(preset)?));
+impl OpenedDocument {
+    /// Checks a preset, so that a mistake in it is printed before the terminal enters raw mode.
+    pub(crate) fn new(preset: Preset, unsaved: Option<UnsavedEdits>) -> Result<Self> {
+        let mut document = Document::new(Arc::new(LoadedPreset::new(preset)?));
         if unsaved.is_some() {
             document = document.unsaved();
             document.on_disk = None;
@@ -54,26 +54,28 @@ impl Start {
 }
 
 /// Runs the dashboard to its end. Returns whether edits were kept for `--resume` and there is a terminal to say so on.
-pub(crate) fn run(Start { document, unsaved }: Start, options: Options) -> Result<bool> {
+pub(crate) fn run(OpenedDocument { document, unsaved }: OpenedDocument, options: TerminalOptions) -> Result<bool> {
     let (sender, messages) = channel();
     let theme = Theme::from_environment();
     let mut app = App::new(document, Theme { glyphs: options.glyphs.unwrap_or(theme.glyphs), ..theme }, Instant::now());
     listen(sender.clone())?;
     let (scheduler, screen) = (Scheduler::new(&sender)?, Screen::enter(options.mouse)?);
-    let mut runtime = Runtime { screen, scheduler, sender, messages, watch: Watch::default(), exports: Vec::new() };
-    let ending = catch_unwind(AssertUnwindSafe(|| runtime.run(&mut app, Duration::from_secs_f64(1.0 / options.fps))));
+    let mut runtime =
+        Runtime { screen, scheduler, sender, messages, watch: FileWatcher::default(), exports: Vec::new() };
+    let exit_reason =
+        catch_unwind(AssertUnwindSafe(|| runtime.run(&mut app, Duration::from_secs_f64(1.0 / options.fps))));
     let exports = std::mem::take(&mut runtime.exports);
     drop(runtime);
-    let is_kept = !matches!(ending, Ok(Ending::Chosen)) && app.document.has_unsaved_edits();
+    let is_kept = !matches!(exit_reason, Ok(ExitReason::Quit)) && app.document.has_unsaved_edits();
     if is_kept {
         resume::keep(&app.document.preset).context("the unsaved edits could not be kept")?;
     }
-    unsaved.into_iter().for_each(Unsaved::discard);
-    let ending = ending.unwrap_or_else(|panic| resume_unwind(panic));
-    if ending == Ending::Chosen {
+    unsaved.into_iter().for_each(UnsavedEdits::discard);
+    let exit_reason = exit_reason.unwrap_or_else(|panic| resume_unwind(panic));
+    if exit_reason == ExitReason::Quit {
         exports.into_iter().for_each(|export| _ = export.join());
     }
-    Ok(is_kept && ending != Ending::Lost)
+    Ok(is_kept && exit_reason != ExitReason::Disconnected)
 }
 
 struct Runtime {
@@ -81,30 +83,31 @@ struct Runtime {
     scheduler: Scheduler,
     sender: Sender<Message>,
     messages: Receiver<Message>,
-    watch: Watch,
+    watch: FileWatcher,
     exports: Vec<JoinHandle<()>>,
 }
 
 impl Runtime {
-    fn run(&mut self, app: &mut App, frame_time: Duration) -> Ending {
+    fn run(&mut self, app: &mut App, frame_time: Duration) -> ExitReason {
         // When the oldest change that is not on screen happened, and the earliest time for the next frame.
         let (mut changed, mut allowed) = (Some(Instant::now()), Instant::now());
         loop {
             self.scheduler.start_jobs(app);
             if let Err(error) = self.watch.follow(app.document.preset.path.as_deref(), &self.sender) {
-                app.say(Tone::Warning, format!("Changes to the file will go unnoticed: {error}"));
+                app.set_status(Tone::Warning, format!("Changes to the file will go unnoticed: {error}"));
             }
             // A running fit never settles, and keys must not wait for it.
-            let settling = if app.fitting.is_running || scheduler::is_settled(app) { Duration::ZERO } else { SETTLING };
-            let due = changed.map(|changed| allowed.max(changed + settling));
+            let debounce =
+                if app.playback.is_running || scheduler::is_settled(app) { Duration::ZERO } else { FRAME_DEBOUNCE };
+            let due = changed.map(|changed| allowed.max(changed + debounce));
             if due.is_some_and(|due| due <= Instant::now()) {
                 (changed, allowed) = (None, Instant::now() + frame_time);
-                if self.screen.draw(|frame| app.hits = views::draw(app, frame)).is_err() {
-                    return Ending::Lost;
+                if self.screen.draw(|frame| app.hit_map = views::draw(app, frame)).is_err() {
+                    return ExitReason::Disconnected;
                 }
                 continue;
             }
-            let first = match due.into_iter().chain(app.fitting.deadline()).min() {
+            let first = match due.into_iter().chain(app.playback.deadline()).min() {
                 Some(time) => self.messages.recv_timeout(time.saturating_duration_since(Instant::now())).ok(),
                 None => self.messages.recv().ok(),
             };
@@ -116,29 +119,32 @@ impl Runtime {
                 app.update(message);
                 while !app.effects.is_empty() {
                     let effect = app.effects.remove(0);
-                    if let Some(ending) = self.perform(effect, app) {
-                        return ending;
+                    if let Some(exit_reason) = self.perform(effect, app) {
+                        return exit_reason;
                     }
                 }
             }
         }
     }
 
-    fn perform(&mut self, effect: Effect, app: &mut App) -> Option<Ending> {
+    fn perform(&mut self, effect: Effect, app: &mut App) -> Option<ExitReason> {
         let on_terminal = match effect {
-            Effect::End(ending) => return Some(ending),
+            Effect::Exit(exit_reason) => return Some(exit_reason),
             Effect::Repaint => self.screen.repaint(),
             Effect::Suspend => self.screen.suspend(),
             Effect::Resume => self.screen.resume(),
             Effect::Copy(text) => {
-                app.say(Tone::Good, format!("Sent to the clipboard: {}", text.trim().replace(['\n', '\t'], " ")));
+                app.set_status(
+                    Tone::Good,
+                    format!("Sent to the clipboard: {}", text.trim().replace(['\n', '\t'], " ")),
+                );
                 self.screen.copy(&text)
             }
             Effect::CopyCommand => {
                 if let Err(error) =
                     scheduler::copy_command_job(app).and_then(|job| Ok(worker::spawn("copy", &self.sender, job)?))
                 {
-                    app.say(Tone::Bad, error.to_string());
+                    app.set_status(Tone::Bad, error.to_string());
                 }
                 Ok(())
             }
@@ -148,7 +154,7 @@ impl Runtime {
                 }
                 Ok(())
             }
-            Effect::Reread => {
+            Effect::Reload => {
                 let found = app.document.preset.path.as_deref().map(Preset::load);
                 found.into_iter().for_each(|found| app.file_changed(found));
                 Ok(())
@@ -160,25 +166,25 @@ impl Runtime {
                 Ok(())
             }
         };
-        on_terminal.is_err().then_some(Ending::Lost)
+        on_terminal.is_err().then_some(ExitReason::Disconnected)
     }
 
-    fn write(&mut self, what: Written, path: &Path, is_confirmed: bool, app: &mut App) -> Result<()> {
-        let is_own = what != Written::Export && disk::is_own_file(&app.document, path);
+    fn write(&mut self, what: WriteTarget, path: &Path, is_confirmed: bool, app: &mut App) -> Result<()> {
+        let is_own = what != WriteTarget::Export && disk::is_own_file(&app.document, path);
         if path.is_file() && !is_confirmed && !is_own {
             app.popup = Some(Popup::Ask(Question::Overwrite(what, path.to_owned())));
-        } else if what == Written::Export {
+        } else if what == WriteTarget::Export {
             self.exports.push(worker::spawn("export", &self.sender, scheduler::export_job(app, path)?)?);
         } else {
             disk::save(&mut app.document, path)?;
-            let has_estimate = app.fitting.shown() > 0 && !app.experiment().is_truth_known();
+            let has_estimate = app.playback.shown() > 0 && !app.experiment().is_truth_known();
             let hint = if has_estimate {
                 ", with the guess. To keep the estimate instead, press A and save again."
             } else {
                 ""
             };
-            app.say(Tone::Good, format!("Saved {}{hint}", app.document.preset.name));
-            app.effects.extend((what == Written::LastPreset).then_some(Effect::End(Ending::Chosen)));
+            app.set_status(Tone::Good, format!("Saved {}{hint}", app.document.preset.name));
+            app.effects.extend((what == WriteTarget::PresetThenQuit).then_some(Effect::Exit(ExitReason::Quit)));
         }
         Ok(())
     }

@@ -7,39 +7,39 @@ use std::sync::mpsc::{Sender, channel};
 use anyhow::{Context, Result, ensure};
 
 use super::app::{App, Popup};
-use super::jobs::{self, AnalysisInputs, AssessmentKey, Basis, Export, Request, SceneKey, Task};
+use super::jobs::{self, AnalysisInputs, AnalysisKind, AnalysisRequest, AssessmentKey, DesignPoint, Export, SceneKey};
 use super::message::Message;
 use super::navigation::View;
-use super::worker::{Line, Slot};
+use super::worker::{JobContext, JobSlot};
 use crate::assess::intervals::Kind;
 use crate::data::printable;
 use crate::estimate::Method;
 use crate::report::export::ImageFormat;
-use crate::report::result::Format;
+use crate::report::result::OutputFormat;
 use crate::report::{Report, Tone};
 
 /// A worker for each kind of job, so that a slow one delays no other.
 pub(super) struct Scheduler {
-    load: Slot<u64>,
-    fit: Slot<u64>,
+    load: JobSlot<u64>,
+    fit: JobSlot<u64>,
     /// Each message asks the fit's job for one step.
     step_requests: Sender<()>,
     last_requested_step: usize,
-    scene: Slot<SceneKey>,
-    assessment: Slot<AssessmentKey>,
-    analysis: Slot<Request>,
+    scene: JobSlot<SceneKey>,
+    assessment: JobSlot<AssessmentKey>,
+    analysis: JobSlot<AnalysisRequest>,
 }
 
 impl Scheduler {
     pub(super) fn new(sender: &Sender<Message>) -> io::Result<Self> {
         Ok(Self {
-            load: Slot::new("load", sender)?,
-            fit: Slot::new("fit", sender)?,
+            load: JobSlot::new("load", sender)?,
+            fit: JobSlot::new("fit", sender)?,
             step_requests: channel().0,
             last_requested_step: 0,
-            scene: Slot::new("plot", sender)?,
-            assessment: Slot::new("summary", sender)?,
-            analysis: Slot::new("analysis", sender)?,
+            scene: JobSlot::new("plot", sender)?,
+            assessment: JobSlot::new("summary", sender)?,
+            analysis: JobSlot::new("analysis", sender)?,
         })
     }
 
@@ -53,23 +53,23 @@ impl Scheduler {
     }
 
     fn start_load(&mut self, app: &App) {
-        let Some((ticket, load)) = &app.document.pending else { return };
-        self.load.want(*ticket, || {
-            let (ticket, load) = (*ticket, load.clone());
-            move |line: &Line| line.send(Message::Loaded(ticket, load.run()))
+        let Some((load_id, load)) = &app.document.pending else { return };
+        self.load.submit(*load_id, || {
+            let (load_id, load) = (*load_id, load.clone());
+            move |context: &JobContext| context.send(Message::Loaded(load_id, load.run()))
         });
     }
 
     fn start_fit(&mut self, app: &App) {
         let revision = app.document.revision;
-        self.fit.want(revision, || {
+        self.fit.submit(revision, || {
             let (loaded, (sender, requests)) = (app.document.loaded.clone(), channel());
             (self.step_requests, self.last_requested_step) = (sender, 0);
-            move |line: &Line| {
-                jobs::run_fit(&loaded, &requests, |progress| line.send(Message::Fitted(revision, progress)))
+            move |context: &JobContext| {
+                jobs::run_fit(&loaded, &requests, |progress| context.send(Message::Fitted(revision, progress)))
             }
         });
-        if let Some(step) = app.fitting.wanted_step().filter(|&step| step > self.last_requested_step) {
+        if let Some(step) = app.playback.wanted_step().filter(|&step| step > self.last_requested_step) {
             _ = self.step_requests.send(());
             self.last_requested_step = step;
         }
@@ -77,39 +77,40 @@ impl Scheduler {
 
     fn start_scene(&mut self, app: &App) {
         let key = scene_key(app);
-        self.scene.want(key, || {
+        self.scene.submit(key, || {
             let loaded = app.document.loaded.clone();
-            let iterate = loaded.iterate(app.fitting.iterate());
-            move |line: &Line| line.send(Message::Drawn(Box::new(jobs::scene(key, &loaded, iterate))))
+            let iterate = loaded.iterate(app.playback.iterate());
+            move |context: &JobContext| context.send(Message::Scene(Box::new(jobs::scene(key, &loaded, iterate))))
         });
     }
 
     fn start_assessment(&mut self, app: &App) {
         let key = assessment_key(app);
-        self.assessment.want(key.clone(), || {
-            let (loaded, progress) = (app.document.loaded.clone(), app.fitting.current().cloned());
-            move |line: &Line| {
-                line.send(Message::Assessed(Box::new(jobs::assess(key, &loaded, progress, &line.cancel))))
+        self.assessment.submit(key.clone(), || {
+            let (loaded, progress) = (app.document.loaded.clone(), app.playback.current().cloned());
+            move |context: &JobContext| {
+                context.send(Message::Assessment(Box::new(jobs::assess(key, &loaded, progress, &context.cancel))))
             }
         });
     }
 
     fn start_analysis(&mut self, app: &App) {
-        let is_done =
-            |request: &Request| app.analysis().is_some_and(|done| done.request == *request && done.pending.is_none());
+        let is_done = |request: &AnalysisRequest| {
+            app.analysis().is_some_and(|done| done.request == *request && done.pending.is_none())
+        };
         let Some(request) = analysis_request(app).filter(|request| !is_done(request)) else {
             return self.analysis.cancel();
         };
-        self.analysis.want(request.clone(), || {
+        self.analysis.submit(request.clone(), || {
             let inputs = AnalysisInputs {
-                iterate: request.iteration.and_then(|_| app.document.loaded.iterate(app.fitting.iterate())),
+                iterate: request.iteration.and_then(|_| app.document.loaded.iterate(app.playback.iterate())),
                 request,
                 loaded: app.document.loaded.clone(),
-                progress: app.fitting.current().cloned(),
+                progress: app.playback.current().cloned(),
                 previous_figures: app.analysis().map(|analysis| analysis.report.figures.clone()).unwrap_or_default(),
             };
-            move |line: &Line| {
-                jobs::analyse(&inputs, &line.cancel, &|analysis| line.send(Message::Analysed(Box::new(analysis))))
+            move |context: &JobContext| {
+                jobs::analyse(&inputs, &context.cancel, &|analysis| context.send(Message::Analysis(Box::new(analysis))))
             }
         });
     }
@@ -121,77 +122,87 @@ pub(super) fn is_settled(app: &App) -> bool {
     let has_summary = app.assessment.as_ref().is_some_and(|assessment| assessment.key == assessment_key(app));
     let has_view =
         app.view == View::Fit || app.analysis().map(|analysis| &analysis.request) == analysis_request(app).as_ref();
-    app.document.pending.is_none() && !app.fitting.is_waiting() && has_scene && has_summary && has_view
+    app.document.pending.is_none() && !app.playback.is_waiting() && has_scene && has_summary && has_view
 }
 
 fn scene_key(app: &App) -> SceneKey {
-    SceneKey { revision: app.document.revision, iteration: app.fitting.shown(), timeline: app.timeline }
+    SceneKey { revision: app.document.revision, iteration: app.playback.shown(), timeline: app.timeline }
 }
 
 fn assessment_key(app: &App) -> AssessmentKey {
     AssessmentKey {
         revision: app.document.revision,
-        iteration: app.fitting.current().map(|_| app.fitting.shown()),
+        iteration: app.playback.current().map(|_| app.playback.shown()),
         axes: (app.view == View::Landscape).then(|| app.map_axes()).flatten(),
         is_choosing_method: matches!(app.popup, Some(Popup::Methods(_))),
     }
 }
 
 /// What the view on screen needs.
-fn analysis_request(app: &App) -> Option<Request> {
-    let (explorer, experiment) = (&app.explorer, app.experiment());
-    let (task, uses_fit) = match app.view {
+fn analysis_request(app: &App) -> Option<AnalysisRequest> {
+    let (view_settings, experiment) = (&app.view_settings, app.experiment());
+    let (kind, uses_fit) = match app.view {
         View::Fit => return None,
-        View::Sensitivity => (Task::Design(explorer.design), explorer.design.basis != Basis::Model),
+        View::Sensitivity => {
+            (AnalysisKind::Design(view_settings.design), view_settings.design.design_point != DesignPoint::Model)
+        }
         View::Landscape => {
-            let (axes, is_basin) = (app.map_axes()?, explorer.landscape.is_basin);
+            let (axes, is_basin) = (app.map_axes()?, view_settings.landscape.is_basin);
             let holds_others = experiment.free.iter().any(|free| axes.iter().all(|axis| axis.name != free.name));
-            (Task::Map { axes, is_basin }, holds_others && !is_basin)
+            (AnalysisKind::Map { axes, is_basin }, holds_others && !is_basin)
         }
         View::Dynamics => {
             let time = app.timeline.cursor.filter(|_| !experiment.simulation.model.is_autonomous());
-            (Task::Dynamics { parameter: explorer.swept, range: explorer.sweep_range, time }, app.editor.edits_guess)
+            (
+                AnalysisKind::Dynamics {
+                    parameter: view_settings.sweep_parameter,
+                    range: view_settings.sweep_range,
+                    time,
+                },
+                app.editor.edits_guess,
+            )
         }
-        View::Uncertainty => match explorer.study {
+        View::Uncertainty => match view_settings.study_exponent {
             Some(power) => {
                 let is_quick = matches!(experiment.settings.method, Method::Fsm | Method::Lm);
-                (Task::Study { runs: 10_u32.pow((power + 2 + i32::from(is_quick)) as u32) }, false)
+                (AnalysisKind::Study { runs: 10_u32.pow((power + 2 + i32::from(is_quick)) as u32) }, false)
             }
-            None if app.fitting.is_running => (Task::Uncertainty(Kind::Wald), true),
-            None => (Task::Uncertainty(explorer.intervals()), true),
+            None if app.playback.is_running => (AnalysisKind::Uncertainty(Kind::Wald), true),
+            None => (AnalysisKind::Uncertainty(view_settings.intervals()), true),
         },
-        View::Compare if explorer.shows_papers => {
-            return Some(Request { revision: 0, iteration: None, task: Task::Papers });
+        View::Compare if view_settings.shows_reproduction => {
+            return Some(AnalysisRequest { revision: 0, iteration: None, kind: AnalysisKind::Reproduce });
         }
-        View::Compare => (Task::Compare, false),
+        View::Compare => (AnalysisKind::Compare, false),
     };
-    let iteration = (uses_fit && app.document.loaded.problem.is_ok()).then(|| app.fitting.shown());
-    Some(Request { revision: app.document.revision, iteration, task })
+    let iteration = (uses_fit && app.document.loaded.problem.is_ok()).then(|| app.playback.shown());
+    Some(AnalysisRequest { revision: app.document.revision, iteration, kind })
 }
 
 /// The job that copies the command line of the view on screen.
-pub(super) fn copy_command_job(app: &App) -> Result<impl FnOnce(&Line) + use<>> {
+pub(super) fn copy_command_job(app: &App) -> Result<impl FnOnce(&JobContext) + use<>> {
     let (command, preset) = (command(app)?, app.document.preset.clone());
-    Ok(move |line: &Line| {
-        line.send(match jobs::command_line(command, &preset) {
-            Ok(text) => Message::Copied(text),
-            Err(error) => Message::Said(Tone::Bad, error.to_string()),
+    Ok(move |context: &JobContext| {
+        context.send(match jobs::command_line(command, &preset) {
+            Ok(text) => Message::Clipboard(text),
+            Err(error) => Message::Status(Tone::Bad, error.to_string()),
         });
     })
 }
 
 /// The job that writes the view on screen to a file.
-pub(super) fn export_job(app: &App, path: &Path) -> Result<impl FnOnce(&Line) + use<>> {
+pub(super) fn export_job(app: &App, path: &Path) -> Result<impl FnOnce(&JobContext) + use<>> {
     let is_image = ImageFormat::of(path).is_ok();
     ensure!(
-        Format::of(path).is_some_and(|format| format != Format::Toml) || is_image,
+        OutputFormat::of(path).is_some_and(|format| format != OutputFormat::Toml) || is_image,
         "{}: the name must end in .svg, .png, .csv, .json or .txt",
         path.display()
     );
     let report = match app.scene.as_ref().filter(|_| is_image && app.view == View::Fit) {
         // A figure shows what the screen does, zoom and all.
         Some(scene) => {
-            let figures = scene.traces.iter().chain([&scene.phase]).chain(&scene.working.figures).cloned().collect();
+            let figures =
+                scene.traces.iter().chain([&scene.phase]).chain(&scene.method_report.figures).cloned().collect();
             Some(Report { figures, ..Report::default() })
         }
         None => app.analysis().map(|analysis| Report { figures: app.figures(analysis), ..analysis.report.clone() }),
@@ -201,13 +212,13 @@ pub(super) fn export_job(app: &App, path: &Path) -> Result<impl FnOnce(&Line) + 
         loaded: app.document.loaded.clone(),
         command: command(app)?,
         report,
-        record: app.fitting.current().map(|progress| progress.record.until(app.fitting.shown())),
+        record: app.playback.current().map(|progress| progress.record.until(app.playback.shown())),
     };
     let success = printable(&format!("Exported {}", path.display()));
-    Ok(move |line: &Line| {
-        line.send(match export.write() {
-            Ok(()) => Message::Said(Tone::Good, success),
-            Err(error) => Message::Said(Tone::Bad, printable(&error.to_string())),
+    Ok(move |context: &JobContext| {
+        context.send(match export.write() {
+            Ok(()) => Message::Status(Tone::Good, success),
+            Err(error) => Message::Status(Tone::Bad, printable(&error.to_string())),
         });
     })
 }

@@ -10,7 +10,7 @@ use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 
 use super::app::{App, Document, Popup};
-use super::jobs::Loaded;
+use super::jobs::LoadedPreset;
 use super::message::Message;
 use super::scheduler::{self, Scheduler};
 use super::terminal::TerminalEvent;
@@ -18,27 +18,27 @@ use super::theme::{Glyphs, Theme};
 use crate::preset::Preset;
 use crate::random::{Purpose, generator};
 
-struct Bench {
+struct Harness {
     app: App,
     scheduler: Scheduler,
     messages: Receiver<Message>,
 }
 
-impl Bench {
+impl Harness {
     fn open(preset: Preset) -> Self {
         let (sender, messages) = channel();
-        let document = Document::new(Arc::new(Loaded::new(preset).unwrap()));
+        let document = Document::new(Arc::new(LoadedPreset::new(preset).unwrap()));
         let app = App::new(document, Theme { colour: true, glyphs: Glyphs::Braille }, Instant::now());
-        let mut bench = Self { app, scheduler: Scheduler::new(&sender).unwrap(), messages };
-        bench.wait(scheduler::is_settled);
-        bench
+        let mut harness = Self { app, scheduler: Scheduler::new(&sender).unwrap(), messages };
+        harness.wait(scheduler::is_settled);
+        harness
     }
 
     fn wait(&mut self, is_done: impl Fn(&App) -> bool) {
         self.scheduler.start_jobs(&self.app);
         while !is_done(&self.app) {
             let message = self.messages.recv_timeout(Duration::from_secs(60)).expect("a worker answers");
-            if let Message::Crashed(text) = &message {
+            if let Message::WorkerPanicked(text) = &message {
                 panic!("{text}");
             }
             self.app.update(message);
@@ -63,7 +63,7 @@ impl Bench {
 
     fn screen(&mut self, width: u16, height: u16) -> String {
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
-        terminal.draw(|frame| self.app.hits = super::views::draw(&self.app, frame)).unwrap();
+        terminal.draw(|frame| self.app.hit_map = super::views::draw(&self.app, frame)).unwrap();
         terminal.backend().to_string()
     }
 
@@ -72,64 +72,64 @@ impl Bench {
     }
 }
 
-fn built_in(name: &str) -> Bench {
-    Bench::open(Preset::built_in(name).unwrap())
+fn built_in(name: &str) -> Harness {
+    Harness::open(Preset::built_in(name).unwrap())
 }
 
 #[test]
 fn every_view_and_popup_draws_at_any_size() {
-    let mut bench = built_in("limit-cycle");
+    let mut harness = built_in("limit-cycle");
     for keys in ["nn", "2", "3", "4", "6", "1\tz", "\t", "\t", "\x1b?", "\x1bi", "\x1bm", "\x1bo", "\x1bs", "\x1blq"] {
-        bench.press(keys);
+        harness.press(keys);
         for (width, height) in
             [1, 2, 3, 5, 9, 20, 41].into_iter().flat_map(|width| (1..8).map(move |height| (width, height)))
         {
-            bench.screen(width, height);
+            harness.screen(width, height);
         }
-        assert!([(80, 24), (250, 70)].into_iter().all(|(width, height)| bench.screen(width, height).contains('╭')));
+        assert!([(80, 24), (250, 70)].into_iter().all(|(width, height)| harness.screen(width, height).contains('╭')));
     }
 }
 
 #[test]
 fn the_help_lists_every_key_at_the_smallest_size() {
-    let mut bench = built_in("classic");
+    let mut harness = built_in("classic");
     let pages: String =
-        (0..9).map(|page| bench.press(if page == 0 { "?" } else { "jjjjjjjjjj" }).screen(80, 24)).collect();
+        (0..9).map(|page| harness.press(if page == 0 { "?" } else { "jjjjjjjjjj" }).screen(80, 24)).collect();
     assert!(super::keys::BINDINGS.iter().all(|binding| pages.contains(binding.help)));
 }
 
 #[test]
 fn selecting_a_row_redraws_every_pane_at_that_iterate() {
-    let mut bench = built_in("steady-wrong-guess");
-    let first = bench.press("n").screen(120, 40);
+    let mut harness = built_in("steady-wrong-guess");
+    let first = harness.press("n").screen(120, 40);
     let plots = |screen: &str| screen.lines().take(24).collect::<String>();
-    assert_ne!(plots(&bench.press("nn").screen(120, 40)), plots(&first));
-    let back = bench.press("\tkk").screen(120, 40);
+    assert_ne!(plots(&harness.press("nn").screen(120, 40)), plots(&first));
+    let back = harness.press("\tkk").screen(120, 40);
     assert_eq!(plots(&back), plots(&first));
     assert!(back.contains("-1.117 ±") && back.contains("crossed a bifurcation"), "{back}");
 }
 
 #[test]
 fn editing_the_truth_draws_new_data_and_undo_restores_the_rows() {
-    let mut bench = built_in("limit-cycle");
-    let original = bench.text();
-    assert!(bench.press("l").text().contains("rows = "));
-    assert!(bench.press("tl").text().contains("times = [20, 40, 60, 80, 100]"));
-    assert_eq!(bench.app.experiment().truth().unwrap(), [0.16, 0.35]);
-    assert_eq!(bench.press("uu").text(), original);
-    assert!(!bench.app.document.has_unsaved_edits());
+    let mut harness = built_in("limit-cycle");
+    let original = harness.text();
+    assert!(harness.press("l").text().contains("rows = "));
+    assert!(harness.press("tl").text().contains("times = [20, 40, 60, 80, 100]"));
+    assert_eq!(harness.app.experiment().truth().unwrap(), [0.16, 0.35]);
+    assert_eq!(harness.press("uu").text(), original);
+    assert!(!harness.app.document.has_unsaved_edits());
 }
 
 #[test]
 fn a_parameter_can_be_freed_scheduled_and_moved_to_another_form() {
-    let mut bench = built_in("steady");
-    assert_eq!(bench.press("jjjjf").app.experiment().problem().unwrap().names(), ["a", "b", "I"]);
+    let mut harness = built_in("steady");
+    assert_eq!(harness.press("jjjjf").app.experiment().problem().unwrap().names(), ["a", "b", "I"]);
     for kind in ["ramp", "sine", "steps", "pulses"] {
-        assert!(bench.press("v").text().contains(kind) && bench.screen(120, 40).contains("Stability at t = 100"));
+        assert!(harness.press("v").text().contains(kind) && harness.screen(120, 40).contains("Stability at t = 100"));
     }
-    assert!(bench.press("v").text().contains("I = 5"));
+    assert!(harness.press("v").text().contains("I = 5"));
     for form in ["fitzhugh", "threshold", "standard"] {
-        assert_eq!(bench.press("JJJl").app.experiment().simulation.model.form.name(), form);
+        assert_eq!(harness.press("JJJl").app.experiment().simulation.model.form.name(), form);
     }
 }
 
@@ -145,33 +145,33 @@ fn a_recording_is_zoomed_windowed_and_saved_as_a_preset() {
         rows.fold("Time (ms),Vm (mV)\n".to_owned(), |text, row| text + &row),
     )
     .unwrap();
-    let mut bench = Bench::open(Preset::open(&folder.path().join("cell.csv")).unwrap());
-    assert!(bench.press(".").screen(120, 40).contains("data v "));
-    let [from, to] = bench.press("+]").app.span();
-    let window = bench.press("w").app.experiment().trials[0].window.unwrap();
+    let mut harness = Harness::open(Preset::open(&folder.path().join("cell.csv")).unwrap());
+    assert!(harness.press(".").screen(120, 40).contains("data v "));
+    let [from, to] = harness.press("+]").app.span();
+    let window = harness.press("w").app.experiment().trials[0].window.unwrap();
     assert!((window[0] - from).abs() < 0.1 && (window[1] - to).abs() < 0.1);
-    super::disk::save(&mut bench.app.document, &folder.path().join("cell.toml")).unwrap();
-    assert!(bench.text().contains("file = \"cell.csv\""));
+    super::disk::save(&mut harness.app.document, &folder.path().join("cell.toml")).unwrap();
+    assert!(harness.text().contains("file = \"cell.csv\""));
     assert_eq!(Preset::load(&folder.path().join("cell.toml")).unwrap().build().unwrap().trials[0].window, Some(window));
 }
 
 #[test]
 fn a_workers_panic_is_shown_and_the_dashboard_goes_on() {
-    let mut bench = built_in("limit-cycle");
-    bench.app.update(Message::Crashed("boom".into()));
-    assert!(matches!(bench.app.popup, Some(Popup::Error { .. })) && bench.screen(80, 24).contains("boom"));
-    assert!(bench.press("\rn").screen(120, 40).contains("0.17218"));
+    let mut harness = built_in("limit-cycle");
+    harness.app.update(Message::WorkerPanicked("boom".into()));
+    assert!(matches!(harness.app.popup, Some(Popup::Error { .. })) && harness.screen(80, 24).contains("boom"));
+    assert!(harness.press("\rn").screen(120, 40).contains("0.17218"));
 }
 
 #[test]
 fn no_sequence_of_keys_panics_or_leaves_a_broken_preset() {
     let keys: Vec<char> = "hjkljjlHJKL\t\t\r\x1bnnprtfvAuUzg/,.+-[]0w{}cxXadb112345".chars().collect();
     for (seed, name) in (0..).zip(["limit-cycle", "ramp", "classic", "steady"]) {
-        let (mut bench, mut random) = (built_in(name), generator(seed, Purpose::Assessment, 0));
+        let (mut harness, mut random) = (built_in(name), generator(seed, Purpose::Assessment, 0));
         for _ in 0..150 {
-            bench.press(&keys[random.random_range(0..keys.len())].to_string());
-            bench.screen(random.random_range(1..130), random.random_range(1..45));
-            assert_eq!(bench.text(), bench.app.document.loaded.preset.text());
+            harness.press(&keys[random.random_range(0..keys.len())].to_string());
+            harness.screen(random.random_range(1..130), random.random_range(1..45));
+            assert_eq!(harness.text(), harness.app.document.loaded.preset.text());
         }
     }
 }

@@ -7,7 +7,7 @@ mod ascii;
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Modifier, Style};
 
-use crate::report::figure::{Hue, Marker, Role};
+use crate::report::figure::{Hue, LayerRole, Marker};
 
 /// The characters that plots are drawn with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -69,7 +69,7 @@ impl Theme {
         let colour = match hue {
             Hue::Grey if !self.colour => return Style::new().fg(Color::Reset).add_modifier(Modifier::DIM),
             _ if !self.colour => Color::Reset,
-            Hue::Ink => Color::Reset,
+            Hue::Foreground => Color::Reset,
             Hue::Grey => Color::DarkGray,
             // Plain blue is nearly black in many palettes.
             Hue::Blue => Color::LightBlue,
@@ -83,7 +83,7 @@ impl Theme {
     }
 
     /// Text that belongs with a plot's layer.
-    pub(crate) fn role(&self, role: Role) -> Style {
+    pub(crate) fn role(&self, role: LayerRole) -> Style {
         self.hue(role.hue())
     }
 
@@ -92,7 +92,7 @@ impl Theme {
         self.dim()
     }
 
-    /// The border of the pane that has the keys.
+    /// The border of the pane that has the focus.
     pub(crate) fn focused_border(&self) -> Style {
         if self.colour { self.hue(Hue::Blue) } else { self.title() }
     }
@@ -104,7 +104,7 @@ impl Theme {
 
     /// The name of a pane, even when it is laid over a dim border.
     pub(crate) fn title(&self) -> Style {
-        self.strong(Hue::Ink)
+        self.strong(Hue::Foreground)
     }
 
     /// A key to press, or whatever is selected (which also needs a symbol, for when there is no colour).
@@ -146,15 +146,15 @@ impl Theme {
             Marker::Plus => '+',
             Marker::Star => '★',
             Marker::Target => '◎',
-            Marker::Speck => '·',
+            Marker::Pixel => '·',
         })
     }
 
-    /// The character itself, or its stand-in if the terminal cannot show it.
+    /// The character itself, or its ASCII fallback if the terminal cannot show it.
     pub(crate) fn symbol(&self, symbol: char) -> char {
         match self.glyphs {
-            Glyphs::Ascii => ascii::stand_in(symbol),
-            Glyphs::Block if ascii::BRAILLE.contains(&symbol) => ascii::stand_in(symbol),
+            Glyphs::Ascii => ascii::fallback(symbol),
+            Glyphs::Block if ascii::BRAILLE.contains(&symbol) => ascii::fallback(symbol),
             _ => symbol,
         }
     }
@@ -207,7 +207,7 @@ mod tests {
     fn markers_differ_in_ascii_too() {
         use Marker::*;
         let markers = [Dot, Ring, Diamond, OpenDiamond, Square, OpenSquare, TriangleDown];
-        let markers = markers.into_iter().chain([OpenTriangle, Cross, Plus, Star, Target, Speck]);
+        let markers = markers.into_iter().chain([OpenTriangle, Cross, Plus, Star, Target, Pixel]);
         let theme = Theme { colour: false, glyphs: Glyphs::Ascii };
         let mut seen = vec!['?'];
         for symbol in markers.map(|marker| theme.marker(marker)) {

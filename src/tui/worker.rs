@@ -7,43 +7,43 @@ use std::{io, thread};
 use super::message::Message;
 use crate::cancel::Cancel;
 
-/// What a job reports through, and learns from that it is no longer wanted.
-pub(super) struct Line {
+/// A job's channel for results, and its cancellation token.
+pub(super) struct JobContext {
     sender: Sender<Message>,
     pub(super) cancel: Cancel,
 }
 
-impl Line {
+impl JobContext {
     pub(super) fn send(&self, message: Message) {
         // The dashboard has ended if this fails, and the result has no reader.
         _ = self.sender.send(message);
     }
 }
 
-type Job = Box<dyn FnOnce(&Line) + Send>;
+type Job = Box<dyn FnOnce(&JobContext) + Send>;
 
 /// A thread on which the newest request wins: it cancels the running job and replaces any that waits.
-pub(super) struct Slot<K> {
+pub(super) struct JobSlot<K> {
     jobs: Sender<(Job, Cancel)>,
-    /// What the newest job is for, and how to cancel it.
+    /// The newest job's key and cancellation token.
     current: Option<(K, Cancel)>,
 }
 
-impl<K: PartialEq> Slot<K> {
+impl<K: PartialEq> JobSlot<K> {
     pub(super) fn new(name: &'static str, sender: &Sender<Message>) -> io::Result<Self> {
         let (jobs, waiting) = channel::<(Job, Cancel)>();
         let sender = sender.clone();
         thread::Builder::new().name(name.into()).spawn(move || {
             while let Ok(first) = waiting.recv() {
                 let (job, cancel) = waiting.try_iter().last().unwrap_or(first);
-                guarded(name, &Line { sender: sender.clone(), cancel }, job);
+                run_catching_panic(name, &JobContext { sender: sender.clone(), cancel }, job);
             }
         })?;
         Ok(Self { jobs, current: None })
     }
 
     /// Starts the job that `make` returns, unless the last one was for the same key.
-    pub(super) fn want<J: FnOnce(&Line) + Send + 'static>(&mut self, key: K, make: impl FnOnce() -> J) {
+    pub(super) fn submit<J: FnOnce(&JobContext) + Send + 'static>(&mut self, key: K, make: impl FnOnce() -> J) {
         if self.current.as_ref().is_none_or(|(current, _)| *current != key) {
             self.cancel();
             let cancel = Cancel::default();
@@ -63,16 +63,19 @@ impl<K: PartialEq> Slot<K> {
 pub(super) fn spawn(
     name: &'static str,
     sender: &Sender<Message>,
-    job: impl FnOnce(&Line) + Send + 'static,
+    job: impl FnOnce(&JobContext) + Send + 'static,
 ) -> io::Result<thread::JoinHandle<()>> {
-    let line = Line { sender: sender.clone(), cancel: Cancel::default() };
-    thread::Builder::new().name(name.into()).spawn(move || guarded(name, &line, job))
+    let context = JobContext { sender: sender.clone(), cancel: Cancel::default() };
+    thread::Builder::new().name(name.into()).spawn(move || run_catching_panic(name, &context, job))
 }
 
-fn guarded(name: &str, line: &Line, job: impl FnOnce(&Line)) {
-    if let Err(panic) = catch_unwind(AssertUnwindSafe(|| job(line))) {
+fn run_catching_panic(name: &str, context: &JobContext, job: impl FnOnce(&JobContext)) {
+    if let Err(panic) = catch_unwind(AssertUnwindSafe(|| job(context))) {
         let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-        line.send(Message::Crashed(format!("The {name} worker hit a bug in fhn: {}", text.unwrap_or("no details"))));
+        context.send(Message::WorkerPanicked(format!(
+            "The {name} worker hit a bug in fhn: {}",
+            text.unwrap_or("no details")
+        )));
     }
 }
 
@@ -81,9 +84,9 @@ mod tests {
     use super::*;
     use crate::report::Tone;
 
-    fn said(message: Message) -> String {
+    fn status_text(message: Message) -> String {
         match message {
-            Message::Said(_, text) | Message::Crashed(text) => text,
+            Message::Status(_, text) | Message::WorkerPanicked(text) => text,
             _ => unreachable!(),
         }
     }
@@ -92,29 +95,31 @@ mod tests {
     fn the_newest_request_cancels_the_running_one_and_replaces_those_that_wait() {
         let (sender, messages) = channel();
         let (release, released) = channel::<()>();
-        let mut slot = Slot::new("test", &sender).unwrap();
-        slot.want(0, || {
-            move |line: &Line| {
-                line.send(Message::Said(Tone::Plain, "started".into()));
+        let mut slot = JobSlot::new("test", &sender).unwrap();
+        slot.submit(0, || {
+            move |context: &JobContext| {
+                context.send(Message::Status(Tone::Plain, "started".into()));
                 _ = released.recv();
-                line.send(Message::Said(Tone::Plain, format!("cancelled: {}", line.cancel.is_requested())));
+                context.send(Message::Status(Tone::Plain, format!("cancelled: {}", context.cancel.is_requested())));
             }
         });
-        assert_eq!(said(messages.recv().unwrap()), "started");
+        assert_eq!(status_text(messages.recv().unwrap()), "started");
         for key in [1, 2, 3, 3] {
-            slot.want(key, || move |line: &Line| line.send(Message::Said(Tone::Plain, key.to_string())));
+            slot.submit(key, || {
+                move |context: &JobContext| context.send(Message::Status(Tone::Plain, key.to_string()))
+            });
         }
         drop((release, slot, sender));
-        assert_eq!(messages.iter().map(said).collect::<Vec<_>>(), ["cancelled: true", "3"]);
+        assert_eq!(messages.iter().map(status_text).collect::<Vec<_>>(), ["cancelled: true", "3"]);
     }
 
     #[test]
     fn a_panic_is_reported_and_the_slot_goes_on() {
         let (sender, messages) = channel();
-        let mut slot = Slot::new("test", &sender).unwrap();
-        slot.want(0, || |_: &Line| panic!("boom"));
-        assert!(said(messages.recv().unwrap()).ends_with("boom"));
-        slot.want(1, || |line: &Line| line.send(Message::Said(Tone::Plain, "alive".into())));
-        assert_eq!(said(messages.recv().unwrap()), "alive");
+        let mut slot = JobSlot::new("test", &sender).unwrap();
+        slot.submit(0, || |_: &JobContext| panic!("boom"));
+        assert!(status_text(messages.recv().unwrap()).ends_with("boom"));
+        slot.submit(1, || |context: &JobContext| context.send(Message::Status(Tone::Plain, "alive".into())));
+        assert_eq!(status_text(messages.recv().unwrap()), "alive");
     }
 }

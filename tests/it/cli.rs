@@ -40,7 +40,7 @@ fn observations_go_round_through_a_file_and_standard_input() {
 }
 
 #[test]
-fn any_numbers_can_be_fitted_between_steps_and_from_one_state() {
+fn any_parameters_can_be_fitted_between_steps_and_from_one_state() {
     let data =
         "--set observations.every=0.737 --set observations.sigma=0 --set observations.states=[\"w\"] --set time.end=40";
     let fit = json(&format!("fit limit-cycle --method lm {data} --set fit.guess={{a=0.16,tau=10.2,v0=0.1,w0=0.95}}"));
@@ -75,9 +75,9 @@ fn exit_codes_tell_failure_from_bad_input() {
         ("fit limit-cycle --set fit.guess.b=-50", 1, "cannot be solved at the guess"),
         ("simulate limit-cycle --set time.solver=euler --set time.step=0.3", 0, "halving the step"),
     ];
-    for (words, code, message) in cases {
-        let ran = run(words);
-        assert!(ran.code == code && ran.stderr.contains(message), "fhn {words}: {} {}", ran.code, ran.stderr);
+    for (arguments, code, message) in cases {
+        let ran = run(arguments);
+        assert!(ran.code == code && ran.stderr.contains(message), "fhn {arguments}: {} {}", ran.code, ran.stderr);
     }
     let fit = run("fit limit-cycle --set fit.guess.b=-50 --json").json();
     assert!(fit["status"] == "diverged" && fit["chi2"].is_null());
@@ -86,8 +86,9 @@ fn exit_codes_tell_failure_from_bad_input() {
 #[test]
 fn a_result_holds_what_it_takes_to_run_again() {
     let folder = tempfile::tempdir().unwrap();
-    let words = "fit voltage-only --method lm --seed 7 --set fit.bounds.a=[0,inf] --set fit.guess.epsilon=0.08 --json";
-    let first = run_in(folder.path(), words, "");
+    let arguments =
+        "fit voltage-only --method lm --seed 7 --set fit.bounds.a=[0,inf] --set fit.guess.epsilon=0.08 --json";
+    let first = run_in(folder.path(), arguments, "");
     std::fs::write(folder.path().join("result.json"), &first.stdout).unwrap();
     let [mut first, mut second] = [first, run_in(folder.path(), "rerun result.json --json", "")].map(|ran| ran.json());
     assert_eq!((&first["seed"], &first["version"]), (&7.into(), &env!("CARGO_PKG_VERSION").into()));
@@ -120,8 +121,8 @@ fn a_method_gives_its_own_table() {
 fn files_of_format_1_still_open() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1");
     let saved: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.join("result.json")).unwrap()).unwrap();
-    for words in ["rerun result.json --json", "fit preset.toml --method lm --json"] {
-        assert_near(&run_in(&folder, words, "").json()["chi2"], saved["chi2"].as_f64().unwrap(), 1e-4);
+    for arguments in ["rerun result.json --json", "fit preset.toml --method lm --json"] {
+        assert_near(&run_in(&folder, arguments, "").json()["chi2"], saved["chi2"].as_f64().unwrap(), 1e-4);
     }
 }
 
@@ -140,11 +141,11 @@ fn every_command_draws_its_figure() {
         "study steady --runs 20",
         "compare steady --method lm",
     ];
-    for (index, words) in commands.into_iter().enumerate() {
-        let ran = run_in(folder.path(), &format!("{words} --plot {index}.svg --output {index}.csv"), "");
-        assert_eq!(ran.code, 0, "{words}: {}", ran.stderr);
+    for (index, arguments) in commands.into_iter().enumerate() {
+        let ran = run_in(folder.path(), &format!("{arguments} --plot {index}.svg --output {index}.csv"), "");
+        assert_eq!(ran.code, 0, "{arguments}: {}", ran.stderr);
         let read = |extension| std::fs::read_to_string(folder.path().join(format!("{index}.{extension}"))).unwrap();
-        assert!(read("svg").contains("<path") && read("csv").lines().count() > 1, "{words}");
+        assert!(read("svg").contains("<path") && read("csv").lines().count() > 1, "{arguments}");
     }
 }
 
@@ -174,10 +175,10 @@ fn help_completions_and_the_man_page_know_the_commands() {
 }
 
 #[test]
-fn a_rerun_keeps_the_order_of_the_free_numbers() {
+fn a_rerun_keeps_the_order_of_the_free_parameters() {
     let folder = tempfile::tempdir().unwrap();
-    let words = "simulate ramp --sensitivities --set fit.guess={I.to=4,a=0.2} --set time.end=2 --json";
-    let first = run_in(folder.path(), words, "");
+    let arguments = "simulate ramp --sensitivities --set fit.guess={I.to=4,a=0.2} --set time.end=2 --json";
+    let first = run_in(folder.path(), arguments, "");
     std::fs::write(folder.path().join("result.json"), &first.stdout).unwrap();
     assert!(first.stdout.find("dv_dI.to").unwrap() < first.stdout.find("dv_da").unwrap());
     assert_eq!(run_in(folder.path(), "rerun result.json --json", "").stdout, first.stdout);

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 /// The longest chain of symbolic links that Linux follows.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 
 /// Replaces the file at `path` with what `write` writes, or on any failure leaves it as it was.
 ///
@@ -67,7 +67,7 @@ fn fill(file: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
 /// The end of a chain of links, which need not exist yet.
 fn follow_links(path: &Path) -> PathBuf {
     let mut path = path.to_owned();
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_LINKS {
         match fs::read_link(&path) {
             Ok(next) if !is_descriptor(&path) => path.set_file_name(next),
             _ => break,
@@ -76,7 +76,8 @@ fn follow_links(path: &Path) -> PathBuf {
     path
 }
 
-/// Whether the path names an open stream, as `/dev/stdout` does. The file behind it is the shell's, not ours to replace.
+/// Whether the path names an open stream, as `/dev/stdout` does. The file behind it is the shell's, not ours to
+/// replace.
 fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/dev/fd") || path.starts_with("/proc")
 }

@@ -1,14 +1,13 @@
-//! SVG elements. Only [`Drawing::text`] takes a user's words, and it escapes them.
+//! SVG elements. Only [`Drawing::text`] takes text from the user, and it escapes them.
 
 use std::fmt::Write;
 
 use unicode_width::UnicodeWidthChar;
 
-use super::palette::INK;
+use super::palette::FOREGROUND;
 use crate::report::figure::Marker;
 
-/// The size of ordinary text.
-pub(super) const FONT: f64 = 12.0;
+pub(super) const FONT_SIZE: f64 = 12.0;
 
 /// SVG elements in the order they are painted.
 #[derive(Default)]
@@ -16,22 +15,22 @@ pub(super) struct Drawing(pub(super) String);
 
 /// The data of a `<path>`.
 #[derive(Default)]
-pub(super) struct Outline(String);
+pub(super) struct SvgPath(String);
 
-impl Outline {
-    /// Starts a new stretch at a point, or continues the last one to it.
+impl SvgPath {
+    /// Starts a new subpath at a point, or continues the last one to it.
     pub(super) fn add(&mut self, starts: bool, [x, y]: [f64; 2]) {
         let [x, y] = [x, y].map(|value| (value * 100.0).round() / 100.0);
         let _ = write!(self.0, "{}{x} {y}", if starts { 'M' } else { 'L' });
     }
 
-    /// Adds a stretch through the points.
+    /// Adds a subpath through the points.
     pub(super) fn line(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> &mut Self {
         points.into_iter().enumerate().for_each(|(index, point)| self.add(index == 0, point));
         self
     }
 
-    /// Adds a closed stretch through at least one point.
+    /// Adds a closed subpath through at least one point.
     pub(super) fn polygon(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> &mut Self {
         self.line(points).0.push('Z');
         self
@@ -60,7 +59,7 @@ impl Outline {
         };
         let cross = |first: f64| [0.0, 0.25].map(|arm| [corner(first + arm, 1.4), corner(first + arm + 0.5, 1.4)]);
         match marker {
-            Marker::Dot | Marker::Ring | Marker::Speck => self.circle([x, y], radius),
+            Marker::Dot | Marker::Ring | Marker::Pixel => self.circle([x, y], radius),
             Marker::Diamond | Marker::OpenDiamond => self.polygon(regular(4, 0.0, 1.4)),
             Marker::Square | Marker::OpenSquare => self.polygon(regular(4, 0.125, 1.3)),
             Marker::OpenTriangle => self.polygon(regular(3, 0.0, 1.4)),
@@ -75,19 +74,18 @@ impl Outline {
     }
 }
 
-/// How a text is set.
 #[derive(Clone, Copy)]
-pub(super) struct Type {
+pub(super) struct TextStyle {
     pub(super) size: f64,
     /// `start`, `middle` or `end`.
     pub(super) anchor: &'static str,
     pub(super) bold: bool,
     /// Reading upwards.
-    pub(super) upright: bool,
+    pub(super) is_vertical: bool,
 }
 
-impl Type {
-    pub(super) const START: Self = Self { size: FONT, anchor: "start", bold: false, upright: false };
+impl TextStyle {
+    pub(super) const START: Self = Self { size: FONT_SIZE, anchor: "start", bold: false, is_vertical: false };
     pub(super) const MIDDLE: Self = Self { anchor: "middle", ..Self::START };
 
     /// Roughly the width of a text in DejaVu Sans, which is wider than the fonts that may stand in for it.
@@ -102,12 +100,12 @@ impl Type {
         text.chars().map(em).sum::<f64>() * self.size * if self.bold { 1.13 } else { 1.0 }
     }
 
-    /// The text, cut with an ellipsis if it is wider than `room`.
-    pub(super) fn fitted(self, text: &str, room: f64) -> String {
-        if self.width(text) <= room {
+    /// The text, cut with an ellipsis if it is wider than `max_width`.
+    pub(super) fn truncated(self, text: &str, max_width: f64) -> String {
+        if self.width(text) <= max_width {
             return text.into();
         }
-        let mut left = room - self.size;
+        let mut left = max_width - self.size;
         let fits = |symbol: &char| {
             left -= self.width(symbol.encode_utf8(&mut [0; 4]));
             left >= 0.0
@@ -118,12 +116,12 @@ impl Type {
 
 impl Drawing {
     /// Strokes an outline with the given attributes.
-    pub(super) fn stroke(&mut self, outline: &Outline, attributes: &str) {
+    pub(super) fn stroke(&mut self, outline: &SvgPath, attributes: &str) {
         self.path(outline, &format!(r#"fill="none" {attributes}"#));
     }
 
     /// Paints an outline with the given attributes.
-    pub(super) fn path(&mut self, outline: &Outline, attributes: &str) {
+    pub(super) fn path(&mut self, outline: &SvgPath, attributes: &str) {
         if !outline.0.is_empty() {
             let _ = writeln!(self.0, r#"<path d="{}" {attributes}/>"#, outline.0);
         }
@@ -131,7 +129,7 @@ impl Drawing {
 
     /// Paints a marker at each point, with a white edge that parts it from what is behind.
     pub(super) fn markers(&mut self, marker: Marker, points: &[[f64; 2]], radius: f64, colour: &str) {
-        let mut outline = Outline::default();
+        let mut outline = SvgPath::default();
         points.iter().for_each(|&point| outline.marker(marker, point, radius));
         let open = matches!(marker, Marker::Ring | Marker::OpenDiamond | Marker::OpenSquare | Marker::OpenTriangle);
         let fill = match marker {
@@ -146,20 +144,20 @@ impl Drawing {
     }
 
     /// Writes a line of text whose middle height is at `y`.
-    pub(super) fn text(&mut self, [x, y]: [f64; 2], text: &str, style: Type) {
+    pub(super) fn text(&mut self, [x, y]: [f64; 2], text: &str, style: TextStyle) {
         if text.is_empty() {
             return;
         }
-        let Type { size, anchor, .. } = style;
+        let TextStyle { size, anchor, .. } = style;
         let mut attributes =
             format!(r#"x="{x:.1}" y="{:.1}" font-size="{size}" text-anchor="{anchor}""#, y + 0.35 * size);
         if style.bold {
             attributes += r#" font-weight="bold""#;
         }
-        if style.upright {
+        if style.is_vertical {
             let _ = write!(attributes, r#" transform="rotate(-90 {x:.1} {y:.1})""#);
         }
-        let _ = writeln!(self.0, r#"<text {attributes} fill="{INK}">{}</text>"#, escaped(text));
+        let _ = writeln!(self.0, r#"<text {attributes} fill="{FOREGROUND}">{}</text>"#, escaped(text));
     }
 }
 

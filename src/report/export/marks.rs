@@ -2,29 +2,36 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::drawing::{Drawing, Outline};
+use super::drawing::{Drawing, SvgPath};
 use super::palette::{self, SHADES};
 use crate::report::figure::{
-    Dash, Direction, HeatMap, Layer, Mark, Marker, Role, Scale, Series, Shading, clip, readable_arrows,
+    Direction, HeatMap, Layer, LayerMark, LayerRole, LineStyle, Marker, PointSeries, Scale, Shading, clip,
+    thinned_arrows,
 };
 
 /// The finest detail that is kept, in units of the page.
-const GRAIN: f64 = 0.5;
-/// From this many points, markers become specks; from ten times as many, a trace becomes its envelope.
-const CROWD: usize = 1000;
+const RESOLUTION: f64 = 0.5;
+/// From this many points on, markers become single pixels.
+const MAX_MARKERS: usize = 1000;
 /// A finer heat map is sampled at this many cells each way.
-const MOST_CELLS: usize = 400;
+const MAX_CELLS: usize = 400;
+/// From this many points on, a trace is drawn as its envelope.
+const MAX_SCATTER_POINTS: usize = 10 * MAX_MARKERS;
+/// Beyond this many, markers shrink and error bars lose their caps.
+const MAX_LARGE_MARKERS: usize = 60;
+/// The minimum distance between arrows, in units of the page.
+const ARROW_GAP: f64 = 16.0;
 
 /// The inside of a panel's axes.
-pub(super) struct Frame {
+pub(super) struct PlotArea {
     /// The top left corner.
     pub(super) corner: [f64; 2],
     pub(super) size: [f64; 2],
     pub(super) scales: [Scale; 2],
 }
 
-impl Frame {
-    /// The point of the page at, or within the frame nearest to, a place in fractions of the axes.
+impl PlotArea {
+    /// The point of the page at, or within the frame nearest to, a place in axes coordinates.
     pub(super) fn at(&self, place: [f64; 2]) -> [f64; 2] {
         let [x, y] = place.map(|fraction| fraction.clamp(0.0, 1.0));
         [self.corner[0] + x * self.size[0], self.corner[1] + (1.0 - y) * self.size[1]]
@@ -39,57 +46,67 @@ impl Frame {
     }
 
     fn columns(&self) -> usize {
-        (self.size[0] / GRAIN) as usize
+        (self.size[0] / RESOLUTION) as usize
     }
 
     /// Draws a layer. `on_map` gives curves a white edge, which shows them on any shade.
     pub(super) fn draw_layer(&self, drawing: &mut Drawing, layer: &Layer, on_map: bool) {
-        let (role, [x, y], mut outline) = (layer.role, self.scales, Outline::default());
-        let mut curve = |outline: Outline| {
+        let (role, [x, y], mut outline) = (layer.role, self.scales, SvgPath::default());
+        let mut curve = |outline: SvgPath| {
             if on_map {
                 drawing.stroke(&outline, r##"stroke="#fff" stroke-width="3.4" stroke-opacity="0.8""##);
             }
             drawing.stroke(&outline, &palette::pen(role));
         };
         match &layer.mark {
-            Mark::Line(series) => {
-                let once = !series.is_sorted() && (role.dash() != Dash::Solid || series.len() > 10 * CROWD);
-                curve(self.trace(series.reduced(&x, self.columns()).iter().map(|&point| self.place(point)), once));
+            LayerMark::Line(series) => {
+                let skips_overdraw =
+                    !series.is_sorted() && (role.line_style() != LineStyle::Solid || series.len() > MAX_SCATTER_POINTS);
+                curve(self.polyline(
+                    series.reduced(&x, self.columns()).iter().map(|&point| self.place(point)),
+                    skips_overdraw,
+                ));
             }
-            Mark::Rule(direction, at) => {
+            LayerMark::Rule(direction, at) => {
                 let at = if *direction == Direction::Vertical { x.fraction(*at) } else { y.fraction(*at) };
-                curve(self.trace([0.0, 1.0].into_iter().map(|end| direction.point(at, end)), false));
+                curve(self.polyline([0.0, 1.0].into_iter().map(|end| direction.point(at, end)), false));
             }
-            Mark::Points(marker, series) => self.points(drawing, *marker, series, role),
-            Mark::Band(rows) => drawing.path(&self.band(rows), &area_fill(role)),
-            Mark::ErrorBars(direction, rows) => drawing.stroke(&self.error_bars(*direction, rows), &thin_pen(role)),
-            Mark::Bars(rows) => {
+            LayerMark::Points(marker, series) => self.points(drawing, *marker, series, role),
+            LayerMark::Band(rows) => drawing.path(&self.band(rows), &area_fill(role)),
+            LayerMark::ErrorBars(direction, rows) => {
+                drawing.stroke(&self.error_bars(*direction, rows), &thin_pen(role))
+            }
+            LayerMark::Bars(rows) => {
                 for &[left, right, top] in rows.iter() {
-                    self.add_box(&mut outline, [x.reach(left), y.reach(0.0)], [x.reach(right), y.reach(top)]);
+                    self.add_box(
+                        &mut outline,
+                        [x.fraction_or_below(left), y.fraction_or_below(0.0)],
+                        [x.fraction_or_below(right), y.fraction_or_below(top)],
+                    );
                 }
                 drawing.path(&outline, &bar_fill(role));
             }
-            Mark::Span([from, to]) => {
-                self.add_box(&mut outline, [x.reach(*from), 0.0], [x.reach(*to), 1.0]);
+            LayerMark::Span([from, to]) => {
+                self.add_box(&mut outline, [x.fraction_or_below(*from), 0.0], [x.fraction_or_below(*to), 1.0]);
                 drawing.path(&outline, &area_fill(role));
             }
-            Mark::Arrows(rows) => {
+            LayerMark::Arrows(rows) => {
                 let inside =
                     |place: &[f64; 2]| [0, 1].iter().all(|&i| place[i].min(1.0 - place[i]) * self.size[i] > 4.0);
-                for (place, angle) in readable_arrows(rows, &self.scales, self.size, [GRAIN; 2], 16.0) {
+                for (place, angle) in thinned_arrows(rows, &self.scales, self.size, [RESOLUTION; 2], ARROW_GAP) {
                     if inside(&place) {
                         arrow(&mut outline, self.at(place), angle);
                     }
                 }
                 drawing.stroke(&outline, &format!(r#"{} stroke-opacity="0.55""#, thin_pen(role)));
             }
-            Mark::Heat(map) => self.heat(drawing, map),
+            LayerMark::Heat(map) => self.heat(drawing, map),
         }
     }
 
-    /// A curve through places. With `once`, what retraces an earlier turn is left out: it would fill the dashes in.
-    fn trace(&self, places: impl Iterator<Item = [f64; 2]>, once: bool) -> Outline {
-        let (mut outline, mut track) = (Outline::default(), Track::default());
+    /// A curve through points in axes coordinates. Overdraw can be skipped, as an orbit would fill in its own dashes.
+    fn polyline(&self, places: impl Iterator<Item = [f64; 2]>, skips_overdraw: bool) -> SvgPath {
+        let (mut outline, mut overdraw) = (SvgPath::default(), OverdrawTracker::default());
         let (mut previous, mut pen) = ([f64::NAN; 2], None);
         let mut places = places.peekable();
         while let Some(place) = places.next() {
@@ -98,16 +115,16 @@ impl Frame {
                 continue;
             };
             let continues = places.peek().is_some_and(|next| clip(place, *next).is_some());
-            if continues && pen == Some(from) && (to[0] - from[0]).abs().max((to[1] - from[1]).abs()) < GRAIN {
+            if continues && pen == Some(from) && (to[0] - from[0]).abs().max((to[1] - from[1]).abs()) < RESOLUTION {
                 continue;
             }
             previous = place;
-            if once && track.retraces(from, to) {
+            if skips_overdraw && overdraw.retraces(from, to) {
                 pen = Some(to);
-                track.lifted = true;
+                overdraw.is_pen_up = true;
                 continue;
             }
-            if std::mem::take(&mut track.lifted) || pen != Some(from) {
+            if std::mem::take(&mut overdraw.is_pen_up) || pen != Some(from) {
                 outline.add(true, from);
             }
             outline.add(false, to);
@@ -116,38 +133,39 @@ impl Frame {
         outline
     }
 
-    fn points(&self, drawing: &mut Drawing, marker: Marker, series: &Series, role: Role) {
+    fn points(&self, drawing: &mut Drawing, marker: Marker, series: &PointSeries, role: LayerRole) {
         let x = self.scales[0];
         let visible = || series.within(&x, 0).iter().filter(|point| self.contains(**point));
-        let (count, colour) = (visible().take(10 * CROWD).count(), palette::colour(role));
-        let mut outline = Outline::default();
-        if count == 10 * CROWD && marker != Marker::Speck && series.is_sorted() {
+        let (count, colour) = (visible().take(MAX_SCATTER_POINTS).count(), palette::colour(role));
+        let mut outline = SvgPath::default();
+        if count == MAX_SCATTER_POINTS && marker != Marker::Pixel && series.is_sorted() {
             let points = series.reduced(&x, self.columns());
-            let envelope = self.trace(points.iter().map(|&point| self.place(point)), false);
+            let envelope = self.polyline(points.iter().map(|&point| self.place(point)), false);
             return drawing.stroke(&envelope, &format!(r#"stroke="{colour}" stroke-width="0.7" stroke-opacity="0.4""#));
         }
         // One point stands for all those that would be drawn on top of it.
-        let (mut taken, grain) = (HashSet::new(), if count < 10 * CROWD { GRAIN } else { 2.0 * GRAIN });
+        let (mut taken, pixel) =
+            (HashSet::new(), if count < MAX_SCATTER_POINTS { RESOLUTION } else { 2.0 * RESOLUTION });
         let points = visible().map(|&point| self.at(self.place(point)));
-        let points: Vec<_> = points.filter(|point| taken.insert(point.map(|value| (value / grain) as i32))).collect();
-        if marker == Marker::Speck || count >= CROWD {
+        let points: Vec<_> = points.filter(|point| taken.insert(point.map(|value| (value / pixel) as i32))).collect();
+        if marker == Marker::Pixel || count >= MAX_MARKERS {
             for &[x, y] in &points {
                 outline.line([[x, y], [x + 0.01, y]]);
             }
             drawing.stroke(&outline, &format!(r#"stroke="{colour}" stroke-width="1.6" stroke-opacity="0.45""#));
         } else {
-            drawing.markers(marker, &points, if count <= 60 { 3.0 } else { 1.5 }, colour);
+            drawing.markers(marker, &points, if count <= MAX_LARGE_MARKERS { 3.0 } else { 1.5 }, colour);
         }
     }
 
-    fn band(&self, rows: &[[f64; 3]]) -> Outline {
-        let ([x, y], mut outline) = (self.scales, Outline::default());
-        for stretch in rows.split(|row| row.iter().any(|value| value.is_nan()) || !x.fraction(row[0]).is_finite()) {
+    fn band(&self, rows: &[[f64; 3]]) -> SvgPath {
+        let ([x, y], mut outline) = (self.scales, SvgPath::default());
+        for segment in rows.split(|row| row.iter().any(|value| value.is_nan()) || !x.fraction(row[0]).is_finite()) {
             let [low, high] = [1, 2].map(|side| {
-                let edge: Series = stretch.iter().map(|row| [row[0], row[side]]).collect();
+                let edge: PointSeries = segment.iter().map(|row| [row[0], row[side]]).collect();
                 let points = edge.reduced(&x, self.columns());
                 let places: Vec<_> =
-                    points.iter().map(|p| [x.fraction(p[0]), y.reach(p[1]).clamp(-1e6, 1e6)]).collect();
+                    points.iter().map(|p| [x.fraction(p[0]), y.fraction_or_below(p[1]).clamp(-1e6, 1e6)]).collect();
                 // Where an edge leaves the frame it gets a corner, and then runs along the frame.
                 let corners = places.windows(2).flat_map(|pair| {
                     let [enter, leave] = clip(pair[0], pair[1]).unwrap_or([pair[0], pair[1]]);
@@ -164,12 +182,13 @@ impl Frame {
         outline
     }
 
-    fn error_bars(&self, direction: Direction, rows: &[[f64; 3]]) -> Outline {
+    fn error_bars(&self, direction: Direction, rows: &[[f64; 3]]) -> SvgPath {
         let [across, along] = if direction == Direction::Vertical { [0, 1] } else { [1, 0] }.map(|i| self.scales[i]);
         let (mut outline, [dx, dy]) =
-            (Outline::default(), direction.point(if rows.len() > 60 { 0.0 } else { 3.0 }, 0.0));
+            (SvgPath::default(), direction.point(if rows.len() > MAX_LARGE_MARKERS { 0.0 } else { 3.0 }, 0.0));
         for &[at, low, high] in rows {
-            let ends = [low, high].map(|end| direction.point(across.fraction(at), along.reach(end).clamp(-1.0, 2.0)));
+            let ends = [low, high]
+                .map(|end| direction.point(across.fraction(at), along.fraction_or_below(end).clamp(-1.0, 2.0)));
             let Some(shown) = clip(ends[0], ends[1]) else { continue };
             outline.line(shown.map(|end| self.at(end)));
             // A bar that leaves the plot has no cap there.
@@ -181,7 +200,7 @@ impl Frame {
     }
 
     /// Adds what is visible of the rectangle between two places.
-    fn add_box(&self, outline: &mut Outline, from: [f64; 2], to: [f64; 2]) {
+    fn add_box(&self, outline: &mut SvgPath, from: [f64; 2], to: [f64; 2]) {
         let (from, to) = (self.at(from), self.at(to));
         if (to[0] - from[0]).abs() > 0.0 && (to[1] - from[1]).abs() > 0.0 {
             outline.rectangle(from, to);
@@ -191,7 +210,7 @@ impl Frame {
     /// One path for each shade, of runs of neighbouring cells.
     fn heat(&self, drawing: &mut Drawing, map: &HeatMap) {
         let (edges, scale) = (map.edges(&self.scales[0], &self.scales[1]), map.scale());
-        let counts = [map.columns, map.rows()].map(|cells| cells.min(MOST_CELLS));
+        let counts = [map.columns, map.rows()].map(|cells| cells.min(MAX_CELLS));
         let place =
             |cell: [f64; 2]| [0, 1].map(|i| edges[i][0] + (edges[i][1] - edges[i][0]) * cell[i] / counts[i] as f64);
         let fill = |value: f64| match map.shading {
@@ -200,7 +219,7 @@ impl Frame {
                 HeatMap::level(&scale, value).map(|at| palette::shade(((at * SHADES as f64) as usize).min(SHADES - 1)))
             }
         };
-        let mut shades: BTreeMap<String, Outline> = BTreeMap::new();
+        let mut shades: BTreeMap<String, SvgPath> = BTreeMap::new();
         for row in (0..counts[1]).map(|row| row as f64) {
             let centres = (0..counts[0]).map(|column| place([column as f64 + 0.5, row + 0.5]));
             let fills: Vec<_> = centres.map(|centre| fill(map.sample(&edges, centre))).collect();
@@ -219,30 +238,31 @@ impl Frame {
     }
 }
 
-/// Where a curve has been.
+/// Finds the segments of a curve that retrace earlier ones.
 #[derive(Default)]
-struct Track {
-    /// For each grain of the page on or beside the curve, how long the curve was when it first came by.
+struct OverdrawTracker {
+    /// For each pixel of the page on or beside the curve, how long the curve was when it first came by.
     first_visit: HashMap<[i32; 2], f64>,
     length: f64,
     /// Whether the last segment was left out.
-    lifted: bool,
+    is_pen_up: bool,
 }
 
-impl Track {
+impl OverdrawTracker {
     /// Adds a segment, and returns whether all of it runs along a much earlier part of the curve.
     fn retraces(&mut self, from: [f64; 2], to: [f64; 2]) -> bool {
         let length = (to[0] - from[0]).hypot(to[1] - from[1]);
-        let steps = (length / GRAIN) as usize + 1;
-        let grains = (0..=steps)
-            .map(|step| [0, 1].map(|i| ((from[i] + (to[i] - from[i]) * step as f64 / steps as f64) / GRAIN) as i32));
+        let steps = (length / RESOLUTION) as usize + 1;
+        let pixels = (0..=steps).map(|step| {
+            [0, 1].map(|i| ((from[i] + (to[i] - from[i]) * step as f64 / steps as f64) / RESOLUTION) as i32)
+        });
         let old =
-            |grain: [i32; 2]| self.first_visit.get(&grain).is_some_and(|&visit| visit < self.length - 8.0 * GRAIN);
-        let retraces = grains.clone().all(old);
+            |pixel: [i32; 2]| self.first_visit.get(&pixel).is_some_and(|&visit| visit < self.length - 8.0 * RESOLUTION);
+        let retraces = pixels.clone().all(old);
         self.length += length;
         if !retraces {
-            for grain in grains.flat_map(|[x, y]| (0..9).map(move |near| [x + near % 3 - 1, y + near / 3 - 1])) {
-                self.first_visit.entry(grain).or_insert(self.length);
+            for pixel in pixels.flat_map(|[x, y]| (0..9).map(move |near| [x + near % 3 - 1, y + near / 3 - 1])) {
+                self.first_visit.entry(pixel).or_insert(self.length);
             }
         }
         retraces
@@ -250,23 +270,23 @@ impl Track {
 }
 
 /// Adds a small arrow centred on a point, at an angle anticlockwise from the right.
-pub(super) fn arrow(outline: &mut Outline, [x, y]: [f64; 2], angle: f64) -> &mut Outline {
+pub(super) fn arrow(outline: &mut SvgPath, [x, y]: [f64; 2], angle: f64) -> &mut SvgPath {
     let (sine, cosine) = angle.sin_cos();
     let point = |along: f64, across: f64| [x + along * cosine - across * sine, y - along * sine - across * cosine];
     outline.line([point(-4.5, 0.0), point(4.5, 0.0)]).line([point(1.8, 1.7), point(4.5, 0.0), point(1.8, -1.7)])
 }
 
 /// The attributes of error bars and arrows.
-pub(super) fn thin_pen(role: Role) -> String {
+pub(super) fn thin_pen(role: LayerRole) -> String {
     format!(r#"stroke="{}" stroke-width="0.9""#, palette::colour(role))
 }
 
 /// The attributes of a band or a span.
-pub(super) fn area_fill(role: Role) -> String {
+pub(super) fn area_fill(role: LayerRole) -> String {
     format!(r#"fill="{}" fill-opacity="0.2""#, palette::colour(role))
 }
 
 /// The attributes of a histogram.
-pub(super) fn bar_fill(role: Role) -> String {
+pub(super) fn bar_fill(role: LayerRole) -> String {
     format!(r##"fill="{}" fill-opacity="0.6" stroke="#fff" stroke-width="0.5""##, palette::colour(role))
 }

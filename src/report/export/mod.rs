@@ -16,7 +16,7 @@ use std::path::Path;
 pub(crate) use atomic::write_atomic;
 use page::svg;
 use raster::png;
-pub(crate) use table::{Cell, Table};
+pub(crate) use table::{CsvCell, CsvTable};
 
 use super::figure::Figure;
 
@@ -55,12 +55,12 @@ mod tests {
     use resvg::usvg::roxmltree::Document;
 
     use super::*;
-    use crate::report::figure::samples::{awkward, every_mark};
-    use crate::report::figure::{Layer, Marker, Role, Series};
+    use crate::report::figure::samples::{edge_cases, every_mark};
+    use crate::report::figure::{Layer, LayerRole, Marker, PointSeries};
 
     #[test]
     fn any_figure_gives_well_formed_svg_with_finite_numbers() {
-        for figures in awkward().chunks(5).chain([&[][..]]) {
+        for figures in edge_cases().chunks(5).chain([&[][..]]) {
             let page = svg("", figures);
             for node in Document::parse(&page).unwrap().descendants() {
                 let bad = node.attributes().find(|a| a.value().contains("NaN") || a.value().contains("inf"));
@@ -72,7 +72,8 @@ mod tests {
     #[test]
     fn a_users_text_stays_text() {
         let text = "<script>\"a\" & 'b'</script>";
-        let figure = Figure::new(text, text, "v\x1b\u{ffff}").with(Layer::line(Role::Fit, [[0.0, 0.0]]).label(text));
+        let figure =
+            Figure::new(text, text, "v\x1b\u{ffff}").with(Layer::line(LayerRole::Fit, [[0.0, 0.0]]).label(text));
         let page = svg(text, &[figure]);
         let document = Document::parse(&page).unwrap();
         assert!(!document.descendants().any(|node| node.has_tag_name("script")));
@@ -81,11 +82,11 @@ mod tests {
 
     #[test]
     fn a_long_recording_makes_a_small_file() {
-        let trace: Series = (0..500_000).map(|i| [f64::from(i), f64::from(i).sin()]).collect();
-        let orbit: Series = (0..500_000).map(|i| (f64::from(i) / 500.0).sin_cos().into()).collect();
+        let trace: PointSeries = (0..500_000).map(|i| [f64::from(i), f64::from(i).sin()]).collect();
+        let orbit: PointSeries = (0..500_000).map(|i| (f64::from(i) / 500.0).sin_cos().into()).collect();
         let figures = [trace, orbit].map(|series| {
-            let line = Layer::line(Role::Fit, series.clone());
-            Figure::new("", "x", "y").with(line).with(Layer::points(Role::Data, Marker::Dot, series))
+            let line = Layer::line(LayerRole::Fit, series.clone());
+            Figure::new("", "x", "y").with(line).with(Layer::points(LayerRole::Data, Marker::Dot, series))
         });
         assert!(svg("", &figures).len() < 400_000);
     }

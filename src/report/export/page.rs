@@ -1,11 +1,11 @@
 //! A page of panels, as SVG.
 
-use super::drawing::{Drawing, Type};
+use super::drawing::{Drawing, TextStyle};
 use super::panel::Panel;
 use crate::report::figure::Figure;
 
 const MARGIN: f64 = 14.0;
-const TITLE: Type = Type { size: 15.0, bold: true, ..Type::START };
+const TITLE: TextStyle = TextStyle { size: 15.0, bold: true, ..TextStyle::START };
 
 /// The figures as lettered panels in a grid on white, under a title unless that is empty.
 pub(super) fn svg(title: &str, figures: &[Figure]) -> String {
@@ -17,7 +17,7 @@ pub(super) fn svg(title: &str, figures: &[Figure]) -> String {
     };
     let page_width = columns as f64 * (width + MARGIN) + MARGIN;
     let mut drawing = Drawing::default();
-    drawing.text([MARGIN, MARGIN + 8.0], &TITLE.fitted(title, page_width - 2.0 * MARGIN), TITLE);
+    drawing.text([MARGIN, MARGIN + 8.0], &TITLE.truncated(title, page_width - 2.0 * MARGIN), TITLE);
 
     let mut letters = ('a'..='z').filter(|_| figures.len() > 1);
     let panels: Vec<_> = figures.iter().map(|figure| Panel::new(figure, letters.next(), [width, height])).collect();

@@ -1,20 +1,20 @@
 //! Colours and dashes for white paper.
 
-use crate::report::figure::{Dash, Hue, Role};
+use crate::report::figure::{Hue, LayerRole, LineStyle};
 
-/// The colour of text and axes.
-pub(super) const INK: &str = "#1a1a1a";
+/// Of text and axes.
+pub(super) const FOREGROUND: &str = "#1a1a1a";
 /// The number of shades in a heat map.
 pub(super) const SHADES: usize = 64;
 
 /// A role's colour, from Okabe and Ito's palette for colour-blind readers.
-pub(super) fn colour(role: Role) -> &'static str {
+pub(super) fn colour(role: LayerRole) -> &'static str {
     match role.hue() {
         // Sky blue is too faint for the curve that matters most.
-        _ if role == Role::Fit => "#0072b2",
+        _ if role == LayerRole::Fit => "#0072b2",
         // An equilibrium lies on or beside that curve, so it takes Tol's indigo.
-        _ if role == Role::Stable => "#332288",
-        Hue::Ink => INK,
+        _ if role == LayerRole::Stable => "#332288",
+        Hue::Foreground => FOREGROUND,
         Hue::Grey => "#8c8c8c",
         Hue::Blue => "#0072b2",
         Hue::Cyan => "#56b4e9",
@@ -26,19 +26,19 @@ pub(super) fn colour(role: Role) -> &'static str {
 }
 
 /// The attributes of a role's curve.
-pub(super) fn pen(role: Role) -> String {
-    let dashes = match role.dash() {
+pub(super) fn pen(role: LayerRole) -> String {
+    let dashes = match role.line_style() {
         // A recording has too much detail for dots; it is told apart by being thin.
-        _ if role == Role::Data => "none",
-        Dash::Solid => "none",
-        Dash::Dashed => "5 4",
-        Dash::Dotted => "1 3",
-        Dash::Chain => "7 3.5 1 3.5",
-        Dash::Long => "10 4.5",
+        _ if role == LayerRole::Data => "none",
+        LineStyle::Solid => "none",
+        LineStyle::Dashed => "5 4",
+        LineStyle::Dotted => "1 3",
+        LineStyle::DashDot => "7 3.5 1 3.5",
+        LineStyle::Long => "10 4.5",
     };
     let width = match role {
-        Role::Data => 0.7,
-        Role::Muted => 1.0,
+        LayerRole::Data => 0.7,
+        LayerRole::Muted => 1.0,
         _ => 1.6,
     };
     format!(r#"stroke="{}" stroke-width="{width}" stroke-dasharray="{dashes}""#, colour(role))

@@ -1,21 +1,21 @@
 //! One figure on a page: its title, axes and colour bar.
 
-use super::drawing::{Drawing, Outline, Type};
+use super::drawing::{Drawing, SvgPath, TextStyle};
 use super::legend::Legend;
-use super::marks::Frame;
-use super::palette::{self, INK, SHADES};
+use super::marks::PlotArea;
+use super::palette::{self, FOREGROUND, SHADES};
 use crate::report::figure::{AxisKind, Figure, HeatMap, Scale, Shading, Tick};
 
-const TITLE: Type = Type { size: 13.0, ..Type::START };
-const TICK_LABEL: Type = Type { size: 11.0, ..Type::START };
-const UPRIGHT: Type = Type { upright: true, ..Type::MIDDLE };
-/// The height of the title's line.
-const TITLE_ROOM: f64 = 22.0;
-/// The height of the x axis with its labels.
-const FOOTER: f64 = 42.0;
-const TICK: f64 = 4.0;
-/// The widest that a tick's label may be.
-const LABEL_ROOM: f64 = 110.0;
+const TITLE: TextStyle = TextStyle { size: 13.0, ..TextStyle::START };
+const TICK_LABEL: TextStyle = TextStyle { size: 11.0, ..TextStyle::START };
+const VERTICAL: TextStyle = TextStyle { is_vertical: true, ..TextStyle::MIDDLE };
+
+const TITLE_HEIGHT: f64 = 22.0;
+/// With its labels.
+const X_AXIS_HEIGHT: f64 = 42.0;
+const TICK_LENGTH: f64 = 4.0;
+
+const MAX_LABEL_WIDTH: f64 = 110.0;
 
 /// A figure measured for a place in the grid.
 pub(super) struct Panel<'a> {
@@ -32,20 +32,20 @@ impl<'a> Panel<'a> {
     pub(super) fn new(figure: &'a Figure, letter: Option<char>, size: [f64; 2]) -> Self {
         let scales = figure.scales();
         let spacing = if matches!(figure.y.kind, AxisKind::Categories(_)) { 13.0 } else { 28.0 };
-        let y_ticks = typeset(&scales[1], &figure.y.kind, ((size[1] - FOOTER) / spacing) as usize);
+        let y_ticks = typeset(&scales[1], &figure.y.kind, ((size[1] - X_AXIS_HEIGHT) / spacing) as usize);
         let legend = Legend::new(figure, size[0] - 80.0);
         Self { figure, letter, size, scales, y_ticks, legend }
     }
 
     /// The width of the y axis with its labels.
     pub(super) fn gutter(&self) -> f64 {
-        widest(&self.y_ticks) + TICK + 28.0
+        widest(&self.y_ticks) + TICK_LENGTH + 28.0
     }
 
     /// The height of the title and the legend, which stands above the axes so that it hides nothing.
     pub(super) fn header(&self) -> f64 {
         let titled = self.letter.is_some() || !self.figure.title.is_empty();
-        self.legend.height() + 4.0 + if titled { TITLE_ROOM } else { 0.0 }
+        self.legend.height() + 4.0 + if titled { TITLE_HEIGHT } else { 0.0 }
     }
 
     /// Draws the panel from its top left corner, with the gutter and header that it shares with its neighbours.
@@ -54,48 +54,52 @@ impl<'a> Panel<'a> {
         let map = figure.heat_map().filter(|map| !matches!(map.shading, Shading::Categories(_)));
         let colour_bar = map.map(|map| (map, typeset(&map.scale(), &AxisKind::Linear, 7)));
         let right_margin = colour_bar.as_ref().map_or(10.0, |(_, ticks)| widest(ticks) + 52.0);
-        let size = [self.size[0] - gutter - right_margin, self.size[1] - FOOTER];
-        let frame = Frame { corner: [left + gutter, top + header], size, scales: self.scales };
+        let size = [self.size[0] - gutter - right_margin, self.size[1] - X_AXIS_HEIGHT];
+        let area = PlotArea { corner: [left + gutter, top + header], size, scales: self.scales };
 
         if let Some(letter) = self.letter {
-            drawing.text([left, top + 9.0], &letter.to_string(), Type { bold: true, ..TITLE });
+            drawing.text([left, top + 9.0], &letter.to_string(), TextStyle { bold: true, ..TITLE });
         }
-        drawing.text([left + gutter, top + 9.0], &TITLE.fitted(&figure.title, self.size[0] - gutter), TITLE);
+        drawing.text([left + gutter, top + 9.0], &TITLE.truncated(&figure.title, self.size[0] - gutter), TITLE);
         self.legend.draw(drawing, [left + gutter.min(80.0), top + header - self.legend.height() - 4.0]);
         for layer in figure.back_to_front() {
-            frame.draw_layer(drawing, layer, figure.heat_map().is_some());
+            area.draw_layer(drawing, layer, figure.heat_map().is_some());
         }
-        self.draw_axes(drawing, &frame, left);
+        self.draw_axes(drawing, &area, left);
         if let Some((map, ticks)) = colour_bar {
-            draw_colour_bar(drawing, &frame, map, &ticks);
+            draw_colour_bar(drawing, &area, map, &ticks);
         }
     }
 
-    fn draw_axes(&self, drawing: &mut Drawing, frame: &Frame, panel_left: f64) {
-        let ([left, bottom], [right, top]) = (frame.at([0.0, 0.0]), frame.at([1.0, 1.0]));
-        let mut lines = Outline::default();
+    fn draw_axes(&self, drawing: &mut Drawing, area: &PlotArea, panel_left: f64) {
+        let ([left, bottom], [right, top]) = (area.at([0.0, 0.0]), area.at([1.0, 1.0]));
+        let mut lines = SvgPath::default();
         lines.line([[left, top], [left, bottom], [right, bottom]]);
         for tick in &self.y_ticks {
-            let [_, y] = frame.at([0.0, self.scales[1].fraction(tick.value)]);
-            lines.line([[left - TICK, y], [left, y]]);
-            drawing.text([left - TICK - 3.0, y], &tick.label, Type { anchor: "end", ..TICK_LABEL });
+            let [_, y] = area.at([0.0, self.scales[1].fraction(tick.value)]);
+            lines.line([[left - TICK_LENGTH, y], [left, y]]);
+            drawing.text([left - TICK_LENGTH - 3.0, y], &tick.label, TextStyle { anchor: "end", ..TICK_LABEL });
         }
-        let ticks = self.x_ticks(frame.size[0]);
+        let ticks = self.x_ticks(area.size[0]);
         for tick in &ticks {
-            let [x, _] = frame.at([self.scales[0].fraction(tick.value), 0.0]);
-            lines.line([[x, bottom], [x, bottom + TICK]]);
-            let label = TICK_LABEL.fitted(&tick.label, frame.size[0] / ticks.len() as f64);
-            drawing.text([x, bottom + TICK + 9.0], &label, Type { anchor: "middle", ..TICK_LABEL });
+            let [x, _] = area.at([self.scales[0].fraction(tick.value), 0.0]);
+            lines.line([[x, bottom], [x, bottom + TICK_LENGTH]]);
+            let label = TICK_LABEL.truncated(&tick.label, area.size[0] / ticks.len() as f64);
+            drawing.text([x, bottom + TICK_LENGTH + 9.0], &label, TextStyle { anchor: "middle", ..TICK_LABEL });
         }
         drawing.stroke(&lines, &axis_pen());
-        let [x, y] = frame.at([0.5, 0.5]);
-        drawing.text([x, bottom + 32.0], &Type::MIDDLE.fitted(&self.figure.x.label, frame.size[0]), Type::MIDDLE);
-        drawing.text([panel_left + 9.0, y], &UPRIGHT.fitted(&self.figure.y.label, self.size[1]), UPRIGHT);
+        let [x, y] = area.at([0.5, 0.5]);
+        drawing.text(
+            [x, bottom + 32.0],
+            &TextStyle::MIDDLE.truncated(&self.figure.x.label, area.size[0]),
+            TextStyle::MIDDLE,
+        );
+        drawing.text([panel_left + 9.0, y], &VERTICAL.truncated(&self.figure.y.label, self.size[1]), VERTICAL);
     }
 
     /// As many ticks as leave room between their labels.
     fn x_ticks(&self, width: f64) -> Vec<Tick> {
-        let ticks = |most: usize| typeset(&self.scales[0], &self.figure.x.kind, most);
+        let ticks = |max_ticks: usize| typeset(&self.scales[0], &self.figure.x.kind, max_ticks);
         if matches!(self.figure.x.kind, AxisKind::Categories(_)) {
             return ticks((width / 24.0) as usize);
         }
@@ -107,28 +111,28 @@ impl<'a> Panel<'a> {
     }
 }
 
-fn draw_colour_bar(drawing: &mut Drawing, frame: &Frame, map: &HeatMap, ticks: &[Tick]) {
-    let (left, scale) = (frame.at([1.0, 0.0])[0] + 10.0, map.scale());
-    let (right, height) = (left + 11.0, |fraction: f64| frame.at([0.0, fraction])[1]);
+fn draw_colour_bar(drawing: &mut Drawing, area: &PlotArea, map: &HeatMap, ticks: &[Tick]) {
+    let (left, scale) = (area.at([1.0, 0.0])[0] + 10.0, map.scale());
+    let (right, height) = (left + 11.0, |fraction: f64| area.at([0.0, fraction])[1]);
     for index in 0..SHADES {
         // Each shade reaches the top and is painted over by the next, which leaves no seams.
         let from = [left, height(index as f64 / SHADES as f64)];
         let fill = format!(r#"fill="{}""#, palette::shade(index));
-        drawing.path(Outline::default().rectangle(from, [right, height(1.0)]), &fill);
+        drawing.path(SvgPath::default().rectangle(from, [right, height(1.0)]), &fill);
     }
-    let mut lines = Outline::default();
+    let mut lines = SvgPath::default();
     lines.rectangle([left, height(0.0)], [right, height(1.0)]);
     for tick in ticks {
         let y = height(scale.fraction(tick.value));
-        lines.line([[right, y], [right + TICK, y]]);
-        drawing.text([right + TICK + 3.0, y], &tick.label, TICK_LABEL);
+        lines.line([[right, y], [right + TICK_LENGTH, y]]);
+        drawing.text([right + TICK_LENGTH + 3.0, y], &tick.label, TICK_LABEL);
     }
     drawing.stroke(&lines, &axis_pen());
-    drawing.text([right + widest(ticks) + 20.0, height(0.5)], &UPRIGHT.fitted(&map.label, frame.size[1]), UPRIGHT);
+    drawing.text([right + widest(ticks) + 20.0, height(0.5)], &VERTICAL.truncated(&map.label, area.size[1]), VERTICAL);
 }
 
 fn axis_pen() -> String {
-    format!(r#"stroke="{INK}" stroke-width="0.8""#)
+    format!(r#"stroke="{FOREGROUND}" stroke-width="0.8""#)
 }
 
 fn widest(ticks: &[Tick]) -> f64 {
@@ -136,16 +140,16 @@ fn widest(ticks: &[Tick]) -> f64 {
 }
 
 /// Ticks with their labels as they are printed: a true minus sign, and powers of ten raised.
-fn typeset(scale: &Scale, kind: &AxisKind, most: usize) -> Vec<Tick> {
-    let raised =
+fn typeset(scale: &Scale, kind: &AxisKind, max_ticks: usize) -> Vec<Tick> {
+    let superscript =
         |symbol: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..='9').find(|pair| pair.1 == symbol).map_or('⁻', |p| p.0);
-    let mut ticks = scale.ticks(kind, most);
+    let mut ticks = scale.ticks(kind, max_ticks);
     for Tick { label, .. } in &mut ticks {
         *label = match (kind, label.split_once('e')) {
-            (AxisKind::Categories(_), _) => TICK_LABEL.fitted(label, LABEL_ROOM),
+            (AxisKind::Categories(_), _) => TICK_LABEL.truncated(label, MAX_LABEL_WIDTH),
             (_, Some((factor, power))) => {
                 let factor = if factor == "1" && scale.log { String::new() } else { factor.replace('-', "−") + "×" };
-                format!("{factor}10{}", power.chars().map(raised).collect::<String>())
+                format!("{factor}10{}", power.chars().map(superscript).collect::<String>())
             }
             (_, None) => label.replace('-', "−"),
         };

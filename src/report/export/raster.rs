@@ -11,7 +11,7 @@ use crate::report::figure::Figure;
 /// Pixels to a unit of the SVG. One panel, printed 16 cm wide, then has 250 dots to the inch.
 const MAGNIFICATION: f32 = 2.5;
 /// A page of very many panels is magnified less, to bound the memory it takes.
-const MOST_PIXELS: f32 = 4e7;
+const MAX_PIXELS: f32 = 4e7;
 
 /// DejaVu Sans, whatever font is asked for.
 struct EmbeddedFont;
@@ -35,7 +35,7 @@ pub(super) fn png(title: &str, figures: &[Figure]) -> io::Result<Vec<u8>> {
     let resolvers = Resolvers { font: &EmbeddedFont, ..Resolvers::default() };
     let tree = Tree::from_str(&svg(title, figures), &Options::default(), &resolvers).map_err(io::Error::other)?;
     let (width, height) = (tree.size().width(), tree.size().height());
-    let scale = MAGNIFICATION.min((MOST_PIXELS / (width * height)).sqrt());
+    let scale = MAGNIFICATION.min((MAX_PIXELS / (width * height)).sqrt());
     let mut pixmap = Pixmap::new((width * scale) as u32, (height * scale) as u32)
         .ok_or_else(|| io::Error::other("the page is too large for a PNG"))?;
     resvg::render(&tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());

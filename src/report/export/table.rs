@@ -5,42 +5,44 @@ use std::io::{self, Write};
 use std::iter;
 use std::sync::Arc;
 
-use crate::report::figure::{AxisKind, Direction, Figure, HeatMap, Mark, Scale, Shading};
+use crate::report::figure::{AxisKind, Direction, Figure, HeatMap, LayerMark, Scale, Shading};
+
+const WRITE_CHUNK_BYTES: usize = 1 << 16;
 
 /// One entry of a table. Numbers, strings and `Option`s of them convert into it.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Cell {
+pub(crate) enum CsvCell {
     /// NaN is written as a missing value.
     Number(f64),
     Text(Arc<str>),
     Missing,
 }
 
-impl From<f64> for Cell {
+impl From<f64> for CsvCell {
     fn from(number: f64) -> Self {
         Self::Number(number)
     }
 }
 
-impl From<usize> for Cell {
+impl From<usize> for CsvCell {
     fn from(count: usize) -> Self {
         Self::Number(count as f64)
     }
 }
 
-impl From<&str> for Cell {
+impl From<&str> for CsvCell {
     fn from(text: &str) -> Self {
         Self::Text(text.into())
     }
 }
 
-impl From<String> for Cell {
+impl From<String> for CsvCell {
     fn from(text: String) -> Self {
         Self::Text(text.into())
     }
 }
 
-impl<T: Into<Cell>> From<Option<T>> for Cell {
+impl<T: Into<CsvCell>> From<Option<T>> for CsvCell {
     fn from(value: Option<T>) -> Self {
         value.map_or(Self::Missing, Into::into)
     }
@@ -48,16 +50,16 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 
 /// A column takes eight bytes a row for numbers, and next to nothing for a text or a gap that repeats.
 #[derive(Clone, Debug, Default)]
-struct Column {
+struct CsvColumn {
     numbers: Vec<f64>,
-    /// Stretches of rows: a cell and how often it repeats, or `None` and how many of the numbers come next.
-    runs: Vec<(Option<Cell>, usize)>,
+    /// Run-length encoded: a cell and how often it repeats, or `None` and how many of the numbers come next.
+    runs: Vec<(Option<CsvCell>, usize)>,
 }
 
-impl Column {
-    fn push(&mut self, cell: Cell) {
+impl CsvColumn {
+    fn push(&mut self, cell: CsvCell) {
         let repeated = match cell {
-            Cell::Number(number) => {
+            CsvCell::Number(number) => {
                 self.numbers.push(number);
                 None
             }
@@ -69,7 +71,7 @@ impl Column {
         }
     }
 
-    fn cells(&self) -> impl Iterator<Item = Cell> {
+    fn cells(&self) -> impl Iterator<Item = CsvCell> {
         let mut numbers = self.numbers.iter().copied();
         let rows = self.runs.iter().flat_map(|(cell, count)| iter::repeat_n(cell, *count));
         rows.map(move |cell| cell.clone().unwrap_or_else(|| numbers.next().into()))
@@ -78,18 +80,18 @@ impl Column {
 
 /// Named columns of numbers and text.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Table {
+pub(crate) struct CsvTable {
     /// The names of the columns.
     pub(crate) columns: Vec<String>,
-    cells: Vec<Column>,
+    cells: Vec<CsvColumn>,
     rows: usize,
 }
 
-impl Table {
+impl CsvTable {
     /// A table with these columns and no rows yet.
     pub(crate) fn new(columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let columns: Vec<String> = columns.into_iter().map(Into::into).collect();
-        Self { cells: vec![Column::default(); columns.len()], columns, rows: 0 }
+        Self { cells: vec![CsvColumn::default(); columns.len()], columns, rows: 0 }
     }
 
     /// A table that takes over whole columns of numbers. A short one ends in missing values.
@@ -98,13 +100,13 @@ impl Table {
         let rows = numbers.iter().map(Vec::len).max().unwrap_or(0);
         let cells = numbers.into_iter().map(|mut numbers| {
             numbers.resize(rows, f64::NAN);
-            Column { numbers, runs: vec![(None, rows)] }
+            CsvColumn { numbers, runs: vec![(None, rows)] }
         });
         Self { columns: names, cells: cells.collect(), rows }
     }
 
     /// Adds a row. A short one ends in missing values.
-    pub(crate) fn push(&mut self, row: impl IntoIterator<Item = impl Into<Cell>>) {
+    pub(crate) fn push(&mut self, row: impl IntoIterator<Item = impl Into<CsvCell>>) {
         let mut row = row.into_iter();
         self.cells.iter_mut().for_each(|column| column.push(row.next().into()));
         debug_assert!(row.next().is_none(), "a row is longer than the header");
@@ -115,10 +117,10 @@ impl Table {
     pub(crate) fn write_csv(&self, writer: &mut dyn Write) -> io::Result<()> {
         let mut text = String::new();
         append_row(&mut text, self.columns.iter().map(|name| name.as_str().into()));
-        let mut columns: Vec<_> = self.cells.iter().map(Column::cells).collect();
+        let mut columns: Vec<_> = self.cells.iter().map(CsvColumn::cells).collect();
         for _ in 0..self.rows {
             append_row(&mut text, columns.iter_mut().map(|cells| cells.next().into()));
-            if text.len() > 1 << 16 {
+            if text.len() > WRITE_CHUNK_BYTES {
                 writer.write_all(text.as_bytes())?;
                 text.clear();
             }
@@ -135,10 +137,10 @@ impl Table {
         for figure in figures {
             for (index, layer) in figure.layers.iter().enumerate() {
                 let name = match (&layer.label, &layer.mark) {
-                    (Some(label), _) | (_, Mark::Heat(HeatMap { label, .. })) => label.clone(),
+                    (Some(label), _) | (_, LayerMark::Heat(HeatMap { label, .. })) => label.clone(),
                     _ => format!("layer {}", index + 1),
                 };
-                let names = [Cell::from(figure.title.as_str()), name.into()];
+                let names = [CsvCell::from(figure.title.as_str()), name.into()];
                 each_row(figure, &layer.mark, |[x, y], rest| {
                     let place = [(x, &figure.x.kind), (y, &figure.y.kind)].map(|(at, kind)| match kind {
                         AxisKind::Categories(names) => category(names, at),
@@ -149,7 +151,7 @@ impl Table {
             }
         }
         for index in (4..table.cells.len()).rev() {
-            if table.cells[index].runs.iter().all(|(cell, _)| *cell == Some(Cell::Missing)) {
+            if table.cells[index].runs.iter().all(|(cell, _)| *cell == Some(CsvCell::Missing)) {
                 table.cells.remove(index);
                 table.columns.remove(index);
             }
@@ -159,25 +161,25 @@ impl Table {
 }
 
 /// Calls `row` with the x and y of each of a mark's points, and its cells from `low` on.
-fn each_row(figure: &Figure, mark: &Mark, mut row: impl FnMut([f64; 2], &[Cell])) {
-    use Cell::{Missing, Number};
+fn each_row(figure: &Figure, mark: &LayerMark, mut row: impl FnMut([f64; 2], &[CsvCell])) {
+    use CsvCell::{Missing, Number};
     const NONE: f64 = f64::NAN;
     match mark {
-        Mark::Line(series) | Mark::Points(_, series) => series.iter().for_each(|&point| row(point, &[])),
-        Mark::Band(rows) => rows.iter().for_each(|&[x, low, high]| row([x, NONE], &[Number(low), Number(high)])),
-        Mark::ErrorBars(direction, rows) => {
+        LayerMark::Line(series) | LayerMark::Points(_, series) => series.iter().for_each(|&point| row(point, &[])),
+        LayerMark::Band(rows) => rows.iter().for_each(|&[x, low, high]| row([x, NONE], &[Number(low), Number(high)])),
+        LayerMark::ErrorBars(direction, rows) => {
             rows.iter().for_each(|&[at, low, high]| row(direction.point(at, NONE), &[Number(low), Number(high)]));
         }
-        Mark::Bars(rows) => {
+        LayerMark::Bars(rows) => {
             rows.iter().for_each(|&[low, high, y]| row([low.midpoint(high), y], &[Number(low), Number(high)]));
         }
-        Mark::Arrows(rows) => {
+        LayerMark::Arrows(rows) => {
             rows.iter().for_each(|&[x, y, dx, dy]| row([x, y], &[Missing, Missing, Missing, Number(dx), Number(dy)]));
         }
-        Mark::Rule(Direction::Vertical, x) => row([*x, NONE], &[]),
-        Mark::Rule(Direction::Horizontal, y) => row([NONE, *y], &[]),
-        Mark::Span(ends) => row([NONE; 2], &ends.map(Number)),
-        Mark::Heat(map) => {
+        LayerMark::Rule(Direction::Vertical, x) => row([*x, NONE], &[]),
+        LayerMark::Rule(Direction::Horizontal, y) => row([NONE, *y], &[]),
+        LayerMark::Span(ends) => row([NONE; 2], &ends.map(Number)),
+        LayerMark::Heat(map) => {
             let centre = |[low, high]: [f64; 2], kind: &AxisKind, index: usize, count: usize| {
                 Scale { low, high, log: *kind == AxisKind::Log }.value(index as f64 / (count.max(2) - 1) as f64)
             };
@@ -193,24 +195,24 @@ fn each_row(figure: &Figure, mark: &Mark, mut row: impl FnMut([f64; 2], &[Cell])
 }
 
 /// The name of the category that `value` stands for, or else the number.
-fn category(names: &[String], value: f64) -> Cell {
+fn category(names: &[String], value: f64) -> CsvCell {
     let name = names.get(value.round() as usize).filter(|_| value > -0.5);
-    name.map_or(Cell::Number(value), |name| name.as_str().into())
+    name.map_or(CsvCell::Number(value), |name| name.as_str().into())
 }
 
-fn append_row(text: &mut String, cells: impl Iterator<Item = Cell>) {
+fn append_row(text: &mut String, cells: impl Iterator<Item = CsvCell>) {
     let start = text.len();
     for (index, cell) in cells.enumerate() {
         if index > 0 {
             text.push(',');
         }
         match cell {
-            Cell::Number(number) if !number.is_nan() => {
+            CsvCell::Number(number) if !number.is_nan() => {
                 // Unlike `{}`, this turns to an exponent for very large and very small numbers.
                 let _ = write!(text, "{number:?}");
                 text.truncate(text.strip_suffix(".0").map_or(text.len(), str::len));
             }
-            Cell::Text(field) => append_text(text, &field),
+            CsvCell::Text(field) => append_text(text, &field),
             _ => {}
         }
     }
@@ -234,9 +236,9 @@ fn append_text(text: &mut String, field: &str) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::report::figure::{Layer, Role};
+    use crate::report::figure::{Layer, LayerRole};
 
-    fn csv(table: &Table) -> String {
+    fn csv(table: &CsvTable) -> String {
         let mut bytes = Vec::new();
         table.write_csv(&mut bytes).unwrap();
         String::from_utf8(bytes).unwrap()
@@ -244,16 +246,16 @@ mod tests {
 
     #[test]
     fn numbers_are_short_and_exact() {
-        let mut table = Table::from_columns([("t", vec![10.0, 0.1 + 0.2, -1e-300]), ("v", vec![f64::NAN, 2.5e20])]);
+        let mut table = CsvTable::from_columns([("t", vec![10.0, 0.1 + 0.2, -1e-300]), ("v", vec![f64::NAN, 2.5e20])]);
         table.push([1.0, 2.0]);
         assert_eq!(csv(&table), "t,v\n10,\n0.30000000000000004,2.5e20\n-1e-300,\n1,2\n");
     }
 
     #[test]
     fn text_is_never_a_formula_and_never_breaks_a_row() {
-        let mut table = Table::new(["=name", "n"]);
-        table.push([Cell::from("\t@SUM(A1)"), (-1.0).into()]);
-        table.push([Cell::from("a,\"b\"\r\nc;=1"), 2_usize.into()]);
+        let mut table = CsvTable::new(["=name", "n"]);
+        table.push([CsvCell::from("\t@SUM(A1)"), (-1.0).into()]);
+        table.push([CsvCell::from("a,\"b\"\r\nc;=1"), 2_usize.into()]);
         table.push([None::<f64>]);
         assert_eq!(csv(&table), "'=name,n\n' @SUM(A1),-1\n\"a,\"\"b\"\"  c;'=1\",2\n,\n");
     }
@@ -261,10 +263,10 @@ mod tests {
     #[test]
     fn figures_become_one_long_table() {
         let trace = Figure::new("v(t)", "t", "v")
-            .with(Layer::line(Role::Fit, [[0.0, 1.0], [1.0, 2.0]]).label("fit"))
-            .with(Layer::band(Role::Fit, [[0.0, 0.5, 1.5]]));
+            .with(Layer::line(LayerRole::Fit, [[0.0, 1.0], [1.0, 2.0]]).label("fit"))
+            .with(Layer::band(LayerRole::Fit, [[0.0, 0.5, 1.5]]));
         let basin = HeatMap::new("basin", [0.0, 2.0], [5.0, 5.0], 2, vec![1.0, f64::NAN]).categories(["no", "yes"]);
-        let table = Table::from_figures(&[trace, Figure::new("map", "a", "b").with(Layer::heat(basin))]);
+        let table = CsvTable::from_figures(&[trace, Figure::new("map", "a", "b").with(Layer::heat(basin))]);
         let rows = ["v(t),fit,0,1,,,", "v(t),fit,1,2,,,", "v(t),layer 2,0,,0.5,1.5,", "map,basin,0,5,,,yes"];
         assert_eq!(csv(&table), format!("figure,series,x,y,low,high,value\n{}\nmap,basin,2,5,,,\n", rows.join("\n")));
     }

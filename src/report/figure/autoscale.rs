@@ -1,7 +1,7 @@
 //! Fitting the ranges of a figure's axes to its layers.
 
 use super::scale::LIMIT;
-use super::{Axis, AxisKind, Direction, Figure, Layer, Mark, Scale, Series};
+use super::{Axis, AxisKind, Direction, Figure, Layer, LayerMark, PointSeries, Scale};
 
 /// The room left beside the data, as a share of their range.
 const PADDING: f64 = 0.04;
@@ -40,49 +40,51 @@ impl Extent {
 
     fn add_x(&mut self, layer: &Layer) {
         match &layer.mark {
-            Mark::Line(series) | Mark::Points(_, series) => {
-                let flush = series.is_sorted() && matches!(layer.mark, Mark::Line(_));
+            LayerMark::Line(series) | LayerMark::Points(_, series) => {
+                let flush = series.is_sorted() && matches!(layer.mark, LayerMark::Line(_));
                 let usable = series.within(&Scale::new(-LIMIT, LIMIT, false), 0);
                 match usable {
                     [first, .., last] if series.is_sorted() && !self.log => self.add(flush, [first[0], last[0]]),
                     _ => self.add(flush, usable.iter().map(|point| point[0])),
                 }
             }
-            Mark::Band(rows) => self.add(true, rows.iter().map(|row| row[0])),
-            Mark::ErrorBars(Direction::Vertical, rows) => self.add(false, rows.iter().map(|row| row[0])),
-            Mark::ErrorBars(Direction::Horizontal, rows) => self.add(false, rows.iter().flat_map(|r| [r[1], r[2]])),
-            Mark::Bars(rows) => self.add(false, rows.iter().flat_map(|row| [row[0], row[1]])),
-            Mark::Arrows(rows) => self.add(false, rows.iter().map(|row| row[0])),
-            Mark::Rule(Direction::Vertical, x) => self.add(false, [*x]),
-            Mark::Rule(Direction::Horizontal, _) => {}
-            Mark::Span(ends) => self.add(true, *ends),
-            Mark::Heat(map) => self.add_cells(map.x, map.columns),
+            LayerMark::Band(rows) => self.add(true, rows.iter().map(|row| row[0])),
+            LayerMark::ErrorBars(Direction::Vertical, rows) => self.add(false, rows.iter().map(|row| row[0])),
+            LayerMark::ErrorBars(Direction::Horizontal, rows) => {
+                self.add(false, rows.iter().flat_map(|r| [r[1], r[2]]))
+            }
+            LayerMark::Bars(rows) => self.add(false, rows.iter().flat_map(|row| [row[0], row[1]])),
+            LayerMark::Arrows(rows) => self.add(false, rows.iter().map(|row| row[0])),
+            LayerMark::Rule(Direction::Vertical, x) => self.add(false, [*x]),
+            LayerMark::Rule(Direction::Horizontal, _) => {}
+            LayerMark::Span(ends) => self.add(true, *ends),
+            LayerMark::Heat(map) => self.add_cells(map.x, map.columns),
         }
     }
 
     fn add_y(&mut self, layer: &Layer, x: &Scale) {
         let shown = |at: f64| x.low <= at && at <= x.high;
         match &layer.mark {
-            Mark::Line(series) | Mark::Points(_, series) if series.is_sorted() && !self.log => {
+            LayerMark::Line(series) | LayerMark::Points(_, series) if series.is_sorted() && !self.log => {
                 // A line runs on to the points past either edge.
-                let points = series.within(x, usize::from(matches!(layer.mark, Mark::Line(_))));
-                self.add(false, Series::extremes(points).into_iter().flatten().map(|index| points[index][1]));
+                let points = series.within(x, usize::from(matches!(layer.mark, LayerMark::Line(_))));
+                self.add(false, PointSeries::extremes(points).into_iter().flatten().map(|index| points[index][1]));
             }
-            Mark::Line(series) | Mark::Points(_, series) => {
+            LayerMark::Line(series) | LayerMark::Points(_, series) => {
                 self.add(false, series.within(x, 0).iter().filter(|point| shown(point[0])).map(|point| point[1]));
             }
-            Mark::Band(rows) | Mark::ErrorBars(Direction::Vertical, rows) => {
+            LayerMark::Band(rows) | LayerMark::ErrorBars(Direction::Vertical, rows) => {
                 self.add(false, rows.iter().filter(|row| shown(row[0])).flat_map(|row| [row[1], row[2]]));
             }
-            Mark::ErrorBars(Direction::Horizontal, rows) => self.add(false, rows.iter().map(|row| row[0])),
-            Mark::Bars(rows) => {
+            LayerMark::ErrorBars(Direction::Horizontal, rows) => self.add(false, rows.iter().map(|row| row[0])),
+            LayerMark::Bars(rows) => {
                 self.add(true, [0.0]);
                 self.add(false, rows.iter().map(|row| row[2]));
             }
-            Mark::Arrows(rows) => self.add(false, rows.iter().map(|row| row[1])),
-            Mark::Rule(Direction::Horizontal, y) => self.add(false, [*y]),
-            Mark::Rule(Direction::Vertical, _) | Mark::Span(_) => {}
-            Mark::Heat(map) => self.add_cells(map.y, map.rows()),
+            LayerMark::Arrows(rows) => self.add(false, rows.iter().map(|row| row[1])),
+            LayerMark::Rule(Direction::Horizontal, y) => self.add(false, [*y]),
+            LayerMark::Rule(Direction::Vertical, _) | LayerMark::Span(_) => {}
+            LayerMark::Heat(map) => self.add_cells(map.y, map.rows()),
         }
     }
 
@@ -115,10 +117,13 @@ impl Figure {
             _ => {}
         }
         let mut extent = Extent::new(log);
-        // The unranged layers count only when there is nothing else to show.
-        for ranged in [true, false] {
+        // The layers that do not autoscale count only when there is nothing else to show.
+        for autoscales in [true, false] {
             if extent.is_empty() {
-                self.layers.iter().filter(|layer| layer.ranged == ranged).for_each(|layer| add(&mut extent, layer));
+                self.layers
+                    .iter()
+                    .filter(|layer| layer.autoscales == autoscales)
+                    .for_each(|layer| add(&mut extent, layer));
             }
         }
         extent.add(true, axis.anchor);
@@ -128,15 +133,15 @@ impl Figure {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{Marker, Role};
+    use super::super::{LayerRole, Marker};
     use super::*;
 
     #[test]
-    fn the_range_ignores_unranged_layers_and_values_that_are_not_finite() {
+    fn the_range_ignores_layers_without_autoscale_and_values_that_are_not_finite() {
         let [x, y] = Figure::new("", "t", "v")
-            .with(Layer::line(Role::Truth, [[0.0, 0.0], [1.0, f64::INFINITY], [2.0, f64::NAN], [10.0, 1.0]]))
-            .with(Layer::line(Role::Fit, [[0.0, 0.0], [20.0, 1e9]]).unranged())
-            .with(Layer::point(Role::Data, Marker::Dot, [10.0, 0.5]))
+            .with(Layer::line(LayerRole::Truth, [[0.0, 0.0], [1.0, f64::INFINITY], [2.0, f64::NAN], [10.0, 1.0]]))
+            .with(Layer::line(LayerRole::Fit, [[0.0, 0.0], [20.0, 1e9]]).without_autoscale())
+            .with(Layer::point(LayerRole::Data, Marker::Dot, [10.0, 0.5]))
             .scales();
         assert_eq!([x.low, x.high, y.low, y.high], [0.0, 10.0, -PADDING, 1.0 + PADDING]);
     }
@@ -144,7 +149,8 @@ mod tests {
     #[test]
     fn y_follows_the_x_window() {
         let ramp: Vec<_> = (0..=100).map(|i| [f64::from(i); 2]).collect();
-        let [_, y] = Figure::new("", Axis::new("t").range(20.0, 10.0), "v").with(Layer::line(Role::Fit, ramp)).scales();
+        let [_, y] =
+            Figure::new("", Axis::new("t").range(20.0, 10.0), "v").with(Layer::line(LayerRole::Fit, ramp)).scales();
         assert!((8.0..10.0).contains(&y.low) && (20.0..22.0).contains(&y.high), "{y:?}");
     }
 }

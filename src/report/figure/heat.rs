@@ -68,7 +68,7 @@ impl HeatMap {
         value.is_finite().then(|| scale.fraction(value.clamp(scale.low, scale.high)).clamp(0.0, 1.0))
     }
 
-    /// The outer edges of the first and the last cell, in x and in y, as fractions of the given axes.
+    /// The outer edges of the first and the last cell, in x and in y, in axes coordinates.
     pub(crate) fn edges(&self, x: &Scale, y: &Scale) -> [[f64; 2]; 2] {
         [(self.x, self.columns, x), (self.y, self.rows(), y)].map(|(centres, cells, scale)| {
             let [first, last] = centres.map(|centre| scale.fraction(centre));
@@ -77,7 +77,7 @@ impl HeatMap {
         })
     }
 
-    /// The value at `place`, given like the map's `edges` in fractions of the axes; NaN outside the map.
+    /// The value at `place`, given like the map's `edges` in axes coordinates; NaN outside the map.
     pub(crate) fn sample(&self, edges: &[[f64; 2]; 2], place: [f64; 2]) -> f64 {
         let index = |[from, to]: [f64; 2], at: f64, cells: usize| {
             let share = (at - from) / (to - from);

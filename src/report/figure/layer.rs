@@ -2,17 +2,20 @@
 
 use std::sync::Arc;
 
-use super::{HeatMap, Marker, Role, Series};
+use super::{HeatMap, LayerRole, Marker, PointSeries};
+
+/// More points than this are drawn behind the curves.
+const MAX_FOREGROUND_POINTS: usize = 200;
 
 /// One thing drawn on a figure.
 #[derive(Clone, Debug)]
 pub(crate) struct Layer {
-    pub(crate) mark: Mark,
-    pub(crate) role: Role,
+    pub(crate) mark: LayerMark,
+    pub(crate) role: LayerRole,
     /// The name in the legend and in exported tables.
     pub(crate) label: Option<String>,
     /// Whether an automatic range makes room for this layer.
-    pub(crate) ranged: bool,
+    pub(crate) autoscales: bool,
 }
 
 /// The way a rule or an error bar runs.
@@ -34,9 +37,9 @@ impl Direction {
 
 /// The geometry of a layer. [`Layer`]'s constructors describe each kind.
 #[derive(Clone, Debug)]
-pub(crate) enum Mark {
-    Line(Series),
-    Points(Marker, Series),
+pub(crate) enum LayerMark {
+    Line(PointSeries),
+    Points(Marker, PointSeries),
     /// `[x, low, high]`
     Band(Arc<[[f64; 3]]>),
     /// `[place, low, high]`
@@ -51,15 +54,15 @@ pub(crate) enum Mark {
     Heat(HeatMap),
 }
 
-impl Mark {
-    /// Marks of greater depth are drawn later, so a curve never hides a marker, nor an area or a crowd a curve.
-    pub(super) fn depth(&self) -> u8 {
+impl LayerMark {
+    /// Higher ones are drawn later, so a curve never hides a marker, nor an area or dense points a curve.
+    pub(super) fn z_order(&self) -> u8 {
         match self {
             Self::Heat(_) => 0,
             Self::Span(_) => 1,
             Self::Band(_) | Self::Bars(_) => 2,
             Self::Arrows(_) => 3,
-            Self::Points(_, series) if series.len() > 200 => 3,
+            Self::Points(_, series) if series.len() > MAX_FOREGROUND_POINTS => 3,
             Self::Rule(..) => 4,
             Self::Line(_) | Self::ErrorBars(..) => 5,
             Self::Points(..) => 6,
@@ -68,47 +71,47 @@ impl Mark {
 }
 
 impl Layer {
-    fn new(role: Role, mark: Mark) -> Self {
-        Self { mark, role, label: None, ranged: true }
+    fn new(role: LayerRole, mark: LayerMark) -> Self {
+        Self { mark, role, label: None, autoscales: true }
     }
 
     /// A curve through the points, in their order. A NaN breaks it.
-    pub(crate) fn line(role: Role, points: impl Into<Series>) -> Self {
-        Self::new(role, Mark::Line(points.into()))
+    pub(crate) fn line(role: LayerRole, points: impl Into<PointSeries>) -> Self {
+        Self::new(role, LayerMark::Line(points.into()))
     }
 
-    /// A marker at each point. Points too dense for markers become specks behind the curves.
-    pub(crate) fn points(role: Role, marker: Marker, points: impl Into<Series>) -> Self {
-        Self::new(role, Mark::Points(marker, points.into()))
+    /// A marker at each point. Points too dense for markers become single pixels behind the curves.
+    pub(crate) fn points(role: LayerRole, marker: Marker, points: impl Into<PointSeries>) -> Self {
+        Self::new(role, LayerMark::Points(marker, points.into()))
     }
 
     /// One marker.
-    pub(crate) fn point(role: Role, marker: Marker, at: [f64; 2]) -> Self {
+    pub(crate) fn point(role: LayerRole, marker: Marker, at: [f64; 2]) -> Self {
         Self::points(role, marker, [at])
     }
 
     /// The area between two curves, from rows `[x, low, high]` in order of x.
-    pub(crate) fn band(role: Role, rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
-        Self::new(role, Mark::Band(rows.into_iter().collect()))
+    pub(crate) fn band(role: LayerRole, rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
+        Self::new(role, LayerMark::Band(rows.into_iter().collect()))
     }
 
     /// Vertical error bars, from rows `[x, low, high]`. The centres are a layer of points.
-    pub(crate) fn error_bars(role: Role, rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
-        Self::new(role, Mark::ErrorBars(Direction::Vertical, rows.into_iter().collect()))
+    pub(crate) fn error_bars(role: LayerRole, rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
+        Self::new(role, LayerMark::ErrorBars(Direction::Vertical, rows.into_iter().collect()))
     }
 
     /// Horizontal error bars, from rows `[y, low, high]`.
-    pub(crate) fn intervals(role: Role, rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
-        Self::new(role, Mark::ErrorBars(Direction::Horizontal, rows.into_iter().collect()))
+    pub(crate) fn intervals(role: LayerRole, rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
+        Self::new(role, LayerMark::ErrorBars(Direction::Horizontal, rows.into_iter().collect()))
     }
 
     /// Bars that rise from zero (from the floor on a log axis), from rows `[left, right, height]`.
-    pub(crate) fn bars(role: Role, rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
-        Self::new(role, Mark::Bars(rows.into_iter().collect()))
+    pub(crate) fn bars(role: LayerRole, rows: impl IntoIterator<Item = [f64; 3]>) -> Self {
+        Self::new(role, LayerMark::Bars(rows.into_iter().collect()))
     }
 
     /// The density of the finite samples in `bins` equal bars, whose areas sum to one.
-    pub(crate) fn histogram(role: Role, samples: &[f64], bins: usize) -> Self {
+    pub(crate) fn histogram(role: LayerRole, samples: &[f64], bins: usize) -> Self {
         let finite = || samples.iter().copied().filter(|sample| sample.is_finite());
         let (Some(low), Some(high)) = (finite().reduce(f64::min), finite().reduce(f64::max)) else {
             return Self::bars(role, []);
@@ -124,28 +127,28 @@ impl Layer {
     }
 
     /// A flow field, from rows `[x, y, dx, dy]`. Only directions are shown, and a grid too fine to read is thinned.
-    pub(crate) fn arrows(role: Role, rows: impl IntoIterator<Item = [f64; 4]>) -> Self {
-        Self::new(role, Mark::Arrows(rows.into_iter().collect())).unranged()
+    pub(crate) fn arrows(role: LayerRole, rows: impl IntoIterator<Item = [f64; 4]>) -> Self {
+        Self::new(role, LayerMark::Arrows(rows.into_iter().collect())).without_autoscale()
     }
 
     /// A vertical line across the figure.
-    pub(crate) fn vertical(role: Role, x: f64) -> Self {
-        Self::new(role, Mark::Rule(Direction::Vertical, x))
+    pub(crate) fn vertical(role: LayerRole, x: f64) -> Self {
+        Self::new(role, LayerMark::Rule(Direction::Vertical, x))
     }
 
     /// A horizontal line across the figure.
-    pub(crate) fn horizontal(role: Role, y: f64) -> Self {
-        Self::new(role, Mark::Rule(Direction::Horizontal, y))
+    pub(crate) fn horizontal(role: LayerRole, y: f64) -> Self {
+        Self::new(role, LayerMark::Rule(Direction::Horizontal, y))
     }
 
-    /// A shaded stretch of x.
-    pub(crate) fn span(role: Role, from: f64, to: f64) -> Self {
-        Self::new(role, Mark::Span([from, to]))
+    /// A shaded interval of x.
+    pub(crate) fn span(role: LayerRole, from: f64, to: f64) -> Self {
+        Self::new(role, LayerMark::Span([from, to]))
     }
 
     /// A heat map behind everything else, with its colour bar.
     pub(crate) fn heat(map: HeatMap) -> Self {
-        Self::new(Role::Muted, Mark::Heat(map))
+        Self::new(LayerRole::Muted, LayerMark::Heat(map))
     }
 
     /// Names the layer in the legend.
@@ -154,8 +157,8 @@ impl Layer {
     }
 
     /// Keeps the layer from widening an automatic range, as for nullclines or an iterate that may diverge.
-    pub(crate) fn unranged(self) -> Self {
-        Self { ranged: false, ..self }
+    pub(crate) fn without_autoscale(self) -> Self {
+        Self { autoscales: false, ..self }
     }
 }
 
@@ -165,7 +168,7 @@ mod tests {
 
     #[test]
     fn a_histogram_is_a_density_of_the_finite_samples() {
-        let Mark::Bars(bars) = Layer::histogram(Role::Fit, &[0.0, 0.5, 1.0, 4.0, f64::NAN], 2).mark else {
+        let LayerMark::Bars(bars) = Layer::histogram(LayerRole::Fit, &[0.0, 0.5, 1.0, 4.0, f64::NAN], 2).mark else {
             panic!("a histogram is made of bars")
         };
         assert_eq!(*bars, [[0.0, 2.0, 0.375], [2.0, 4.0, 0.125]]);

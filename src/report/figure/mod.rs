@@ -2,10 +2,11 @@
 //!
 //! ```text
 //! Figure::new("v(t)", Axis::new("t").range(0.0, 100.0), "v")
-//!     .with(Layer::line(Role::Truth, truth).label("truth"))
-//!     .with(Layer::line(Role::Fit, fit).label("fit").unranged())
-//!     .with(Layer::points(Role::Data, Marker::Dot, observations).label("data"))
+//!     .with(Layer::line(LayerRole::Truth, truth).label("truth"))
+//!     .with(Layer::line(LayerRole::Fit, fit).label("fit").without_autoscale())
+//!     .with(Layer::points(LayerRole::Data, Marker::Dot, observations).label("data"))
 //! ```
+//! A position in *axes coordinates* runs from 0 to 1 along each axis.
 //!
 //! No value needs checking first: whatever is not finite, or not positive on a log axis, is left out of the drawing.
 
@@ -23,13 +24,13 @@ mod style;
 mod ticks;
 
 pub(crate) use axis::{Axis, AxisKind};
-pub(crate) use flow::readable_arrows;
+pub(crate) use flow::thinned_arrows;
 pub(crate) use heat::{HeatMap, Shading};
-pub(crate) use layer::{Direction, Layer, Mark};
+pub(crate) use layer::{Direction, Layer, LayerMark};
 pub(crate) use number::number;
 pub(crate) use scale::{Scale, clip};
-pub(crate) use series::Series;
-pub(crate) use style::{Dash, Hue, Marker, Role};
+pub(crate) use series::PointSeries;
+pub(crate) use style::{Hue, LayerRole, LineStyle, Marker};
 pub(crate) use ticks::Tick;
 
 /// One pair of axes and what is drawn on them.
@@ -63,7 +64,7 @@ impl Figure {
     /// The layers from the back to the front. Within a kind the grey ones, which are only context, come first.
     pub(crate) fn back_to_front(&self) -> Vec<&Layer> {
         let mut layers: Vec<_> = self.layers.iter().collect();
-        layers.sort_by_key(|layer| (layer.mark.depth(), layer.role.hue() != Hue::Grey));
+        layers.sort_by_key(|layer| (layer.mark.z_order(), layer.role.hue() != Hue::Grey));
         layers
     }
 
@@ -83,7 +84,7 @@ impl Figure {
     /// The heat map that the colour bar describes.
     pub(crate) fn heat_map(&self) -> Option<&HeatMap> {
         self.layers.iter().find_map(|layer| match &layer.mark {
-            Mark::Heat(map) => Some(map),
+            LayerMark::Heat(map) => Some(map),
             _ => None,
         })
     }

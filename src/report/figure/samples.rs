@@ -1,6 +1,6 @@
 //! Figures for the tests of both renderers.
 
-use super::{Axis, Figure, HeatMap, Layer, Marker, Role};
+use super::{Axis, Figure, HeatMap, Layer, LayerRole, Marker};
 
 /// A figure with every kind of mark, whose coordinates are these three numbers.
 pub(crate) fn every_mark([a, b, c]: [f64; 3]) -> Figure {
@@ -9,26 +9,29 @@ pub(crate) fn every_mark([a, b, c]: [f64; 3]) -> Figure {
         Layer::heat(HeatMap::new("cost", [a, c], [b, c], 2, vec![a, b, c, a, b])),
         Layer::heat(HeatMap::new("basin", [a, b], [a, b], 1, vec![a, b, c]).categories(["found", "lost"])),
         Layer::heat(HeatMap::new("empty", [a, b], [a, b], 0, vec![a]).log()),
-        Layer::line(Role::Truth, [[a, b], [c, a], [b, c]]),
-        Layer::line(Role::Fit, (0..700).map(|i| [f64::from(i) * b, [a, b, c][i as usize % 3]]).collect::<Vec<_>>()),
-        Layer::points(Role::Data, Marker::Dot, [[a, a], [b, c]]),
-        Layer::points(Role::Data, Marker::Ring, vec![[b, c]; 700]),
-        Layer::band(Role::Fit, rows),
-        Layer::error_bars(Role::Data, rows),
-        Layer::intervals(Role::Data, rows),
-        Layer::bars(Role::Series(7), rows),
-        Layer::histogram(Role::Series(0), &[a, b, c], 3),
-        Layer::arrows(Role::Muted, [[a, b, c, a], [b, b, a, a]]),
-        Layer::vertical(Role::Accent, b),
-        Layer::horizontal(Role::Warning, c),
-        Layer::span(Role::Muted, a, b),
+        Layer::line(LayerRole::Truth, [[a, b], [c, a], [b, c]]),
+        Layer::line(
+            LayerRole::Fit,
+            (0..700).map(|i| [f64::from(i) * b, [a, b, c][i as usize % 3]]).collect::<Vec<_>>(),
+        ),
+        Layer::points(LayerRole::Data, Marker::Dot, [[a, a], [b, c]]),
+        Layer::points(LayerRole::Data, Marker::Ring, vec![[b, c]; 700]),
+        Layer::band(LayerRole::Fit, rows),
+        Layer::error_bars(LayerRole::Data, rows),
+        Layer::intervals(LayerRole::Data, rows),
+        Layer::bars(LayerRole::Indexed(7), rows),
+        Layer::histogram(LayerRole::Indexed(0), &[a, b, c], 3),
+        Layer::arrows(LayerRole::Muted, [[a, b, c, a], [b, b, a, a]]),
+        Layer::vertical(LayerRole::Accent, b),
+        Layer::horizontal(LayerRole::Warning, c),
+        Layer::span(LayerRole::Muted, a, b),
     ];
     let named = layers.into_iter().enumerate().map(|(index, layer)| layer.label(format!("layer {index}")));
     Figure::new("Everything", "time (ms)", "v").with_all(named)
 }
 
-/// Figures with numbers, ranges and labels that a renderer could trip over.
-pub(crate) fn awkward() -> Vec<Figure> {
+/// Figures with numbers, ranges and labels that could break a renderer.
+pub(crate) fn edge_cases() -> Vec<Figure> {
     let numbers = [
         [0.0, 1.0, 2.0],
         [0.0; 3],

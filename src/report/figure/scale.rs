@@ -2,6 +2,8 @@
 
 /// The largest magnitude on an axis, so that no difference of two values overflows.
 pub(super) const LIMIT: f64 = 1e300;
+/// How far outside 0 to 1 a fraction may lie and still count as inside.
+const ROUNDING: f64 = 1e-9;
 
 /// A finite range with `low < high`, and positive if `log`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,7 +42,7 @@ impl Scale {
     }
 
     /// Where the end of a bar or band lies: like [`Self::fraction`], but on a log axis zero and less are far below.
-    pub(crate) fn reach(&self, value: f64) -> f64 {
+    pub(crate) fn fraction_or_below(&self, value: f64) -> f64 {
         if self.log && value <= 0.0 { f64::NEG_INFINITY } else { self.fraction(value) }
     }
 
@@ -55,7 +57,7 @@ impl Scale {
 
     /// Whether `value` is in the range, give or take rounding.
     pub(crate) fn contains(&self, value: f64) -> bool {
-        (-1e-9..=1.0 + 1e-9).contains(&self.fraction(value))
+        (-ROUNDING..=1.0 + ROUNDING).contains(&self.fraction(value))
     }
 }
 
@@ -72,7 +74,7 @@ pub(crate) fn clip(from: [f64; 2], to: [f64; 2]) -> Option<[[f64; 2]; 2]> {
             if delta != 0.0 {
                 let (a, b) = (-start / delta, (1.0 - start) / delta);
                 (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
-            } else if !(-1e-9..=1.0 + 1e-9).contains(&start) {
+            } else if !(-ROUNDING..=1.0 + ROUNDING).contains(&start) {
                 return None;
             }
         }

@@ -8,14 +8,14 @@ use super::Scale;
 
 /// Points `[x, y]`, made from a `Vec`, an array, an `Arc` or by `collect()`.
 ///
-/// Making one reads every point and cloning one is free, so keep the `Series` of a long recording.
+/// Making one reads every point and cloning one is free, so keep the `PointSeries` of a long recording.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Series {
+pub(crate) struct PointSeries {
     points: Arc<[[f64; 2]]>,
     sorted: bool,
 }
 
-impl Series {
+impl PointSeries {
     /// Pairs two columns.
     pub(crate) fn zip(x: &[f64], y: &[f64]) -> Self {
         x.iter().zip(y).map(|(&x, &y)| [x, y]).collect()
@@ -61,7 +61,7 @@ impl Series {
         lowest.1.is_finite().then_some([lowest.0, highest.0])
     }
 
-    /// A line that looks the same at a width of `columns`: each column's first, lowest, highest and last point.
+    /// M4 decimation, looking the same at a width of `columns`: each column's first, lowest, highest and last point.
     pub(crate) fn reduced(&self, x: &Scale, columns: usize) -> Cow<'_, [[f64; 2]]> {
         let visible = self.within(x, 1);
         let Some(strips) = self.strips(x, columns).filter(|_| visible.len() > 4 * columns) else {
@@ -79,7 +79,7 @@ impl Series {
     }
 }
 
-impl Deref for Series {
+impl Deref for PointSeries {
     type Target = [[f64; 2]];
 
     fn deref(&self) -> &Self::Target {
@@ -87,25 +87,25 @@ impl Deref for Series {
     }
 }
 
-impl From<Arc<[[f64; 2]]>> for Series {
+impl From<Arc<[[f64; 2]]>> for PointSeries {
     fn from(points: Arc<[[f64; 2]]>) -> Self {
         Self { sorted: points.is_sorted_by(|a, b| a[0] <= b[0]), points }
     }
 }
 
-impl From<Vec<[f64; 2]>> for Series {
+impl From<Vec<[f64; 2]>> for PointSeries {
     fn from(points: Vec<[f64; 2]>) -> Self {
         Arc::<[_]>::from(points).into()
     }
 }
 
-impl<const N: usize> From<[[f64; 2]; N]> for Series {
+impl<const N: usize> From<[[f64; 2]; N]> for PointSeries {
     fn from(points: [[f64; 2]; N]) -> Self {
         Arc::<[_]>::from(points).into()
     }
 }
 
-impl FromIterator<[f64; 2]> for Series {
+impl FromIterator<[f64; 2]> for PointSeries {
     fn from_iter<I: IntoIterator<Item = [f64; 2]>>(points: I) -> Self {
         points.into_iter().collect::<Arc<[_]>>().into()
     }
@@ -115,7 +115,7 @@ impl FromIterator<[f64; 2]> for Series {
 mod tests {
     use super::*;
 
-    fn flat_with_spike() -> Series {
+    fn flat_with_spike() -> PointSeries {
         (0..100_000).map(|i| [f64::from(i), if i == 31_415 { 9.0 } else { 0.0 }]).collect()
     }
 
@@ -137,7 +137,7 @@ mod tests {
 
     #[test]
     fn reduction_keeps_a_gap() {
-        let series: Series =
+        let series: PointSeries =
             (0..1000).map(|i| [f64::from(i), if (400..600).contains(&i) { f64::NAN } else { 1.0 }]).collect();
         assert!(series.reduced(&Scale::new(0.0, 999.0, false), 10).iter().any(|point| point[1].is_nan()));
     }

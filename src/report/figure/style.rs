@@ -2,7 +2,7 @@
 
 /// What a layer shows. The role decides both colour and dashes, so that curves differ without colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum LayerRole {
     /// The current estimate, or the only simulation.
     Fit,
     /// The model that made the data.
@@ -11,9 +11,9 @@ pub(crate) enum Role {
     Data,
     /// The model at the starting values.
     Guess,
-    /// Where v stands still.
+    /// Where v' = 0.
     NullclineV,
-    /// Where w stands still.
+    /// Where w' = 0.
     NullclineW,
     /// An attracting equilibrium, cycle or branch.
     Stable,
@@ -25,15 +25,14 @@ pub(crate) enum Role {
     Accent,
     /// A failure or a limit.
     Warning,
-    /// The n-th of several peers, such as parameters or methods.
-    Series(usize),
+    /// The n-th of several curves of one kind, as for parameters or methods.
+    Indexed(usize),
 }
 
 /// A colour by name. Each renderer picks the shade that suits its medium.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Hue {
-    /// The colour of text.
-    Ink,
+    Foreground,
     Grey,
     Blue,
     Cyan,
@@ -45,42 +44,42 @@ pub(crate) enum Hue {
 
 /// A dash pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Dash {
+pub(crate) enum LineStyle {
     Solid,
     Dashed,
     Dotted,
-    /// Dashes and dots in turn.
-    Chain,
+    DashDot,
     Long,
 }
 
-impl Role {
+impl LayerRole {
     /// The role's colour. Roles that are compared with each other never differ by red and green alone.
     pub(crate) fn hue(self) -> Hue {
-        const PEERS: [Hue; 6] = [Hue::Blue, Hue::Amber, Hue::Purple, Hue::Green, Hue::Red, Hue::Cyan];
+        const CYCLE: [Hue; 6] = [Hue::Blue, Hue::Amber, Hue::Purple, Hue::Green, Hue::Red, Hue::Cyan];
         match self {
             Self::Fit => Hue::Cyan,
             Self::Truth => Hue::Amber,
-            Self::Data => Hue::Ink,
+            Self::Data => Hue::Foreground,
             Self::Guess | Self::Muted => Hue::Grey,
             Self::NullclineV | Self::Accent => Hue::Purple,
             Self::NullclineW => Hue::Green,
             Self::Stable => Hue::Blue,
             Self::Unstable | Self::Warning => Hue::Red,
-            Self::Series(index) => PEERS[index % PEERS.len()],
+            Self::Indexed(index) => CYCLE[index % CYCLE.len()],
         }
     }
 
     /// The role's dash pattern.
-    pub(crate) fn dash(self) -> Dash {
-        const PEERS: [Dash; 5] = [Dash::Solid, Dash::Dashed, Dash::Dotted, Dash::Chain, Dash::Long];
+    pub(crate) fn line_style(self) -> LineStyle {
+        const CYCLE: [LineStyle; 5] =
+            [LineStyle::Solid, LineStyle::Dashed, LineStyle::Dotted, LineStyle::DashDot, LineStyle::Long];
         match self {
-            Self::Fit | Self::Stable | Self::Accent => Dash::Solid,
-            Self::Truth | Self::Unstable => Dash::Dashed,
-            Self::Data | Self::Guess | Self::Muted | Self::NullclineW => Dash::Dotted,
-            Self::NullclineV => Dash::Chain,
-            Self::Warning => Dash::Long,
-            Self::Series(index) => PEERS[index % PEERS.len()],
+            Self::Fit | Self::Stable | Self::Accent => LineStyle::Solid,
+            Self::Truth | Self::Unstable => LineStyle::Dashed,
+            Self::Data | Self::Guess | Self::Muted | Self::NullclineW => LineStyle::Dotted,
+            Self::NullclineV => LineStyle::DashDot,
+            Self::Warning => LineStyle::Long,
+            Self::Indexed(index) => CYCLE[index % CYCLE.len()],
         }
     }
 }
@@ -113,5 +112,5 @@ pub(crate) enum Marker {
     /// `◎`, for a cursor.
     Target,
     /// The smallest dot that can be drawn, for clouds of samples.
-    Speck,
+    Pixel,
 }

@@ -11,27 +11,27 @@ pub(crate) struct Tick {
 
 impl Scale {
     /// The finest round ticks that number at most `most`, in rising order.
-    pub(crate) fn ticks(&self, kind: &AxisKind, most: usize) -> Vec<Tick> {
+    pub(crate) fn ticks(&self, kind: &AxisKind, max_ticks: usize) -> Vec<Tick> {
         match kind {
-            _ if most == 0 => Vec::new(),
+            _ if max_ticks == 0 => Vec::new(),
             AxisKind::Categories(names) => {
                 let ticks = names.iter().zip(0..).map(|(name, i)| Tick { value: f64::from(i), label: name.clone() });
-                ticks.filter(|tick| self.contains(tick.value)).step_by(names.len().div_ceil(most).max(1)).collect()
+                ticks.filter(|tick| self.contains(tick.value)).step_by(names.len().div_ceil(max_ticks).max(1)).collect()
             }
-            _ if self.log && self.high > 8.0 * self.low => self.log_ticks(most),
-            _ => self.linear_ticks(most, *kind == AxisKind::Count),
+            _ if self.log && self.high > 8.0 * self.low => self.log_ticks(max_ticks),
+            _ => self.linear_ticks(max_ticks, *kind == AxisKind::Count),
         }
     }
 
     /// Multiples of 1, 2 or 5 times a power of ten.
-    fn linear_ticks(&self, most: usize, whole: bool) -> Vec<Tick> {
-        let finest = ((self.high - self.low) / (most + 1) as f64).log10().floor() as i32;
+    fn linear_ticks(&self, max_ticks: usize, whole: bool) -> Vec<Tick> {
+        let finest = ((self.high - self.low) / (max_ticks + 1) as f64).log10().floor() as i32;
         let finest = if whole { finest.max(0) } else { finest };
         let size = self.low.abs().max(self.high.abs());
         for (exponent, factor) in (finest..finest + 3).flat_map(|exponent| [1, 2, 5].map(|factor| (exponent, factor))) {
             let step = decimal(factor, exponent);
             let multiples = (self.low / step - 1e-9).ceil() as i64..=(self.high / step + 1e-9).floor() as i64;
-            if multiples.end() - multiples.start() >= most as i64 {
+            if multiples.end() - multiples.start() >= max_ticks as i64 {
                 continue;
             }
             let tick = |multiple: i64| {
@@ -51,7 +51,7 @@ impl Scale {
     }
 
     /// 1, 2 and 5 in every decade if they fit, then 1 and 3, then every decade, then every few.
-    fn log_ticks(&self, most: usize) -> Vec<Tick> {
+    fn log_ticks(&self, max_ticks: usize) -> Vec<Tick> {
         let decades = self.low.log10().floor() as i32..=self.high.log10().ceil() as i32;
         let fine: [(&[i64], i32); 2] = [(&[1, 2, 5], 1), (&[1, 3], 1)];
         let coarse = [1, 2, 3, 5, 10, 20, 50, 100, 200, 1000].map(|stride| (&[1_i64][..], stride));
@@ -60,7 +60,7 @@ impl Scale {
             let values = exponents.flat_map(|exponent| factors.iter().map(move |&factor| decimal(factor, exponent)));
             values.filter(|&value| self.contains(value)).collect::<Vec<_>>()
         });
-        let values = candidates.into_iter().find(|values| values.len() <= most).unwrap_or_default();
+        let values = candidates.into_iter().find(|values| values.len() <= max_ticks).unwrap_or_default();
         let plain = values.iter().all(|value| (1e-3..1e5).contains(value));
         let label = |value: f64| if plain || value == 1.0 { number(value, 1) } else { format!("{value:e}") };
         values.into_iter().map(|value| Tick { value, label: label(value) }).collect()
@@ -76,8 +76,8 @@ fn decimal(digits: i64, exponent: i32) -> f64 {
 mod tests {
     use super::*;
 
-    fn labels(low: f64, high: f64, kind: &AxisKind, most: usize) -> String {
-        let ticks = Scale::new(low, high, *kind == AxisKind::Log).ticks(kind, most);
+    fn labels(low: f64, high: f64, kind: &AxisKind, max_ticks: usize) -> String {
+        let ticks = Scale::new(low, high, *kind == AxisKind::Log).ticks(kind, max_ticks);
         ticks.into_iter().map(|tick| tick.label).collect::<Vec<_>>().join(" ")
     }
 
@@ -103,10 +103,12 @@ mod tests {
     fn ticks_stay_in_any_range_and_read_as_their_values() {
         let ends = [f64::MIN, -3.7, 0.0, 1e-310, 1e-9, 1.0, 1.0 + 1e-11, 7e5, f64::MAX];
         for (from, to) in ends.iter().flat_map(|&from| ends.map(|to| (from, to))) {
-            for (kind, most) in [(AxisKind::Linear, 1), (AxisKind::Linear, 9), (AxisKind::Log, 2), (AxisKind::Log, 9)] {
+            for (kind, max_ticks) in
+                [(AxisKind::Linear, 1), (AxisKind::Linear, 9), (AxisKind::Log, 2), (AxisKind::Log, 9)]
+            {
                 let scale = Scale::new(from, to, kind == AxisKind::Log);
-                let ticks = scale.ticks(&kind, most);
-                assert!(ticks.len() <= most && (most < 9 || ticks.len() > 1), "{scale:?} {ticks:?}");
+                let ticks = scale.ticks(&kind, max_ticks);
+                assert!(ticks.len() <= max_ticks && (max_ticks < 9 || ticks.len() > 1), "{scale:?} {ticks:?}");
                 for tick in ticks {
                     assert!((-1e-3..1.001).contains(&scale.fraction(tick.value)), "{scale:?} {tick:?}");
                     assert_eq!(tick.label.parse(), Ok(tick.value));

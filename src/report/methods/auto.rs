@@ -1,35 +1,34 @@
-//! The working of `auto`: how its starts fared, and the minima that they found.
+//! The diagnostics of `auto`: the statistics of its multistart, and the local minima that it found.
 
 use serde_json::json;
 
-use super::Account;
+use super::MethodReport;
 use crate::estimate::auto::{Minimum, Space, Tally, Working};
 use crate::estimate::{Problem, Variable};
-use crate::report::fields::named;
-use crate::report::figure::{Axis, Figure, Layer, Marker, Role, number};
+use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, number};
+use crate::report::serialise::by_parameter;
 
-use crate::report::traces::{Measured, Picture, series};
-use crate::report::words::{assignments, chi2_text};
-use crate::report::{Block, Grid, Moment, Report};
+use crate::report::formatting::{assignments, chi2_text};
+use crate::report::traces::{ObservedSeries, PlotData, series};
+use crate::report::{IterateContext, Report, TextBlock, TextTable};
 
-/// The most minima in the table.
-const LISTED: usize = 5;
+const MAX_LISTED_MINIMA: usize = 5;
 
-pub(super) fn account(working: &Working, moment: Moment) -> Account {
-    let Working { tally: Tally { screened, starts, blown_up }, minima, rivals, .. } = working;
+pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodReport {
+    let Working { tally: Tally { screened, starts, blown_up }, minima, rivals, .. } = diagnostics;
     let agreeing = minima.first().map_or(0, |best| best.starts);
-    let mut report = Report { warnings: warnings(working, moment.problem), ..Report::default() };
-    report.text.push(Block::plain(format!("Search: {agreeing} of {starts} starts agree on the best fit.")));
-    report.text.push(Block::aside(format!(
+    let mut report = Report { warnings: warnings(diagnostics, context.problem), ..Report::default() };
+    report.text.push(TextBlock::plain(format!("Search: {agreeing} of {starts} starts agree on the best fit.")));
+    report.text.push(TextBlock::note(format!(
         "They were the most promising of {screened} points tried; {blown_up} blew up and were replaced."
     )));
     if minima.len() > 1 {
-        report.text.push(table(working, moment.problem).into());
-        report.figures.push(figure(working, moment.problem));
+        report.text.push(table(diagnostics, context.problem).into());
+        report.figures.push(figure(diagnostics, context.problem));
     }
-    let entry = |(place, minimum): (usize, &Minimum)| {
-        let parameters = named(moment.problem, &minimum.values);
-        json!({"parameters": parameters, "chi2": minimum.chi2, "starts": minimum.starts, "rival": (1..=*rivals).contains(&place)})
+    let entry = |(rank, minimum): (usize, &Minimum)| {
+        let parameters = by_parameter(context.problem, &minimum.values);
+        json!({"parameters": parameters, "chi2": minimum.chi2, "starts": minimum.starts, "rival": (1..=*rivals).contains(&rank)})
     };
     report.add_json(json!({"search": {
         "screened": screened,
@@ -37,20 +36,20 @@ pub(super) fn account(working: &Working, moment: Moment) -> Account {
         "blown_up": blown_up,
         "agreeing": agreeing,
         "rivals": rivals,
-        "bounds": named(moment.problem, moment.problem.free.iter().map(|free| free.search)),
+        "bounds": by_parameter(context.problem, context.problem.free.iter().map(|free| free.search)),
         "minima": minima.iter().enumerate().map(entry).collect::<Vec<_>>(),
     }}));
-    Account {
+    MethodReport {
         report,
-        overlays: minima.get(1).filter(|_| *rivals > 0).map(|rival| overlays(rival, moment)).unwrap_or_default(),
+        overlays: minima.get(1).filter(|_| *rivals > 0).map(|rival| overlays(rival, context)).unwrap_or_default(),
     }
 }
 
-fn warnings(working: &Working, problem: &Problem) -> Vec<String> {
+fn warnings(diagnostics: &Working, problem: &Problem) -> Vec<String> {
     let mut warnings = Vec::new();
-    if let ([best, rival, ..], 1..) = (&working.minima[..], working.rivals) {
+    if let ([best, rival, ..], 1..) = (&diagnostics.minima[..], diagnostics.rivals) {
         let values = assignments(problem.names().into_iter().zip(rival.values.iter().copied()), 4);
-        let subject = match working.rivals {
+        let subject = match diagnostics.rivals {
             1 => "another minimum fits about as well".into(),
             count => format!("{count} other minima fit about as well, the next"),
         };
@@ -61,49 +60,51 @@ fn warnings(working: &Working, problem: &Problem) -> Vec<String> {
             chi2_text(best.chi2)
         ));
     }
-    if working.is_unconfirmed {
+    if diagnostics.is_unconfirmed {
         warnings.push(format!(
-            "only one of {} starts reached this fit, so a better one may exist: raise fit.auto.starts, narrow the bounds or fit a shorter window",
-            working.tally.starts
+            "only one of {} starts reached this fit, so a better one may exist: raise fit.auto.starts, narrow the \
+             bounds or fit a shorter window",
+            diagnostics.tally.starts
         ));
     }
     warnings
 }
 
-fn table(working: &Working, problem: &Problem) -> Grid {
-    let mut grid = Grid::new(["minimum", "chi²", "starts"].into_iter().chain(problem.names()));
-    for (place, minimum) in working.minima.iter().enumerate().take(LISTED) {
-        let standing = match place {
+fn table(diagnostics: &Working, problem: &Problem) -> TextTable {
+    let mut text_table = TextTable::new(["minimum", "chi²", "starts"].into_iter().chain(problem.names()));
+    for (rank, minimum) in diagnostics.minima.iter().enumerate().take(MAX_LISTED_MINIMA) {
+        let label = match rank {
             0 => "best",
-            _ if place <= working.rivals => "rival",
+            _ if rank <= diagnostics.rivals => "rival",
             _ => "worse",
         };
         let values = minimum.values.iter().map(|&value| number(value, 4));
-        grid.push([standing.into(), chi2_text(minimum.chi2), minimum.starts.to_string()].into_iter().chain(values));
+        text_table.push([label.into(), chi2_text(minimum.chi2), minimum.starts.to_string()].into_iter().chain(values));
     }
-    grid
+    text_table
 }
 
-/// chi2 of each minimum against the free number in which the first two differ most.
+/// chi2 of each minimum against the free parameter in which the first two differ most.
 fn figure(Working { minima, rivals, .. }: &Working, problem: &Problem) -> Figure {
     let space = Space::new(&problem.free);
-    let [best, next] = [0, 1].map(|place| space.unit(&minima[place].values));
+    let [best, next] = [0, 1].map(|rank| space.unit(&minima[rank].values));
     let gap = |&index: &usize| (best[index] - next[index]).abs();
     let index = (0..best.len()).max_by(|left, right| gap(left).total_cmp(&gap(right))).unwrap_or(0);
     let layer = |role, marker, label, minima: &[Minimum]| {
         let points: Vec<[f64; 2]> = minima.iter().map(|minimum| [minimum.values[index], minimum.chi2]).collect();
         (!points.is_empty()).then(|| Layer::points(role, marker, points).label(label))
     };
-    let across = Axis::new(&problem.free[index].name);
-    Figure::new("Minima", if space.is_logarithmic(index) { across.log() } else { across }, Axis::new("chi²").log())
-        .with_all(layer(Role::Muted, Marker::Dot, "worse", &minima[1 + rivals..]))
-        .with_all(layer(Role::Warning, Marker::Cross, "rival", &minima[1..=*rivals]))
-        .with_all(layer(Role::Fit, Marker::Diamond, "best", &minima[..1]))
+    let x_axis = Axis::new(&problem.free[index].name);
+    Figure::new("Minima", if space.is_logarithmic(index) { x_axis.log() } else { x_axis }, Axis::new("chi²").log())
+        .with_all(layer(LayerRole::Muted, Marker::Dot, "worse", &minima[1 + rivals..]))
+        .with_all(layer(LayerRole::Warning, Marker::Cross, "rival", &minima[1..=*rivals]))
+        .with_all(layer(LayerRole::Fit, Marker::Diamond, "best", &minima[..1]))
 }
 
-/// A rival's solution, to show where more data would tell it from the best.
-fn overlays(rival: &Minimum, Moment { experiment, .. }: Moment) -> [Vec<Layer>; 2] {
-    let trial = experiment.trials.first().map(|trial| (trial, Measured::default()));
-    let path = Picture::new(experiment, trial, Some(&rival.values), None).path;
-    Variable::BOTH.map(|variable| vec![Layer::line(Role::Muted, series(&path, variable)).label("rival").unranged()])
+/// The solution at a competing minimum, to show where more data would tell it from the best.
+fn overlays(rival: &Minimum, IterateContext { experiment, .. }: IterateContext) -> [Vec<Layer>; 2] {
+    let trial = experiment.trials.first().map(|trial| (trial, ObservedSeries::default()));
+    let path = PlotData::new(experiment, trial, Some(&rival.values), None).path;
+    Variable::BOTH
+        .map(|variable| vec![Layer::line(LayerRole::Muted, series(&path, variable)).label("rival").without_autoscale()])
 }

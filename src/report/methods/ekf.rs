@@ -1,24 +1,24 @@
-//! The working of `ekf` and `ekf-euler`: estimates over time with their bands, and the reconstructed w.
+//! The diagnostics of `ekf` and `ekf-euler`: estimates over time with their bands, and the reconstructed w.
 
 use serde_json::{Value, json};
 
-use super::Account;
+use super::MethodReport;
 use crate::estimate::ekf::{Point, Working};
 use crate::numeric::{NORMAL_95, extent};
-use crate::report::export::Table;
-use crate::report::figure::{Axis, Figure, Layer, Role, Series, number};
-use crate::report::{Block, Moment, Report};
+use crate::report::export::CsvTable;
+use crate::report::figure::{Axis, Figure, Layer, LayerRole, PointSeries, number};
+use crate::report::{IterateContext, Report, TextBlock};
 
-pub(super) fn account(working: &Working, moment: Moment) -> Account {
-    let Working { pass, levels, track, samples, misses, innovation, drifts } = working;
-    let names = moment.problem.names();
-    let sigma = (!moment.problem.is_noise_known()).then_some(levels.sensor);
+pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodReport {
+    let Working { pass, levels, track, samples, misses, innovation, drifts } = diagnostics;
+    let names = context.problem.names();
+    let sigma = (!context.problem.is_noise_known()).then_some(levels.sensor);
     let mut text = vec![
-        Block::plain(format!(
+        TextBlock::plain(format!(
             "Pass {pass} missed {misses} of {samples} samples, and its innovations are {} times the size it expected.",
             number(*innovation, 3)
         )),
-        Block::aside(format!(
+        TextBlock::note(format!(
             "It assumed process noise of {} on v and {} on w{}. The model solved without the filter's corrections can \
              drift out of phase, which raises chi².",
             number(levels.process.v, 2),
@@ -27,14 +27,15 @@ pub(super) fn account(working: &Working, moment: Moment) -> Account {
         )),
     ];
     let drifting = names.iter().zip(drifts).filter(|(_, drifts)| **drifts);
-    text.extend(drifting.map(|(name, _)| Block::aside(format!("{name} drifts: its estimate is its latest value."))));
+    text.extend(drifting.map(|(name, _)| TextBlock::note(format!("{name} drifts: its estimate is its latest value."))));
     let [band, line] = banded(track, |point| [point.state.w, point.w_sd]);
-    let courses = (0..names.len()).map(|index| course(track, index, moment));
-    let figures = courses
+    let estimates = (0..names.len()).map(|index| estimate_over_time(track, index, context));
+    let figures = estimates
         .chain([Figure::new("w, as the filter sees it", "t", "w").with_all([band.clone(), line.clone()])])
         .collect();
     let columns = columns(track, &names);
-    let mut report = Report { text, table: Some(Table::from_columns(columns.clone())), figures, ..Report::default() };
+    let mut report =
+        Report { text, table: Some(CsvTable::from_columns(columns.clone())), figures, ..Report::default() };
     report.add_json(json!({"filter": {
         "passes": pass,
         "noise": {"v": levels.process.v, "w": levels.process.w, "sigma": sigma},
@@ -43,7 +44,7 @@ pub(super) fn account(working: &Working, moment: Moment) -> Account {
         "innovation_rms": innovation,
         "track": columns.into_iter().collect::<Value>(),
     }}));
-    Account { report, overlays: [Vec::new(), vec![band.unranged(), line]] }
+    MethodReport { report, overlays: [Vec::new(), vec![band.without_autoscale(), line]] }
 }
 
 fn columns(track: &[Point], names: &[&str]) -> Vec<(String, Vec<f64>)> {
@@ -65,12 +66,16 @@ fn columns(track: &[Point], names: &[&str]) -> Vec<(String, Vec<f64>)> {
 fn banded(track: &[Point], of: impl Fn(&Point) -> [f64; 2]) -> [Layer; 2] {
     let rows = track.iter().map(|point| (point.time, of(point)));
     let band = rows.clone().map(|(time, [value, sd])| [time, value - NORMAL_95 * sd, value + NORMAL_95 * sd]);
-    let line: Series = rows.map(|(time, [value, _])| [time, value]).collect();
-    [Layer::band(Role::Accent, band), Layer::line(Role::Accent, line).label("filter")]
+    let line: PointSeries = rows.map(|(time, [value, _])| [time, value]).collect();
+    [Layer::band(LayerRole::Accent, band), Layer::line(LayerRole::Accent, line).label("filter")]
 }
 
-/// One free number against time. The wide band at the start is left to run off the figure.
-fn course(track: &[Point], index: usize, Moment { experiment, problem, .. }: Moment) -> Figure {
+/// One free parameter against time. The wide band at the start is left to run off the figure.
+fn estimate_over_time(
+    track: &[Point],
+    index: usize,
+    IterateContext { experiment, problem, .. }: IterateContext,
+) -> Figure {
     let (name, clock) = (&problem.free[index].name, problem.datasets[0].simulation.clock);
     let of = |point: &Point| point.estimates[index];
     let [band, line] = banded(track, of);
@@ -84,6 +89,6 @@ fn course(track: &[Point], index: usize, Moment { experiment, problem, .. }: Mom
     }
     Figure::new(format!("{name} over time"), Axis::new("t").range(clock.start, clock.end), y)
         .with(band.label("95%"))
-        .with_all(truth.map(|truth| Layer::horizontal(Role::Truth, truth).label("truth")))
+        .with_all(truth.map(|truth| Layer::horizontal(LayerRole::Truth, truth).label("truth")))
         .with(line)
 }

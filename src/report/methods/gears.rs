@@ -1,97 +1,102 @@
-//! The working of `gears`: its cones, its penalty, and its result beside the unregularised one.
+//! The diagnostics of `gears`: its cost cut-offs, its penalty, and its result beside the unregularised one.
 
 use serde_json::{Map, Value, json};
 
-use super::Account;
+use super::MethodReport;
 use crate::assess::summary::Summary;
 use crate::assess::validation::nrmse;
 use crate::estimate::gears::{Penalty, Working};
 use crate::estimate::{Iterate, Problem, Variable};
 use crate::numeric::{NORMAL_95, extent};
-use crate::report::fields::named;
-use crate::report::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
+use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
+use crate::report::serialise::by_parameter;
 
-use crate::report::traces::{Picture, series};
-use crate::report::words::{chi2_text, range_text};
-use crate::report::{Block, Grid, Moment, Report, Tone};
+use crate::report::formatting::{chi2_text, range_text};
+use crate::report::traces::{PlotData, series};
+use crate::report::{IterateContext, Report, TextBlock, TextTable, Tone};
 
-const NARROWED: &str = "The penalty narrows the regularised intervals. They are not the evidence of the data, and may \
-                        well miss the truth: for that, use profile or posterior intervals.";
+const PENALTY_CAVEAT: &str = "The penalty narrows the regularised intervals. They are not the evidence of the data, \
+                        and may well miss the truth: for that, use profile or posterior intervals.";
 
-pub(super) fn account(working: &Working, moment: Moment) -> Account {
-    let Moment { experiment, problem, iterate } = moment;
-    let plain = Iterate::new(working.unregularised.values.clone(), working.unregularised.chi2);
+pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodReport {
+    let IterateContext { experiment, problem, iterate } = context;
+    let plain = Iterate::new(diagnostics.unregularised.values.clone(), diagnostics.unregularised.chi2);
     let mut report = Report::default();
-    report.text.push(Block::heading("Regularisation"));
-    let mut fields = Map::from_iter([("samples".into(), json!(working.sampled))]);
+    report.text.push(TextBlock::heading("Regularisation"));
+    let mut fields = Map::from_iter([("samples".into(), json!(diagnostics.sampled))]);
     let mut overlays = [Vec::new(), Vec::new()];
-    if let Some(penalty) = working.penalty.as_ref().filter(|_| iterate.spread.is_some()) {
-        let fits = [("regularised", iterate), ("unregularised", &plain)].map(|(name, iterate)| Side {
+    if let Some(penalty) = diagnostics.penalty.as_ref().filter(|_| iterate.spread.is_some()) {
+        let fits = [("regularised", iterate), ("unregularised", &plain)].map(|(name, iterate)| ComparedFit {
             name,
             chi2: iterate.chi2,
             nrmse: nrmse(&problem.datasets, &iterate.values),
             summary: Summary::of(experiment, problem, iterate),
         });
         report.text.push(errors(&fits).into());
-        report.text.extend(fits.iter().map(|side| side.estimates().into()));
-        report.text.push(Block::Text(Tone::Warning, NARROWED.into()));
-        fields.extend(fits.iter().map(|side| (side.name.into(), side.fields())));
-        let local = penalty.std_errors(problem, &iterate.values, &working.unregularised);
-        let halves: Vec<Option<f64>> = local.into_iter().map(|error| Some(NORMAL_95 * error?)).collect();
-        report.text.push(Block::aside(format!(
+        report.text.extend(fits.iter().map(|fit| fit.estimates().into()));
+        report.text.push(TextBlock::Text(Tone::Warning, PENALTY_CAVEAT.into()));
+        fields.extend(fits.iter().map(|fit| (fit.name.into(), fit.fields())));
+        let local = penalty.std_errors(problem, &iterate.values, &diagnostics.unregularised);
+        let half_widths: Vec<Option<f64>> = local.into_iter().map(|error| Some(NORMAL_95 * error?)).collect();
+        report.text.push(TextBlock::note(format!(
             "As published, they use the sensitivities of the unregularised fit. Those of the regularised one give {}.",
-            halves.iter().map(|&half| half_text(half)).collect::<Vec<_>>().join(", ")
+            half_widths.iter().map(|&half| half_text(half)).collect::<Vec<_>>().join(", ")
         )));
-        fields.insert("half_widths_at_estimate".into(), named(problem, halves));
-        fields.insert("note".into(), NARROWED.into());
-        let path = Picture::whole(experiment, experiment.trials.first(), Some(&plain.values)).path;
-        let line = |variable| Layer::line(Role::Guess, series(&path, variable)).label("unregularised").unranged();
+        fields.insert("half_widths_at_estimate".into(), by_parameter(problem, half_widths));
+        fields.insert("note".into(), PENALTY_CAVEAT.into());
+        let path = PlotData::whole(experiment, experiment.trials.first(), Some(&plain.values)).path;
+        let line = |variable| {
+            Layer::line(LayerRole::Guess, series(&path, variable)).label("unregularised").without_autoscale()
+        };
         overlays = Variable::BOTH.map(|variable| vec![line(variable)]);
     }
-    report.text.extend((!working.cones.is_empty()).then(|| tuning(problem, working).into()));
-    let alpha = working.penalty.iter().map(|penalty| format!("alpha {}, ", number(penalty.alpha, 5)));
+    report.text.extend((!diagnostics.cones.is_empty()).then(|| tuning(problem, diagnostics).into()));
+    let alpha = diagnostics.penalty.iter().map(|penalty| format!("alpha {}, ", number(penalty.alpha, 5)));
     let (alpha, lowest) = (alpha.collect::<String>(), chi2_text(plain.chi2));
-    report.text.push(Block::plain(format!("{alpha}{} samples, lowest chi² {lowest}", working.sampled)));
-    fields.extend(tuning_fields(problem, working));
+    report.text.push(TextBlock::plain(format!("{alpha}{} samples, lowest chi² {lowest}", diagnostics.sampled)));
+    fields.extend(tuning_fields(problem, diagnostics));
     report.add_json(json!({"gears": fields}));
-    report.figures.extend((0..problem.free.len()).map(|index| cone(problem, working, index)));
-    Account { report, overlays }
+    report.figures.extend((0..problem.free.len()).map(|index| samples_figure(problem, diagnostics, index)));
+    MethodReport { report, overlays }
 }
 
 /// One of the two fits that are compared.
-struct Side {
+struct ComparedFit {
     name: &'static str,
     chi2: f64,
     nrmse: f64,
     summary: Summary,
 }
 
-impl Side {
-    /// The coefficient of variation of a number, in percent.
-    fn variation(&self, index: usize) -> Option<f64> {
+impl ComparedFit {
+    /// The coefficient of variation of a parameter, in percent.
+    fn coefficient_of_variation(&self, index: usize) -> Option<f64> {
         let estimate = &self.summary.estimates[index];
-        Some(100.0 * estimate.std_error? / estimate.value.abs()).filter(|variation| variation.is_finite())
+        Some(100.0 * estimate.std_error? / estimate.value.abs())
+            .filter(|coefficient_of_variation| coefficient_of_variation.is_finite())
     }
 
-    fn estimates(&self) -> Grid {
-        let mut grid = Grid::new([self.name, "value", "95%", "CV", "bounds"]);
+    fn estimates(&self) -> TextTable {
+        let mut text_table = TextTable::new([self.name, "value", "95%", "CV", "bounds"]);
         for (index, estimate) in self.summary.estimates.iter().enumerate() {
-            grid.push([
+            text_table.push([
                 estimate.name.clone(),
                 number(estimate.value, 5),
                 half_text(estimate.interval.map(|[low, high]| (high - low) / 2.0)),
-                self.variation(index).map_or("none".into(), |variation| format!("{}%", number(variation, 3))),
+                self.coefficient_of_variation(index).map_or("none".into(), |coefficient_of_variation| {
+                    format!("{}%", number(coefficient_of_variation, 3))
+                }),
                 if estimate.at_bound { "active" } else { "not active" }.into(),
             ]);
         }
-        grid
+        text_table
     }
 
     fn fields(&self) -> Value {
         let parameters = self.summary.estimates.iter().enumerate().map(|(index, estimate)| {
             let fields = json!({
                 "estimate": estimate.value, "interval": estimate.interval,
-                "cv_percent": self.variation(index), "at_bound": estimate.at_bound,
+                "cv_percent": self.coefficient_of_variation(index), "at_bound": estimate.at_bound,
             });
             (estimate.name.clone(), fields)
         });
@@ -104,34 +109,36 @@ impl Side {
     }
 }
 
-fn errors(fits: &[Side]) -> Grid {
-    let mut grid = Grid::new(["", "chi²", "NRMSE", "validation"]);
-    for Side { name, chi2, nrmse, summary } in fits {
+fn errors(fits: &[ComparedFit]) -> TextTable {
+    let mut text_table = TextTable::new(["", "chi²", "NRMSE", "validation"]);
+    for ComparedFit { name, chi2, nrmse, summary } in fits {
         let validation = summary.validation.as_ref().map(|validation| number(validation.nrmse, 4));
-        grid.push([(*name).into(), chi2_text(*chi2), number(*nrmse, 4), validation.unwrap_or_default()]);
+        text_table.push([(*name).into(), chi2_text(*chi2), number(*nrmse, 4), validation.unwrap_or_default()]);
     }
-    grid
+    text_table
 }
 
-fn tuning(problem: &Problem, Working { cones, bounds, penalty, .. }: &Working) -> Grid {
-    let mut grid = Grid::new(["", "cut-off", "reduced bounds", "reference", "weight"]);
+fn tuning(problem: &Problem, Working { cones, bounds, penalty, .. }: &Working) -> TextTable {
+    let mut text_table = TextTable::new(["", "cut-off", "reduced bounds", "reference", "weight"]);
     for (index, (free, cone)) in problem.free.iter().zip(cones).enumerate() {
         let range = bounds.get(index).map(|&range| range_text(range)).unwrap_or_default();
-        let pull = penalty.iter().flat_map(|penalty| [penalty.reference[index], penalty.weights[index]]);
-        grid.push([free.name.clone(), number(cone.cut_off, 4), range].into_iter().chain(pull.map(|x| number(x, 4))));
+        let penalty_terms = penalty.iter().flat_map(|penalty| [penalty.reference[index], penalty.weights[index]]);
+        text_table.push(
+            [free.name.clone(), number(cone.cut_off, 4), range].into_iter().chain(penalty_terms.map(|x| number(x, 4))),
+        );
     }
-    grid
+    text_table
 }
 
 fn tuning_fields(problem: &Problem, Working { cones, bounds, penalty, .. }: &Working) -> Map<String, Value> {
     let mut fields = vec![
-        ("cut_offs", named(problem, cones.iter().map(|cone| cone.cut_off))),
-        ("reduced_bounds", named(problem, bounds)),
+        ("cut_offs", by_parameter(problem, cones.iter().map(|cone| cone.cut_off))),
+        ("reduced_bounds", by_parameter(problem, bounds)),
     ];
     if let Some(Penalty { reference, weights, alpha }) = penalty {
         fields.extend([
-            ("reference", named(problem, reference)),
-            ("weights", named(problem, weights)),
+            ("reference", by_parameter(problem, reference)),
+            ("weights", by_parameter(problem, weights)),
             ("alpha", json!(alpha)),
         ]);
     }
@@ -142,21 +149,27 @@ fn half_text(half_width: Option<f64>) -> String {
     half_width.map_or("none".into(), |half_width| format!("±{}", number(half_width, 5)))
 }
 
-/// The samples of one number against their chi2, closing in on the cone once its cut-off is known.
-fn cone(problem: &Problem, Working { samples, cones, bounds, penalty, .. }: &Working, index: usize) -> Figure {
+/// The samples of one parameter against their chi2, zoomed to those below the cut-off once that is known.
+fn samples_figure(
+    problem: &Problem,
+    Working { samples, cones, bounds, penalty, .. }: &Working,
+    index: usize,
+) -> Figure {
     let name = &problem.free[index].name;
-    let points: Series = samples.iter().map(|sample| [sample.values[index], sample.chi2]).collect();
+    let points: PointSeries = samples.iter().map(|sample| [sample.values[index], sample.chi2]).collect();
     let [low, high] = extent(points.iter().map(|point| point[0]));
     let axis = match cones.get(index).map(|cone| cone.bounds).filter(|[from, to]| from < to) {
         Some([from, to]) => Axis::new(name).range(low.max(2.0 * from - to), high.min(2.0 * to - from)),
         None if low > 0.0 && high > 100.0 * low => Axis::new(name).log(),
         None => Axis::new(name),
     };
-    let [least, most] = extent(points.iter().map(|point| point[1]));
-    let top = cones.get(index).map_or(most, |cone| most.min(10.0 * cone.cut_off));
-    Figure::new(format!("Samples of {name}"), axis, Axis::new("chi²").log().range(least.max(1e-6 * top), top))
-        .with_all(bounds.get(index).map(|&[from, to]| Layer::span(Role::Muted, from, to).label("bounds")))
-        .with(Layer::points(Role::Fit, Marker::Speck, points))
-        .with_all(cones.get(index).map(|cone| Layer::horizontal(Role::Warning, cone.cut_off).label("cut-off")))
-        .with_all(penalty.iter().map(|found| Layer::vertical(Role::Accent, found.reference[index]).label("reference")))
+    let [lowest, highest] = extent(points.iter().map(|point| point[1]));
+    let top = cones.get(index).map_or(highest, |cone| highest.min(10.0 * cone.cut_off));
+    Figure::new(format!("Samples of {name}"), axis, Axis::new("chi²").log().range(lowest.max(1e-6 * top), top))
+        .with_all(bounds.get(index).map(|&[from, to]| Layer::span(LayerRole::Muted, from, to).label("bounds")))
+        .with(Layer::points(LayerRole::Fit, Marker::Pixel, points))
+        .with_all(cones.get(index).map(|cone| Layer::horizontal(LayerRole::Warning, cone.cut_off).label("cut-off")))
+        .with_all(
+            penalty.iter().map(|found| Layer::vertical(LayerRole::Accent, found.reference[index]).label("reference")),
+        )
 }

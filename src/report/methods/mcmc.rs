@@ -1,27 +1,27 @@
-//! The working of `mcmc`: its diagnostics, prior, regimes, marginals and band.
+//! The diagnostics of `mcmc`: its convergence, prior, regimes, marginals and band.
 
 use serde_json::{Map, json};
 
-use super::Account;
+use super::MethodReport;
 use crate::assess::intervals::prediction::{bands, regimes};
 use crate::estimate::mcmc::{CHAINS, Round, Working};
 use crate::estimate::{Free, Problem};
 use crate::numeric::{quantile, sorted};
-use crate::report::export::Table;
-use crate::report::fields::named;
-use crate::report::figure::{Figure, Layer, Marker, Role, Series, number};
-use crate::report::traces::Picture;
+use crate::report::export::CsvTable;
+use crate::report::figure::{Figure, Layer, LayerRole, Marker, PointSeries, number};
+use crate::report::serialise::by_parameter;
+use crate::report::traces::PlotData;
 
-use crate::report::words::range_text;
-use crate::report::{Block, Grid, Moment, Report};
+use crate::report::formatting::range_text;
+use crate::report::{IterateContext, Report, TextBlock, TextTable};
 
 const BINS: usize = 40;
 /// The share of the draws that a histogram leaves out at each end, so that a stray one does not squeeze the rest.
-const TRIMMED: f64 = 0.001;
-const SCATTERED: usize = 2000;
+const TRIMMED_SHARE: f64 = 0.001;
+const MAX_SCATTER_POINTS: usize = 2000;
 
-pub(super) fn account(Working { round, best, inflation }: &Working, moment: Moment) -> Account {
-    let (problem, draws) = (moment.problem, &round.draws);
+pub(super) fn report(Working { round, best, inflation }: &Working, context: IterateContext) -> MethodReport {
+    let (problem, draws) = (context.problem, &round.draws);
     let dataset = &problem.datasets[0];
     let regimes = regimes(dataset, draws);
     let likely = regimes.iter().filter(|(_, share)| *share > 0.0);
@@ -29,23 +29,26 @@ pub(super) fn account(Working { round, best, inflation }: &Working, moment: Mome
     let names = problem.names();
     let mut report = Report {
         text: vec![
-            Block::heading(if round.is_warm_up { "Posterior, still warming up" } else { "Posterior" }),
+            TextBlock::heading(if round.is_warm_up { "Posterior, still warming up" } else { "Posterior" }),
             marginals(problem, round).into(),
-            Block::plain(format!("Regime: {}.", likely.join(", "))),
-            Block::aside(prior(problem)),
-            Block::aside(format!("{} draws from {CHAINS} chains.", draws.len())),
+            TextBlock::plain(format!("Regime: {}.", likely.join(", "))),
+            TextBlock::note(prior(problem)),
+            TextBlock::note(format!("{} draws from {CHAINS} chains.", draws.len())),
         ],
-        table: Some(Table::from_columns(
+        table: Some(CsvTable::from_columns(
             [("chain", (0..draws.len()).map(|index| (index % CHAINS) as f64).collect())]
                 .into_iter()
                 .chain(names.iter().enumerate().map(|(axis, &name)| (name, draws.column(axis)))),
         )),
-        figures: (0..names.len()).map(|index| histogram(round, moment, index)).chain(cloud(round, moment)).collect(),
+        figures: (0..names.len())
+            .map(|index| histogram(round, context, index))
+            .chain(scatter_plot(round, context))
+            .collect(),
         ..Report::default()
     };
     report.text.extend((*inflation > 1.0).then(|| {
         let count = number(*inflation, 3);
-        Block::aside(format!("The posterior allows for correlated residuals: {count} observations count as one."))
+        TextBlock::note(format!("The posterior allows for correlated residuals: {count} observations count as one."))
     }));
     let parameter = |(index, free): (usize, &Free)| {
         let marginal = &round.marginals[index];
@@ -66,11 +69,11 @@ pub(super) fn account(Working { round, best, inflation }: &Working, moment: Mome
         "best_chi2": best.chi2,
         "prior": prior(problem),
         "regimes": regimes.iter().map(|(regime, share)| (regime.to_string(), json!(share))).collect::<Map<_, _>>(),
-        "parameters": named(problem, problem.free.iter().enumerate().map(parameter)),
+        "parameters": by_parameter(problem, problem.free.iter().enumerate().map(parameter)),
     }}));
-    let window = moment.experiment.trials.first().and_then(|trial| trial.window);
-    let bands = bands(dataset, draws, Picture::default_span(&dataset.simulation.clock, window));
-    Account { report, overlays: bands.map(|rows| vec![Layer::band(Role::Fit, rows).label("95% band")]) }
+    let window = context.experiment.trials.first().and_then(|trial| trial.window);
+    let bands = bands(dataset, draws, PlotData::default_span(&dataset.simulation.clock, window));
+    MethodReport { report, overlays: bands.map(|rows| vec![Layer::band(LayerRole::Fit, rows).label("95% band")]) }
 }
 
 /// Whether each end of the prior is a default.
@@ -93,33 +96,36 @@ fn prior(problem: &Problem) -> String {
     format!("The prior is flat in the parameters themselves: {}.{noise}", ranges.join(", "))
 }
 
-fn marginals(problem: &Problem, round: &Round) -> Grid {
-    let mut grid = Grid::new(["", "median", "95% interval", "R-hat", "ESS"]);
+fn marginals(problem: &Problem, round: &Round) -> TextTable {
+    let mut text_table = TextTable::new(["", "median", "95% interval", "R-hat", "ESS"]);
     for (free, marginal) in problem.free.iter().zip(&round.marginals) {
         let (r_hat, ess) = (format!("{:.3}", marginal.r_hat), format!("{:.0}", marginal.ess));
-        grid.push([free.name.clone(), number(marginal.median, 4), range_text(marginal.interval), r_hat, ess]);
+        text_table.push([free.name.clone(), number(marginal.median, 4), range_text(marginal.interval), r_hat, ess]);
     }
-    grid
+    text_table
 }
 
-fn histogram(round: &Round, moment: Moment, index: usize) -> Figure {
-    let (name, marginal) = (&moment.problem.free[index].name, &round.marginals[index]);
+fn histogram(round: &Round, context: IterateContext, index: usize) -> Figure {
+    let (name, marginal) = (&context.problem.free[index].name, &round.marginals[index]);
     let mut values = sorted(round.draws.column(index));
-    let shown = quantile(&values, TRIMMED)..=quantile(&values, 1.0 - TRIMMED);
+    let shown = quantile(&values, TRIMMED_SHARE)..=quantile(&values, 1.0 - TRIMMED_SHARE);
     values.retain(|value| shown.contains(value));
     Figure::new(format!("Posterior of {name}"), name.as_str(), "density")
-        .with(Layer::histogram(Role::Fit, &values, BINS))
-        .with_all(marginal.interval.map(|end| Layer::vertical(Role::Accent, end).label("95%")))
-        .with_all(moment.truth_line(index))
+        .with(Layer::histogram(LayerRole::Fit, &values, BINS))
+        .with_all(marginal.interval.map(|end| Layer::vertical(LayerRole::Accent, end).label("95%")))
+        .with_all(context.truth_line(index))
 }
 
-/// The draws of the first two numbers against each other.
-fn cloud(round: &Round, Moment { experiment, problem, iterate }: Moment) -> Option<Figure> {
+/// The draws of the first two parameters against each other.
+fn scatter_plot(round: &Round, IterateContext { experiment, problem, iterate }: IterateContext) -> Option<Figure> {
     let [first, second, ..] = problem.names()[..] else { return None };
-    let points: Series = round.draws.selection(SCATTERED).iter().map(|point| [point[0], point[1]]).collect();
-    let truth =
-        experiment.truth().map(|truth| Layer::point(Role::Truth, Marker::Star, [truth[0], truth[1]]).label("truth"));
-    let figure = Figure::new("Draws", first, second).with(Layer::points(Role::Fit, Marker::Speck, points));
-    let median = Layer::point(Role::Accent, Marker::Diamond, [iterate.values[0], iterate.values[1]]).label("median");
+    let points: PointSeries =
+        round.draws.selection(MAX_SCATTER_POINTS).iter().map(|point| [point[0], point[1]]).collect();
+    let truth = experiment
+        .truth()
+        .map(|truth| Layer::point(LayerRole::Truth, Marker::Star, [truth[0], truth[1]]).label("truth"));
+    let figure = Figure::new("Draws", first, second).with(Layer::points(LayerRole::Fit, Marker::Pixel, points));
+    let median =
+        Layer::point(LayerRole::Accent, Marker::Diamond, [iterate.values[0], iterate.values[1]]).label("median");
     Some(figure.with(median).with_all(truth))
 }

@@ -3,9 +3,8 @@
 use crate::report::Report;
 use crate::report::figure::Layer;
 
-/// A method's account of an iterate.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Account {
+pub(crate) struct MethodReport {
     /// Added to the fit's own report. The dashboard shows its text, and its figures in order of importance.
     pub(crate) report: Report,
     /// Drawn over v(t) and w(t) of the first trial.

@@ -1,4 +1,4 @@
-//! What each method shows of its own working.
+//! Each method's own diagnostics, as text, JSON and figures.
 
 mod auto;
 mod ekf;
@@ -8,19 +8,19 @@ mod mcmc;
 mod method_report;
 mod pinn;
 
-pub(crate) use method_report::Account;
+pub(crate) use method_report::MethodReport;
 
-use super::Moment;
+use super::IterateContext;
 use crate::estimate::Working;
 
-pub(crate) fn report(moment: Moment) -> Account {
-    match moment.iterate.working.as_deref() {
-        None => Account::default(),
-        Some(Working::Auto(working)) => auto::account(working, moment),
-        Some(Working::Gears(working)) => gears::account(working, moment),
-        Some(Working::Mcmc(working)) => mcmc::account(working, moment),
-        Some(Working::Fsd(working)) => fsd::account(working, moment),
-        Some(Working::Ekf(working)) => ekf::account(working, moment),
-        Some(Working::Pinn(working)) => pinn::account(working, moment),
+pub(crate) fn report(context: IterateContext) -> MethodReport {
+    match context.iterate.working.as_deref() {
+        None => MethodReport::default(),
+        Some(Working::Auto(diagnostics)) => auto::report(diagnostics, context),
+        Some(Working::Gears(diagnostics)) => gears::report(diagnostics, context),
+        Some(Working::Mcmc(diagnostics)) => mcmc::report(diagnostics, context),
+        Some(Working::Fsd(diagnostics)) => fsd::report(diagnostics, context),
+        Some(Working::Ekf(diagnostics)) => ekf::report(diagnostics, context),
+        Some(Working::Pinn(diagnostics)) => pinn::report(diagnostics, context),
     }
 }

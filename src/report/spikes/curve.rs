@@ -1,14 +1,14 @@
-//! The firing rate against the noise, which is the misfire curve, or against a number of the model.
+//! The firing rate against the noise, which is the misfire curve, or against a parameter of the model.
 
 use serde_json::json;
 
 use crate::cancel::Cancel;
 use crate::dynamics::{Protocol, Response, Runs, Varied, equilibria};
-use crate::report::export::{Cell, Table};
-use crate::report::fields::json_name;
-use crate::report::figure::{Axis, Figure, Layer, Marker, Role, Series, number};
-use crate::report::words::two_digits;
-use crate::report::{Block, Grid, Report};
+use crate::report::export::{CsvCell, CsvTable};
+use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
+use crate::report::formatting::two_digits;
+use crate::report::serialise::json_name;
+use crate::report::{Report, TextBlock, TextTable};
 use crate::solve::{Noise, Simulation};
 
 /// A misfire curve with bounded work for any simulation: one figure and a few sentences.
@@ -18,23 +18,30 @@ pub(crate) fn misfire(simulation: &Simulation, noise: Noise, seed: u64, cancel: 
     let model = &protocol.simulation.model;
     let is_resting = || equilibria(&model.system(0.0)).iter().any(|point| point.kind.is_stable());
     let start = if model.is_autonomous() && is_resting() { " from rest" } else { "" };
-    let mut text: Vec<Block> = trend(&protocol, &responses).into_iter().collect();
-    text.push(Block::aside(format!("{}{start}; the bars are one standard error.", effort(&protocol))));
+    let mut text: Vec<TextBlock> = trend(&protocol, &responses).into_iter().collect();
+    text.push(TextBlock::note(format!("{}{start}; the bars are one standard error.", averaging_note(&protocol))));
     Report { text, ..curve(&protocol, &responses) }
 }
 
 /// The table and the figure of a response curve.
 pub(crate) fn curve(protocol: &Protocol, responses: &[Response]) -> Report {
     let name = name(protocol);
-    let mut grid = Grid::new([name.as_str(), "rate", "standard error", "spikes", "mode"]);
-    let mut table = Table::new([name.as_str(), "rate", "rate_std_error", "count", "runs", "mode"]);
+    let mut text_table = TextTable::new([name.as_str(), "rate", "standard error", "spikes", "mode"]);
+    let mut table = CsvTable::new([name.as_str(), "rate", "rate_std_error", "count", "runs", "mode"]);
     let mut points = Vec::new();
     for (value, runs) in finished(responses) {
         let (rate, error, count, mode) = (runs.rate(), runs.std_error(), runs.mean_count(), runs.mode());
         let shown_error = error.map(two_digits).unwrap_or_default();
-        grid.push([number(value, 6), number(rate, 4), shown_error, number(count, 4), mode.to_string()]);
+        text_table.push([number(value, 6), number(rate, 4), shown_error, number(count, 4), mode.to_string()]);
         let made = runs.trains.len();
-        table.push([Cell::from(value), rate.into(), error.into(), count.into(), made.into(), json_name(mode).into()]);
+        table.push([
+            CsvCell::from(value),
+            rate.into(),
+            error.into(),
+            count.into(),
+            made.into(),
+            json_name(mode).into(),
+        ]);
         points.push(
             json!({"value": value, "rate": rate, "rate_std_error": error, "count": count, "runs": made, "mode": mode}),
         );
@@ -43,12 +50,12 @@ pub(crate) fn curve(protocol: &Protocol, responses: &[Response]) -> Report {
         Some(format!("at {name} = {}, {}", number(*value, 6), runs.as_ref().err()?))
     };
     let warnings: Vec<String> = responses.iter().filter_map(failure).collect();
-    let mut text = vec![Block::heading(format!("Spikes per time unit against {name}")), grid.into()];
+    let mut text = vec![TextBlock::heading(format!("Spikes per time unit against {name}")), text_table.into()];
     text.extend(trend(protocol, responses));
     text.extend(
         finished(responses)
             .any(|(_, runs)| runs.trains.len() > 1)
-            .then(|| Block::aside(format!("{}.", effort(protocol)))),
+            .then(|| TextBlock::note(format!("{}.", averaging_note(protocol)))),
     );
     let figures = vec![figure(protocol, responses)];
     let mut report =
@@ -79,7 +86,7 @@ fn current(Protocol { varied, noise, simulation, .. }: &Protocol) -> Option<f64>
     }
 }
 
-fn effort(protocol: &Protocol) -> String {
+fn averaging_note(protocol: &Protocol) -> String {
     format!(
         "Each point is the mean of {} runs of {} time units",
         protocol.runs,
@@ -88,13 +95,13 @@ fn effort(protocol: &Protocol) -> String {
 }
 
 /// What noise does to the rate, in a sentence.
-fn trend(protocol: &Protocol, responses: &[Response]) -> Option<Block> {
+fn trend(protocol: &Protocol, responses: &[Response]) -> Option<TextBlock> {
     let Varied::Noise { .. } = protocol.varied else { return None };
     let ((weakest, first), (strongest, last)) = (finished(responses).next()?, finished(responses).last()?);
     let onset = finished(responses).find(|(_, runs)| runs.rate() > 0.0).map(|(value, _)| number(value, 3));
     let ([weakest, strongest], [from, to]) =
         ([weakest, strongest].map(|value| number(value, 3)), [first, last].map(|runs| number(runs.rate(), 3)));
-    Some(Block::plain(match onset {
+    Some(TextBlock::plain(match onset {
         None => format!("No misfire occurs with noise up to {strongest}."),
         Some(onset) if first.rate() == 0.0 => {
             format!("Misfires are first seen at noise {onset}, and reach {to} per time unit at {strongest}.")
@@ -106,16 +113,16 @@ fn trend(protocol: &Protocol, responses: &[Response]) -> Option<Block> {
 }
 
 fn figure(protocol: &Protocol, responses: &[Response]) -> Figure {
-    let means: Series = finished(responses).map(|(value, runs)| [value, runs.rate()]).collect();
+    let means: PointSeries = finished(responses).map(|(value, runs)| [value, runs.rate()]).collect();
     let bars = finished(responses)
         .filter_map(|(value, runs)| runs.std_error().map(|error| [value, runs.rate() - error, runs.rate() + error]));
     let title = if matches!(protocol.varied, Varied::Noise { .. }) { "Misfire curve" } else { "Firing rate" };
     let is_in_view = |value: &f64| protocol.values.first() < Some(value) && Some(value) <= protocol.values.last();
     let cursor =
-        |value| Layer::vertical(Role::Accent, value).label(format!("{} = {}", name(protocol), number(value, 5)));
+        |value| Layer::vertical(LayerRole::Accent, value).label(format!("{} = {}", name(protocol), number(value, 5)));
     Figure::new(title, name(protocol), Axis::new("spikes per time unit").including(0.0))
-        .with(Layer::line(Role::Fit, means.clone()))
-        .with(Layer::error_bars(Role::Fit, bars))
-        .with(Layer::points(Role::Fit, Marker::Dot, means))
+        .with(Layer::line(LayerRole::Fit, means.clone()))
+        .with(Layer::error_bars(LayerRole::Fit, bars))
+        .with(Layer::points(LayerRole::Fit, Marker::Dot, means))
         .with_all(current(protocol).filter(is_in_view).map(cursor))
 }

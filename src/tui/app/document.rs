@@ -1,38 +1,37 @@
-//! The open preset: its edits, their history, and how it stands to the file on disk.
+//! The open preset: its edits, their history, and whether it matches the file on disk.
 
 use std::sync::Arc;
 
 use crate::preset::Preset;
-use crate::tui::jobs::{Load, Loaded};
+use crate::tui::jobs::{LoadRequest, LoadedPreset};
 
 const UNDO_DEPTH: usize = 500;
 
-/// What the end of a load did.
-pub(super) enum Finished {
+pub(super) enum LoadOutcome {
     Ignored,
     Edited,
-    Recut,
+    Reselect,
     Opened,
     /// The change was taken back, for this cause.
     Refused(String),
-    Unopened(String),
+    OpenFailed(String),
 }
 
 pub(in crate::tui) struct Document {
     /// With the newest edits, which may not be built yet.
     pub(in crate::tui) preset: Preset,
     /// The last state that was built.
-    pub(in crate::tui) loaded: Arc<Loaded>,
+    pub(in crate::tui) loaded: Arc<LoadedPreset>,
     /// Counts the changes of `loaded`.
     pub(in crate::tui) revision: u64,
-    /// The load under way, and its ticket.
-    pub(in crate::tui) pending: Option<(u64, Load)>,
-    tickets: u64,
+    /// The load under way, and its id.
+    pub(in crate::tui) pending: Option<(u64, LoadRequest)>,
+    last_load_id: u64,
     /// The text that was opened or saved last, against which edits count.
     baseline: String,
     /// The file's text when it was last read into, or written from, this document.
     pub(in crate::tui) on_disk: Option<String>,
-    /// The file's text when it was last looked at, whatever came of that.
+    /// The file's text when it was last looked at, whether or not it was loaded.
     pub(in crate::tui) last_seen: Option<String>,
     /// Why the file on disk cannot be used, while that is so.
     pub(in crate::tui) disk_error: Option<String>,
@@ -41,7 +40,7 @@ pub(in crate::tui) struct Document {
 }
 
 impl Document {
-    pub(in crate::tui) fn new(loaded: Arc<Loaded>) -> Self {
+    pub(in crate::tui) fn new(loaded: Arc<LoadedPreset>) -> Self {
         let preset = loaded.preset.clone();
         let on_disk = preset.path.as_ref().map(|_| preset.original().to_owned());
         Self {
@@ -52,7 +51,7 @@ impl Document {
             loaded,
             revision: 0,
             pending: None,
-            tickets: 0,
+            last_load_id: 0,
             disk_error: None,
             undo: Vec::new(),
             redo: Vec::new(),
@@ -78,9 +77,9 @@ impl Document {
         self.has_unsaved_edits() || self.on_disk.as_deref() != Some(&self.preset.text())
     }
 
-    pub(super) fn request(&mut self, load: Load) {
-        self.tickets += 1;
-        self.pending = Some((self.tickets, load));
+    pub(super) fn request(&mut self, load: LoadRequest) {
+        self.last_load_id += 1;
+        self.pending = Some((self.last_load_id, load));
     }
 
     /// Makes an edited preset the current one. Returns whether it differs.
@@ -88,18 +87,18 @@ impl Document {
         let has_changed = edited.text() != self.preset.text();
         if has_changed {
             self.replace(edited);
-            self.request(Load::Edit(self.preset.clone()));
+            self.request(LoadRequest::Edit(self.preset.clone()));
         }
         has_changed
     }
 
     /// Goes one edit back or forward, if there is one.
-    pub(super) fn travel(&mut self, is_forward: bool) -> bool {
+    pub(super) fn step_history(&mut self, is_forward: bool) -> bool {
         let (from, to) = if is_forward { (&mut self.redo, &mut self.undo) } else { (&mut self.undo, &mut self.redo) };
         let Some(mut other) = from.pop() else { return false };
         (other.name, other.path) = (self.preset.name.clone(), self.preset.path.clone());
         to.push(std::mem::replace(&mut self.preset, other));
-        self.request(Load::Edit(self.preset.clone()));
+        self.request(LoadRequest::Edit(self.preset.clone()));
         true
     }
 
@@ -112,7 +111,7 @@ impl Document {
 
     /// Gives up the load under way, and returns to the last state that was built.
     pub(super) fn abandon(&mut self) {
-        if let Some((_, Load::Edit(_))) = self.pending.take() {
+        if let Some((_, LoadRequest::Edit(_))) = self.pending.take() {
             let good = self.loaded.preset.text();
             if let Some(depth) = self.undo.iter().rposition(|earlier| earlier.text() == good) {
                 self.undo.truncate(depth);
@@ -123,41 +122,42 @@ impl Document {
         }
     }
 
-    pub(super) fn finish(&mut self, ticket: u64, result: Result<Arc<Loaded>, String>) -> Finished {
-        let Some((wanted, load)) = self.pending.clone() else { return Finished::Ignored };
+    pub(super) fn finish(&mut self, load_id: u64, result: Result<Arc<LoadedPreset>, String>) -> LoadOutcome {
+        let Some((wanted, load)) = self.pending.clone() else { return LoadOutcome::Ignored };
         let loaded = match (result, &load) {
             // While a key is held, the states in between are worth showing.
-            (Ok(loaded), Load::Edit(_)) => loaded,
-            _ if ticket != wanted => return Finished::Ignored,
+            (Ok(loaded), LoadRequest::Edit(_)) => loaded,
+            _ if load_id != wanted => return LoadOutcome::Ignored,
             (Ok(loaded), _) => loaded,
             (Err(cause), _) => {
                 self.abandon();
-                self.disk_error = matches!(load, Load::Disk(_)).then(|| cause.clone()).or(self.disk_error.take());
-                return if matches!(load, Load::Open(_)) {
-                    Finished::Unopened(cause)
+                self.disk_error =
+                    matches!(load, LoadRequest::Disk(_)).then(|| cause.clone()).or(self.disk_error.take());
+                return if matches!(load, LoadRequest::Open(_)) {
+                    LoadOutcome::OpenFailed(cause)
                 } else {
-                    Finished::Refused(cause)
+                    LoadOutcome::Refused(cause)
                 };
             }
         };
         self.revision += 1;
-        self.pending.take_if(|_| ticket == wanted);
+        self.pending.take_if(|_| load_id == wanted);
         self.loaded = Arc::clone(&loaded);
         match load {
-            Load::Edit(_) => Finished::Edited,
-            Load::Disk(preset) => {
+            LoadRequest::Edit(_) => LoadOutcome::Edited,
+            LoadRequest::Disk(preset) => {
                 self.replace(preset.clone());
                 self.saved(preset);
-                Finished::Edited
+                LoadOutcome::Edited
             }
-            Load::Recut(..) => {
+            LoadRequest::Reselect(..) => {
                 self.replace(loaded.preset.clone());
                 self.accept();
-                Finished::Recut
+                LoadOutcome::Reselect
             }
-            Load::Open(_) => {
-                *self = Self { revision: self.revision, tickets: self.tickets, ..Self::new(loaded) };
-                Finished::Opened
+            LoadRequest::Open(_) => {
+                *self = Self { revision: self.revision, last_load_id: self.last_load_id, ..Self::new(loaded) };
+                LoadOutcome::Opened
             }
         }
     }

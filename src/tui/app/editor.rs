@@ -1,34 +1,34 @@
 //! The parameter editor's rows and its selected cell.
 
-use super::fields::{self, Field};
-use crate::tui::jobs::Loaded;
-use crate::tui::navigation::shifted;
+use super::fields::{self, EditorField};
+use crate::tui::jobs::LoadedPreset;
+use crate::tui::navigation::clamped_offset;
 
 pub(in crate::tui) struct Editor {
     /// Never empty.
-    pub(in crate::tui) fields: Vec<Field>,
+    pub(in crate::tui) fields: Vec<EditorField>,
     pub(in crate::tui) selected: usize,
-    /// Whether a free number's guess is edited, and not its value in the model.
+    /// Whether a free parameter's guess is edited, and not its value in the model.
     pub(in crate::tui) edits_guess: bool,
 }
 
 impl Editor {
-    pub(super) fn new(loaded: &Loaded) -> Self {
+    pub(super) fn new(loaded: &LoadedPreset) -> Self {
         Self { fields: fields::of(&loaded.preset, &loaded.experiment), selected: 0, edits_guess: true }
     }
 
-    /// Takes the rows of a new experiment, and keeps the selection on the same number or else the same parameter.
-    pub(super) fn refresh(&mut self, loaded: &Loaded) {
+    /// Takes the rows of a new experiment, and keeps the selection on the same key, or else on the same parameter.
+    pub(super) fn refresh(&mut self, loaded: &LoadedPreset) {
         let old = self.field().clone();
         self.fields = fields::of(&loaded.preset, &loaded.experiment);
-        let parameter = |field: &Field| field.number.map(|key| key.parameter);
+        let parameter = |field: &EditorField| field.model_key.map(|key| key.parameter);
         let same = self.fields.iter().position(|field| field.key == old.key);
         let related =
             || self.fields.iter().position(|field| parameter(field).is_some() && parameter(field) == parameter(&old));
         self.selected = same.or_else(related).unwrap_or(0);
     }
 
-    pub(in crate::tui) fn field(&self) -> &Field {
+    pub(in crate::tui) fn field(&self) -> &EditorField {
         &self.fields[self.selected]
     }
 
@@ -38,7 +38,7 @@ impl Editor {
     }
 
     pub(super) fn select(&mut self, steps: i32) {
-        self.selected = shifted(self.selected, steps, self.fields.len());
+        self.selected = clamped_offset(self.selected, steps, self.fields.len());
     }
 
     /// The key of the selected cell.

@@ -6,38 +6,37 @@ use std::path::PathBuf;
 pub(in crate::tui) enum Effect {
     /// Write the preset, or this view's report. Unless `is_confirmed`, an existing file is asked about first.
     Write {
-        what: Written,
+        what: WriteTarget,
         path: PathBuf,
         is_confirmed: bool,
     },
     /// List a folder for the picker.
     List(PathBuf),
     /// Read the preset's file again.
-    Reread,
+    Reload,
     Copy(String),
     CopyCommand,
     Repaint,
     Suspend,
     Resume,
-    End(Ending),
+    Exit(ExitReason),
 }
 
-/// What goes into a file.
+/// What a file is written from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::tui) enum Written {
+pub(in crate::tui) enum WriteTarget {
     Preset,
     /// The preset, after which the dashboard ends.
-    LastPreset,
+    PresetThenQuit,
     Export,
 }
 
-/// Why the dashboard ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::tui) enum Ending {
+pub(in crate::tui) enum ExitReason {
     /// The user has saved any edits, or has chosen to drop them.
-    Chosen,
+    Quit,
     /// Ctrl-C or a signal: edits are kept.
     Interrupted,
     /// The terminal is gone: edits are kept, and nothing is printed.
-    Lost,
+    Disconnected,
 }

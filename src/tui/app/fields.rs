@@ -9,7 +9,7 @@ use crate::solve::Solver;
 
 /// The values that a field may take.
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::tui) enum Domain {
+pub(in crate::tui) enum FieldDomain {
     Any,
     Positive,
     NonNegative,
@@ -20,24 +20,24 @@ pub(in crate::tui) enum Domain {
 
 /// One row of the editor.
 #[derive(Clone, Debug)]
-pub(in crate::tui) struct Field {
+pub(in crate::tui) struct EditorField {
     pub(in crate::tui) label: String,
     /// Its dotted key in the preset.
     pub(in crate::tui) key: String,
-    pub(super) domain: Domain,
+    pub(super) domain: FieldDomain,
     /// The value in the built experiment; for a choice, its index.
     pub(super) built: f64,
-    /// The model's number, if it is one. The label is then its name in `guess`.
-    pub(super) number: Option<Key>,
-    /// Its place among the free numbers.
+    /// `None` for a setting. A parameter's label is its name in `guess`.
+    pub(super) model_key: Option<Key>,
+    /// Its index among the free parameters.
     pub(in crate::tui) free: Option<usize>,
-    /// What a setting means, or what stands in its place.
+    /// What a setting means, or what is used in its absence.
     pub(in crate::tui) note: String,
 }
 
-impl Field {
-    fn setting(label: &str, key: &str, domain: Domain, built: f64, note: impl Into<String>) -> Self {
-        Self { label: label.into(), key: key.into(), domain, built, number: None, free: None, note: note.into() }
+impl EditorField {
+    fn setting(label: &str, key: &str, domain: FieldDomain, built: f64, note: impl Into<String>) -> Self {
+        Self { label: label.into(), key: key.into(), domain, built, model_key: None, free: None, note: note.into() }
     }
 
     fn choice(label: &str, key: &str, names: &[&'static str], current: &str, note: &str) -> Self {
@@ -46,11 +46,11 @@ impl Field {
             _ => (name, format!("{name:?}")),
         };
         let index = names.iter().position(|name| *name == current).unwrap_or(0);
-        Self::setting(label, key, Domain::Choice(names.iter().copied().map(as_toml).collect()), index as f64, note)
+        Self::setting(label, key, FieldDomain::Choice(names.iter().copied().map(as_toml).collect()), index as f64, note)
     }
 
     pub(in crate::tui) fn is_in_model(&self) -> bool {
-        self.number.is_some()
+        self.model_key.is_some()
     }
 
     pub(in crate::tui) fn guess_key(&self) -> String {
@@ -64,8 +64,8 @@ impl Field {
 
     pub(in crate::tui) fn text(&self, preset: &Preset) -> String {
         match (&self.domain, self.value(preset)) {
-            (Domain::Choice(choices), index) => choices.get(index as usize).map_or("", |choice| choice.0).into(),
-            (Domain::Whole, value) => format!("{value}"),
+            (FieldDomain::Choice(choices), index) => choices.get(index as usize).map_or("", |choice| choice.0).into(),
+            (FieldDomain::Whole, value) => format!("{value}"),
             (_, value) if value.is_nan() => "–".into(),
             (_, value) => number(value, 4),
         }
@@ -77,51 +77,57 @@ impl Field {
         let is_shrinking = f64::from(steps) * value < 0.0;
         let size = value.abs() * if is_shrinking { 1.0 - 1e-9 } else { 1.0 + 1e-9 };
         let exponent = match self.domain {
-            Domain::Whole => return (value + f64::from(steps)).max(0.0),
-            Domain::Positive if size > 0.0 => size.log10().floor() - 1.0,
-            Domain::NonNegative if size > 0.0 => (size.log10().floor() - 1.0).max(size.log10().floor().min(-2.0)),
+            FieldDomain::Whole => return (value + f64::from(steps)).max(0.0),
+            FieldDomain::Positive if size > 0.0 => size.log10().floor() - 1.0,
+            FieldDomain::NonNegative if size > 0.0 => (size.log10().floor() - 1.0).max(size.log10().floor().min(-2.0)),
             _ => (size.log10().floor() - 1.0).max(-2.0),
         };
         // Going through text makes 0.21, where arithmetic would make 0.21000000000000002.
         let count = (value / 10_f64.powf(exponent)).round() + f64::from(steps);
         let moved = format!("{count}e{exponent}").parse().unwrap_or(value);
         match self.domain {
-            Domain::Positive if moved <= 0.0 => value / 2.0,
-            Domain::NonNegative => moved.max(0.0),
+            FieldDomain::Positive if moved <= 0.0 => value / 2.0,
+            FieldDomain::NonNegative => moved.max(0.0),
             _ => moved + 0.0,
         }
     }
 }
 
-/// The model's numbers, then the free numbers of single experiments, then the settings.
-pub(super) fn of(preset: &Preset, experiment: &Experiment) -> Vec<Field> {
+/// The model's parameters, then the free parameters of single experiments, then the settings.
+pub(super) fn of(preset: &Preset, experiment: &Experiment) -> Vec<EditorField> {
     let model = &experiment.simulation.model;
-    let place = |name: &str| experiment.free.iter().position(|free| free.name == name);
-    let domain = |is_positive| if is_positive { Domain::Positive } else { Domain::Any };
+    let free_index = |name: &str| experiment.free.iter().position(|free| free.name == name);
+    let domain = |is_positive| if is_positive { FieldDomain::Positive } else { FieldDomain::Any };
     let is_recorded = experiment.trials.iter().any(|trial| trial.source().is_some());
-    let numbers = model.keys().filter_map(|key| {
+    let parameters = model.keys().filter_map(|key| {
         let label = model.name(key);
         let is_unit = matches!(key.parameter, Parameter::VScale | Parameter::VOffset | Parameter::TScale);
         let field =
-            Field::setting(&label, &format!("model.{label}"), domain(model.is_positive(key)), model.get(key), "");
-        let is_shown = !is_unit || is_recorded || place(&label).is_some() || preset.get(&field.key).is_some();
-        is_shown.then(|| Field { number: Some(key), free: place(&label), ..field })
+            EditorField::setting(&label, &format!("model.{label}"), domain(model.is_positive(key)), model.get(key), "");
+        let is_shown = !is_unit || is_recorded || free_index(&label).is_some() || preset.get(&field.key).is_some();
+        is_shown.then(|| EditorField { model_key: Some(key), free: free_index(&label), ..field })
     });
     let own = experiment.trials.iter().flat_map(|trial| {
         let model = &trial.simulation.model;
         model.keys().filter(|key| trial.own.contains(&key.parameter)).map(move |key| {
             let name = format!("{}.{}", trial.key, model.name(key));
-            let field = Field::setting(&name, &name, domain(model.is_positive(key)), model.get(key), "");
-            Field { number: Some(key), free: place(&name), ..field }
+            let field = EditorField::setting(&name, &name, domain(model.is_positive(key)), model.get(key), "");
+            EditorField { model_key: Some(key), free: free_index(&name), ..field }
         })
     });
-    numbers.chain(own).chain(sampling(experiment)).chain(running(experiment)).collect()
+    parameters.chain(own).chain(sampling(experiment)).chain(solver_settings(experiment)).collect()
 }
 
-fn sampling(experiment: &Experiment) -> Vec<Field> {
+fn sampling(experiment: &Experiment) -> Vec<EditorField> {
     let span = experiment.simulation.clock.span();
     let Some(trial) = experiment.trials.first().filter(|trial| trial.key == "observations") else {
-        return vec![Field::setting("every", "observations.every", Domain::Positive, f64::NAN, "no samples yet")];
+        return vec![EditorField::setting(
+            "every",
+            "observations.every",
+            FieldDomain::Positive,
+            f64::NAN,
+            "no samples yet",
+        )];
     };
     let sigma = trial.sensor.map_or(f64::NAN, |sensor| sensor.sigma);
     let meaning = match (trial.sensor, trial.observations.is_noise_known()) {
@@ -129,22 +135,23 @@ fn sampling(experiment: &Experiment) -> Vec<Field> {
         (None, true) => "from the sd column",
         (None, false) => "from the residuals",
     };
-    let mut fields = vec![Field::setting("sigma", "observations.sigma", Domain::NonNegative, sigma, meaning)];
+    let mut fields =
+        vec![EditorField::setting("sigma", "observations.sigma", FieldDomain::NonNegative, sigma, meaning)];
     match &trial.origin {
         Origin::File(source) => {
             let (times, trace) = (&trial.observations.times, &source.trace);
             let [from, to] = trial.window.unwrap_or([times[0], times[times.len() - 1]]);
-            fields.push(Field::setting("from", "observations.window.0", Domain::Any, from, "fit window"));
-            fields.push(Field::setting("to", "observations.window.1", Domain::Any, to, "fit window"));
+            fields.push(EditorField::setting("from", "observations.window.0", FieldDomain::Any, from, "fit window"));
+            fields.push(EditorField::setting("to", "observations.window.1", FieldDomain::Any, to, "fit window"));
             let counts = [
                 ("sweep", trace.sweep, source.recording.sweeps()),
                 ("channel", trace.channel, source.recording.channels().len()),
             ];
             fields.extend(counts.into_iter().filter(|(.., count)| *count > 1).map(|(name, index, count)| {
-                Field::setting(
+                EditorField::setting(
                     name,
                     &format!("observations.{name}"),
-                    Domain::Whole,
+                    FieldDomain::Whole,
                     index as f64,
                     format!("0 to {}", count - 1),
                 )
@@ -152,10 +159,10 @@ fn sampling(experiment: &Experiment) -> Vec<Field> {
         }
         _ if trial.is_from_model() => {
             let count = trial.observations.rows().count();
-            fields.push(Field::setting(
+            fields.push(EditorField::setting(
                 "every",
                 "observations.every",
-                Domain::Positive,
+                FieldDomain::Positive,
                 span / count as f64,
                 format!("{count} samples"),
             ));
@@ -164,7 +171,7 @@ fn sampling(experiment: &Experiment) -> Vec<Field> {
                 .filter(|&state| trial.observations.covers(state))
                 .map(|state| state.name())
                 .collect();
-            fields.push(Field::choice(
+            fields.push(EditorField::choice(
                 "states",
                 "observations.states",
                 &["v, w", "v", "w"],
@@ -177,16 +184,16 @@ fn sampling(experiment: &Experiment) -> Vec<Field> {
     fields
 }
 
-fn running(experiment: &Experiment) -> Vec<Field> {
+fn solver_settings(experiment: &Experiment) -> Vec<EditorField> {
     let (clock, form) = (&experiment.simulation.clock, experiment.simulation.model.form);
     vec![
-        Field::setting("seed", "seed", Domain::Whole, experiment.seed as f64, "of all noise"),
-        Field::setting("noise v", "noise.v", Domain::NonNegative, experiment.noise.v, "process noise"),
-        Field::setting("noise w", "noise.w", Domain::NonNegative, experiment.noise.w, "process noise"),
-        Field::setting("end", "time.end", Domain::Any, clock.end, "of the time span"),
-        Field::setting("step", "time.step", Domain::Positive, clock.step, "in time"),
-        Field::choice("solver", "time.solver", &Solver::ALL.map(Solver::name), clock.solver.name(), ""),
-        Field::choice("form", "model.form", &Form::ALL.map(Form::name), form.name(), ""),
+        EditorField::setting("seed", "seed", FieldDomain::Whole, experiment.seed as f64, "of all noise"),
+        EditorField::setting("noise v", "noise.v", FieldDomain::NonNegative, experiment.noise.v, "process noise"),
+        EditorField::setting("noise w", "noise.w", FieldDomain::NonNegative, experiment.noise.w, "process noise"),
+        EditorField::setting("end", "time.end", FieldDomain::Any, clock.end, "of the time span"),
+        EditorField::setting("step", "time.step", FieldDomain::Positive, clock.step, "in time"),
+        EditorField::choice("solver", "time.solver", &Solver::ALL.map(Solver::name), clock.solver.name(), ""),
+        EditorField::choice("form", "model.form", &Form::ALL.map(Form::name), form.name(), ""),
     ]
 }
 
@@ -197,20 +204,24 @@ mod tests {
     #[test]
     fn a_nudge_suits_the_size_of_the_value() {
         let cases = [
-            (Domain::Any, 0.2, 1, 0.21),
-            (Domain::Any, 0.01, -1, 0.0),
-            (Domain::Any, 0.0, -10, -0.1),
-            (Domain::Any, 0.159077, 1, 0.17),
-            (Domain::Positive, 10.0, 1, 11.0),
-            (Domain::Positive, 10.0, -1, 9.9),
-            (Domain::Positive, 1e5, 10, 2e5),
-            (Domain::Positive, 0.001, -1, 0.00099),
-            (Domain::NonNegative, 0.001, 1, 0.002),
-            (Domain::NonNegative, 0.05, -10, 0.0),
-            (Domain::Whole, 0.0, -1, 0.0),
+            (FieldDomain::Any, 0.2, 1, 0.21),
+            (FieldDomain::Any, 0.01, -1, 0.0),
+            (FieldDomain::Any, 0.0, -10, -0.1),
+            (FieldDomain::Any, 0.159077, 1, 0.17),
+            (FieldDomain::Positive, 10.0, 1, 11.0),
+            (FieldDomain::Positive, 10.0, -1, 9.9),
+            (FieldDomain::Positive, 1e5, 10, 2e5),
+            (FieldDomain::Positive, 0.001, -1, 0.00099),
+            (FieldDomain::NonNegative, 0.001, 1, 0.002),
+            (FieldDomain::NonNegative, 0.05, -10, 0.0),
+            (FieldDomain::Whole, 0.0, -1, 0.0),
         ];
         for (domain, value, steps, expected) in cases {
-            assert_eq!(Field::setting("", "", domain, 0.0, "").nudged(value, steps), expected, "{value} by {steps}");
+            assert_eq!(
+                EditorField::setting("", "", domain, 0.0, "").nudged(value, steps),
+                expected,
+                "{value} by {steps}"
+            );
         }
     }
 }

@@ -5,14 +5,14 @@ use ratatui::layout::Rect;
 use crate::tui::navigation::{Pane, View};
 use crate::tui::widgets::plot::Placement;
 
-/// Where a frame put what can be pointed at or scrolled.
+/// Filled in while a frame is drawn.
 #[derive(Clone, Debug, Default)]
-pub(in crate::tui) struct Hits {
+pub(in crate::tui) struct HitMap {
     pub(in crate::tui) tabs: Vec<(View, Rect)>,
     pub(in crate::tui) panes: Vec<(Pane, Rect)>,
     pub(in crate::tui) plots: Vec<(Pane, Placement)>,
     /// The rows of the editor and of the log, by their index.
     pub(in crate::tui) rows: Vec<(usize, Rect)>,
     /// How far the topmost text can scroll.
-    pub(in crate::tui) most_scroll: usize,
+    pub(in crate::tui) max_scroll: usize,
 }

@@ -4,9 +4,9 @@ mod document;
 mod editor;
 mod effect;
 mod fields;
-mod fitting;
 mod hit_map;
 mod picker;
+mod playback;
 mod popup;
 mod update;
 mod view_settings;
@@ -16,13 +16,13 @@ use std::time::Instant;
 
 pub(super) use document::Document;
 pub(super) use editor::Editor;
-pub(super) use effect::{Effect, Ending, Written};
-pub(super) use fields::Field;
-pub(super) use fitting::Fitting;
-pub(super) use hit_map::Hits;
-pub(super) use picker::{Entry, Picker};
+pub(super) use effect::{Effect, ExitReason, WriteTarget};
+pub(super) use fields::EditorField;
+pub(super) use hit_map::HitMap;
+pub(super) use picker::{Picker, PickerEntry};
+pub(super) use playback::FitPlayback;
 pub(super) use popup::{Popup, Prompt, Question};
-pub(super) use view_settings::Explorer;
+pub(super) use view_settings::ViewSettings;
 
 use super::jobs::{Analysis, Assessment, Scene};
 use super::navigation::{Pane, Timeline, View};
@@ -35,9 +35,9 @@ pub(super) struct App {
     pub(super) theme: Theme,
     pub(super) document: Document,
     pub(super) editor: Editor,
-    pub(super) fitting: Fitting,
+    pub(super) playback: FitPlayback,
     pub(super) timeline: Timeline,
-    pub(super) explorer: Explorer,
+    pub(super) view_settings: ViewSettings,
     /// The workers' latest results. Each stays on screen until its successor arrives.
     pub(super) scene: Option<Scene>,
     pub(super) assessment: Option<Assessment>,
@@ -45,17 +45,17 @@ pub(super) struct App {
     pub(super) view: View,
     pub(super) pane: Pane,
     pub(super) is_zoomed: bool,
-    /// Turns of the figures that do not all fit, and lines scrolled in the view's text.
+    /// The page of figures, where not all fit, and the lines scrolled in the view's text.
     pub(super) figure: usize,
     pub(super) scroll: usize,
     pub(super) popup: Option<Popup>,
     /// Shown until the next key.
     pub(super) status: Option<(Tone, String)>,
     /// Where the last frame put things.
-    pub(super) hits: Hits,
+    pub(super) hit_map: HitMap,
     pub(super) effects: Vec<Effect>,
-    /// Input that must see the result of a load that is under way.
-    held: VecDeque<TerminalEvent>,
+    /// Input that waits for the load under way to finish.
+    queued_events: VecDeque<TerminalEvent>,
     now: Instant,
 }
 
@@ -64,9 +64,9 @@ impl App {
         Self {
             theme,
             editor: Editor::new(&document.loaded),
-            fitting: Fitting::new(now),
+            playback: FitPlayback::new(now),
             timeline: Timeline::default(),
-            explorer: Explorer::new(&document.loaded.experiment),
+            view_settings: ViewSettings::new(&document.loaded.experiment),
             document,
             scene: None,
             assessment: None,
@@ -78,9 +78,9 @@ impl App {
             scroll: 0,
             popup: None,
             status: None,
-            hits: Hits::default(),
+            hit_map: HitMap::default(),
             effects: Vec::new(),
-            held: VecDeque::new(),
+            queued_events: VecDeque::new(),
             now,
         }
     }
@@ -93,7 +93,7 @@ impl App {
         self.analyses[self.view as usize].as_ref()
     }
 
-    pub(super) fn say(&mut self, tone: Tone, text: impl Into<String>) {
+    pub(super) fn set_status(&mut self, tone: Tone, text: impl Into<String>) {
         self.status = Some((tone, text.into()));
     }
 }

@@ -8,7 +8,7 @@ use crate::preset::catalogue;
 
 /// A line of the picker.
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::tui) struct Entry {
+pub(in crate::tui) struct PickerEntry {
     /// A folder's name ends in a slash.
     pub(in crate::tui) name: String,
     pub(in crate::tui) about: String,
@@ -19,7 +19,7 @@ pub(in crate::tui) struct Picker {
     pub(in crate::tui) input: Input,
     pub(in crate::tui) selected: usize,
     /// The built-ins if no folder is typed, and then the entries of the folder.
-    entries: Vec<Entry>,
+    entries: Vec<PickerEntry>,
 }
 
 impl Picker {
@@ -34,15 +34,15 @@ impl Picker {
     }
 
     /// Takes the listing of [`Picker::folder`].
-    pub(in crate::tui) fn fill(&mut self, listing: Vec<Entry>) {
-        let built_in = catalogue().map(|(name, about)| Entry { name: name.into(), about });
+    pub(in crate::tui) fn fill(&mut self, listing: Vec<PickerEntry>) {
+        let built_in = catalogue().map(|(name, about)| PickerEntry { name: name.into(), about });
         self.entries = built_in.filter(|_| self.parts().0.is_empty()).chain(listing).collect();
     }
 
     /// The entries that hold what is typed: an exact match, then those that start with it, then the rest.
-    pub(in crate::tui) fn matches(&self) -> Vec<&Entry> {
+    pub(in crate::tui) fn matches(&self) -> Vec<&PickerEntry> {
         let typed = self.parts().1.to_lowercase();
-        let mut matches: Vec<&Entry> =
+        let mut matches: Vec<&PickerEntry> =
             self.entries.iter().filter(|entry| entry.name.to_lowercase().contains(&typed)).collect();
         matches.sort_by_key(|entry| (entry.name != self.parts().1, !entry.name.to_lowercase().starts_with(&typed)));
         matches

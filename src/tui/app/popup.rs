@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use tui_input::Input;
 
-use super::{Picker, Written};
+use super::{Picker, WriteTarget};
 use crate::data::printable;
 use crate::preset::Preset;
 
@@ -32,8 +32,8 @@ pub(in crate::tui) enum Popup {
 pub(in crate::tui) enum Prompt {
     Value,
     Assignment,
-    Gap,
-    Path(Written),
+    MinGap,
+    Path(WriteTarget),
 }
 
 /// Something that must not happen without a yes.
@@ -41,7 +41,7 @@ pub(in crate::tui) enum Prompt {
 pub(in crate::tui) enum Question {
     Quit,
     Open(PathBuf),
-    Overwrite(Written, PathBuf),
+    Overwrite(WriteTarget, PathBuf),
     Reload(Box<Preset>),
 }
 

@@ -4,31 +4,31 @@ use crate::assess::intervals::Kind;
 use crate::assess::map::MapAxis;
 use crate::experiment::Experiment;
 use crate::model::Parameter;
-use crate::tui::jobs::{Basis, DesignChoice};
+use crate::tui::jobs::{DesignPoint, DesignSettings};
 
 /// The kinds of interval, in the order in which a key goes through them.
 pub(super) const INTERVALS: [Kind; 3] = [Kind::Profile, Kind::Posterior, Kind::Wald];
 
 #[derive(Debug, Default)]
-pub(in crate::tui) struct Explorer {
-    pub(in crate::tui) design: DesignChoice,
+pub(in crate::tui) struct ViewSettings {
+    pub(in crate::tui) design: DesignSettings,
     /// The selected observation in the design.
     pub(super) observation: usize,
-    pub(in crate::tui) landscape: LandscapeChoice,
+    pub(in crate::tui) landscape: LandscapeSettings,
     /// The bifurcation diagram's parameter and range, unless they are the default ones.
-    pub(in crate::tui) swept: Option<Parameter>,
+    pub(in crate::tui) sweep_parameter: Option<Parameter>,
     pub(in crate::tui) sweep_range: Option<[f64; 2]>,
     pub(super) intervals: usize,
     /// While a study is shown, the power of ten by which its runs differ from the default.
-    pub(in crate::tui) study: Option<i32>,
-    pub(in crate::tui) shows_papers: bool,
+    pub(in crate::tui) study_exponent: Option<i32>,
+    pub(in crate::tui) shows_reproduction: bool,
 }
 
-impl Explorer {
+impl ViewSettings {
     /// Where no truth is known, the model's own values are only a start, so designs are made at the estimate.
     pub(super) fn new(experiment: &Experiment) -> Self {
-        let basis = if experiment.is_truth_known() { Basis::Model } else { Basis::Estimate };
-        Self { design: DesignChoice { basis, ..DesignChoice::default() }, ..Self::default() }
+        let design_point = if experiment.is_truth_known() { DesignPoint::Model } else { DesignPoint::Estimate };
+        Self { design: DesignSettings { design_point, ..DesignSettings::default() }, ..Self::default() }
     }
 
     pub(in crate::tui) fn intervals(&self) -> Kind {
@@ -37,7 +37,7 @@ impl Explorer {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::tui) struct LandscapeChoice {
+pub(in crate::tui) struct LandscapeSettings {
     /// `None` follows the guess, the truth and the estimate.
     pub(super) axes: Option<[MapAxis; 2]>,
     pub(in crate::tui) is_basin: bool,

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Loaded, Progress};
+use super::{FitProgress, LoadedPreset};
 use crate::assess::map::{MapAxis, Overlay};
 use crate::assess::summary::Summary;
 use crate::cancel::Cancel;
 use crate::dynamics::{Runs, Stability};
 use crate::estimate::Method;
 use crate::experiment::Experiment;
-use crate::report::{Block, Tone, fit, spikes, stability};
+use crate::report::{TextBlock, Tone, fit, spikes, stability};
 
 /// What an assessment depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,8 +27,8 @@ pub(in crate::tui) struct Assessment {
     /// `None` at the guess, which is no estimate.
     pub(in crate::tui) summary: Option<Summary>,
     /// The misfit; or what the model does.
-    pub(in crate::tui) text: Vec<Block>,
-    pub(in crate::tui) warnings: Vec<Block>,
+    pub(in crate::tui) text: Vec<TextBlock>,
+    pub(in crate::tui) warnings: Vec<TextBlock>,
     /// The fit in the plane of the map.
     pub(in crate::tui) overlay: Option<Overlay>,
     /// While the menu of methods is open, those that do not apply.
@@ -46,28 +46,28 @@ impl Assessment {
     }
 }
 
-/// The model's fate, and its spikes in this run.
-fn behaviour(experiment: &Experiment, cancel: &Cancel) -> Vec<Block> {
+/// The model's long-run behaviour, and its spikes in this run.
+fn behaviour(experiment: &Experiment, cancel: &Cancel) -> Vec<TextBlock> {
     let (model, end) = (&experiment.simulation.model, experiment.simulation.clock.end);
-    let verdict = Block::plain(stability::verdict(model, end, &Stability::of(&model.system(end))));
+    let verdict = TextBlock::plain(stability::long_run_behaviour(model, end, &Stability::of(&model.system(end))));
     model.is_autonomous().then_some(verdict).into_iter().chain(firing(experiment, cancel)).collect()
 }
 
 /// The firing mode, the count and the intervals of one run of the model.
-pub(super) fn firing(experiment: &Experiment, cancel: &Cancel) -> impl Iterator<Item = Block> + use<> {
+pub(super) fn firing(experiment: &Experiment, cancel: &Cancel) -> impl Iterator<Item = TextBlock> + use<> {
     let runs = Runs::of(&experiment.simulation, experiment.noise, experiment.seed, 1, cancel.into());
     headlines(runs.map(|runs| spikes::simulated(experiment, &runs, false).text).unwrap_or_default())
 }
 
 /// The start of a report on spikes, without its remarks on method.
-pub(super) fn headlines(text: Vec<Block>) -> impl Iterator<Item = Block> {
-    text.into_iter().take(3).filter(|block| !matches!(block, Block::Text(Tone::Aside, _)))
+pub(super) fn headlines(text: Vec<TextBlock>) -> impl Iterator<Item = TextBlock> {
+    text.into_iter().take(3).filter(|block| !matches!(block, TextBlock::Text(Tone::Note, _)))
 }
 
 pub(in crate::tui) fn assess(
     key: AssessmentKey,
-    loaded: &Loaded,
-    progress: Option<Arc<Progress>>,
+    loaded: &LoadedPreset,
+    progress: Option<Arc<FitProgress>>,
     cancel: &Cancel,
 ) -> Assessment {
     let experiment = &loaded.experiment;
@@ -86,7 +86,7 @@ pub(in crate::tui) fn assess(
         (None, Ok(_)) => (None, Vec::new(), Vec::from_iter(experiment.simulation.step_warning())),
         (None, Err(_)) => (None, behaviour(experiment, cancel), Vec::from_iter(experiment.simulation.step_warning())),
     };
-    let warnings = warnings.into_iter().map(|warning| Block::Text(Tone::Warning, warning)).collect();
+    let warnings = warnings.into_iter().map(|warning| TextBlock::Text(Tone::Warning, warning)).collect();
     let problem = loaded.problem.as_ref().ok().filter(|_| key.is_choosing_method);
     let is_refused =
         |&method: &Method| problem.is_some_and(|problem| experiment.settings.with(method).estimator(problem).is_err());

@@ -1,4 +1,4 @@
-//! Taking the view on screen away: as a file, or as the command that makes it.
+//! Exporting the view on screen as a file, or as the command that makes it.
 
 use std::io;
 use std::path::PathBuf;
@@ -6,18 +6,18 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::Loaded;
+use super::LoadedPreset;
 use crate::assess::summary::Summary;
 use crate::estimate::Record;
 use crate::experiment::Experiment;
 use crate::preset::Preset;
-use crate::report::result::{Format, Provenance};
-use crate::report::{Moment, Report, Wants, fit, simulate};
+use crate::report::result::{OutputFormat, Provenance};
+use crate::report::{IterateContext, Report, WantedOutputs, fit, simulate};
 
 /// A view to be written to a file.
 pub(in crate::tui) struct Export {
     pub(in crate::tui) path: PathBuf,
-    pub(in crate::tui) loaded: Arc<Loaded>,
+    pub(in crate::tui) loaded: Arc<LoadedPreset>,
     pub(in crate::tui) command: Vec<String>,
     /// `None` stands for the report of the fit or the simulation, which is made on the worker.
     pub(in crate::tui) report: Option<Report>,
@@ -28,7 +28,7 @@ pub(in crate::tui) struct Export {
 impl Export {
     pub(in crate::tui) fn write(self) -> io::Result<()> {
         let Self { path, loaded, command, report, record } = self;
-        let (experiment, is_csv) = (&loaded.experiment, Format::of(&path) == Some(Format::Csv));
+        let (experiment, is_csv) = (&loaded.experiment, OutputFormat::of(&path) == Some(OutputFormat::Csv));
         let report = report.unwrap_or_else(|| main_report(experiment, record.as_ref(), is_csv));
         let settings = loaded.preset.settings().map_err(io::Error::other)?;
         let provenance = Provenance {
@@ -38,7 +38,7 @@ impl Export {
             settings,
             ..Provenance::default()
         };
-        report.save(&path, Format::Text, &provenance)
+        report.save(&path, OutputFormat::Text, &provenance)
     }
 }
 
@@ -58,12 +58,12 @@ pub(in crate::tui) fn command_line(mut words: Vec<String>, preset: &Preset) -> R
 /// The fit, or else the simulation. As CSV a fit is its curves and data, since the estimates fit on the clipboard.
 fn main_report(experiment: &Experiment, record: Option<&Record>, is_csv: bool) -> Report {
     let Some(record) = record else {
-        return simulate::report(experiment, &[], Wants { json: !is_csv, figures: false });
+        return simulate::report(experiment, &[], WantedOutputs { json: !is_csv, figures: false });
     };
     let (problem, iterate) = (&record.problem, record.last());
     let mut report = fit::report(experiment, record, &Summary::of(experiment, problem, iterate));
     if is_csv {
-        report.figures.splice(0..0, fit::figures(Moment { experiment, problem, iterate }));
+        report.figures.splice(0..0, fit::figures(IterateContext { experiment, problem, iterate }));
         report.table = None;
     }
     report

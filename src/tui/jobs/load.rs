@@ -6,54 +6,54 @@ use std::sync::Arc;
 use crate::estimate::{Iterate, Problem};
 use crate::experiment::{Experiment, NothingToFit, Trial};
 use crate::preset::{DataChoice, Preset, PresetError};
-use crate::report::traces::Measured;
+use crate::report::traces::ObservedSeries;
 
 /// A request for a new experiment, which a worker carries out.
 #[derive(Clone, Debug)]
-pub(in crate::tui) enum Load {
+pub(in crate::tui) enum LoadRequest {
     /// The preset as edited.
     Edit(Preset),
     /// The preset's file as it now reads.
     Disk(Preset),
-    /// A preset chosen afresh for another sweep, channel or window of the same recording.
-    Recut(Preset, DataChoice),
+    /// A preset proposed anew for another sweep, channel or window of the same recording.
+    Reselect(Preset, DataChoice),
     /// Another preset or data file.
     Open(PathBuf),
 }
 
-impl Load {
-    pub(in crate::tui) fn run(self) -> Result<Arc<Loaded>, String> {
+impl LoadRequest {
+    pub(in crate::tui) fn run(self) -> Result<Arc<LoadedPreset>, String> {
         let is_edit = matches!(self, Self::Edit(_));
         let preset = match self {
             Self::Edit(preset) | Self::Disk(preset) => Ok(preset),
-            Self::Recut(old, choice) => old.rechosen(&choice).and_then(|mut new| {
+            Self::Reselect(old, choice) => old.rechosen(&choice).and_then(|mut new| {
                 old.get("fit.method").map_or(Ok(()), |method| new.set("fit.method", method.clone())).map(|()| new)
             }),
             Self::Open(path) => Preset::open(&path),
         };
         let describe = |error: PresetError| if is_edit { error.cause } else { error.to_string() };
-        preset.and_then(Loaded::new).map(Arc::new).map_err(describe)
+        preset.and_then(LoadedPreset::new).map(Arc::new).map_err(describe)
     }
 }
 
 /// A preset that has been built.
-pub(in crate::tui) struct Loaded {
+pub(in crate::tui) struct LoadedPreset {
     pub(in crate::tui) preset: Preset,
     pub(in crate::tui) experiment: Experiment,
     pub(in crate::tui) problem: Result<Problem, NothingToFit>,
     /// For each fitted trial and then each validation set.
-    pub(in crate::tui) measured: Vec<Measured>,
+    pub(in crate::tui) measured: Vec<ObservedSeries>,
 }
 
-impl Loaded {
+impl LoadedPreset {
     pub(in crate::tui) fn new(preset: Preset) -> Result<Self, PresetError> {
         let experiment = preset.build()?;
-        let measured = experiment.trials.iter().chain(&experiment.validation).map(Measured::of).collect();
+        let measured = experiment.trials.iter().chain(&experiment.validation).map(ObservedSeries::of).collect();
         Ok(Self { preset, problem: experiment.problem(), experiment, measured })
     }
 
     /// The trial with this number, or the first if there are not that many.
-    pub(in crate::tui) fn trial(&self, index: usize) -> Option<(&Trial, &Measured)> {
+    pub(in crate::tui) fn trial(&self, index: usize) -> Option<(&Trial, &ObservedSeries)> {
         let all = || self.experiment.trials.iter().chain(&self.experiment.validation).zip(&self.measured);
         all().nth(index).or_else(|| all().next())
     }

@@ -7,9 +7,11 @@ mod fit;
 mod load;
 mod scene;
 
-pub(super) use analysis::{Analysis, AnalysisInputs, Basis, DesignChoice, Detail, Request, Task, analyse};
+pub(super) use analysis::{
+    Analysis, AnalysisDetail, AnalysisInputs, AnalysisKind, AnalysisRequest, DesignPoint, DesignSettings, analyse,
+};
 pub(super) use assessment::{Assessment, AssessmentKey, assess};
 pub(super) use export::{Export, command_line};
-pub(super) use fit::{Progress, run_fit};
-pub(super) use load::{Load, Loaded};
+pub(super) use fit::{FitProgress, run_fit};
+pub(super) use load::{LoadRequest, LoadedPreset};
 pub(super) use scene::{Scene, SceneKey, scene};

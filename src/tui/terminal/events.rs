@@ -25,32 +25,32 @@ pub(crate) enum TerminalEvent {
     /// SIGCONT: call [`Screen::resume`](super::Screen::resume) and draw.
     Resume,
     /// The terminal is gone: save and end at once, printing nothing. Sent once, and nothing follows it.
-    Lost,
+    Disconnected,
 }
 
 /// The sending end that the listening threads share.
-struct Outbox<E> {
+struct EventSender<E> {
     sender: Sender<E>,
     lost: AtomicBool,
 }
 
-impl<E: From<TerminalEvent>> Outbox<E> {
+impl<E: From<TerminalEvent>> EventSender<E> {
     /// Returns whether more events are wanted.
     fn send(&self, event: TerminalEvent) -> bool {
-        let is_loss = event == TerminalEvent::Lost;
+        let is_loss = event == TerminalEvent::Disconnected;
         !self.lost.fetch_or(is_loss, Ordering::SeqCst) && self.sender.send(event.into()).is_ok() && !is_loss
     }
 }
 
 /// Sends every [`TerminalEvent`] to `sender`, from threads that last as long as the process.
 pub(crate) fn listen<E: From<TerminalEvent> + Send + 'static>(sender: Sender<E>) -> io::Result<()> {
-    let outbox = Arc::new(Outbox { sender, lost: AtomicBool::new(false) });
+    let shared_sender = Arc::new(EventSender { sender, lost: AtomicBool::new(false) });
     #[cfg(unix)]
     {
-        unix::forward_signals(Arc::clone(&outbox))?;
-        unix::watch_for_hang_up(Arc::clone(&outbox))?;
+        unix::forward_signals(Arc::clone(&shared_sender))?;
+        unix::watch_for_hang_up(Arc::clone(&shared_sender))?;
     }
-    spawn("input", move || while next_input().is_none_or(|event| outbox.send(event)) {})
+    spawn("input", move || while next_input().is_none_or(|event| shared_sender.send(event)) {})
 }
 
 fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
@@ -64,7 +64,7 @@ fn next_input() -> Option<TerminalEvent> {
         Ok(Event::Paste(text)) => Some(TerminalEvent::Paste(text)),
         Ok(Event::Resize(..)) => Some(TerminalEvent::Resize),
         Ok(_) => None,
-        Err(error) => (error.kind() != io::ErrorKind::Interrupted).then_some(TerminalEvent::Lost),
+        Err(error) => (error.kind() != io::ErrorKind::Interrupted).then_some(TerminalEvent::Disconnected),
     }
 }
 
@@ -90,38 +90,42 @@ mod unix {
     use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
     use signal_hook::iterator::Signals;
 
-    use super::{Outbox, TerminalEvent, spawn};
+    use super::{EventSender, TerminalEvent, spawn};
 
     /// How long the program has to act on a request to end, before another one ends it by force.
-    const PATIENCE: Duration = Duration::from_secs(1);
+    const GRACE_PERIOD: Duration = Duration::from_secs(1);
 
-    pub(super) fn forward_signals<E: From<TerminalEvent> + Send + 'static>(outbox: Arc<Outbox<E>>) -> io::Result<()> {
+    pub(super) fn forward_signals<E: From<TerminalEvent> + Send + 'static>(
+        shared_sender: Arc<EventSender<E>>,
+    ) -> io::Result<()> {
         // crossterm also reports SIGWINCH, but not while it waits for the rest of a paste or an escape sequence.
         let mut signals = Signals::new([SIGTERM, SIGINT, SIGQUIT, SIGHUP, SIGTSTP, SIGCONT, SIGWINCH])?;
         spawn("signals", move || {
             let mut asked_to_end = None;
             for signal in signals.forever() {
                 let event = match signal {
-                    SIGHUP => TerminalEvent::Lost,
+                    SIGHUP => TerminalEvent::Disconnected,
                     SIGTSTP => TerminalEvent::Suspend,
                     SIGCONT => TerminalEvent::Resume,
                     SIGWINCH => TerminalEvent::Resize,
                     _ => TerminalEvent::Terminate,
                 };
                 if event == TerminalEvent::Terminate
-                    && asked_to_end.get_or_insert_with(Instant::now).elapsed() > PATIENCE
+                    && asked_to_end.get_or_insert_with(Instant::now).elapsed() > GRACE_PERIOD
                 {
                     // The main thread is stuck, most likely in writing to a stalled link, so write nothing more.
                     let _ = crossterm::terminal::disable_raw_mode();
                     let _ = signal_hook::low_level::emulate_default_handler(signal);
                 }
-                outbox.send(event);
+                shared_sender.send(event);
             }
         })
     }
 
     /// SIGHUP may never come, and crossterm's reader spins on a closed terminal instead of returning.
-    pub(super) fn watch_for_hang_up<E: From<TerminalEvent> + Send + 'static>(outbox: Arc<Outbox<E>>) -> io::Result<()> {
+    pub(super) fn watch_for_hang_up<E: From<TerminalEvent> + Send + 'static>(
+        shared_sender: Arc<EventSender<E>>,
+    ) -> io::Result<()> {
         // Standard input may be a pipe of data, but the dashboard's output is always the terminal.
         let terminal = File::from(io::stdout().as_fd().try_clone_to_owned()?);
         let (mut poll, mut events) = (Poll::new()?, Events::with_capacity(1));
@@ -133,7 +137,7 @@ mod unix {
                     return;
                 }
             }
-            outbox.send(TerminalEvent::Lost);
+            shared_sender.send(TerminalEvent::Disconnected);
         })
     }
 }
@@ -147,9 +151,10 @@ mod tests {
     #[test]
     fn a_loss_is_reported_once_and_last() {
         let (sender, receiver) = mpsc::channel::<TerminalEvent>();
-        let outbox = Outbox { sender, lost: AtomicBool::new(false) };
-        let events = [TerminalEvent::Resize, TerminalEvent::Lost, TerminalEvent::Resume, TerminalEvent::Lost];
-        assert_eq!(events.map(|event| outbox.send(event)), [true, false, false, false]);
-        assert_eq!(receiver.try_iter().collect::<Vec<_>>(), [TerminalEvent::Resize, TerminalEvent::Lost]);
+        let shared_sender = EventSender { sender, lost: AtomicBool::new(false) };
+        let events =
+            [TerminalEvent::Resize, TerminalEvent::Disconnected, TerminalEvent::Resume, TerminalEvent::Disconnected];
+        assert_eq!(events.map(|event| shared_sender.send(event)), [true, false, false, false]);
+        assert_eq!(receiver.try_iter().collect::<Vec<_>>(), [TerminalEvent::Resize, TerminalEvent::Disconnected]);
     }
 }

@@ -1,35 +1,38 @@
-//! The terminal: taking it over, drawing on it, listening to it, and giving it back however the program ends.
+//! The terminal: entering raw mode, drawing, reading events, and restoring it however the program ends.
 
+mod backend;
 mod clipboard;
 mod events;
 mod modes;
 #[cfg(all(test, unix))]
 mod tests;
-mod wire;
 
 use std::io::{self, Stdout, Write};
 
 use ratatui::layout::Size;
 use ratatui::{Frame, Terminal};
 
+use backend::AnsiBackend;
 pub(crate) use events::{TerminalEvent, listen};
-use wire::Wire;
+
+const FALLBACK_SIZE: Size = Size::new(80, 24);
+const MAX_SIZE: Size = Size::new(2000, 1000);
 
 /// The terminal in raw mode on the alternate screen. Dropping it, or a panic on its thread, restores the terminal.
 ///
 /// While it lives, a panic on any other thread prints nothing, for whoever catches it to report.
 pub(crate) struct Screen {
-    terminal: Terminal<Wire<Stdout>>,
+    terminal: Terminal<AnsiBackend<Stdout>>,
     mouse: bool,
 }
 
 impl Screen {
     /// Takes over the terminal. With `mouse`, clicks, drags and the wheel are reported.
     ///
-    /// Call [`listen`] first, so that no signal can find the terminal raw and itself unhandled.
+    /// Call [`listen`] first, so that signals are handled before the terminal is raw.
     pub(crate) fn enter(mouse: bool) -> io::Result<Self> {
         modes::install_panic_hook();
-        let mut screen = Self { terminal: Terminal::new(Wire::new(io::stdout(), size()))?, mouse };
+        let mut screen = Self { terminal: Terminal::new(AnsiBackend::new(io::stdout(), size()))?, mouse };
         screen.resume()?;
         Ok(screen)
     }
@@ -84,7 +87,7 @@ impl Drop for Screen {
 /// The size to draw at. Serial lines and some containers report none, and a wrong one must not exhaust memory.
 fn size() -> Size {
     match crossterm::terminal::size() {
-        Ok((0, 0)) | Err(_) => Size::new(80, 24),
-        Ok((width, height)) => Size::new(width.min(2000), height.min(1000)),
+        Ok((0, 0)) | Err(_) => FALLBACK_SIZE,
+        Ok((width, height)) => Size::new(width.min(MAX_SIZE.width), height.min(MAX_SIZE.height)),
     }
 }

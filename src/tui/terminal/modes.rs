@@ -30,7 +30,7 @@ pub(super) fn enter(mouse: bool) -> io::Result<()> {
     send(&[ENTER, if mouse { MOUSE } else { "" }].concat())
 }
 
-/// Restores the terminal if it is still there. If it is not, nobody is left to tell.
+/// Restores the terminal if it is still there. A failure could not be reported, so it is ignored.
 pub(super) fn leave() {
     if ENTERED.swap(false, Ordering::SeqCst) {
         let _ = send(LEAVE);

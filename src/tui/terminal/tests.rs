@@ -5,11 +5,11 @@ use portable_pty::{CommandBuilder, PtySize, native_pty_system};
 use super::Screen;
 
 /// Set in the copy of the test that does the panicking.
-const VICTIM: &str = "FHN_TEST_PANICS";
+const IS_CHILD_VARIABLE: &str = "FHN_TEST_PANICS";
 
 #[test]
 fn a_panic_restores_the_terminal_and_a_workers_panic_leaves_it() {
-    if std::env::var_os(VICTIM).is_some() {
+    if std::env::var_os(IS_CHILD_VARIABLE).is_some() {
         let _screen = Screen::enter(true).unwrap();
         assert!(std::thread::spawn(|| panic!("of a worker")).join().is_err());
         println!("still drawing");
@@ -18,7 +18,7 @@ fn a_panic_restores_the_terminal_and_a_workers_panic_leaves_it() {
     let terminal = native_pty_system().openpty(PtySize::default()).unwrap();
     let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
     command.args(["--nocapture", "a_panic_restores_the_terminal"]);
-    command.env(VICTIM, "1");
+    command.env(IS_CHILD_VARIABLE, "1");
     let mut child = terminal.slave.spawn_command(command).unwrap();
     drop(terminal.slave);
     let mut output = Vec::new();

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 /// The braille patterns. The first is blank.
 pub(super) const BRAILLE: RangeInclusive<char> = '\u{2800}'..='\u{28ff}';
 
-/// Pairs of equally long strings: characters, and what stands in for each.
-const STAND_INS: [(&str, &str); 10] = [
+/// Pairs of equally long strings: characters, and the fallback for each.
+const FALLBACKS: [(&str, &str); 10] = [
     ("●○◆◇■□▲▼△×★◎•", "oODdHUAVTx*@o"),
     ("─━═╌┄┈╴╶│┃║╎┆┊╵╷╱╲", "--=--.--|||!::||/\\"),
     ("▁▂▃▄▅▆▇█▀░▒▓", "__.-=+*#\":+%"),
@@ -20,13 +20,13 @@ const STAND_INS: [(&str, &str); 10] = [
 ];
 
 /// The nearest ASCII character, or `?` if none is near.
-pub(super) fn stand_in(symbol: char) -> char {
+pub(super) fn fallback(symbol: char) -> char {
     if symbol.is_ascii() {
         return symbol;
     }
-    let listed = STAND_INS.iter().flat_map(|(from, to)| from.chars().zip(to.chars())).find(|(from, _)| *from == symbol);
+    let listed = FALLBACKS.iter().flat_map(|(from, to)| from.chars().zip(to.chars())).find(|(from, _)| *from == symbol);
     match (listed, symbol) {
-        (Some((_, stand_in)), _) => stand_in,
+        (Some((_, fallback)), _) => fallback,
         (_, '\u{2500}'..='\u{257f}') => '+',
         (_, '\u{2580}'..='\u{259f}') => '#',
         (_, '\u{2800}') => ' ',
@@ -40,8 +40,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_listed_character_has_one_ascii_stand_in() {
-        for (from, to) in STAND_INS {
+    fn each_listed_character_has_one_ascii_fallback() {
+        for (from, to) in FALLBACKS {
             assert!(to.is_ascii() && from.chars().count() == to.len(), "{from} {to}");
         }
     }

@@ -3,16 +3,18 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 
-use super::Canvas;
+use super::Painter;
 use super::layout::{editor_and_rest, indented, upper_and_lower};
 use crate::report::figure::{AxisKind, Figure};
-use crate::report::{Block, Tone};
+use crate::report::{TextBlock, Tone};
 use crate::tui::navigation::{Pane, View};
 
-/// The least width and height at which a figure is worth drawing.
-const SMALLEST: [u16; 2] = [38, 10];
+/// The minimum width and height at which a figure is worth drawing.
+const MIN_FIGURE_SIZE: [u16; 2] = [38, 10];
+/// Of a figure, in columns to a row.
+const PREFERRED_ASPECT_RATIO: f64 = 3.5;
 
-impl Canvas<'_> {
+impl Painter<'_> {
     pub(super) fn analysis_view(&mut self, area: Rect) {
         let panes = self.app.view.panes();
         let plots =
@@ -31,14 +33,14 @@ impl Canvas<'_> {
             self.parameters(editor);
             self.report_text(text);
         } else {
-            // The table is the point here, so it gets the lines that it needs, up to half.
+            // The table matters most here, so it gets the lines that it needs, up to half.
             let needed = self.wrapped(&self.report_blocks(), Rect { width: area.width.saturating_sub(3), ..area }).len()
                 as u16
                 + 2;
             let figures = self.app.analysis().map_or(&[][..], |analysis| &analysis.report.figures);
             let (has_figures, height) = (!figures.is_empty(), needed.min(area.height * 11 / 20));
             // With no room for both, the focused one has the screen.
-            let height = match area.height - height < least_height(figures) {
+            let height = match area.height - height < min_height(figures) {
                 _ if !has_figures => area.height,
                 true if self.app.pane == Pane::Text => area.height,
                 true => 0,
@@ -55,30 +57,35 @@ impl Canvas<'_> {
 
     pub(super) fn figures(&mut self, pane: Pane, area: Rect) {
         let app = self.app;
-        let pointed =
-            |analysis| app.figures(analysis).into_iter().map(|figure| figure.with_all(app.pointer(analysis))).collect();
+        let pointed = |analysis| {
+            app.figures(analysis).into_iter().map(|figure| figure.with_all(app.cursor_layer(analysis))).collect()
+        };
         let figures: Vec<Figure> = app.analysis().map(pointed).unwrap_or_default();
         if figures.is_empty() {
             self.border(Some(pane), area, self.app.view.name(), Line::default());
         }
-        self.grid_of(Some(pane), &figures, area);
+        self.figure_grid(Some(pane), &figures, area);
     }
 
-    /// As many figures as fit, starting from the one whose turn it is.
-    pub(super) fn grid_of(&mut self, pane: Option<Pane>, figures: &[Figure], area: Rect) {
-        let most = [(area.width / SMALLEST[0]).max(1), (area.height / least_height(figures)).max(1)].map(usize::from);
-        let count = figures.len().min(most[0] * most[1]);
+    /// As many figures as fit, from the current page.
+    pub(super) fn figure_grid(&mut self, pane: Option<Pane>, figures: &[Figure], area: Rect) {
+        let capacity =
+            [(area.width / MIN_FIGURE_SIZE[0]).max(1), (area.height / min_height(figures)).max(1)].map(usize::from);
+        let count = figures.len().min(capacity[0] * capacity[1]);
         if count == 0 {
             return;
         }
-        // Figures over time read best stacked; others, in cells about three times as wide as high.
+        // Figures over time read best stacked; others, near the preferred aspect ratio.
         let is_stacked = pane == Some(Pane::Design);
         let distortion = |&columns: &usize| {
             let rows = count.div_ceil(columns);
             let shape = f64::from(area.width) * rows as f64 / (f64::from(area.height) * columns as f64);
-            (rows > most[1], if is_stacked { columns as i64 } else { ((shape / 3.5).ln().abs() * 100.0) as i64 })
+            (
+                rows > capacity[1],
+                if is_stacked { columns as i64 } else { ((shape / PREFERRED_ASPECT_RATIO).ln().abs() * 100.0) as i64 },
+            )
         };
-        let columns = (1..=most[0].min(count)).min_by_key(distortion).unwrap_or(1);
+        let columns = (1..=capacity[0].min(count)).min_by_key(distortion).unwrap_or(1);
         let rows = count.div_ceil(columns);
         let start = if count < figures.len() { self.app.figure * count % figures.len() } else { 0 };
         let mut shown = figures.iter().cycle().skip(start).take(count);
@@ -97,10 +104,15 @@ impl Canvas<'_> {
         }
     }
 
-    fn report_blocks(&self) -> Vec<Block> {
+    fn report_blocks(&self) -> Vec<TextBlock> {
         let Some(analysis) = self.app.analysis() else { return Vec::new() };
-        let warnings = analysis.report.warnings.iter().map(|warning| Block::Text(Tone::Warning, warning.clone()));
-        self.app.pointed_at(analysis).into_iter().chain(analysis.report.text.iter().cloned()).chain(warnings).collect()
+        let warnings = analysis.report.warnings.iter().map(|warning| TextBlock::Text(Tone::Warning, warning.clone()));
+        self.app
+            .cursor_readout(analysis)
+            .into_iter()
+            .chain(analysis.report.text.iter().cloned())
+            .chain(warnings)
+            .collect()
     }
 
     pub(super) fn report_text(&mut self, area: Rect) {
@@ -115,10 +127,10 @@ impl Canvas<'_> {
 }
 
 /// The height at which the figures can be read. Each name on an axis needs a line of its own.
-fn least_height(figures: &[Figure]) -> u16 {
+fn min_height(figures: &[Figure]) -> u16 {
     let lines = figures.iter().map(|figure| match &figure.y.kind {
         AxisKind::Categories(names) => names.len() as u16 + 6,
         _ => 0,
     });
-    lines.fold(SMALLEST[1], u16::max)
+    lines.fold(MIN_FIGURE_SIZE[1], u16::max)
 }

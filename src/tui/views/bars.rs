@@ -4,17 +4,18 @@ use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Clear, Widget};
 
-use super::Canvas;
+use super::Painter;
 use super::layout::indented;
-use crate::report::{Block, Tone};
-use crate::tui::jobs::Load;
+use crate::report::{TextBlock, Tone};
+use crate::tui::jobs::LoadRequest;
 use crate::tui::keys::{self, Binding, Scope};
 use crate::tui::navigation::View;
 
 /// The keys that stay in the footer whatever else has to go.
-const LAST_RESORT: [&str; 2] = ["?", "q"];
+const ESSENTIAL_KEYS: [&str; 2] = ["?", "q"];
+const MAX_STATUS_LINES: u16 = 4;
 
-impl Canvas<'_> {
+impl Painter<'_> {
     /// The preset's name, the views, and the title if there is room.
     pub(super) fn header(&mut self, area: Rect) {
         let (app, theme) = (self.app, self.theme);
@@ -36,7 +37,7 @@ impl Canvas<'_> {
         for view in View::ALL {
             let tab = tab(view, names.unwrap_or_default());
             let place = Rect::new(area.x.saturating_add(line.width() as u16), area.y, tab.width() as u16, 1);
-            self.hits.tabs.push((view, place.intersection(area)));
+            self.hit_map.tabs.push((view, place.intersection(area)));
             line.push_span(tab);
         }
         let title = Line::styled(format!("{} ", app.experiment().title), theme.dim());
@@ -50,15 +51,15 @@ impl Canvas<'_> {
     pub(super) fn status(&mut self, body: Rect) {
         let document = &self.app.document;
         let block = match (&self.app.status, &document.pending, &document.disk_error) {
-            (_, Some((_, Load::Open(_))), _) => Block::aside("Reading …"),
+            (_, Some((_, LoadRequest::Open(_))), _) => TextBlock::note("Reading …"),
             (Some((tone, text)), ..) => {
-                Block::Text(if *tone == Tone::Aside { Tone::Plain } else { *tone }, text.clone())
+                TextBlock::Text(if *tone == Tone::Note { Tone::Plain } else { *tone }, text.clone())
             }
-            (.., Some(error)) => Block::Text(Tone::Bad, format!("{error} (the last good state is shown)")),
+            (.., Some(error)) => TextBlock::Text(Tone::Bad, format!("{error} (the last good state is shown)")),
             _ => return,
         };
         let lines = self.wrapped(&[block], indented(body));
-        let height = (lines.len() as u16).min(4).min(body.height);
+        let height = (lines.len() as u16).min(MAX_STATUS_LINES).min(body.height);
         let area = Rect { y: body.bottom() - height, height, ..body };
         Clear.render(area, self.buffer);
         self.lines(lines, indented(area));
@@ -74,12 +75,12 @@ impl Canvas<'_> {
         hints.retain(|binding| !is_about_fit(binding) || (has_fit && app.view != View::Compare));
         hints.sort_by_key(|binding| !(app.view == View::Fit && is_about_fit(binding)));
         let hint =
-            |binding: &Binding| if binding.hint == "run" && app.fitting.is_running { "pause" } else { binding.hint };
+            |binding: &Binding| if binding.hint == "run" && app.playback.is_running { "pause" } else { binding.hint };
         let width = |hints: &[&Binding]| {
             hints.iter().map(|binding| binding.shown.chars().count() + hint(binding).len() + 3).sum::<usize>()
         };
         while width(&hints) > usize::from(area.width) + 1 {
-            let Some(last) = hints.iter().rposition(|binding| !LAST_RESORT.contains(&binding.shown)) else { break };
+            let Some(last) = hints.iter().rposition(|binding| !ESSENTIAL_KEYS.contains(&binding.shown)) else { break };
             hints.remove(last);
         }
         let line = self.hints(hints.iter().map(|binding| (binding.shown, hint(binding))));

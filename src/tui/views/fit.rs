@@ -3,22 +3,22 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 
-use super::Canvas;
+use super::Painter;
 use super::layout::{editor_and_rest, indented, upper_and_lower};
 use crate::estimate::{Method, Variable};
 use crate::report::figure::{Axis, Figure, number};
 use crate::report::traces::with_unit;
 use crate::tui::navigation::Pane;
 use crate::tui::widgets::plot::{Plot, legend};
-use crate::tui::widgets::text::grid_lines;
+use crate::tui::widgets::text::table_lines;
 
-/// From this width on, a method's own figures get a column, and need not take turns with the phase plane.
-const WIDE: u16 = 170;
+/// Below this, a method's own figures share the pane of the phase plane.
+const MIN_WIDTH_FOR_METHOD_COLUMN: u16 = 170;
 
-impl Canvas<'_> {
+impl Painter<'_> {
     pub(super) fn fit_view(&mut self, area: Rect) {
         let [_, usual] = upper_and_lower(area);
-        // The account of a failure matters more than the plots' height.
+        // The explanation of a failure matters more than the plots' height.
         let height =
             usual.height.max(self.height_of_failure(editor_and_rest(usual)[1].width).min(area.height * 11 / 20));
         let [upper, lower] = Layout::vertical([Constraint::Fill(1), Constraint::Length(height)]).areas(area);
@@ -26,19 +26,21 @@ impl Canvas<'_> {
         self.parameters(editor);
         self.log(log);
         let Some(scene) = &self.app.scene else { return };
-        let others = &scene.working.figures;
-        // A method whose own figure is the point opens on it; the phase plane takes its turn.
+        let others = &scene.method_report.figures;
+        // Most methods open on their own figure, and `/` cycles to the phase plane.
         let is_led_by_method =
             !matches!(self.app.experiment().settings.method, Method::Auto | Method::Fsm | Method::Lm);
-        let has_column = area.width >= WIDE
+        let has_column = area.width >= MIN_WIDTH_FOR_METHOD_COLUMN
             && !others.is_empty()
             && (is_led_by_method || self.app.document.loaded.measured.len() > 1);
         let widths = [Constraint::Fill(7), Constraint::Fill(5), Constraint::Fill(if has_column { 5 } else { 0 })];
         let [traces, side, column] = Layout::horizontal(widths).areas(upper);
         self.traces(traces);
 
-        let [full, brief] =
-            scene.stability.each_ref().map(|grid| grid_lines(grid, &[], &self.theme, side.width.saturating_sub(3)));
+        let [full, brief] = scene
+            .stability
+            .each_ref()
+            .map(|text_table| table_lines(text_table, &[], &self.theme, side.width.saturating_sub(3)));
         let rows = if full.len() as u16 <= side.height / 4 { full } else { brief };
         let [plane, stability] =
             Layout::vertical([Constraint::Fill(1), Constraint::Length(rows.len() as u16)]).areas(side);
@@ -49,13 +51,14 @@ impl Canvas<'_> {
             None => self.phase(plane),
         }
         if has_column {
-            self.grid_of(None, others, column);
+            self.figure_grid(None, others, column);
         }
 
         // The two panes share a border.
         let stability = stability.union(plane.rows().next_back().unwrap_or(stability));
         let inside = self.border(None, stability, "", Line::default());
-        let title = scene.moment.map_or("Stability".into(), |time| format!("Stability at t = {}", number(time, 4)));
+        let title =
+            scene.frozen_time.map_or("Stability".into(), |time| format!("Stability at t = {}", number(time, 4)));
         self.rule(Pane::Phase, &title, Rect { height: stability.height.min(1), ..stability });
         self.lines(rows.into_iter().skip(1).collect(), indented(inside));
         if !has_column && !others.is_empty() {
@@ -82,14 +85,14 @@ impl Canvas<'_> {
     pub(super) fn traces(&mut self, area: Rect) {
         let (app, theme) = (self.app, self.theme);
         let Some(scene) = &app.scene else { return };
-        // A pan shows at once, before the worker has solved the model over the new stretch.
-        let [from, to] = app.timeline.span.unwrap_or(scene.picture.span);
+        // A pan shows at once, before the worker has solved the model over the new range.
+        let [from, to] = app.timeline.span.unwrap_or(scene.plot_data.span);
         let figures = scene.traces.clone().map(|figure| Figure {
             x: figure.x.range(from, to),
             y: Axis { label: String::new(), ..figure.y },
             ..figure
         });
-        let mut title = with_unit("v(t)", scene.picture.units.v.as_deref());
+        let mut title = with_unit("v(t)", scene.plot_data.units.v.as_deref());
         if let Some(trial) = app.trial().filter(|_| app.document.loaded.measured.len() > 1) {
             title += &format!(" · {}", trial.name);
         }
@@ -113,7 +116,7 @@ impl Canvas<'_> {
         let gutter = plots[0].gutter_width(upper).max(plots[1].gutter_width(lower));
         for (plot, area) in plots.into_iter().zip([upper, lower]) {
             let placement = plot.gutter(gutter).draw(area, self.buffer);
-            self.hits.plots.push((Pane::Traces, placement));
+            self.hit_map.plots.push((Pane::Traces, placement));
         }
         self.rule(
             Pane::Traces,
@@ -129,7 +132,7 @@ impl Canvas<'_> {
             names.push_span(" ");
             self.lines(vec![names.right_aligned()], rule);
         }
-        let equations = theme.spelled(&scene.picture.simulation.model.equations().join("   "));
+        let equations = theme.ascii_maths(&scene.plot_data.simulation.model.equations().join("   "));
         let hint = if app.trial().is_some_and(|trial| trial.source().is_some()) {
             "+ - zoom  [ ] pan  w fit this  { } sweep"
         } else {

@@ -2,15 +2,14 @@
 
 use ratatui::text::{Line, Span};
 
-use super::Canvas;
+use super::Painter;
 use crate::tui::keys::{BINDINGS, Binding, Scope};
 use crate::tui::navigation::View;
 
-/// The width of the keys, and of a whole column.
-const KEYS: usize = 10;
-pub(super) const COLUMN: usize = 60;
+const KEYS_WIDTH: usize = 10;
+pub(super) const COLUMN_WIDTH: usize = 60;
 
-impl Canvas<'_> {
+impl Painter<'_> {
     /// All keys, this view's own first, in as many columns as fit.
     pub(super) fn help(&self, width: u16) -> Vec<Line<'static>> {
         let mut sections: Vec<(String, Vec<&Binding>)> = Vec::new();
@@ -24,7 +23,7 @@ impl Canvas<'_> {
         let here = title(Scope::View(self.app.view));
         sections.sort_by_key(|(title, _)| self.app.view == View::Fit || *title != here);
         let total: usize = sections.iter().map(|(_, bindings)| bindings.len() + 2).sum();
-        let mut columns: Vec<Vec<Line>> = vec![Vec::new(); (usize::from(width) / COLUMN).max(1)];
+        let mut columns: Vec<Vec<Line>> = vec![Vec::new(); (usize::from(width) / COLUMN_WIDTH).max(1)];
         let mut filled = 0;
         for (title, bindings) in sections {
             let place = (filled + bindings.len() / 2) * columns.len() / total;
@@ -32,7 +31,7 @@ impl Canvas<'_> {
             columns[place].push(Line::from(Span::styled(title, self.theme.title())));
             columns[place].extend(bindings.iter().map(|binding| {
                 Line::from(vec![
-                    Span::styled(format!("{:KEYS$}", binding.shown), self.theme.accent()),
+                    Span::styled(format!("{:KEYS_WIDTH$}", binding.shown), self.theme.accent()),
                     Span::raw(binding.help),
                 ])
             }));
@@ -40,7 +39,7 @@ impl Canvas<'_> {
         }
         let rows = columns.iter().map(Vec::len).max().unwrap_or(1) - 1;
         let cell = |line: Line<'static>| {
-            let padding = " ".repeat(COLUMN.saturating_sub(line.width()));
+            let padding = " ".repeat(COLUMN_WIDTH.saturating_sub(line.width()));
             line.spans.into_iter().chain([Span::raw(padding)])
         };
         (0..rows)

@@ -3,27 +3,27 @@
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
-use super::Canvas;
+use super::Painter;
 use super::layout::{first_visible, indented};
 use crate::assess::diagnosis::Diagnosis;
 use crate::estimate::Method;
 use crate::experiment::NothingToFit;
-use crate::report::figure::Role;
-use crate::report::{Block, Tone, fit};
-use crate::tui::jobs::Progress;
+use crate::report::figure::LayerRole;
+use crate::report::{TextBlock, Tone, fit};
+use crate::tui::jobs::FitProgress;
 use crate::tui::navigation::Pane;
-use crate::tui::widgets::text::{grid_lines, sparkline};
+use crate::tui::widgets::text::{sparkline, table_lines};
 
-impl Canvas<'_> {
+impl Painter<'_> {
     pub(super) fn log(&mut self, area: Rect) {
         let app = self.app;
         let title = format!("Iterations · {}", app.experiment().settings.method.name());
-        let (title, blocks) = match (&app.fitting.progress, &app.document.loaded.problem) {
+        let (title, blocks) = match (&app.playback.progress, &app.document.loaded.problem) {
             (_, Err(NothingToFit::NoObservations | NothingToFit::NothingFree)) => ("Behaviour", self.behaviour()),
             (Some(Ok(progress)), _) => return self.iterations(progress, &title, area),
             (Some(Err(reason)), _) => (
                 title.as_str(),
-                vec![Block::Text(Tone::Warning, reason.clone()), Block::aside("m chooses another method.")],
+                vec![TextBlock::Text(Tone::Warning, reason.clone()), TextBlock::note("m chooses another method.")],
             ),
             (None, _) => (title.as_str(), Vec::new()),
         };
@@ -33,46 +33,47 @@ impl Canvas<'_> {
 
     /// The lines that the log needs to tell why a fit failed; 0 unless one that failed is on screen.
     pub(super) fn height_of_failure(&self, width: u16) -> u16 {
-        let shown = self.app.fitting.shown();
+        let shown = self.app.playback.shown();
         let failed = self
             .app
-            .fitting
+            .playback
             .current()
             .filter(|progress| progress.diagnosis.is_some() && shown == progress.record.iterations());
-        let account = failed.map(|progress| self.remarks(progress, shown).into_iter().take(2).collect::<Vec<_>>());
-        account.map_or(0, |blocks| self.wrapped(&blocks, Rect::new(0, 0, width.saturating_sub(3), 1)).len() as u16 + 5)
+        let explanation = failed.map(|progress| self.remarks(progress, shown).into_iter().take(2).collect::<Vec<_>>());
+        explanation
+            .map_or(0, |blocks| self.wrapped(&blocks, Rect::new(0, 0, width.saturating_sub(3), 1)).len() as u16 + 5)
     }
 
-    /// The warnings of the method's own account, and of a solution that blew up.
-    fn method_warnings(&self) -> impl Iterator<Item = Block> {
-        let warnings = self.app.scene.iter().flat_map(|scene| &scene.working.warnings);
-        warnings.map(|warning| Block::Text(Tone::Warning, warning.clone()))
+    /// The warnings of the method's own report, and of a solution that blew up.
+    fn method_warnings(&self) -> impl Iterator<Item = TextBlock> {
+        let warnings = self.app.scene.iter().flat_map(|scene| &scene.method_report.warnings);
+        warnings.map(|warning| TextBlock::Text(Tone::Warning, warning.clone()))
     }
 
-    fn behaviour(&self) -> Vec<Block> {
+    fn behaviour(&self) -> Vec<TextBlock> {
         let found =
             self.app.assessment.iter().flat_map(|assessment| assessment.warnings.iter().chain(&assessment.text));
         let hint = match self.app.document.loaded.problem {
             Err(NothingToFit::NothingFree) => "Nothing is free: f frees the selected parameter for a fit.",
             _ => "4 shows its bifurcations. To fit it, set \"every\" and free a parameter with f.",
         };
-        self.method_warnings().chain(found.cloned()).chain([Block::aside(hint)]).collect()
+        self.method_warnings().chain(found.cloned()).chain([TextBlock::note(hint)]).collect()
     }
 
-    fn iterations(&mut self, progress: &Progress, title: &str, area: Rect) {
+    fn iterations(&mut self, progress: &FitProgress, title: &str, area: Rect) {
         let (app, theme, record) = (self.app, self.theme, &progress.record);
-        let (shown, count) = (app.fitting.shown().min(record.iterations()), record.history.len());
-        let note = match (app.fitting.wanted_step(), count) {
+        let (shown, count) = (app.playback.shown().min(record.iterations()), record.history.len());
+        let note = match (app.playback.wanted_step(), count) {
             (Some(_), 1) => Line::styled("working …", theme.dim()),
             (_, 1) => Line::default(),
             _ => {
                 let bars = sparkline(record.history.iter().map(|iterate| iterate.chi2), usize::from(area.width / 4));
-                Line::from(vec![Span::styled("chi² ", theme.dim()), Span::styled(bars, theme.role(Role::Fit))])
+                Line::from(vec![Span::styled("chi² ", theme.dim()), Span::styled(bars, theme.role(LayerRole::Fit))])
             }
         };
         let inside = self.border(Some(Pane::Log), area, title, note);
         let blocks = self.remarks(progress, shown);
-        let warnings = blocks.iter().filter(|block| matches!(block, Block::Text(Tone::Warning, _))).count();
+        let warnings = blocks.iter().filter(|block| matches!(block, TextBlock::Text(Tone::Warning, _))).count();
         let mut remarks = self.wrapped(&blocks, indented(inside));
         let room = usize::from(inside.height).saturating_sub(1);
         let kept = remarks.len().min(room.saturating_sub(count.min(room / 4).max(1)));
@@ -80,14 +81,16 @@ impl Canvas<'_> {
         remarks.truncate(kept);
         let height = (room - kept).min(count);
         let first = first_visible(shown, count, height);
-        let grid = fit::log(record, &progress.classes, first..first + height, if inside.width < 60 { 4 } else { 5 });
+        let text_table =
+            fit::log(record, &progress.classes, first..first + height, if inside.width < 60 { 4 } else { 5 });
         let names = record.problem.names();
-        let expendable = ["equilibrium", "crossed"].into_iter().chain(names.iter().skip(2).rev().copied());
-        let expendable: Vec<&str> = expendable.chain(["|step|"]).chain(names.iter().rev().copied()).collect();
-        // A crowd of columns is hard to read, and the editor shows all parameters of the selected row.
+        let droppable = ["equilibrium", "crossed"].into_iter().chain(names.iter().skip(2).rev().copied());
+        let droppable: Vec<&str> = droppable.chain(["|step|"]).chain(names.iter().rev().copied()).collect();
+        // Many columns are hard to read, and the editor shows all parameters of the selected row.
         let width = inside.width.saturating_sub(2);
-        let grid = grid.without(names.get(usize::from(width.saturating_sub(36) / 10).max(3)..).unwrap_or_default());
-        let mut lines = grid_lines(&grid, &expendable, &theme, width);
+        let text_table =
+            text_table.without(names.get(usize::from(width.saturating_sub(36) / 10).max(3)..).unwrap_or_default());
+        let mut lines = table_lines(&text_table, &droppable, &theme, width);
         lines[0].spans.insert(0, Span::raw("  "));
         for (row, line) in (first..).zip(&mut lines[1..]) {
             let marks =
@@ -98,7 +101,7 @@ impl Canvas<'_> {
                 line.style = theme.title();
             }
         }
-        self.hits
+        self.hit_map
             .rows
             .extend((first..first + height).zip(inside.y + 1..).map(|(row, y)| (row, Rect { y, height: 1, ..inside })));
         let used = (lines.len() as u16).min(inside.height);
@@ -113,7 +116,7 @@ impl Canvas<'_> {
     }
 
     /// What to say under the rows, most urgent first.
-    pub(super) fn remarks(&self, progress: &Progress, shown: usize) -> Vec<Block> {
+    pub(super) fn remarks(&self, progress: &FitProgress, shown: usize) -> Vec<TextBlock> {
         let (app, record) = (self.app, &progress.record);
         let mut blocks = Vec::new();
         let has_ended = shown == record.iterations() && record.stop.is_some();
@@ -125,29 +128,29 @@ impl Canvas<'_> {
                 } else {
                     String::new()
                 };
-                Block::Text(Tone::Warning, format!("{cause} Try {offer}{remedy}."))
+                TextBlock::Text(Tone::Warning, format!("{cause} Try {offer}{remedy}."))
             }));
             blocks.extend(
                 record
                     .stop
                     .iter()
                     .flat_map(|stop| &stop.warnings)
-                    .map(|warning| Block::Text(Tone::Warning, warning.clone())),
+                    .map(|warning| TextBlock::Text(Tone::Warning, warning.clone())),
             );
         } else if shown == 0 && record.iterations() == 0 {
-            blocks.push(Block::plain("Paused at the guess: n takes one step, space runs the fit."));
-            blocks.extend(app.document.preset.notes.iter().map(Block::aside));
+            blocks.push(TextBlock::plain("Paused at the guess: n takes one step, space runs the fit."));
+            blocks.extend(app.document.preset.notes.iter().map(TextBlock::note));
             blocks.extend(
-                app.document.preset.preamble().filter(|_| app.document.preset.notes.is_empty()).map(Block::aside),
+                app.document.preset.preamble().filter(|_| app.document.preset.notes.is_empty()).map(TextBlock::note),
             );
-        } else if let Some(crossing) = crossing(progress, shown).filter(|_| !app.fitting.is_running) {
-            blocks.push(Block::Text(Tone::Warning, format!("Step {shown} crossed a bifurcation: {crossing}.")));
+        } else if let Some(crossing) = crossing(progress, shown).filter(|_| !app.playback.is_running) {
+            blocks.push(TextBlock::Text(Tone::Warning, format!("Step {shown} crossed a bifurcation: {crossing}.")));
         }
         if let Some(assessment) = app.assessment.as_ref().filter(|_| has_ended || shown == 0) {
-            let (asides, findings): (Vec<_>, Vec<_>) =
-                assessment.text.iter().cloned().partition(|block| matches!(block, Block::Text(Tone::Aside, _)));
+            let (notes, findings): (Vec<_>, Vec<_>) =
+                assessment.text.iter().cloned().partition(|block| matches!(block, TextBlock::Text(Tone::Note, _)));
             blocks.extend(
-                findings.into_iter().chain(assessment.warnings.clone()).chain(self.method_warnings()).chain(asides),
+                findings.into_iter().chain(assessment.warnings.clone()).chain(self.method_warnings()).chain(notes),
             );
         }
         blocks
@@ -155,6 +158,6 @@ impl Canvas<'_> {
 }
 
 /// The bifurcation that the step to an iterate crossed.
-fn crossing(progress: &Progress, iteration: usize) -> Option<&'static str> {
+fn crossing(progress: &FitProgress, iteration: usize) -> Option<&'static str> {
     progress.classes.get(iteration)?.crossing(progress.classes.get(iteration.checked_sub(1)?)?)
 }

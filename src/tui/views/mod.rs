@@ -10,35 +10,36 @@ mod painter;
 mod parameters;
 mod popups;
 
-use painter::Canvas;
+use painter::Painter;
 use ratatui::Frame;
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::app::{App, Hits};
+use super::app::{App, HitMap};
 use super::navigation::{Pane, View};
 
 /// Draws a frame, and returns where it put things.
-pub(super) fn draw(app: &App, frame: &mut Frame) -> Hits {
+pub(super) fn draw(app: &App, frame: &mut Frame) -> HitMap {
     let area = frame.area();
     let [header, body, footer] =
         Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(area);
-    let mut canvas = Canvas { app, theme: app.theme, buffer: frame.buffer_mut(), hits: Hits::default(), caret: None };
-    canvas.header(header);
+    let mut painter =
+        Painter { app, theme: app.theme, buffer: frame.buffer_mut(), hit_map: HitMap::default(), caret: None };
+    painter.header(header);
     match app.view {
-        _ if app.is_zoomed => canvas.pane(app.pane, body),
-        View::Fit => canvas.fit_view(body),
-        _ => canvas.analysis_view(body),
+        _ if app.is_zoomed => painter.pane(app.pane, body),
+        View::Fit => painter.fit_view(body),
+        _ => painter.analysis_view(body),
     }
-    canvas.status(body);
-    canvas.footer(footer);
-    canvas.popup(area);
-    let Canvas { theme, buffer, hits, caret, .. } = canvas;
+    painter.status(body);
+    painter.footer(footer);
+    painter.popup(area);
+    let Painter { theme, buffer, hit_map, caret, .. } = painter;
     theme.finish(buffer);
     caret.into_iter().for_each(|caret| frame.set_cursor_position(caret));
-    hits
+    hit_map
 }
 
-impl Canvas<'_> {
+impl Painter<'_> {
     fn pane(&mut self, pane: Pane, area: Rect) {
         match pane {
             Pane::Parameters => self.parameters(area),

@@ -3,28 +3,28 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Position, Rect};
 use ratatui::text::{Line, Span};
-use ratatui::widgets::{Block as Border, BorderType, Paragraph, Widget};
+use ratatui::widgets::{Block, BorderType, Paragraph, Widget};
 
 use super::layout::indented;
-use crate::report::Block;
+use crate::report::TextBlock;
 use crate::report::figure::Figure;
-use crate::tui::app::{App, Hits};
+use crate::tui::app::{App, HitMap};
 use crate::tui::navigation::Pane;
 use crate::tui::theme::Theme;
 use crate::tui::widgets::plot::{Plot, legend_rows};
 use crate::tui::widgets::text;
 
 /// A frame being drawn.
-pub(super) struct Canvas<'a> {
+pub(super) struct Painter<'a> {
     pub(super) app: &'a App,
     pub(super) theme: Theme,
     pub(super) buffer: &'a mut Buffer,
-    pub(super) hits: Hits,
+    pub(super) hit_map: HitMap,
     /// Where the terminal's cursor goes, if text is being typed.
     pub(super) caret: Option<Position>,
 }
 
-impl Canvas<'_> {
+impl Painter<'_> {
     /// Draws a border with a title, and a note on the right if there is room. Returns the inside.
     pub(super) fn border(&mut self, pane: Option<Pane>, area: Rect, title: &str, note: Line) -> Rect {
         let is_focused = pane == Some(self.app.pane);
@@ -34,14 +34,14 @@ impl Canvas<'_> {
             Span::styled(format!(" {title} "), self.theme.title()),
         ]);
         let has_room = note.width() > 0 && title.width() + note.width() + 4 <= usize::from(area.width);
-        let mut border = Border::bordered().border_type(BorderType::Rounded).border_style(style).title(title);
+        let mut border = Block::bordered().border_type(BorderType::Rounded).border_style(style).title(title);
         if has_room {
             let spans = [Span::raw(" ")].into_iter().chain(note.spans).chain([Span::raw(" ")]);
             border = border.title(Line::from_iter(spans).style(note.style).right_aligned());
         }
         let inside = border.inner(area);
         border.render(area, self.buffer);
-        self.hits.panes.extend(pane.map(|pane| (pane, area)));
+        self.hit_map.panes.extend(pane.map(|pane| (pane, area)));
         inside
     }
 
@@ -60,15 +60,15 @@ impl Canvas<'_> {
 
     /// Draws wrapped text from the line `scroll` on inside a bordered `area`, and notes how far it can scroll.
     pub(super) fn scrolled(&mut self, lines: Vec<Line>, scroll: usize, area: Rect, inside: Rect) {
-        self.hits.most_scroll = lines.len().saturating_sub(usize::from(inside.height));
-        let scroll = scroll.min(self.hits.most_scroll);
+        self.hit_map.max_scroll = lines.len().saturating_sub(usize::from(inside.height));
+        let scroll = scroll.min(self.hit_map.max_scroll);
         self.lines(lines.into_iter().skip(scroll).collect(), inside);
-        if self.hits.most_scroll > 0 {
-            self.caption(area, if scroll < self.hits.most_scroll { "↓ more" } else { "↑ more" });
+        if self.hit_map.max_scroll > 0 {
+            self.caption(area, if scroll < self.hit_map.max_scroll { "↓ more" } else { "↑ more" });
         }
     }
 
-    pub(super) fn wrapped(&self, blocks: &[Block], area: Rect) -> Vec<Line<'static>> {
+    pub(super) fn wrapped(&self, blocks: &[TextBlock], area: Rect) -> Vec<Line<'static>> {
         text::lines(blocks, &self.theme, area.width)
     }
 
@@ -91,6 +91,6 @@ impl Canvas<'_> {
             Layout::vertical([Constraint::Length(legend.len() as u16), Constraint::Fill(1)]).areas(inside);
         self.lines(legend, indented(above));
         let placement = Plot::new(figure, &self.theme).draw(plot, self.buffer);
-        self.hits.plots.extend(pane.map(|pane| (pane, placement)));
+        self.hit_map.plots.extend(pane.map(|pane| (pane, placement)));
     }
 }

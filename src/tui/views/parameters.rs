@@ -4,11 +4,11 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::Canvas;
+use super::Painter;
 use super::layout::first_visible;
 use crate::assess::summary::Estimate;
-use crate::report::figure::{Role, number};
-use crate::tui::app::Field;
+use crate::report::figure::{LayerRole, number};
+use crate::tui::app::EditorField;
 use crate::tui::navigation::Pane;
 
 /// The widths of the columns, without their gaps.
@@ -19,7 +19,7 @@ struct Widths {
     rest: usize,
 }
 
-impl Canvas<'_> {
+impl Painter<'_> {
     pub(super) fn parameters(&mut self, area: Rect) {
         let (app, editor) = (self.app, &self.app.editor);
         let form = app.experiment().simulation.model.form.name();
@@ -27,8 +27,9 @@ impl Canvas<'_> {
         let height = usize::from(inside.height.saturating_sub(1));
         let first = first_visible(editor.selected, editor.fields.len(), height);
         let shown = || editor.fields.iter().enumerate().skip(first).take(height);
-        let widest =
-            |text: &dyn Fn(&Field) -> String| shown().map(|(_, field)| text(field).chars().count()).max().unwrap_or(0);
+        let widest = |text: &dyn Fn(&EditorField) -> String| {
+            shown().map(|(_, field)| text(field).chars().count()).max().unwrap_or(0)
+        };
         let has_guesses = !app.experiment().free.is_empty();
         let (label, value) = (
             widest(&|field| field.label.clone()).min(16) + usize::from(inside.width > 36),
@@ -57,7 +58,7 @@ impl Canvas<'_> {
         let mut lines = vec![Line::styled(header, self.theme.dim())];
         for ((index, field), y) in shown().zip(inside.y + 1..) {
             lines.push(self.row(field, index == editor.selected, &widths));
-            self.hits.rows.push((index, Rect { y, height: 1, ..inside }));
+            self.hit_map.rows.push((index, Rect { y, height: 1, ..inside }));
         }
         self.lines(lines, inside);
         let more = if first + height < editor.fields.len() { "  ↓ more" } else { "" };
@@ -72,12 +73,12 @@ impl Canvas<'_> {
         self.caption(area, format!("{keys}{more}").trim());
     }
 
-    fn guess(&self, field: &Field) -> String {
+    fn guess(&self, field: &EditorField) -> String {
         let guess = field.free.and_then(|_| self.app.document.preset.number(&field.guess_key()));
         guess.map(|guess| number(guess, 4)).unwrap_or_default()
     }
 
-    fn row(&self, field: &Field, is_selected: bool, widths: &Widths) -> Line<'static> {
+    fn row(&self, field: &EditorField, is_selected: bool, widths: &Widths) -> Line<'static> {
         let (app, theme) = (self.app, &self.theme);
         let cell = |text: String, width: usize, is_active: bool| match is_selected && is_active {
             true => Span::styled(format!("{:width$}", format!("‹{text}›")), theme.accent()),
@@ -107,10 +108,10 @@ impl Canvas<'_> {
                 Some(error) => format!(" ±{}", number(error, (digits - 1).min(2))),
                 None => " ±?".into(),
             };
-            [number(estimate.value, digits), self.theme.spelled(&error)]
+            [number(estimate.value, digits), self.theme.ascii_maths(&error)]
         };
-        let fitting = (2..=4).rev().map(texts).find(|[value, error]| value.len() + error.chars().count() <= width);
-        let [value, error] = fitting.unwrap_or([number(estimate.value, 3), String::new()]);
-        [Span::styled(value, self.theme.role(Role::Fit)), Span::styled(error, self.theme.dim())]
+        let playback = (2..=4).rev().map(texts).find(|[value, error]| value.len() + error.chars().count() <= width);
+        let [value, error] = playback.unwrap_or([number(estimate.value, 3), String::new()]);
+        [Span::styled(value, self.theme.role(LayerRole::Fit)), Span::styled(error, self.theme.dim())]
     }
 }

@@ -3,35 +3,42 @@
 use ratatui::layout::{Constraint, Position, Rect};
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
-use ratatui::widgets::{Block as Border, BorderType, Clear, Padding, Widget};
+use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 use tui_input::Input;
 
-use super::Canvas;
-use super::help::COLUMN;
+use super::Painter;
+use super::help::COLUMN_WIDTH;
 use super::layout::first_visible;
 use crate::data::printable;
 use crate::estimate::Method;
 use crate::report::figure::Hue;
-use crate::report::{Block, Tone, fit};
-use crate::tui::app::{Picker, Popup, Prompt, Question, Written};
+use crate::report::{TextBlock, Tone, fit};
+use crate::tui::app::{Picker, Popup, Prompt, Question, WriteTarget};
 
 /// The width of a popup's text, where the screen allows.
 const WIDTH: u16 = 72;
+const DETAILS_WIDTH: u16 = 100;
 
-impl Canvas<'_> {
+impl Painter<'_> {
     pub(super) fn popup(&mut self, screen: Rect) {
         let Some(popup) = &self.app.popup else { return };
         let text_area = |width: u16| Rect { width: width.min(screen.width.saturating_sub(4)), ..screen };
         match popup {
             Popup::Help(scroll) => {
-                let width =
-                    (screen.width.saturating_sub(2) / COLUMN as u16).clamp(1, 3).max(screen.width / 120 * 2).min(3)
-                        * COLUMN as u16;
+                let width = (screen.width.saturating_sub(2) / COLUMN_WIDTH as u16)
+                    .clamp(1, 3)
+                    .max(screen.width / 120 * 2)
+                    .min(3)
+                    * COLUMN_WIDTH as u16;
                 self.page("Keys", self.help(width), *scroll, width, screen);
             }
-            Popup::Details(scroll) => {
-                self.page("Details", self.wrapped(&self.details(), text_area(100)), *scroll, 100, screen)
-            }
+            Popup::Details(scroll) => self.page(
+                "Details",
+                self.wrapped(&self.details(), text_area(DETAILS_WIDTH)),
+                *scroll,
+                DETAILS_WIDTH,
+                screen,
+            ),
             Popup::Methods(selected) => {
                 let is_refused =
                     |method| self.app.assessment.as_ref().is_some_and(|found| found.refused.contains(&method));
@@ -49,20 +56,20 @@ impl Canvas<'_> {
             Popup::Picker(picker) => self.picker(picker, screen),
             Popup::Prompt { purpose, title, input } => {
                 let mut hints = vec![("Enter", "accept"), ("Esc", "cancel")];
-                hints.extend((*purpose == Prompt::Path(Written::Export)).then_some(("Tab", "svg, png, csv, json")));
+                hints.extend((*purpose == Prompt::Path(WriteTarget::Export)).then_some(("Tab", "svg, png, csv, json")));
                 let (_, inside) = self.window(title, hints, [WIDTH, 1], screen);
                 self.input(input, inside);
             }
             Popup::Ask(question) => {
                 let (text, hints) = wording(question);
-                let lines = self.wrapped(&[Block::plain(printable(&text))], text_area(WIDTH));
+                let lines = self.wrapped(&[TextBlock::plain(printable(&text))], text_area(WIDTH));
                 let (_, inside) =
                     self.window("Are you sure?", hints.iter().copied(), [WIDTH, lines.len() as u16], screen);
                 self.lines(lines, inside);
             }
             Popup::Error { title, text } => {
                 let lines = self.wrapped(
-                    &[Block::Text(Tone::Bad, text.clone()), Block::aside("Nothing was changed.")],
+                    &[TextBlock::Text(Tone::Bad, text.clone()), TextBlock::note("Nothing was changed.")],
                     text_area(WIDTH),
                 );
                 let (_, inside) = self.window(title, [("Esc", "close")], [WIDTH, lines.len() as u16], screen);
@@ -82,11 +89,11 @@ impl Canvas<'_> {
         let area = screen.centered(Constraint::Length(width + 4), Constraint::Length(height.saturating_add(2)));
         let mut hints = self.hints(hints);
         hints.spans.insert(0, Span::raw(" "));
-        let border = Border::bordered()
+        let border = Block::bordered()
             .border_type(BorderType::Rounded)
             .border_style(self.theme.focused_border())
             .title(Span::styled(format!(" {title} "), self.theme.title()))
-            .title_bottom(hints.style(self.theme.hue(Hue::Ink)))
+            .title_bottom(hints.style(self.theme.hue(Hue::Foreground)))
             .padding(Padding::horizontal(1));
         let inside = border.inner(area);
         Clear.render(area, self.buffer);
@@ -138,29 +145,31 @@ impl Canvas<'_> {
     }
 
     /// All that is known about the data and the iterate on screen.
-    fn details(&self) -> Vec<Block> {
+    fn details(&self) -> Vec<TextBlock> {
         let (app, preset) = (self.app, &self.app.document.preset);
-        let mut blocks = vec![Block::heading(&app.experiment().title)];
-        blocks.extend(preset.preamble().map(Block::aside));
-        blocks.extend(app.experiment().simulation.model.equations().map(|text| Block::plain(self.theme.spelled(text))));
-        blocks.extend(preset.all_notes(app.experiment()).into_iter().map(Block::plain));
-        let gap = || Block::plain("");
+        let mut blocks = vec![TextBlock::heading(&app.experiment().title)];
+        blocks.extend(preset.preamble().map(TextBlock::note));
+        blocks.extend(
+            app.experiment().simulation.model.equations().map(|text| TextBlock::plain(self.theme.ascii_maths(text))),
+        );
+        blocks.extend(preset.all_notes(app.experiment()).into_iter().map(TextBlock::plain));
+        let gap = || TextBlock::plain("");
         if let Some(summary) = app.assessment.as_ref().and_then(|assessment| assessment.summary.as_ref()) {
             blocks.extend([gap(), fit::estimates(app.experiment(), summary).into()]);
         }
         match app
-            .fitting
+            .playback
             .current()
-            .filter(|progress| progress.record.stop.is_some() && app.fitting.shown() == progress.record.iterations())
+            .filter(|progress| progress.record.stop.is_some() && app.playback.shown() == progress.record.iterations())
         {
-            Some(progress) => blocks.extend([gap()].into_iter().chain(self.remarks(progress, app.fitting.shown()))),
+            Some(progress) => blocks.extend([gap()].into_iter().chain(self.remarks(progress, app.playback.shown()))),
             None => {
                 blocks.extend(app.assessment.iter().flat_map(|found| found.text.iter().chain(&found.warnings)).cloned())
             }
         }
         if let Some(scene) = &app.scene {
             blocks.extend([gap(), scene.stability[0].clone().into(), gap()]);
-            blocks.extend(scene.working.text.iter().cloned());
+            blocks.extend(scene.method_report.text.iter().cloned());
         }
         blocks
     }

@@ -4,12 +4,12 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use crate::numeric::extent;
-use crate::report::{Block, Grid, Tone};
+use crate::report::{TextBlock, TextTable, Tone};
 use crate::tui::theme::{Glyphs, Theme};
 
 impl Theme {
     /// Mathematics in ASCII where that is all there is. One character for each would change its meaning.
-    pub(in crate::tui) fn spelled(&self, text: &str) -> String {
+    pub(in crate::tui) fn ascii_maths(&self, text: &str) -> String {
         match self.glyphs {
             Glyphs::Ascii => text.replace('³', "^3").replace('·', "*").replace('±', "+-"),
             _ => text.to_owned(),
@@ -20,7 +20,7 @@ impl Theme {
         match tone {
             Tone::Plain => Style::new(),
             Tone::Heading => self.title(),
-            Tone::Aside => self.dim(),
+            Tone::Note => self.dim(),
             Tone::Good => self.good(),
             Tone::Warning => self.warning(),
             Tone::Bad => self.error(),
@@ -29,25 +29,30 @@ impl Theme {
 }
 
 /// Paragraphs are wrapped, and tables lose the columns that do not fit.
-pub(in crate::tui) fn lines(blocks: &[Block], theme: &Theme, width: u16) -> Vec<Line<'static>> {
-    let lines_of = |block: &Block| match block {
-        Block::Text(tone, text) => {
+pub(in crate::tui) fn lines(blocks: &[TextBlock], theme: &Theme, width: u16) -> Vec<Line<'static>> {
+    let lines_of = |block: &TextBlock| match block {
+        TextBlock::Text(tone, text) => {
             // Colour is never the only sign of a warning.
             let [first, rest] = if *tone == Tone::Warning { ["! ", "  "] } else { [""; 2] };
             let options =
                 textwrap::Options::new(usize::from(width).max(4)).initial_indent(first).subsequent_indent(rest);
-            textwrap::wrap(&theme.spelled(text), options)
+            textwrap::wrap(&theme.ascii_maths(text), options)
                 .into_iter()
                 .map(|line| Line::styled(line.into_owned(), theme.tone(*tone)))
                 .collect()
         }
-        Block::Grid(grid) => grid_lines(grid, &[], theme, width),
+        TextBlock::Table(text_table) => table_lines(text_table, &[], theme, width),
     };
     blocks.iter().flat_map(lines_of).collect()
 }
 
 /// The header and the rows of a table, with as many whole columns as fit.
-pub(in crate::tui) fn grid_lines(grid: &Grid, expendable: &[&str], theme: &Theme, width: u16) -> Vec<Line<'static>> {
+pub(in crate::tui) fn table_lines(
+    text_table: &TextTable,
+    droppable: &[&str],
+    theme: &Theme,
+    width: u16,
+) -> Vec<Line<'static>> {
     let style = |row: usize, cell: &str| match row {
         0 => theme.dim(),
         _ if cell.starts_with("! ") => theme.warning(),
@@ -56,7 +61,7 @@ pub(in crate::tui) fn grid_lines(grid: &Grid, expendable: &[&str], theme: &Theme
     let line = |(row, cells): (usize, Vec<String>)| {
         cells.into_iter().map(|cell| Span::styled(cell.clone(), style(row, &cell))).collect()
     };
-    grid.fitted(usize::from(width), expendable).into_iter().enumerate().map(line).collect()
+    text_table.cells_within(usize::from(width), droppable).into_iter().enumerate().map(line).collect()
 }
 
 /// The last `width` values on a logarithmic scale, as bars one cell high.

@@ -1,6 +1,6 @@
 //! The real dashboard in a pseudo-terminal.
 
-mod ends;
+mod exits;
 mod files;
 mod pty;
 mod remote;
@@ -23,7 +23,7 @@ fn load_step_edit_run_and_quit() {
     terminal.press(" ").expect("converged");
     terminal.expect("0.0344 ±0.2");
     terminal.press("q").expect("unsaved edits");
-    assert!(terminal.press("y").expect_clean_end().success());
+    assert!(terminal.press("y").expect_clean_exit().success());
 }
 
 #[test]
@@ -43,7 +43,7 @@ fn a_bad_value_is_refused_and_undo_goes_back() {
     terminal.expect("‹12.5›");
     terminal.press(DOWN).press("\x1b[200~0.1\x1b[201~\r").expect("resting");
     terminal.press("u").expect("oscillating");
-    assert!(terminal.press("q").expect_clean_end().success());
+    assert!(terminal.press("q").expect_clean_exit().success());
 }
 
 #[test]

@@ -12,9 +12,9 @@ pub(crate) const RIGHT: &str = "\x1b[C";
 pub(crate) const DOWN: &str = "\x1b[B";
 
 /// Only a hang takes this long, even on a loaded machine.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
-pub(crate) struct Output {
+pub(crate) struct Received {
     pub(crate) parser: vt100::Parser,
     pub(crate) bytes: Vec<u8>,
 }
@@ -22,7 +22,7 @@ pub(crate) struct Output {
 pub(crate) struct Terminal {
     pub(crate) master: Box<dyn MasterPty + Send>,
     pub(crate) child: Box<dyn Child + Send + Sync>,
-    pub(crate) output: Arc<Mutex<Output>>,
+    pub(crate) output: Arc<Mutex<Received>>,
     writer: Box<dyn Write + Send>,
 }
 
@@ -34,7 +34,7 @@ pub(crate) fn eventually<T>(describe: impl Fn() -> String, mut probe: impl FnMut
         if let Some(found) = probe() {
             return found;
         }
-        assert!(started.elapsed() < PATIENCE, "gave up waiting for {}", describe());
+        assert!(started.elapsed() < TIMEOUT, "gave up waiting for {}", describe());
         std::thread::sleep(Duration::from_millis(5));
     }
 }
@@ -56,7 +56,7 @@ impl Terminal {
             command.env(name, value);
         }
         let child = pair.slave.spawn_command(command).unwrap();
-        let output = Arc::new(Mutex::new(Output {
+        let output = Arc::new(Mutex::new(Received {
             parser: vt100::Parser::new(40.try_into().unwrap(), 120.try_into().unwrap(), 0),
             bytes: Vec::new(),
         }));
@@ -142,7 +142,7 @@ impl Terminal {
 
     /// Waits for the end, and checks that the terminal was given back as it was found.
     #[track_caller]
-    pub(crate) fn expect_clean_end(&mut self) -> ExitStatus {
+    pub(crate) fn expect_clean_exit(&mut self) -> ExitStatus {
         let status = eventually(|| "the end".into(), || self.child.try_wait().unwrap());
         eventually(|| "the screen to be restored".into(), || (!self.is_taken_over()).then_some(()));
         let modes = format!("{:?}", self.master.get_termios().unwrap().local_flags);

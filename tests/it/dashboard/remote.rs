@@ -68,7 +68,7 @@ fn a_cut_connection_ends_the_dashboard_and_keeps_its_edits() {
 
     let mut terminal = connect("--resume");
     terminal.expect("Edited over SSH");
-    assert!(terminal.press("qy").expect_clean_end().success());
+    assert!(terminal.press("qy").expect_clean_exit().success());
 }
 
 #[test]
@@ -85,6 +85,6 @@ fn it_works_in_tmux_and_screen() {
         terminal.expect("Paused at the guess");
         terminal.press(" ").expect("0.1591 ±0.035");
         assert!(terminal.screen().chars().any(|letter| ('\u{2801}'..='\u{28ff}').contains(&letter)));
-        terminal.press("q").expect_clean_end();
+        terminal.press("q").expect_clean_exit();
     }
 }

@@ -1,4 +1,4 @@
-//! What goes over the wire, on any terminal.
+//! What is sent to the terminal.
 
 use tempfile::tempdir;
 
@@ -60,7 +60,7 @@ fn every_view_survives_resizing() {
             || terminal.screen().lines().nth(23).filter(|line| line.contains("q quit")).map(drop),
         );
     }
-    assert!(terminal.press("q").expect_clean_end().success());
+    assert!(terminal.press("q").expect_clean_exit().success());
 }
 
 #[test]

@@ -4,62 +4,61 @@ use std::path::PathBuf;
 
 use crate::estimate::Method;
 use crate::report::Tone;
-use crate::tui::app::{App, Effect, Ending, Picker, Popup, Prompt, Question, Written};
+use crate::tui::app::{App, Effect, ExitReason, Picker, Popup, Prompt, Question, WriteTarget};
 use crate::tui::keys::{Action, FitAction, TimeAction};
-use crate::tui::navigation::{Pane, View, cycled, shifted};
+use crate::tui::navigation::{Pane, View, clamped_offset, wrapping_offset};
 
-/// Lines to a page of text.
-const PAGE: i32 = 8;
+const PAGE_LINES: i32 = 8;
 
 impl App {
     pub(super) fn act(&mut self, action: Action) {
         match action {
-            Action::Arrow(steps) => self.arrow(steps),
-            Action::Page(pages) if self.view == View::Fit => self.step_within_log(pages * PAGE),
-            Action::Page(pages) => self.scroll_text(pages * PAGE),
-            Action::Fit(action) => self.fitting.act(action, self.now),
+            Action::Arrow(steps) => self.handle_arrow(steps),
+            Action::Page(pages) if self.view == View::Fit => self.step_within_log(pages * PAGE_LINES),
+            Action::Page(pages) => self.scroll_text(pages * PAGE_LINES),
+            Action::Fit(action) => self.playback.act(action, self.now),
             Action::Edit(action) => self.edit(action),
-            Action::Time(action) => self.navigate(action),
-            Action::Own(action) => self.explore(action),
+            Action::Time(action) => self.handle_time_action(action),
+            Action::InView(action) => self.handle_view_action(action),
             Action::Show(view) => {
                 (self.view, self.pane, self.is_zoomed) = (view, view.panes()[0], false);
                 (self.figure, self.scroll) = (0, 0);
                 // Uncertainty is that of an estimate, so a fit that has not begun is run.
-                if view == View::Uncertainty && self.fitting.shown() == 0 && !self.fitting.is_running {
-                    self.fitting.act(FitAction::Run, self.now);
+                if view == View::Uncertainty && self.playback.shown() == 0 && !self.playback.is_running {
+                    self.playback.act(FitAction::Run, self.now);
                 }
             }
             Action::NextPane(steps) => {
                 let panes = self.view.panes();
                 let index = panes.iter().position(|&pane| pane == self.pane).unwrap_or(0);
-                self.pane = panes[cycled(index, steps, panes.len())];
+                self.pane = panes[wrapping_offset(index, steps, panes.len())];
             }
             Action::ZoomPane => self.is_zoomed ^= true,
             Action::NextFigure => self.figure += 1,
             Action::Glyphs => {
                 self.theme.glyphs = self.theme.glyphs.next();
-                self.say(Tone::Aside, format!("Drawing in {}.", self.theme.glyphs.name()));
+                self.set_status(Tone::Note, format!("Drawing in {}.", self.theme.glyphs.name()));
             }
             Action::Open => {
                 self.popup = Some(Popup::Picker(Picker::default()));
                 self.effects.push(Effect::List(PathBuf::new()));
             }
-            Action::Save => self.ask_where_to_save(Written::Preset),
+            Action::Save => self.ask_where_to_save(WriteTarget::Preset),
             Action::Export => {
                 let name = format!("{}-{}.svg", self.stem(), self.view.name().to_lowercase());
-                self.popup = Some(Popup::prompt(Prompt::Path(Written::Export), "Export this view", name));
+                self.popup = Some(Popup::prompt(Prompt::Path(WriteTarget::Export), "Export this view", name));
             }
             Action::CopyEstimates => {
                 match self.assessment.as_ref().and_then(|assessment| assessment.estimates_text()) {
                     Some(text) => self.effects.push(Effect::Copy(text)),
-                    None => self.say(Tone::Aside, "There are no estimates to copy."),
+                    None => self.set_status(Tone::Note, "There are no estimates to copy."),
                 }
             }
             Action::CopyCommand => self.effects.push(Effect::CopyCommand),
             Action::Method => {
                 let current = Method::ALL.iter().position(|&method| method == self.experiment().settings.method);
                 let is_offered = self
-                    .fitting
+                    .playback
                     .current()
                     .and_then(|progress| progress.diagnosis.as_ref())
                     .is_some_and(|found| found.suggests_auto);
@@ -68,18 +67,18 @@ impl App {
             Action::Details => self.popup = Some(Popup::Details(0)),
             Action::Help => self.popup = Some(Popup::Help(0)),
             Action::Quit if self.document.has_unsaved_edits() => self.popup = Some(Popup::Ask(Question::Quit)),
-            Action::Quit => self.effects.push(Effect::End(Ending::Chosen)),
+            Action::Quit => self.effects.push(Effect::Exit(ExitReason::Quit)),
         }
     }
 
-    fn arrow(&mut self, [across, up]: [i32; 2]) {
+    fn handle_arrow(&mut self, [across, up]: [i32; 2]) {
         match self.pane {
             Pane::Parameters if across == 0 => self.editor.select(-up),
             Pane::Parameters => self.nudge(across),
             Pane::Log => self.step_within_log(across - up),
-            Pane::Traces if across == 0 => self.navigate(TimeAction::Zoom(up)),
-            Pane::Traces => self.navigate(TimeAction::Cursor(across)),
-            Pane::Phase => self.move_start([across, up]),
+            Pane::Traces if across == 0 => self.handle_time_action(TimeAction::Zoom(up)),
+            Pane::Traces => self.handle_time_action(TimeAction::Cursor(across)),
+            Pane::Phase => self.move_initial_state([across, up]),
             Pane::Design => self.move_observation([across, up]),
             Pane::Map => self.move_map_cursor([across, up]),
             Pane::Text => self.scroll_text(-up),
@@ -89,16 +88,16 @@ impl App {
 
     /// Selects another row of the log, without computing a new one.
     pub(super) fn step_within_log(&mut self, steps: i32) {
-        let rows = self.fitting.current().map_or(1, |progress| progress.record.history.len());
-        self.fitting.pause();
-        self.fitting.go_to(shifted(self.fitting.shown(), steps, rows), self.now);
+        let rows = self.playback.current().map_or(1, |progress| progress.record.history.len());
+        self.playback.pause();
+        self.playback.go_to(clamped_offset(self.playback.shown(), steps, rows), self.now);
     }
 
     pub(super) fn scroll_text(&mut self, lines: i32) {
-        self.scroll = shifted(self.scroll.min(self.hits.most_scroll), lines, self.hits.most_scroll + 1);
+        self.scroll = clamped_offset(self.scroll.min(self.hit_map.max_scroll), lines, self.hit_map.max_scroll + 1);
     }
 
-    pub(super) fn ask_where_to_save(&mut self, what: Written) {
+    pub(super) fn ask_where_to_save(&mut self, what: WriteTarget) {
         let path = self.document.preset.path.as_ref().map(|path| path.display().to_string());
         let name = path.unwrap_or_else(|| format!("{}.toml", self.stem()));
         self.popup = Some(Popup::prompt(Prompt::Path(what), "Save the preset as", name));

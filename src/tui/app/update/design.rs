@@ -1,53 +1,59 @@
-//! View 2's keys: adding, moving and deleting observations, and taking up a proposal.
+//! View 2's keys: adding, moving and deleting observations, and accepting a proposal.
 
 use toml_edit::Value;
 
 use crate::assess::design::Criterion;
 use crate::preset::number_value;
 use crate::report::Tone;
-use crate::report::figure::{Layer, Role, number};
+use crate::report::figure::{Layer, LayerRole, number};
 use crate::tui::app::{App, Popup, Prompt};
-use crate::tui::jobs::{Basis, Detail};
-use crate::tui::keys::Own;
-use crate::tui::navigation::{cycled, shifted};
+use crate::tui::jobs::{AnalysisDetail, DesignPoint};
+use crate::tui::keys::ViewAction;
+use crate::tui::navigation::{clamped_offset, wrapping_offset};
 
 /// Beyond this many times, single observations are not worth editing.
-const MOST_TIMES: usize = 400;
+const MAX_EDITABLE_TIMES: usize = 400;
 
-/// Steps of an observation across the span.
-const STEPS: f64 = 200.0;
+/// The arrow presses that move an observation across the whole span.
+const STEPS_PER_SPAN: f64 = 200.0;
 
 impl App {
-    pub(super) fn plan(&mut self, action: Own) {
+    pub(super) fn handle_design_action(&mut self, action: ViewAction) {
         let (proposed, next) = match self.analysis().map(|analysis| &analysis.detail) {
-            Some(Detail::Design { proposed, next }) => (proposed.clone(), *next),
+            Some(AnalysisDetail::Design { proposed, next }) => (proposed.clone(), *next),
             _ => (Vec::new(), None),
         };
-        let choice = &mut self.explorer.design;
+        let choice = &mut self.view_settings.design;
         match action {
-            Own::Choose => {
+            ViewAction::NextOption => {
                 let now = Criterion::ALL.iter().position(|&criterion| criterion == choice.criterion).unwrap_or(0);
-                choice.criterion = Criterion::ALL[cycled(now, 1, Criterion::ALL.len())];
+                choice.criterion = Criterion::ALL[wrapping_offset(now, 1, Criterion::ALL.len())];
             }
-            Own::More(steps) => {
-                choice.points = Some(shifted(choice.points.unwrap_or(proposed.len()), steps, MOST_TIMES).max(1))
+            ViewAction::Adjust(steps) => {
+                choice.points =
+                    Some(clamped_offset(choice.points.unwrap_or(proposed.len()), steps, MAX_EDITABLE_TIMES).max(1))
             }
-            Own::Mode => choice.basis = [Basis::Estimate, Basis::Uncertainty, Basis::Model][choice.basis as usize],
-            Own::Gap => self.popup = Some(Popup::prompt(Prompt::Gap, "The least gap between two times", "")),
+            ViewAction::ToggleMode => {
+                choice.design_point =
+                    [DesignPoint::Estimate, DesignPoint::Uncertainty, DesignPoint::Model][choice.design_point as usize]
+            }
+            ViewAction::MinGap => {
+                self.popup = Some(Popup::prompt(Prompt::MinGap, "The minimum gap between two times", ""))
+            }
             _ => match (action, self.observation_times(), next) {
-                (Own::Accept, ..) if !proposed.is_empty() && self.experiment().is_truth_known() => {
+                (ViewAction::Accept, ..) if !proposed.is_empty() && self.experiment().is_truth_known() => {
                     self.observe_at(proposed, None, true)
                 }
-                (_, Err(reason), _) => self.say(Tone::Aside, reason),
-                (Own::Add, Ok(times), Some(next)) if !times.contains(&next) => {
+                (_, Err(reason), _) => self.set_status(Tone::Note, reason),
+                (ViewAction::Add, Ok(times), Some(next)) if !times.contains(&next) => {
                     self.observe_at([times, vec![next]].concat(), Some(next), true)
                 }
-                (Own::Delete, Ok(mut times), _) if times.len() > 1 => {
-                    times.remove(self.explorer.observation.min(times.len() - 1));
+                (ViewAction::Delete, Ok(mut times), _) if times.len() > 1 => {
+                    times.remove(self.view_settings.observation.min(times.len() - 1));
                     self.observe_at(times, None, true);
                 }
-                (Own::Delete, ..) => self.say(Tone::Aside, "The last observation has to stay."),
-                _ => self.say(Tone::Aside, "There is no proposal yet."),
+                (ViewAction::Delete, ..) => self.set_status(Tone::Note, "The last observation has to stay."),
+                _ => self.set_status(Tone::Note, "There is no proposal yet."),
             },
         }
     }
@@ -56,17 +62,17 @@ impl App {
         let mut times = match self.observation_times() {
             Ok(times) if !times.is_empty() => times,
             other => {
-                return self.say(
-                    Tone::Aside,
+                return self.set_status(
+                    Tone::Note,
                     other.err().unwrap_or("There are no observations yet; Enter accepts the proposal."),
                 );
             }
         };
-        let selected = cycled(self.explorer.observation.min(times.len() - 1), -up.signum(), times.len());
-        self.explorer.observation = selected;
+        let selected = wrapping_offset(self.view_settings.observation.min(times.len() - 1), -up.signum(), times.len());
+        self.view_settings.observation = selected;
         if across != 0 {
             let clock = self.experiment().simulation.clock;
-            let moved = times[selected] + f64::from(across) * clock.span() / STEPS;
+            let moved = times[selected] + f64::from(across) * clock.span() / STEPS_PER_SPAN;
             times[selected] = number(moved, 9).parse().unwrap_or(moved).clamp(clock.start, clock.end);
             self.observe_at(times.clone(), Some(times[selected]), false);
         }
@@ -80,12 +86,12 @@ impl App {
         }
         // A key that is held edits faster than experiments are built.
         let listed = (0..).map_while(|index| self.document.preset.number(&format!("{}.times.{index}", trial.key)));
-        let mut times: Vec<f64> = listed.take(MOST_TIMES + 1).collect();
+        let mut times: Vec<f64> = listed.take(MAX_EDITABLE_TIMES + 1).collect();
         if times.is_empty() {
-            times = trial.observations.rows().map(|(time, _)| time).take(MOST_TIMES + 1).collect();
+            times = trial.observations.rows().map(|(time, _)| time).take(MAX_EDITABLE_TIMES + 1).collect();
         }
         times.sort_by(f64::total_cmp);
-        if times.len() > MOST_TIMES {
+        if times.len() > MAX_EDITABLE_TIMES {
             Err("There are too many observations to edit here; raise \"every\" first.")
         } else {
             Ok(times)
@@ -95,18 +101,18 @@ impl App {
     fn observe_at(&mut self, mut times: Vec<f64>, selected: Option<f64>, refits: bool) {
         times.sort_by(f64::total_cmp);
         if let Some(index) = times.iter().position(|&time| Some(time) == selected) {
-            self.explorer.observation = index;
+            self.view_settings.observation = index;
         }
         let table = self.experiment().trials.first().map_or("observations", |trial| &trial.key);
         let mut values = vec![(format!("{table}.times"), times.into_iter().map(number_value).collect::<Value>())];
         // Without an end of its own, the span would follow the last observation.
         values.push(("time.end".into(), number_value(self.experiment().simulation.clock.end)));
-        self.fitting.runs_when_ready = self.set(values) && refits;
+        self.playback.runs_when_ready = self.set(values) && refits;
     }
 
     pub(super) fn selection_mark(&self) -> Option<Layer> {
         let times = self.observation_times().ok()?;
-        let time = *times.get(self.explorer.observation).or(times.last())?;
-        Some(Layer::vertical(Role::Accent, time).label(format!("selected {}", number(time, 5))))
+        let time = *times.get(self.view_settings.observation).or(times.last())?;
+        Some(Layer::vertical(LayerRole::Accent, time).label(format!("selected {}", number(time, 5))))
     }
 }

@@ -7,17 +7,22 @@ use crate::preset::{Preset, number_value, parse_value};
 use crate::report::Tone;
 use crate::report::figure::number;
 use crate::solve::Simulation;
-use crate::tui::app::fields::{Domain, Field};
+use crate::tui::app::fields::{EditorField, FieldDomain};
 use crate::tui::app::{App, Popup, Prompt};
 use crate::tui::keys::EditAction;
-use crate::tui::navigation::cycled;
+use crate::tui::navigation::wrapping_offset;
+
+/// The observations that a preset without any gets when `every` is first nudged.
+const DEFAULT_SAMPLE_COUNT: f64 = 20.0;
+/// For a form that needs tau, after one that had none.
+const DEFAULT_TAU: f64 = 12.5;
 
 impl App {
     pub(super) fn nudge(&mut self, steps: i32) {
         let (field, preset) = (self.editor.field(), &self.document.preset);
         let value = match (&field.domain, field.free.filter(|_| self.editor.edits_guess)) {
-            (Domain::Choice(choices), _) => {
-                let (_, toml) = &choices[cycled(field.built as usize, steps.signum(), choices.len())];
+            (FieldDomain::Choice(choices), _) => {
+                let (_, toml) = &choices[wrapping_offset(field.built as usize, steps.signum(), choices.len())];
                 parse_value(toml).unwrap_or_else(|_| toml.into())
             }
             (_, Some(index)) => {
@@ -26,7 +31,7 @@ impl App {
                 number_value(field.nudged(guess, steps).clamp(free.bounds[0], free.bounds[1]))
             }
             _ if field.key == "observations.every" && field.built.is_nan() => {
-                number_value(self.experiment().simulation.clock.span() / 20.0)
+                number_value(self.experiment().simulation.clock.span() / DEFAULT_SAMPLE_COUNT)
             }
             _ => number_value(field.nudged(field.value(preset), steps)),
         };
@@ -73,11 +78,11 @@ impl App {
                 self.popup = Some(Popup::prompt(Prompt::Value, format!("{what}, now {now}"), ""));
             }
             EditAction::Column if field.free.is_none() => {
-                self.say(Tone::Aside, format!("{} is fixed, so it has no guess; f frees it.", field.label));
+                self.set_status(Tone::Note, format!("{} is fixed, so it has no guess; f frees it.", field.label));
             }
             EditAction::Column => self.editor.edits_guess ^= true,
             EditAction::Free | EditAction::Bounds | EditAction::Schedule if !field.is_in_model() => {
-                self.say(Tone::Aside, format!("{} is a setting, not a number of the model.", field.label));
+                self.set_status(Tone::Note, format!("{} is a setting, not a parameter of the model.", field.label));
             }
             EditAction::Free => self.toggle_free(&field),
             EditAction::Bounds => {
@@ -90,17 +95,17 @@ impl App {
             }
             EditAction::Schedule => self.next_schedule(&field),
             EditAction::Adopt => {
-                let values = self.fitting.iterate().map(|iterate| iterate.values.clone()).unwrap_or_default();
+                let values = self.playback.iterate().map(|iterate| iterate.values.clone()).unwrap_or_default();
                 let loaded = self.document.loaded.clone();
                 if self.change(|preset| preset.adopt(&loaded.experiment, &values)) {
-                    self.say(Tone::Aside, "The estimate is now the guess.");
+                    self.set_status(Tone::Note, "The estimate is now the guess.");
                 }
             }
             EditAction::Assign => self.popup = Some(Popup::prompt(Prompt::Assignment, "Set KEY=VALUE", "")),
             EditAction::Undo | EditAction::Redo => {
-                if !self.document.travel(action == EditAction::Redo) {
-                    self.say(
-                        Tone::Aside,
+                if !self.document.step_history(action == EditAction::Redo) {
+                    self.set_status(
+                        Tone::Note,
                         if action == EditAction::Redo { "Nothing to redo." } else { "Nothing to undo." },
                     );
                 }
@@ -108,14 +113,14 @@ impl App {
         }
     }
 
-    fn toggle_free(&mut self, field: &Field) {
+    fn toggle_free(&mut self, field: &EditorField) {
         let value = field.value(&self.document.preset);
         self.change(|preset| {
             if field.free.is_none() {
                 return preset.set_number(&field.guess_key(), value);
             }
             preset.remove(&field.guess_key());
-            // A free number need not stand in [model], but a fixed one must.
+            // A free parameter need not stand in [model], but a fixed one must.
             if preset.get(&field.key).is_none() && !field.label.contains('.') {
                 preset.set_number(&field.key, value)?;
             }
@@ -124,25 +129,27 @@ impl App {
     }
 
     /// Gives the selected parameter the next kind of schedule, around its present value.
-    fn next_schedule(&mut self, field: &Field) {
+    fn next_schedule(&mut self, field: &EditorField) {
         let Simulation { model, clock } = &self.experiment().simulation;
-        let parameter = field.number.map(|key| key.parameter).filter(|parameter| parameter.is_in_equations());
+        let parameter = field.model_key.map(|key| key.parameter).filter(|parameter| parameter.is_in_equations());
         let Some((parameter, schedule)) = parameter.and_then(|parameter| Some((parameter, model.schedule(parameter)?)))
         else {
-            return self.say(Tone::Aside, format!("{} cannot vary in time.", field.label));
+            return self.set_status(Tone::Note, format!("{} cannot vary in time.", field.label));
         };
         let level = schedule.numbers[0];
-        let swing = if level == 0.0 { 0.5 } else { level.abs() / 2.0 };
-        let [raised, swing, middle, quarter, brief] =
-            [level + swing, swing, clock.start + clock.span() / 2.0, clock.span() / 4.0, clock.span() / 50.0]
+        let amplitude = if level == 0.0 { 0.5 } else { level.abs() / 2.0 };
+        let [raised, amplitude, middle, quarter, brief] =
+            [level + amplitude, amplitude, clock.start + clock.span() / 2.0, clock.span() / 4.0, clock.span() / 50.0]
                 .map(|value| number(value, 4));
         let toml = match schedule.shape {
             Shape::Constant => format!("{{ kind = \"ramp\", from = {level}, to = {raised} }}"),
-            Shape::Ramp => format!("{{ kind = \"sine\", mean = {level}, amplitude = {swing}, period = {quarter} }}"),
+            Shape::Ramp => {
+                format!("{{ kind = \"sine\", mean = {level}, amplitude = {amplitude}, period = {quarter} }}")
+            }
             Shape::Sine => format!("{{ kind = \"steps\", base = {level}, times = [{middle}], values = [{raised}] }}"),
             Shape::Steps => {
                 format!(
-                    "{{ kind = \"pulses\", base = {level}, amplitude = {swing}, width = {brief}, period = {quarter} }}"
+                    "{{ kind = \"pulses\", base = {level}, amplitude = {amplitude}, width = {brief}, period = {quarter} }}"
                 )
             }
             _ => level.to_string(),
@@ -150,7 +157,7 @@ impl App {
         let names: Vec<String> =
             model.keys().filter(|key| key.parameter == parameter).map(|key| model.name(key)).collect();
         self.change_data(true, |preset| {
-            names.iter().for_each(|name| forget(preset, name));
+            names.iter().for_each(|name| remove_from_fit(preset, name));
             preset.assign(&format!("model.{parameter}={toml}"))
         });
     }
@@ -164,11 +171,14 @@ impl App {
             let Some(form) = form else { return Ok(()) };
             for (parameter, _) in model.schedules().filter(|(parameter, _)| form.bounds_of(*parameter).is_none()) {
                 preset.remove(&format!("model.{parameter}"));
-                forget(preset, parameter.name());
+                remove_from_fit(preset, parameter.name());
             }
             let has_time_scale = ["model.tau", "model.epsilon"].iter().any(|key| preset.get(key).is_some());
             if form.bounds_of(Parameter::Tau).is_some() && !has_time_scale {
-                preset.set_number("model.tau", model.schedule(Parameter::Tau).map_or(12.5, |tau| tau.numbers[0]))?;
+                preset.set_number(
+                    "model.tau",
+                    model.schedule(Parameter::Tau).map_or(DEFAULT_TAU, |tau| tau.numbers[0]),
+                )?;
             }
             if preset.get("model.c").is_none() {
                 preset.set_number("model.c", model.constant(Parameter::C))?;
@@ -178,8 +188,8 @@ impl App {
     }
 }
 
-/// Takes a number out of the fit.
-fn forget(preset: &mut Preset, name: &str) {
+/// Removes its guess and its bounds.
+fn remove_from_fit(preset: &mut Preset, name: &str) {
     preset.remove(&format!("fit.guess.{name}"));
     preset.remove(&format!("fit.bounds.{name}"));
 }

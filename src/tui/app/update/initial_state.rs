@@ -9,27 +9,27 @@ use crate::tui::app::App;
 const PLANE_STEPS: f64 = 60.0;
 
 impl App {
-    pub(super) fn move_start(&mut self, steps: [i32; 2]) {
+    pub(super) fn move_initial_state(&mut self, steps: [i32; 2]) {
         let Some(scene) = &self.scene else { return };
-        let model = &scene.picture.simulation.model;
+        let model = &scene.plot_data.simulation.model;
         let [v_range, w_range] = scene.phase.scales().map(|scale| scale.high - scale.low);
         let sizes = [v_range / model.constant(Parameter::VScale), w_range];
-        let (State { v, w }, keys) = (model.initial_state(), self.start_keys());
-        self.place_start([0, 1].map(|axis| {
+        let (State { v, w }, keys) = (model.initial_state(), self.initial_state_keys());
+        self.set_initial_state([0, 1].map(|axis| {
             let now = self.document.preset.number(&keys[axis].0).unwrap_or([v, w][axis]);
             (steps[axis] != 0).then(|| now + f64::from(steps[axis]) * sizes[axis] / PLANE_STEPS)
         }));
     }
 
-    pub(super) fn place_start(&mut self, state: [Option<f64>; 2]) {
-        let values = self.start_keys().into_iter().zip(state).filter_map(|((key, bounds), value)| {
+    pub(super) fn set_initial_state(&mut self, state: [Option<f64>; 2]) {
+        let values = self.initial_state_keys().into_iter().zip(state).filter_map(|((key, bounds), value)| {
             Some((key, number_value(number(value?, 4).parse::<f64>().ok()?.clamp(bounds[0], bounds[1]))))
         });
         self.set(values.collect::<Vec<_>>());
     }
 
     /// The keys and bounds of the initial state on screen: its guess where that is free, and otherwise its value.
-    fn start_keys(&self) -> [(String, [f64; 2]); 2] {
+    fn initial_state_keys(&self) -> [(String, [f64; 2]); 2] {
         let table = self.trial().map(|trial| trial.key.as_str()).filter(|&key| key != "observations");
         ["v0", "w0"].map(|name| {
             let own =

@@ -2,33 +2,33 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::tui::app::{App, Effect, Ending};
-use crate::tui::jobs::Load;
+use crate::tui::app::{App, Effect, ExitReason};
+use crate::tui::jobs::LoadRequest;
 use crate::tui::keys::{self, Action, EditAction};
 use crate::tui::navigation::Pane;
 use crate::tui::terminal::TerminalEvent;
 
 impl App {
-    /// Acts on an event, or holds it until the load under way has ended.
+    /// Acts on an event, or queues it until the load under way has ended.
     pub(super) fn receive(&mut self, event: TerminalEvent) {
         let control = |letter| TerminalEvent::Key(KeyEvent::new(KeyCode::Char(letter), KeyModifiers::CONTROL));
         let effect = match event {
-            TerminalEvent::Lost => Effect::End(Ending::Lost),
+            TerminalEvent::Disconnected => Effect::Exit(ExitReason::Disconnected),
             TerminalEvent::Resume => Effect::Resume,
             TerminalEvent::Resize => return,
-            _ if event == TerminalEvent::Terminate || event == control('c') => Effect::End(Ending::Interrupted),
+            _ if event == TerminalEvent::Terminate || event == control('c') => Effect::Exit(ExitReason::Interrupted),
             _ if event == TerminalEvent::Suspend || event == control('z') => Effect::Suspend,
             _ if event == control('l') => Effect::Repaint,
-            _ if self.held.is_empty() && self.can_handle(&event) => return self.handle(event),
-            _ => return self.held.push_back(event),
+            _ if self.queued_events.is_empty() && self.can_handle(&event) => return self.handle(event),
+            _ => return self.queued_events.push_back(event),
         };
         self.effects.push(effect);
     }
 
-    /// Arrows and undo build on the edited text alone, so a held key need not wait. All else needs the experiment.
+    /// Arrows and undo need only the edited text, so a held key need not wait. All else needs the experiment.
     pub(super) fn can_handle(&self, event: &TerminalEvent) -> bool {
         let Some((_, load)) = &self.document.pending else { return true };
-        let is_edit = matches!(load, Load::Edit(_));
+        let is_edit = matches!(load, LoadRequest::Edit(_));
         match event {
             TerminalEvent::Key(key) if self.popup.is_none() => match keys::action(*key, self.view, self.pane) {
                 Some(Action::Quit) => true,
@@ -47,7 +47,7 @@ impl App {
             self.status = None;
         }
         match (event, self.popup.take()) {
-            (event, Some(popup)) => self.popup = self.answer(popup, event).or(self.popup.take()),
+            (event, Some(popup)) => self.popup = self.handle_popup_event(popup, event).or(self.popup.take()),
             (TerminalEvent::Key(key), None) if key.code == KeyCode::Esc => {
                 (self.is_zoomed, self.pane, self.timeline.cursor) = (false, self.view.panes()[0], None);
             }
@@ -56,7 +56,7 @@ impl App {
                     self.act(action);
                 }
             }
-            (TerminalEvent::Mouse(event), None) => self.point(event),
+            (TerminalEvent::Mouse(event), None) => self.handle_mouse(event),
             // A pasted number is a value for the selected cell, and anything else a path. Either waits for Enter.
             (TerminalEvent::Paste(text), None) => {
                 self.act(if text.trim().parse::<f64>().is_ok() {

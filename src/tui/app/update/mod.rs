@@ -15,10 +15,10 @@ mod timeline;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::document::Finished;
-use super::{App, Editor, Effect, Explorer, Popup};
+use super::document::LoadOutcome;
+use super::{App, Editor, Effect, Popup, ViewSettings};
 use crate::report::Tone;
-use crate::tui::jobs::Loaded;
+use crate::tui::jobs::LoadedPreset;
 use crate::tui::message::Message;
 use crate::tui::navigation::Timeline;
 
@@ -26,58 +26,58 @@ impl App {
     /// Lets time pass, which moves a running fit on.
     pub(in crate::tui) fn tick(&mut self, now: Instant) {
         self.now = now;
-        self.fitting.tick(now);
+        self.playback.tick(now);
     }
 
     pub(in crate::tui) fn update(&mut self, message: Message) {
         match message {
             Message::Terminal(event) => self.receive(event),
-            Message::Loaded(ticket, result) => self.finish_load(ticket, result),
+            Message::Loaded(load_id, result) => self.finish_load(load_id, result),
             Message::Fitted(revision, progress) if revision == self.document.revision => {
-                self.fitting.receive(progress, self.now);
+                self.playback.receive(progress, self.now);
             }
             Message::Fitted(..) => {}
-            Message::Drawn(scene) => self.scene = Some(*scene),
-            Message::Assessed(assessment) => self.assessment = Some(*assessment),
-            Message::Analysed(analysis) => {
+            Message::Scene(scene) => self.scene = Some(*scene),
+            Message::Assessment(assessment) => self.assessment = Some(*assessment),
+            Message::Analysis(analysis) => {
                 let view = analysis.request.view();
                 self.analyses[view as usize] = Some(*analysis);
             }
-            Message::Touched => self.effects.push(Effect::Reread),
-            Message::Said(tone, text) => self.say(tone, text),
-            Message::Copied(text) => self.effects.push(Effect::Copy(text)),
-            Message::Crashed(text) => {
-                self.fitting.pause();
+            Message::FileChanged => self.effects.push(Effect::Reload),
+            Message::Status(tone, text) => self.set_status(tone, text),
+            Message::Clipboard(text) => self.effects.push(Effect::Copy(text)),
+            Message::WorkerPanicked(text) => {
+                self.playback.pause();
                 self.document.abandon();
-                self.held.clear();
+                self.queued_events.clear();
                 self.popup = Some(Popup::error("Error", text));
             }
         }
     }
 
-    fn finish_load(&mut self, ticket: u64, result: Result<Arc<Loaded>, String>) {
-        match self.document.finish(ticket, result) {
-            Finished::Ignored => return,
-            Finished::Edited => self.refresh(),
-            Finished::Recut => {
+    fn finish_load(&mut self, load_id: u64, result: Result<Arc<LoadedPreset>, String>) {
+        match self.document.finish(load_id, result) {
+            LoadOutcome::Ignored => return,
+            LoadOutcome::Edited => self.refresh(),
+            LoadOutcome::Reselect => {
                 self.timeline = Timeline::default();
                 self.refresh();
             }
-            Finished::Opened => {
+            LoadOutcome::Opened => {
                 self.editor = Editor::new(&self.document.loaded);
-                self.explorer = Explorer::new(self.experiment());
+                self.view_settings = ViewSettings::new(self.experiment());
                 (self.timeline, self.analyses) = Default::default();
                 (self.figure, self.scroll) = (0, 0);
                 self.refresh();
             }
-            Finished::Refused(cause) => {
-                self.fitting.runs_when_ready = false;
-                self.say(Tone::Bad, cause);
+            LoadOutcome::Refused(cause) => {
+                self.playback.runs_when_ready = false;
+                self.set_status(Tone::Bad, cause);
             }
-            Finished::Unopened(cause) => self.popup = Some(Popup::error("Cannot open", cause)),
+            LoadOutcome::OpenFailed(cause) => self.popup = Some(Popup::error("Cannot open", cause)),
         }
-        while let Some(event) = self.held.front().cloned().filter(|event| self.can_handle(event)) {
-            self.held.pop_front();
+        while let Some(event) = self.queued_events.front().cloned().filter(|event| self.can_handle(event)) {
+            self.queued_events.pop_front();
             self.handle(event);
         }
     }
@@ -85,6 +85,6 @@ impl App {
     /// Brings everything in line with a newly built experiment.
     fn refresh(&mut self) {
         self.editor.refresh(&self.document.loaded);
-        self.fitting.restart(self.now);
+        self.playback.restart(self.now);
     }
 }

@@ -9,17 +9,18 @@ use crate::estimate::Method;
 use crate::preset::{Preset, PresetError, parse_value};
 use crate::report::Tone;
 use crate::tui::app::picker::expanded;
-use crate::tui::app::{App, Effect, Ending, Picker, Popup, Prompt, Question, Written};
-use crate::tui::jobs::Load;
-use crate::tui::navigation::{cycled, shifted};
+use crate::tui::app::{App, Effect, ExitReason, Picker, Popup, Prompt, Question, WriteTarget};
+use crate::tui::jobs::LoadRequest;
+use crate::tui::navigation::{clamped_offset, wrapping_offset};
 use crate::tui::terminal::TerminalEvent;
 
 /// More than any path or value, and little enough to edit without lag.
-const LONGEST_PASTE: usize = 4096;
+const MAX_PASTE_LENGTH: usize = 4096;
+const PAGE_LINES: i32 = 10;
 
 impl App {
     /// Passes an event to a popup, and returns the popup if it stays open.
-    pub(super) fn answer(&mut self, popup: Popup, event: TerminalEvent) -> Option<Popup> {
+    pub(super) fn handle_popup_event(&mut self, popup: Popup, event: TerminalEvent) -> Option<Popup> {
         let code = match &event {
             TerminalEvent::Key(key) => key.code,
             TerminalEvent::Mouse(mouse) if mouse.kind == MouseEventKind::ScrollUp => KeyCode::Up,
@@ -30,27 +31,31 @@ impl App {
         let lines = match code {
             KeyCode::Up => -1,
             KeyCode::Down => 1,
-            KeyCode::PageUp => -10,
-            KeyCode::PageDown => 10,
+            KeyCode::PageUp => -PAGE_LINES,
+            KeyCode::PageDown => PAGE_LINES,
             KeyCode::Char('k') if !takes_text => -1,
             KeyCode::Char('j') if !takes_text => 1,
             _ => 0,
         };
-        let most = self.hits.most_scroll;
+        let max_scroll = self.hit_map.max_scroll;
         let stays = lines != 0 || code == KeyCode::Null;
         match popup {
             _ if code == KeyCode::Esc => None,
-            Popup::Help(scroll) => stays.then_some(Popup::Help(shifted(scroll.min(most), lines, most + 1))),
-            Popup::Details(scroll) => stays.then_some(Popup::Details(shifted(scroll.min(most), lines, most + 1))),
+            Popup::Help(scroll) => {
+                stays.then_some(Popup::Help(clamped_offset(scroll.min(max_scroll), lines, max_scroll + 1)))
+            }
+            Popup::Details(scroll) => {
+                stays.then_some(Popup::Details(clamped_offset(scroll.min(max_scroll), lines, max_scroll + 1)))
+            }
             Popup::Error { .. } => stays.then_some(popup),
-            Popup::Methods(row) => self.choose_method(cycled(row, lines.signum(), Method::ALL.len()), code),
-            Popup::Picker(picker) => self.pick(picker, code, lines, &event).map(Popup::Picker),
-            Popup::Ask(question) => self.decide(question, code).map(Popup::Ask),
+            Popup::Methods(row) => self.choose_method(wrapping_offset(row, lines.signum(), Method::ALL.len()), code),
+            Popup::Picker(picker) => self.handle_picker_event(picker, code, lines, &event).map(Popup::Picker),
+            Popup::Ask(question) => self.handle_question_key(question, code).map(Popup::Ask),
             Popup::Prompt { purpose, input, .. } if code == KeyCode::Enter => {
-                self.submit(purpose, input.value().trim());
+                self.submit_prompt(purpose, input.value().trim());
                 None
             }
-            Popup::Prompt { purpose: purpose @ Prompt::Path(Written::Export), title, input }
+            Popup::Prompt { purpose: purpose @ Prompt::Path(WriteTarget::Export), title, input }
                 if code == KeyCode::Tab =>
             {
                 let formats = ["svg", "png", "csv", "json"];
@@ -58,7 +63,7 @@ impl App {
                 let next = formats
                     .iter()
                     .position(|format| *format == extension)
-                    .map_or(0, |index| cycled(index, 1, formats.len()));
+                    .map_or(0, |index| wrapping_offset(index, 1, formats.len()));
                 Some(Popup::prompt(purpose, title, format!("{stem}.{}", formats[next])))
             }
             Popup::Prompt { purpose, title, mut input } => {
@@ -78,8 +83,8 @@ impl App {
         match code {
             KeyCode::Enter => {
                 // Trying another method on a preset that has no file is nothing that quitting could lose.
-                let is_trifle = self.document.preset.path.is_none() && !self.document.has_unsaved_edits();
-                if self.set([("fit.method".to_owned(), Method::ALL[row].name().into())]) && is_trifle {
+                let is_disposable = self.document.preset.path.is_none() && !self.document.has_unsaved_edits();
+                if self.set([("fit.method".to_owned(), Method::ALL[row].name().into())]) && is_disposable {
                     self.document.accept();
                 }
                 None
@@ -93,14 +98,20 @@ impl App {
         }
     }
 
-    fn pick(&mut self, mut picker: Picker, code: KeyCode, lines: i32, event: &TerminalEvent) -> Option<Picker> {
+    fn handle_picker_event(
+        &mut self,
+        mut picker: Picker,
+        code: KeyCode,
+        lines: i32,
+        event: &TerminalEvent,
+    ) -> Option<Picker> {
         let (folder, choice) = (picker.folder(), picker.choice());
         match code {
-            _ if lines != 0 => picker.selected = shifted(picker.selected, lines, picker.matches().len()),
+            _ if lines != 0 => picker.selected = clamped_offset(picker.selected, lines, picker.matches().len()),
             KeyCode::Enter if !choice.ends_with('/') && !choice.is_empty() => {
                 match self.document.has_unsaved_edits() {
                     true => self.popup = Some(Popup::Ask(Question::Open(expanded(&choice)))),
-                    false => self.document.request(Load::Open(expanded(&choice))),
+                    false => self.document.request(LoadRequest::Open(expanded(&choice))),
                 }
                 return None;
             }
@@ -117,37 +128,37 @@ impl App {
         Some(picker)
     }
 
-    fn decide(&mut self, question: Question, code: KeyCode) -> Option<Question> {
+    fn handle_question_key(&mut self, question: Question, code: KeyCode) -> Option<Question> {
         match (question, code) {
             (_, KeyCode::Char('n')) => {}
-            (Question::Quit, KeyCode::Char('y' | 'q')) => self.effects.push(Effect::End(Ending::Chosen)),
-            (Question::Quit, KeyCode::Char('s')) => self.ask_where_to_save(Written::LastPreset),
-            (Question::Open(path), KeyCode::Char('y')) => self.document.request(Load::Open(path)),
-            (Question::Open(_), KeyCode::Char('s')) => self.ask_where_to_save(Written::Preset),
+            (Question::Quit, KeyCode::Char('y' | 'q')) => self.effects.push(Effect::Exit(ExitReason::Quit)),
+            (Question::Quit, KeyCode::Char('s')) => self.ask_where_to_save(WriteTarget::PresetThenQuit),
+            (Question::Open(path), KeyCode::Char('y')) => self.document.request(LoadRequest::Open(path)),
+            (Question::Open(_), KeyCode::Char('s')) => self.ask_where_to_save(WriteTarget::Preset),
             (Question::Overwrite(what, path), KeyCode::Char('y')) => {
                 self.effects.push(Effect::Write { what, path, is_confirmed: true });
             }
-            (Question::Reload(preset), KeyCode::Char('y')) => self.document.request(Load::Disk(*preset)),
+            (Question::Reload(preset), KeyCode::Char('y')) => self.document.request(LoadRequest::Disk(*preset)),
             (question, _) => return Some(question),
         }
         None
     }
 
-    fn submit(&mut self, purpose: Prompt, text: &str) {
+    fn submit_prompt(&mut self, purpose: Prompt, text: &str) {
         match purpose {
             _ if text.is_empty() => {}
             Prompt::Value => match parse_value(text) {
                 Ok(value) => self.enter_value(value),
-                Err(cause) => self.say(Tone::Bad, printable(&cause)),
+                Err(cause) => self.set_status(Tone::Bad, printable(&cause)),
             },
             Prompt::Assignment => self.assign(text),
-            Prompt::Gap => match text.parse() {
-                Ok(gap @ 0.0..f64::INFINITY) => self.explorer.design.min_gap = Some(gap),
-                _ => self.say(Tone::Bad, "The gap must be 0 or a greater number."),
+            Prompt::MinGap => match text.parse() {
+                Ok(gap @ 0.0..f64::INFINITY) => self.view_settings.design.min_gap = Some(gap),
+                _ => self.set_status(Tone::Bad, "The gap must be 0 or a greater number."),
             },
             Prompt::Path(what) => {
                 let mut path = expanded(text);
-                if what != Written::Export
+                if what != WriteTarget::Export
                     && path.extension().is_none()
                     && Some(&path) != self.document.preset.path.as_ref()
                 {
@@ -172,8 +183,8 @@ impl App {
                 self.popup = Some(Popup::Ask(Question::Reload(Box::new(preset))))
             }
             Ok(preset) => {
-                document.request(Load::Disk(preset));
-                self.say(Tone::Aside, "The preset changed on disk and was reloaded.");
+                document.request(LoadRequest::Disk(preset));
+                self.set_status(Tone::Note, "The preset changed on disk and was reloaded.");
             }
             Err(_) => self.status = None,
         }
@@ -185,7 +196,7 @@ fn type_into(input: &mut Input, event: &TerminalEvent) {
         TerminalEvent::Key(key) => to_input_request(&Event::Key(*key)).into_iter().collect(),
         TerminalEvent::Paste(text) => {
             let line = printable(text.trim().lines().next().unwrap_or_default());
-            line.chars().take(LONGEST_PASTE).map(InputRequest::InsertChar).collect()
+            line.chars().take(MAX_PASTE_LENGTH).map(InputRequest::InsertChar).collect()
         }
         _ => Vec::new(),
     };

@@ -13,7 +13,7 @@ impl App {
         match change(&mut preset) {
             Ok(()) => self.document.edit(preset),
             Err(error) => {
-                self.say(Tone::Bad, error.cause);
+                self.set_status(Tone::Bad, error.cause);
                 false
             }
         }
@@ -21,15 +21,15 @@ impl App {
 
     pub(super) fn set(&mut self, values: impl IntoIterator<Item = (String, Value)>) -> bool {
         let values: Vec<(String, Value)> = values.into_iter().collect();
-        let redraws = values.iter().any(|(key, _)| shapes_data(key));
+        let redraws = values.iter().any(|(key, _)| affects_synthetic_data(key));
         self.change_data(redraws, |preset| values.into_iter().try_for_each(|(key, value)| preset.set(&key, value)))
     }
 
     pub(super) fn assign(&mut self, assignment: &str) {
-        self.change_data(shapes_data(assignment), |preset| preset.assign(assignment));
+        self.change_data(affects_synthetic_data(assignment), |preset| preset.assign(assignment));
     }
 
-    /// Like [`App::change`], but if it `redraws`, rows that the model made give way to fresh observations.
+    /// Like [`App::change`], but if it `redraws`, listed observations that the model made are drawn again.
     pub(super) fn change_data(
         &mut self,
         redraws: bool,
@@ -39,13 +39,16 @@ impl App {
         let has_changed =
             self.change(|preset| if redraws { preset.redraw_rows() } else { Ok(()) }.and_then(|()| change(preset)));
         if had_rows && self.document.preset.get("observations.rows").is_none() {
-            self.say(Tone::Aside, "The listed observations gave way to fresh ones from the model; u brings them back.");
+            self.set_status(
+                Tone::Note,
+                "The listed observations were replaced by fresh ones from the model; u brings them back.",
+            );
         }
         has_changed
     }
 }
 
-/// Whether a key has a say in synthetic data.
-fn shapes_data(key: &str) -> bool {
+/// Whether a change to this key calls for new synthetic observations.
+fn affects_synthetic_data(key: &str) -> bool {
     ["model.", "noise.", "observations.", "seed"].iter().any(|part| key.starts_with(part))
 }

@@ -6,11 +6,11 @@ use crate::numeric::extent;
 use crate::preset::DataChoice;
 use crate::report::Tone;
 use crate::report::figure::number;
-use crate::report::traces::Picture;
+use crate::report::traces::PlotData;
 use crate::tui::app::App;
-use crate::tui::jobs::Load;
+use crate::tui::jobs::LoadRequest;
 use crate::tui::keys::TimeAction;
-use crate::tui::navigation::{Timeline, cycled};
+use crate::tui::navigation::{Timeline, wrapping_offset};
 
 /// Steps of the cursor across the view.
 const CURSOR_STEPS: f64 = 100.0;
@@ -21,20 +21,20 @@ impl App {
         self.document.loaded.trial(self.timeline.trial).map(|(trial, _)| trial)
     }
 
-    /// The stretch of time in view.
+    /// The time range in view.
     pub(in crate::tui) fn span(&self) -> [f64; 2] {
         let clock = &self.trial().map_or(&self.experiment().simulation, |trial| &trial.simulation).clock;
-        self.timeline.span.unwrap_or_else(|| Picture::default_span(clock, self.trial().and_then(|trial| trial.window)))
+        self.timeline.span.unwrap_or_else(|| PlotData::default_span(clock, self.trial().and_then(|trial| trial.window)))
     }
 
-    /// All the time that there is to see: the simulation's, and the whole sweep of a file.
+    /// The widest time range: the simulation's, and the whole sweep of a file.
     fn whole_span(&self) -> [f64; 2] {
         let clock = &self.trial().map_or(&self.experiment().simulation, |trial| &trial.simulation).clock;
         let times = self.trial().and_then(Trial::source).map_or(&[][..], |source| &source.trace.times);
         extent([clock.start, clock.end].iter().chain(times.first()).chain(times.last()).copied())
     }
 
-    pub(super) fn navigate(&mut self, action: TimeAction) {
+    pub(super) fn handle_time_action(&mut self, action: TimeAction) {
         let [from, to] = self.span();
         let width = to - from;
         match action {
@@ -49,9 +49,9 @@ impl App {
                 let factor = 0.5_f64.powi(steps.signum());
                 self.show(centre - (centre - from) * factor, width * factor);
             }
-            TimeAction::Whole => self.timeline.span = Some(self.whole_span()).filter(|whole| *whole != [from, to]),
+            TimeAction::FullRange => self.timeline.span = Some(self.whole_span()).filter(|whole| *whole != [from, to]),
             TimeAction::Window if self.experiment().trials.is_empty() => {
-                self.say(Tone::Aside, "There are no observations.")
+                self.set_status(Tone::Note, "There are no observations.")
             }
             TimeAction::Window => {
                 let digits = 4 + (from.abs().max(to.abs()) / width).log10().max(0.0) as usize;
@@ -59,24 +59,27 @@ impl App {
             }
             TimeAction::Sweep(_) | TimeAction::Channel => {
                 let Some(source) = self.experiment().trials.first().and_then(Trial::source) else {
-                    return self.say(Tone::Aside, "Sweeps and channels belong to recordings; o opens one.");
+                    return self.set_status(Tone::Note, "Sweeps and channels belong to recordings; o opens one.");
                 };
                 let (trace, recording) = (&source.trace, &source.recording);
                 let channels = recording.channels();
                 let later = (1..channels.len()).map(|offset| (trace.channel + offset) % channels.len());
                 match (action, later.clone().find(|&other| !channels[other].is_current())) {
                     (TimeAction::Sweep(steps), _) if recording.sweeps() > 1 => {
-                        self.choose_sweep(Some(cycled(trace.sweep, steps, recording.sweeps())), None);
+                        self.choose_sweep(Some(wrapping_offset(trace.sweep, steps, recording.sweeps())), None);
                     }
                     (TimeAction::Channel, Some(next)) => self.choose_sweep(None, Some(next)),
-                    (TimeAction::Channel, None) => self.say(Tone::Aside, "This file has no other channel of voltage."),
-                    _ => self.say(Tone::Aside, "This file has only one sweep."),
+                    (TimeAction::Channel, None) => {
+                        self.set_status(Tone::Note, "This file has no other channel of voltage.")
+                    }
+                    _ => self.set_status(Tone::Note, "This file has only one sweep."),
                 }
             }
             TimeAction::Trial => match self.document.loaded.measured.len() {
-                0 | 1 => self.say(Tone::Aside, "This preset has no further experiments or validation sets."),
+                0 | 1 => self.set_status(Tone::Note, "This preset has no further experiments or validation sets."),
                 count => {
-                    self.timeline = Timeline { trial: cycled(self.timeline.trial, 1, count), ..Timeline::default() }
+                    self.timeline =
+                        Timeline { trial: wrapping_offset(self.timeline.trial, 1, count), ..Timeline::default() }
                 }
             },
         }
@@ -99,25 +102,28 @@ impl App {
         self.timeline.span = Some([from, from + width]);
     }
 
-    /// Fits only a stretch of the data. Where the initial state is fitted, the model starts with the window.
+    /// Fits only a window of the data. Where the initial state is fitted, the model starts with the window.
     pub(super) fn set_window(&mut self, window: [f64; 2]) {
-        if let Some(choice) = self.untouched_choice() {
-            return self
-                .document
-                .request(Load::Recut(self.document.preset.clone(), DataChoice { window: Some(window), ..choice }));
+        if let Some(choice) = self.unedited_data_choice() {
+            return self.document.request(LoadRequest::Reselect(
+                self.document.preset.clone(),
+                DataChoice { window: Some(window), ..choice },
+            ));
         }
         let table = self.trial().map_or("observations", |trial| &trial.key).to_owned();
         if self.change(|preset| preset.set_window(&table, window)) {
-            self.say(Tone::Aside, format!("The fit now uses {} to {}.", window[0], window[1]));
+            self.set_status(Tone::Note, format!("The fit now uses {} to {}.", window[0], window[1]));
         }
     }
 
     pub(super) fn choose_sweep(&mut self, sweep: Option<usize>, channel: Option<usize>) {
-        match self.untouched_choice() {
+        match self.unedited_data_choice() {
             Some(DataChoice { file, selection: old, .. }) => {
                 let selection = Selection { sweep: sweep.or(old.sweep), channel: channel.or(old.channel), ..old };
-                self.document
-                    .request(Load::Recut(self.document.preset.clone(), DataChoice { file, selection, window: None }));
+                self.document.request(LoadRequest::Reselect(
+                    self.document.preset.clone(),
+                    DataChoice { file, selection, window: None },
+                ));
             }
             None => {
                 let selection = Selection { sweep, channel, ..Selection::default() };
@@ -127,9 +133,9 @@ impl App {
     }
 
     /// The data of a preset that was chosen for a recording and not edited since, and so can be chosen afresh.
-    fn untouched_choice(&self) -> Option<DataChoice> {
+    fn unedited_data_choice(&self) -> Option<DataChoice> {
         let preset = &self.document.preset;
-        let is_untouched = preset.is_chosen() && !self.document.has_unsaved_edits();
-        preset.data_choice().filter(|_| is_untouched)
+        let is_unedited = preset.is_chosen() && !self.document.has_unsaved_edits();
+        preset.data_choice().filter(|_| is_unedited)
     }
 }

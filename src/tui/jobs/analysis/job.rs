@@ -2,34 +2,34 @@
 
 use std::sync::Arc;
 
-use super::{Analysis, Detail, Request};
+use super::{Analysis, AnalysisDetail, AnalysisRequest};
 use crate::cancel::Cancel;
 use crate::estimate::Iterate;
 use crate::report::Report;
 use crate::report::figure::Figure;
-use crate::tui::jobs::{Loaded, Progress};
+use crate::tui::jobs::{FitProgress, LoadedPreset};
 
 /// The part of the dashboard's state that an analysis works on.
 pub(in crate::tui) struct AnalysisInputs {
-    pub(in crate::tui) request: Request,
-    pub(in crate::tui) loaded: Arc<Loaded>,
-    pub(in crate::tui) progress: Option<Arc<Progress>>,
+    pub(in crate::tui) request: AnalysisRequest,
+    pub(in crate::tui) loaded: Arc<LoadedPreset>,
+    pub(in crate::tui) progress: Option<Arc<FitProgress>>,
     /// The iterate that the request names.
     pub(in crate::tui) iterate: Option<Iterate>,
     /// Of the result that this one replaces. They stand in for the parts that take longer.
     pub(in crate::tui) previous_figures: Vec<Figure>,
 }
 
-pub(super) struct Work<'a> {
+pub(super) struct AnalysisJob<'a> {
     pub(super) inputs: &'a AnalysisInputs,
     pub(super) cancel: &'a Cancel,
     pub(super) publish: &'a (dyn Fn(Analysis) + Sync),
     pub(super) title: String,
     pub(super) command: Vec<String>,
-    pub(super) detail: Detail,
+    pub(super) detail: AnalysisDetail,
 }
 
-impl Work<'_> {
+impl AnalysisJob<'_> {
     /// Shows a result, or a part of one while something is `pending`. A cancelled task's result is never whole.
     pub(super) fn show(&self, report: Report, pending: Option<String>) {
         if pending.is_some() || !self.cancel.is_requested() {
@@ -40,7 +40,7 @@ impl Work<'_> {
     }
 
     /// What to call the values in use.
-    pub(super) fn whose(&self) -> &'static str {
+    pub(super) fn values_label(&self) -> &'static str {
         match self.inputs.request.iteration {
             None => "the model",
             Some(0) => "the guess",

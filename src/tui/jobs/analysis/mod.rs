@@ -8,24 +8,24 @@ mod tasks;
 use std::sync::OnceLock;
 
 pub(in crate::tui) use job::AnalysisInputs;
-use job::Work;
+use job::AnalysisJob;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-pub(in crate::tui) use request::{Basis, DesignChoice, Request, Task};
-pub(in crate::tui) use result::{Analysis, Detail};
+pub(in crate::tui) use request::{AnalysisKind, AnalysisRequest, DesignPoint, DesignSettings};
+pub(in crate::tui) use result::{Analysis, AnalysisDetail};
 
 use crate::cancel::Cancel;
-use crate::report::{Block, Report, Tone};
+use crate::report::{Report, TextBlock, Tone};
 
 /// Publishes partial results, and then the whole one or the reason why there is none.
 pub(in crate::tui) fn analyse(inputs: &AnalysisInputs, cancel: &Cancel, publish: &(dyn Fn(Analysis) + Sync)) {
     let title = inputs.request.view().name().into();
-    let mut job = Work { inputs, cancel, publish, title, command: Vec::new(), detail: Detail::None };
+    let mut job = AnalysisJob { inputs, cancel, publish, title, command: Vec::new(), detail: AnalysisDetail::None };
     let outcome = match pool() {
         Some(pool) => pool.install(|| job.run()),
         None => job.run(),
     };
     if let Err(error) = outcome {
-        let text = vec![Block::Text(Tone::Warning, format!("{error:#}"))];
+        let text = vec![TextBlock::Text(Tone::Warning, format!("{error:#}"))];
         job.show(Report { text, has_failed: true, ..Report::default() }, None);
     }
 }

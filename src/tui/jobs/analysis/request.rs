@@ -8,39 +8,39 @@ use crate::tui::navigation::View;
 
 /// All that a view's result depends on.
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::tui) struct Request {
+pub(in crate::tui) struct AnalysisRequest {
     pub(in crate::tui) revision: u64,
     /// The iterate whose values are used, if any is.
     pub(in crate::tui) iteration: Option<usize>,
-    pub(in crate::tui) task: Task,
+    pub(in crate::tui) kind: AnalysisKind,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::tui) enum Task {
-    Design(DesignChoice),
+pub(in crate::tui) enum AnalysisKind {
+    Design(DesignSettings),
     Map { axes: [MapAxis; 2], is_basin: bool },
     Dynamics { parameter: Option<Parameter>, range: Option<[f64; 2]>, time: Option<f64> },
     Uncertainty(Kind),
     Study { runs: u32 },
     Compare,
-    Papers,
+    Reproduce,
 }
 
-impl Request {
+impl AnalysisRequest {
     pub(in crate::tui) fn view(&self) -> View {
-        match self.task {
-            Task::Design(_) => View::Sensitivity,
-            Task::Map { .. } => View::Landscape,
-            Task::Dynamics { .. } => View::Dynamics,
-            Task::Uncertainty(_) | Task::Study { .. } => View::Uncertainty,
-            Task::Compare | Task::Papers => View::Compare,
+        match self.kind {
+            AnalysisKind::Design(_) => View::Sensitivity,
+            AnalysisKind::Map { .. } => View::Landscape,
+            AnalysisKind::Dynamics { .. } => View::Dynamics,
+            AnalysisKind::Uncertainty(_) | AnalysisKind::Study { .. } => View::Uncertainty,
+            AnalysisKind::Compare | AnalysisKind::Reproduce => View::Compare,
         }
     }
 }
 
 /// The values at which a design is made.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::tui) enum Basis {
+pub(in crate::tui) enum DesignPoint {
     #[default]
     Model,
     Estimate,
@@ -48,9 +48,9 @@ pub(in crate::tui) enum Basis {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::tui) struct DesignChoice {
+pub(in crate::tui) struct DesignSettings {
     pub(in crate::tui) criterion: Criterion,
     pub(in crate::tui) points: Option<usize>,
     pub(in crate::tui) min_gap: Option<f64>,
-    pub(in crate::tui) basis: Basis,
+    pub(in crate::tui) design_point: DesignPoint,
 }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Request;
+use super::AnalysisRequest;
 use crate::assess::map::{Landscape, Map};
 use crate::report::Report;
 
 /// A view's result, or as much of it as there is.
 pub(in crate::tui) struct Analysis {
-    pub(in crate::tui) request: Request,
+    pub(in crate::tui) request: AnalysisRequest,
     /// Of the pane that shows its text.
     pub(in crate::tui) title: String,
     pub(in crate::tui) report: Report,
@@ -16,12 +16,12 @@ pub(in crate::tui) struct Analysis {
     pub(in crate::tui) command: Vec<String>,
     /// What is still being worked out.
     pub(in crate::tui) pending: Option<String>,
-    pub(in crate::tui) detail: Detail,
+    pub(in crate::tui) detail: AnalysisDetail,
 }
 
 /// What a view's keys need to know of its result.
 #[derive(Clone, Default)]
-pub(in crate::tui) enum Detail {
+pub(in crate::tui) enum AnalysisDetail {
     #[default]
     None,
     /// The proposed times, and the best one to add to the present ones.

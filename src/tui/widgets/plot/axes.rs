@@ -5,20 +5,20 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::placement::{Placement, part};
+use super::placement::{Placement, bin_index};
 use super::shades;
-use crate::report::figure::{AxisKind, Figure, Hue, Mark, Scale, Shading, Tick};
+use crate::report::figure::{AxisKind, Figure, Hue, LayerMark, Scale, Shading, Tick};
 use crate::tui::theme::Theme;
 
 /// Below this size, in cells, the axes would leave no room for data.
-const SMALLEST: (u16, u16) = (12, 4);
+const MIN_SIZE: (u16, u16) = (12, 4);
 /// From this height, an axis label that fits nowhere else gets a row of its own.
-const TALL: u16 = 10;
+const MIN_HEIGHT_FOR_LABEL_ROW: u16 = 10;
 /// How much an automatic y range may grow to put how many ticks on the centres of rows, in order of preference.
 const GROWTH: [(f64, usize); 3] = [(1.12, 3), (1.3, 3), (1.3, 2)];
 
 /// A tick's label and its column or row, counted from the low end.
-type Notch = (u16, String);
+type PlacedTick = (u16, String);
 
 /// Where an axis is named.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,9 +45,9 @@ pub(super) struct Axes<'a> {
     spec: &'a AxesSpec<'a>,
     area: Rect,
     pub(super) placement: Placement,
-    x: Vec<Notch>,
-    y: Vec<Notch>,
-    colour_bar: Vec<Notch>,
+    x: Vec<PlacedTick>,
+    y: Vec<PlacedTick>,
+    colour_bar: Vec<PlacedTick>,
     captions: [Caption; 2],
 }
 
@@ -56,7 +56,7 @@ impl<'a> Axes<'a> {
         let placement = Placement { area, scales: spec.scales };
         let mut axes =
             Self { spec, area, placement, x: vec![], y: vec![], colour_bar: vec![], captions: [Caption::Nowhere; 2] };
-        if area.width < SMALLEST.0 || area.height < if spec.x_axis { SMALLEST.1 } else { 1 } {
+        if area.width < MIN_SIZE.0 || area.height < if spec.x_axis { MIN_SIZE.1 } else { 1 } {
             return axes;
         }
         let figure = spec.figure;
@@ -65,7 +65,7 @@ impl<'a> Axes<'a> {
             figure.title.strip_prefix(&figure.y.label).is_some_and(|s| !s.starts_with(char::is_alphanumeric));
         let wanted = [spec.x_axis && !figure.x.label.is_empty(), !in_title && !figure.y.label.is_empty()];
         axes.captions = wanted.map(|wanted| if wanted { Caption::Inline } else { Caption::Nowhere });
-        let fallback = if area.height >= TALL { Caption::OwnRow } else { Caption::Nowhere };
+        let fallback = if area.height >= MIN_HEIGHT_FOR_LABEL_ROW { Caption::OwnRow } else { Caption::Nowhere };
         axes.lay_out();
         if wanted[1] && axes.inline_y_caption().is_none() {
             axes.captions[1] = fallback;
@@ -82,13 +82,13 @@ impl<'a> Axes<'a> {
         let [below, above] = self.captions.map(|caption| u16::from(caption == Caption::OwnRow));
         let height = area.height - above - below - if spec.x_axis { 2 } else { 0 };
         let (y_scale, y_ticks) = self.y_ticks(height);
-        self.y = notches(&y_scale, y_ticks, height);
+        self.y = place_ticks(&y_scale, y_ticks, height);
         let gutter = spec.gutter.unwrap_or(widest(&self.y).max(2).saturating_add(1)).clamp(1, area.width / 2);
 
         let map = spec.figure.heat_map().filter(|map| !matches!(map.shading, Shading::Categories(_)));
         self.colour_bar = map.map_or(Vec::new(), |map| {
             let scale = map.scale();
-            notches(&scale, scale.ticks(&AxisKind::Linear, usize::from(height / 3).max(3)), height)
+            place_ticks(&scale, scale.ticks(&AxisKind::Linear, usize::from(height / 3).max(3)), height)
         });
         if area.width - gutter < widest(&self.colour_bar) + 24 {
             self.colour_bar.clear();
@@ -97,7 +97,7 @@ impl<'a> Axes<'a> {
 
         let inner = Rect::new(area.x + gutter, area.y + above, width, height);
         self.placement = Placement { area: inner, scales: [spec.scales[0], y_scale] };
-        self.x = self.x_notches();
+        self.x = self.x_ticks();
     }
 
     /// The y range and its ticks. Rows are coarse, so an automatic range is widened to make the ticks exact.
@@ -114,52 +114,56 @@ impl<'a> Axes<'a> {
             });
             return (even.unwrap_or(scale), scale.ticks(kind, rows));
         }
-        let most = (rows / 2 + 1).min(rows / 4 + 3);
-        let flush = figure.layers.iter().any(|layer| matches!(layer.mark, Mark::Heat(_) | Mark::Bars(_)));
+        let max_ticks = (rows / 2 + 1).min(rows / 4 + 3);
+        let flush = figure.layers.iter().any(|layer| matches!(layer.mark, LayerMark::Heat(_) | LayerMark::Bars(_)));
         if !flush && !scale.log && figure.y.range.is_none() {
-            for (growth, fewest) in GROWTH {
-                let choices = (fewest..=most).rev().filter_map(|most| aligned(&scale, kind, most, f64::from(height)));
+            for (growth, min_ticks) in GROWTH {
+                let choices = (min_ticks..=max_ticks)
+                    .rev()
+                    .filter_map(|max_ticks| aligned(&scale, kind, max_ticks, f64::from(height)));
                 let mut choices =
                     choices.filter(|(wider, _)| wider.high - wider.low <= growth * (scale.high - scale.low));
-                if let Some(choice) = choices.find(|(_, ticks)| ticks.len() >= fewest) {
+                if let Some(choice) = choices.find(|(_, ticks)| ticks.len() >= min_ticks) {
                     return choice;
                 }
             }
         }
         // Ticks between the rows' centres look uneven when they are close.
-        let sparse = (rows / 3 + 1).min(most);
-        let mut choices = (sparse..=rows.max(sparse)).map(|most| scale.ticks(kind, most));
+        let sparse = (rows / 3 + 1).min(max_ticks);
+        let mut choices = (sparse..=rows.max(sparse)).map(|max_ticks| scale.ticks(kind, max_ticks));
         (scale, choices.find(|ticks| ticks.len() > 1).unwrap_or_else(|| scale.ticks(kind, sparse)))
     }
 
     /// As many ticks as leave room between their labels.
-    fn x_notches(&self) -> Vec<Notch> {
+    fn x_ticks(&self) -> Vec<PlacedTick> {
         let (kind, scale, width) = (&self.spec.figure.x.kind, &self.spec.scales[0], self.placement.area.width);
         if let AxisKind::Categories(_) = kind {
-            let mut notches = notches(scale, scale.ticks(kind, usize::from(width / 4)), width);
-            let room = usize::from(width) / notches.len().max(1);
-            notches.iter_mut().for_each(|(_, label)| *label = shortened(label, room - 1));
-            return notches;
+            let mut placed = place_ticks(scale, scale.ticks(kind, usize::from(width / 4)), width);
+            let room = usize::from(width) / placed.len().max(1);
+            placed.iter_mut().for_each(|(_, label)| *label = shortened(label, room - 1));
+            return placed;
         }
-        let most = usize::from(width / 5).min(usize::from(width / 14) + 4);
-        let choices = (1..=most).rev().map(|most| notches(scale, scale.ticks(kind, most), width));
-        let apart = |left: &Notch, right: &Notch| self.label_start(left) + cells(&left.1) < self.label_start(right);
-        let mut choices = choices.filter(|notches| notches.is_sorted_by(apart));
+        let max_ticks = usize::from(width / 5).min(usize::from(width / 14) + 4);
+        let choices = (1..=max_ticks).rev().map(|max_ticks| place_ticks(scale, scale.ticks(kind, max_ticks), width));
+        let apart = |left: &PlacedTick, right: &PlacedTick| {
+            self.label_start(left) + display_width(&left.1) < self.label_start(right)
+        };
+        let mut choices = choices.filter(|placed| placed.is_sorted_by(apart));
         // A few ticks are worth less than the row that the axis label would otherwise take.
-        let roomy = choices.clone().find(|notches| notches.len() > 3 && self.inline_x_caption(notches).is_some());
+        let roomy = choices.clone().find(|placed| placed.len() > 3 && self.inline_x_caption(placed).is_some());
         roomy.or_else(|| choices.next()).unwrap_or_default()
     }
 
     /// The column where a tick's label starts: centred on the tick, but inside the area.
-    fn label_start(&self, (column, label): &Notch) -> u16 {
-        let centred = (self.placement.area.x + column).saturating_sub(cells(label) / 2);
-        centred.min(self.area.right().saturating_sub(cells(label))).max(self.area.x)
+    fn label_start(&self, (column, label): &PlacedTick) -> u16 {
+        let centred = (self.placement.area.x + column).saturating_sub(display_width(label) / 2);
+        centred.min(self.area.right().saturating_sub(display_width(label))).max(self.area.x)
     }
 
     /// The column of the x label on the axis line: in the last gap between ticks that holds it.
-    fn inline_x_caption(&self, notches: &[Notch]) -> Option<u16> {
-        let (inner, length) = (self.placement.area, cells(&self.spec.figure.x.label));
-        let stops: Vec<u16> = [0].into_iter().chain(notches.iter().map(|notch| notch.0)).chain([inner.width]).collect();
+    fn inline_x_caption(&self, placed: &[PlacedTick]) -> Option<u16> {
+        let (inner, length) = (self.placement.area, display_width(&self.spec.figure.x.label));
+        let stops: Vec<u16> = [0].into_iter().chain(placed.iter().map(|tick| tick.0)).chain([inner.width]).collect();
         let gap = stops.windows(2).rev().find(|gap| gap[1] - gap[0] >= length + 3)?;
         Some(inner.x + (gap[0] + gap[1] + 1 - length) / 2)
     }
@@ -167,8 +171,8 @@ impl<'a> Axes<'a> {
     /// The row of the y label in the gutter: the highest without a tick.
     fn inline_y_caption(&self) -> Option<u16> {
         let inner = self.placement.area;
-        let row = (0..inner.height).rev().find(|row| self.y.iter().all(|notch| notch.0 != *row))?;
-        (cells(&self.spec.figure.y.label) < inner.x - self.area.x).then(|| inner.bottom() - 1 - row)
+        let row = (0..inner.height).rev().find(|row| self.y.iter().all(|tick| tick.0 != *row))?;
+        (display_width(&self.spec.figure.y.label) < inner.x - self.area.x).then(|| inner.bottom() - 1 - row)
     }
 
     pub(super) fn draw(&self, buffer: &mut Buffer) {
@@ -180,13 +184,13 @@ impl<'a> Axes<'a> {
             let text: String = text.chars().map(|symbol| theme.symbol(symbol)).collect();
             buffer.set_stringn(x, y, text, usize::from(area.right().saturating_sub(x)), style);
         };
-        let (dim, ink, spine) = (theme.dim(), theme.hue(Hue::Ink), inner.x - 1);
+        let (dim, ink, spine) = (theme.dim(), theme.hue(Hue::Foreground), inner.x - 1);
         for row in 0..inner.height {
             let y = inner.bottom() - 1 - row;
-            let label = |notches: &'_ [Notch]| notches.iter().find(|notch| notch.0 == row).map(|notch| notch.1.clone());
+            let label = |placed: &'_ [PlacedTick]| placed.iter().find(|tick| tick.0 == row).map(|tick| tick.1.clone());
             put(spine, y, if label(&self.y).is_some() { "┤" } else { "│" }, dim);
             let text = shortened(&label(&self.y).unwrap_or_default(), usize::from(spine - area.x));
-            put(spine - cells(&text), y, &text, ink);
+            put(spine - display_width(&text), y, &text, ink);
             if !self.colour_bar.is_empty() {
                 let (symbol, hue) = shades::level(theme, (f64::from(row) + 0.5) / f64::from(inner.height));
                 put(inner.right() + 1, y, &String::from_iter([symbol; 2]), theme.hue(hue));
@@ -195,9 +199,9 @@ impl<'a> Axes<'a> {
         }
         if self.spec.x_axis {
             put(spine, inner.bottom(), &format!("└{}", "─".repeat(usize::from(inner.width))), dim);
-            for notch in &self.x {
-                put(inner.x + notch.0, inner.bottom(), "┬", dim);
-                put(self.label_start(notch), inner.bottom() + 1, &notch.1, ink);
+            for tick in &self.x {
+                put(inner.x + tick.0, inner.bottom(), "┬", dim);
+                put(self.label_start(tick), inner.bottom() + 1, &tick.1, ink);
             }
         }
         let [x_label, y_label] = [&figure.x.label, &figure.y.label];
@@ -205,7 +209,7 @@ impl<'a> Axes<'a> {
             (Caption::Inline, Some(x)) => put(x - 1, inner.bottom(), &format!(" {x_label} "), theme.title()),
             (Caption::OwnRow, _) => {
                 put(
-                    inner.x + inner.width.saturating_sub(cells(x_label)) / 2,
+                    inner.x + inner.width.saturating_sub(display_width(x_label)) / 2,
                     area.bottom() - 1,
                     x_label,
                     theme.title(),
@@ -222,8 +226,8 @@ impl<'a> Axes<'a> {
 }
 
 /// The least widening of a linear scale that puts its ticks on the centres of rows, and the ticks it then has.
-fn aligned(scale: &Scale, kind: &AxisKind, most: usize, rows: f64) -> Option<(Scale, Vec<Tick>)> {
-    let ticks = scale.ticks(kind, most);
+fn aligned(scale: &Scale, kind: &AxisKind, max_ticks: usize, rows: f64) -> Option<(Scale, Vec<Tick>)> {
+    let ticks = scale.ticks(kind, max_ticks);
     let step = ticks.get(1)?.value - ticks[0].value;
     let wider = (2..=(step / (scale.high - scale.low) * rows) as u16).rev().find_map(|rows_per_step| {
         let row = step / f64::from(rows_per_step);
@@ -236,17 +240,17 @@ fn aligned(scale: &Scale, kind: &AxisKind, most: usize, rows: f64) -> Option<(Sc
     Some((wider, wider.ticks(kind, multiples as usize)))
 }
 
-fn notches(scale: &Scale, ticks: Vec<Tick>, length: u16) -> Vec<Notch> {
-    let place = |tick: Tick| (part(scale.fraction(tick.value), usize::from(length)) as u16, tick.label);
+fn place_ticks(scale: &Scale, ticks: Vec<Tick>, length: u16) -> Vec<PlacedTick> {
+    let place = |tick: Tick| (bin_index(scale.fraction(tick.value), usize::from(length)) as u16, tick.label);
     ticks.into_iter().map(place).collect()
 }
 
-fn widest(notches: &[Notch]) -> u16 {
-    notches.iter().map(|(_, label)| cells(label)).max().unwrap_or(0)
+fn widest(placed: &[PlacedTick]) -> u16 {
+    placed.iter().map(|(_, label)| display_width(label)).max().unwrap_or(0)
 }
 
 /// The width of a text, capped so that adding a few cannot overflow.
-fn cells(text: &str) -> u16 {
+fn display_width(text: &str) -> u16 {
     text.width().min(1 << 12) as u16
 }
 

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use ratatui::buffer::Buffer;
 use ratatui::style::Modifier;
 
-use super::placement::{Placement, part};
-use crate::report::figure::{Dash, Hue, Marker, clip};
+use super::placement::{Placement, bin_index};
+use crate::report::figure::{Hue, LineStyle, Marker, clip};
 use crate::tui::theme::{Glyphs, Theme};
 
 /// The bit of each dot of a braille character, by row from the bottom and then by column.
@@ -15,28 +15,27 @@ const BRAILLE_BITS: [[u8; 2]; 4] = [[0x40, 0x80], [0x04, 0x20], [0x02, 0x10], [0
 /// The block for each set of four dots, whose bits run up the left column and then up the right.
 const QUADRANTS: [char; 16] = [' ', '▖', '▘', '▌', '▗', '▄', '▚', '▙', '▝', '▞', '▀', '▛', '▐', '▟', '▜', '█'];
 
-/// What gives way to what, when two things fall in one cell.
+/// Where two things fall in one cell, the later variant is drawn.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Level {
+pub(super) enum ZOrder {
     Area,
     Guide,
-    /// Points too many to stand in front.
-    Crowd,
+    DensePoints,
     Curve,
     Marker,
 }
 
 #[derive(Clone, Copy)]
-enum Ink {
+enum CellContent {
     Dots(u8),
     Symbol(char),
 }
 
 #[derive(Clone, Copy)]
-struct Cell {
-    ink: Ink,
+struct CanvasCell {
+    content: CellContent,
     hue: Hue,
-    level: Level,
+    z_order: ZOrder,
 }
 
 /// The inside of a plot. Cells and dots are counted from the bottom left.
@@ -46,75 +45,87 @@ pub(super) struct Canvas {
     /// Columns and rows of cells.
     pub(super) size: [usize; 2],
     /// Columns and rows of dots in one cell.
-    grain: [usize; 2],
-    cells: Vec<Option<Cell>>,
+    dots_per_cell: [usize; 2],
+    cells: Vec<Option<CanvasCell>>,
 }
 
 impl Canvas {
     pub(super) fn new(placement: Placement, theme: Theme) -> Self {
         let size = [placement.area.width, placement.area.height].map(usize::from);
-        let grain = match theme.glyphs {
+        let dots_per_cell = match theme.glyphs {
             Glyphs::Braille => [2, 4],
             Glyphs::Block => [2, 2],
             Glyphs::Ascii => [2, 3],
         };
-        Self { placement, theme, size, grain, cells: vec![None; size[0] * size[1]] }
+        Self { placement, theme, size, dots_per_cell, cells: vec![None; size[0] * size[1]] }
     }
 
     /// Columns and rows of dots.
     pub(super) fn dots(&self) -> [usize; 2] {
-        [0, 1].map(|axis| self.size[axis] * self.grain[axis])
+        [0, 1].map(|axis| self.size[axis] * self.dots_per_cell[axis])
     }
 
-    /// The dot nearest to a place in fractions of the axes.
+    /// The dot nearest to a place in axes coordinates.
     pub(super) fn dot_at(&self, place: [f64; 2]) -> [usize; 2] {
-        [0, 1].map(|axis| part(place[axis], self.dots()[axis]))
+        [0, 1].map(|axis| bin_index(place[axis], self.dots()[axis]))
     }
 
     /// The cell that holds a dot.
     pub(super) fn cell_of(&self, dot: [usize; 2]) -> [usize; 2] {
-        [0, 1].map(|axis| dot[axis] / self.grain[axis])
+        [0, 1].map(|axis| dot[axis] / self.dots_per_cell[axis])
     }
 
-    /// The cell nearest to a place in fractions of the axes.
+    /// The cell nearest to a place in axes coordinates.
     pub(super) fn cell_at(&self, place: [f64; 2]) -> [usize; 2] {
-        [0, 1].map(|axis| part(place[axis], self.size[axis]))
+        [0, 1].map(|axis| bin_index(place[axis], self.size[axis]))
     }
 
-    fn level_at(&self, [column, row]: [usize; 2]) -> Option<Level> {
-        self.cells[row * self.size[0] + column].map(|cell| cell.level)
+    fn z_order_at(&self, [column, row]: [usize; 2]) -> Option<ZOrder> {
+        self.cells[row * self.size[0] + column].map(|cell| cell.z_order)
     }
 
-    /// Fills a cell with a symbol, unless something of a higher level is there.
-    pub(super) fn symbol(&mut self, at: [usize; 2], symbol: char, hue: Hue, level: Level) {
-        if self.level_at(at) <= Some(level) {
-            self.cells[at[1] * self.size[0] + at[0]] = Some(Cell { ink: Ink::Symbol(symbol), hue, level });
+    /// Fills a cell with a symbol, unless something of a higher z-order is there.
+    pub(super) fn symbol(&mut self, at: [usize; 2], symbol: char, hue: Hue, z_order: ZOrder) {
+        if self.z_order_at(at) <= Some(z_order) {
+            self.cells[at[1] * self.size[0] + at[0]] =
+                Some(CanvasCell { content: CellContent::Symbol(symbol), hue, z_order });
         }
     }
 
-    /// Sets a dot. It joins the dots of its own level in the cell, and clears those of a lower one.
-    pub(super) fn dot(&mut self, dot: [usize; 2], hue: Hue, level: Level) {
-        let ([column, row], [x, y]) = (self.cell_of(dot), [dot[0] % self.grain[0], dot[1] % self.grain[1]]);
-        let bit = if self.theme.glyphs == Glyphs::Braille { BRAILLE_BITS[y][x] } else { 1 << (x * self.grain[1] + y) };
+    /// Sets a dot. It joins the dots of its own z-order in the cell, and clears those of a lower one.
+    pub(super) fn dot(&mut self, dot: [usize; 2], hue: Hue, z_order: ZOrder) {
+        let ([column, row], [x, y]) =
+            (self.cell_of(dot), [dot[0] % self.dots_per_cell[0], dot[1] % self.dots_per_cell[1]]);
+        let bit = if self.theme.glyphs == Glyphs::Braille {
+            BRAILLE_BITS[y][x]
+        } else {
+            1 << (x * self.dots_per_cell[1] + y)
+        };
         let cell = &mut self.cells[row * self.size[0] + column];
         let bits = match *cell {
-            Some(old) if old.level > level => return,
-            Some(Cell { ink: Ink::Dots(bits), level: old, .. }) if old == level => bits | bit,
+            Some(old) if old.z_order > z_order => return,
+            Some(CanvasCell { content: CellContent::Dots(bits), z_order: old, .. }) if old == z_order => bits | bit,
             _ => bit,
         };
-        *cell = Some(Cell { ink: Ink::Dots(bits), hue, level });
+        *cell = Some(CanvasCell { content: CellContent::Dots(bits), hue, z_order });
     }
 
-    /// Draws a curve through places in fractions of the axes.
-    pub(super) fn stroke(&mut self, places: impl Iterator<Item = [f64; 2]>, dash: Dash, hue: Hue, level: Level) {
-        let pattern: &[u8] = match dash {
-            Dash::Solid => b"#",
-            Dash::Dashed => b"###  ",
-            Dash::Dotted => b"#  ",
-            Dash::Chain => b"#####  #  ",
-            Dash::Long => b"#######   ",
+    /// Draws a curve through places in axes coordinates.
+    pub(super) fn stroke(
+        &mut self,
+        places: impl Iterator<Item = [f64; 2]>,
+        line_style: LineStyle,
+        hue: Hue,
+        z_order: ZOrder,
+    ) {
+        let pattern: &[u8] = match line_style {
+            LineStyle::Solid => b"#",
+            LineStyle::Dashed => b"###  ",
+            LineStyle::Dotted => b"#  ",
+            LineStyle::DashDot => b"#####  #  ",
+            LineStyle::Long => b"#######   ",
         };
-        let symbol = dash_symbol(self.theme.glyphs, dash);
+        let symbol = line_symbol(self.theme.glyphs, line_style);
         let [columns, rows] = self.dots();
         // A dot keeps its place in the pattern, or an orbit would fill its own gaps on the next turn.
         let (mut phases, mut phase) = (vec![None; columns * rows], 0_u8);
@@ -129,8 +140,8 @@ impl Canvas {
                 let here = *phases[dot[1] * columns + dot[0]].get_or_insert(phase);
                 phase = (here + 1) % pattern.len() as u8;
                 match symbol {
-                    Some(symbol) => self.symbol(self.cell_of(dot), symbol, hue, level),
-                    None if pattern[usize::from(here)] == b'#' => self.dot(dot, hue, level),
+                    Some(symbol) => self.symbol(self.cell_of(dot), symbol, hue, z_order),
+                    None if pattern[usize::from(here)] == b'#' => self.dot(dot, hue, z_order),
                     None => {}
                 }
             }
@@ -141,17 +152,17 @@ impl Canvas {
         let area = self.placement.area;
         let position = |[column, row]: [usize; 2]| (area.x + column as u16, area.bottom() - 1 - row as u16);
         for (index, cell) in self.cells.iter().enumerate() {
-            let Some(Cell { ink, hue, level }) = *cell else { continue };
-            let symbol = match (ink, self.theme.glyphs) {
-                (Ink::Symbol(symbol), _) => self.theme.symbol(symbol),
-                (Ink::Dots(bits), Glyphs::Braille) => char::from_u32(0x2800 + u32::from(bits)).unwrap_or(' '),
-                (Ink::Dots(bits), Glyphs::Block) => QUADRANTS[usize::from(bits)],
-                (Ink::Dots(bits), Glyphs::Ascii) => ascii_stroke(bits & 7, bits >> 3),
+            let Some(CanvasCell { content, hue, z_order }) = *cell else { continue };
+            let symbol = match (content, self.theme.glyphs) {
+                (CellContent::Symbol(symbol), _) => self.theme.symbol(symbol),
+                (CellContent::Dots(bits), Glyphs::Braille) => char::from_u32(0x2800 + u32::from(bits)).unwrap_or(' '),
+                (CellContent::Dots(bits), Glyphs::Block) => QUADRANTS[usize::from(bits)],
+                (CellContent::Dots(bits), Glyphs::Ascii) => ascii_stroke(bits & 7, bits >> 3),
             };
             // Markers must be found at a glance, also among shades and ASCII curves, and a cursor above all.
-            let emphasis = match level {
-                Level::Marker if symbol == self.theme.marker(Marker::Target) => Modifier::BOLD | Modifier::REVERSED,
-                Level::Marker if hue != Hue::Grey && symbol.is_ascii_graphic() => Modifier::BOLD,
+            let emphasis = match z_order {
+                ZOrder::Marker if symbol == self.theme.marker(Marker::Target) => Modifier::BOLD | Modifier::REVERSED,
+                ZOrder::Marker if hue != Hue::Grey && symbol.is_ascii_graphic() => Modifier::BOLD,
                 _ => Modifier::empty(),
             };
             let style = self.theme.hue(hue).add_modifier(emphasis);
@@ -178,13 +189,13 @@ fn ascii_stroke(left: u8, right: u8) -> char {
 }
 
 /// The character that draws a broken line where dots are too coarse to show gaps.
-pub(super) fn dash_symbol(glyphs: Glyphs, dash: Dash) -> Option<char> {
-    match dash {
+pub(super) fn line_symbol(glyphs: Glyphs, line_style: LineStyle) -> Option<char> {
+    match line_style {
         _ if glyphs == Glyphs::Braille => None,
-        Dash::Solid => None,
-        Dash::Dashed => Some('~'),
-        Dash::Dotted => Some('·'),
-        Dash::Chain => Some(';'),
-        Dash::Long => Some('='),
+        LineStyle::Solid => None,
+        LineStyle::Dashed => Some('~'),
+        LineStyle::Dotted => Some('·'),
+        LineStyle::DashDot => Some(';'),
+        LineStyle::Long => Some('='),
     }
 }

@@ -2,15 +2,15 @@
 
 use std::f64::consts::TAU;
 
-use super::canvas::{Canvas, Level};
-use super::placement::part;
+use super::canvas::{Canvas, ZOrder};
+use super::placement::bin_index;
 use super::shades;
 use crate::report::figure::{
-    Dash, Direction, HeatMap, Hue, Layer, Mark, Marker, Role, Series, Shading, readable_arrows,
+    Direction, HeatMap, Hue, Layer, LayerMark, LayerRole, LineStyle, Marker, PointSeries, Shading, thinned_arrows,
 };
 use crate::tui::theme::{Glyphs, Theme};
 
-/// The least distance between arrows, in cell widths.
+/// The minimum distance between arrows, in cell widths.
 const ARROW_GAP: f64 = 5.0;
 
 /// How closely points lie, for the width that they are drawn in.
@@ -29,13 +29,15 @@ pub(super) enum Density {
 impl Density {
     /// From this many points to a column they are solid, so counting can stop.
     const SOLID: usize = 12;
+    /// So few points get full markers even in a narrow plot.
+    const MAX_ALWAYS_SPARSE: usize = 16;
 
     pub(super) fn of(marker: Marker, count: usize, columns: usize) -> Self {
         match count as f64 / columns.max(1) as f64 {
             _ if count >= Self::SOLID * columns.max(2) => Self::Solid,
-            1.5.. if count > 16 => Self::Dense,
-            _ if marker == Marker::Speck => Self::Dense,
-            0.5.. if count > 16 => Self::Close,
+            1.5.. if count > Self::MAX_ALWAYS_SPARSE => Self::Dense,
+            _ if marker == Marker::Pixel => Self::Dense,
+            0.5.. if count > Self::MAX_ALWAYS_SPARSE => Self::Close,
             _ => Self::Sparse,
         }
     }
@@ -56,7 +58,7 @@ impl Density {
 }
 
 /// The edge of some bars. Filled cells would be cut to pieces by every curve that crosses them.
-fn outline(bars: &[[f64; 3]]) -> Series {
+fn outline(bars: &[[f64; 3]]) -> PointSeries {
     let tops = bars.iter().flat_map(|&[left, right, height]| [[left, height], [right, height]]);
     let (start, end) = (bars.first().map(|bar| [bar[0], 0.0]), bars.last().map(|bar| [bar[1], 0.0]));
     start.into_iter().chain(tops).chain(end).collect()
@@ -64,61 +66,63 @@ fn outline(bars: &[[f64; 3]]) -> Series {
 
 impl Canvas {
     pub(super) fn draw_layer(&mut self, layer: &Layer) {
-        let (hue, dash, placement) = (layer.role.hue(), layer.role.dash(), self.placement);
+        let (hue, line_style, placement) = (layer.role.hue(), layer.role.line_style(), self.placement);
         match &layer.mark {
-            Mark::Line(series) => {
+            LayerMark::Line(series) => {
                 let points = series.reduced(&placement.scales[0], self.dots()[0]);
-                self.stroke(points.iter().map(|&point| placement.fractions(point)), dash, hue, Level::Curve);
+                self.stroke(points.iter().map(|&point| placement.fractions(point)), line_style, hue, ZOrder::Curve);
             }
-            Mark::Points(marker, series) => self.points(*marker, series, hue),
-            Mark::Band(rows) => self.band(rows, band_hue(layer.role)),
-            Mark::ErrorBars(direction, rows) => rows.iter().for_each(|row| self.error_bar(*direction, *row, hue)),
-            Mark::Bars(rows) => self.draw_layer(&Layer::line(layer.role, outline(rows))),
-            Mark::Arrows(rows) => self.arrows(rows, hue),
-            Mark::Rule(direction, at) => self.rule(*direction, *at, dash, hue),
-            Mark::Span(ends) => self.span(*ends, hue),
-            Mark::Heat(map) => self.heat(map),
+            LayerMark::Points(marker, series) => self.points(*marker, series, hue),
+            LayerMark::Band(rows) => self.band(rows, band_hue(layer.role)),
+            LayerMark::ErrorBars(direction, rows) => rows.iter().for_each(|row| self.error_bar(*direction, *row, hue)),
+            LayerMark::Bars(rows) => self.draw_layer(&Layer::line(layer.role, outline(rows))),
+            LayerMark::Arrows(rows) => self.arrows(rows, hue),
+            LayerMark::Rule(direction, at) => self.rule(*direction, *at, line_style, hue),
+            LayerMark::Span(ends) => self.span(*ends, hue),
+            LayerMark::Heat(map) => self.heat(map),
         }
     }
 
-    fn points(&mut self, marker: Marker, series: &Series, hue: Hue) {
+    fn points(&mut self, marker: Marker, series: &PointSeries, hue: Hue) {
         let [x, y] = self.placement.scales;
         let visible = || series.within(&x, 0).iter().filter(|point| x.contains(point[0]) && y.contains(point[1]));
         let count = visible().take(Density::SOLID * self.size[0].max(2)).count();
         let density = Density::of(marker, count, self.size[0]);
         let (symbol, hue) = (density.symbol(marker, &self.theme), density.hue(hue, &self.theme));
-        if density == Density::Solid && marker != Marker::Speck && series.is_sorted() {
+        if density == Density::Solid && marker != Marker::Pixel && series.is_sorted() {
             for (column, strip) in series.strips(&x, self.dots()[0]).into_iter().flatten().enumerate() {
-                let [low, high] = Series::extremes(strip).map_or([f64::NAN; 2], |ends| ends.map(|end| strip[end][1]));
-                self.rows_between(low, high).for_each(|row| self.speck([column, row], hue));
+                let [low, high] =
+                    PointSeries::extremes(strip).map_or([f64::NAN; 2], |ends| ends.map(|end| strip[end][1]));
+                self.rows_between(low, high).for_each(|row| self.pixel([column, row], hue));
             }
             return;
         }
         for &point in visible() {
             let place = self.placement.fractions(point);
             match symbol {
-                Some(symbol) => self.symbol(self.cell_at(place), symbol, hue, Level::Marker),
-                None => self.speck(self.dot_at(place), hue),
+                Some(symbol) => self.symbol(self.cell_at(place), symbol, hue, ZOrder::Marker),
+                None => self.pixel(self.dot_at(place), hue),
             }
         }
     }
 
-    fn speck(&mut self, dot: [usize; 2], hue: Hue) {
+    fn pixel(&mut self, dot: [usize; 2], hue: Hue) {
         match self.theme.glyphs {
-            Glyphs::Braille => self.dot(dot, hue, Level::Crowd),
-            Glyphs::Block => self.symbol(self.cell_of(dot), '•', hue, Level::Crowd),
-            Glyphs::Ascii => self.symbol(self.cell_of(dot), '.', hue, Level::Crowd),
+            Glyphs::Braille => self.dot(dot, hue, ZOrder::DensePoints),
+            Glyphs::Block => self.symbol(self.cell_of(dot), '•', hue, ZOrder::DensePoints),
+            Glyphs::Ascii => self.symbol(self.cell_of(dot), '.', hue, ZOrder::DensePoints),
         }
     }
 
     /// The rows of dots between two values of y.
     fn rows_between(&self, from: f64, to: f64) -> std::ops::Range<usize> {
-        self.between(1, from, to).map_or(0..0, |[low, high]| part(low, self.dots()[1])..part(high, self.dots()[1]) + 1)
+        self.between(1, from, to)
+            .map_or(0..0, |[low, high]| bin_index(low, self.dots()[1])..bin_index(high, self.dots()[1]) + 1)
     }
 
     /// Two values as fractions of an axis, the lower first, unless nothing between them is visible.
     fn between(&self, axis: usize, from: f64, to: f64) -> Option<[f64; 2]> {
-        let [from, to] = [from, to].map(|end| self.placement.scales[axis].reach(end));
+        let [from, to] = [from, to].map(|end| self.placement.scales[axis].fraction_or_below(end));
         let [low, high] = if from < to { [from, to] } else { [to, from] };
         (low <= 1.0 && high >= 0.0).then_some([low, high])
     }
@@ -127,15 +131,15 @@ impl Canvas {
         let (x, columns) = (self.placement.scales[0], self.dots()[0]);
         for pair in rows.windows(2) {
             let Some(ends) = self.between(0, pair[0][0], pair[1][0]) else { continue };
-            for column in part(ends[0], columns)..=part(ends[1], columns) {
+            for column in bin_index(ends[0], columns)..=bin_index(ends[1], columns) {
                 let centre = x.value((column as f64 + 0.5) / columns as f64);
                 let share = ((centre - pair[0][0]) / (pair[1][0] - pair[0][0])).clamp(0.0, 1.0);
                 let [low, high] = [1, 2].map(|side| pair[0][side] + share * (pair[1][side] - pair[0][side]));
                 for row in self.rows_between(low, high) {
                     match self.theme.glyphs {
                         Glyphs::Braille if (column + row) % 2 == 1 => {}
-                        Glyphs::Braille => self.dot([column, row], hue, Level::Area),
-                        _ => self.symbol(self.cell_of([column, row]), '░', hue, Level::Area),
+                        Glyphs::Braille => self.dot([column, row], hue, ZOrder::Area),
+                        _ => self.symbol(self.cell_of([column, row]), '░', hue, ZOrder::Area),
                     }
                 }
             }
@@ -160,7 +164,7 @@ impl Canvas {
                 [false, true] => last,
                 _ => shaft,
             };
-            self.symbol(cell, symbol, hue, Level::Curve);
+            self.symbol(cell, symbol, hue, ZOrder::Curve);
         }
     }
 
@@ -172,21 +176,22 @@ impl Canvas {
         // A cell is about twice as high as it is wide.
         let cell = [1.0, 2.0];
         let size = [0, 1].map(|axis| self.size[axis] as f64 * cell[axis]);
-        for (place, angle) in readable_arrows(rows, &self.placement.scales, size, cell, ARROW_GAP) {
+        for (place, angle) in thinned_arrows(rows, &self.placement.scales, size, cell, ARROW_GAP) {
             let sector = ((angle / TAU + 1.0) * symbols.len() as f64).round() as usize % symbols.len();
-            self.symbol(self.cell_at(place), symbols[sector], hue, Level::Area);
+            self.symbol(self.cell_at(place), symbols[sector], hue, ZOrder::Area);
         }
     }
 
-    fn rule(&mut self, direction: Direction, at: f64, dash: Dash, hue: Hue) {
+    fn rule(&mut self, direction: Direction, at: f64, line_style: LineStyle, hue: Hue) {
         let [x, y] = self.placement.scales;
         match direction {
             Direction::Horizontal => {
-                self.stroke([0.0, 1.0].into_iter().map(|end| [end, y.fraction(at)]), dash, hue, Level::Guide);
+                self.stroke([0.0, 1.0].into_iter().map(|end| [end, y.fraction(at)]), line_style, hue, ZOrder::Guide);
             }
             Direction::Vertical if x.contains(at) => {
-                let column = part(x.fraction(at), self.size[0]);
-                (0..self.size[1]).for_each(|row| self.symbol([column, row], upright(dash), hue, Level::Guide));
+                let column = bin_index(x.fraction(at), self.size[0]);
+                (0..self.size[1])
+                    .for_each(|row| self.symbol([column, row], vertical_symbol(line_style), hue, ZOrder::Guide));
             }
             Direction::Vertical => {}
         }
@@ -194,12 +199,12 @@ impl Canvas {
 
     fn span(&mut self, [from, to]: [f64; 2], hue: Hue) {
         let Some(ends) = self.between(0, from, to) else { return };
-        let ([first, last], rows) = (ends.map(|end| part(end, self.size[0])), self.size[1]);
+        let ([first, last], rows) = (ends.map(|end| bin_index(end, self.size[0])), self.size[1]);
         for column in first..=last {
             let edge = (column == first && ends[0] >= 0.0) || (column == last && ends[1] <= 1.0);
             // Only a frame, since a fill of dots would pass for data.
             for row in (0..rows).filter(|&row| edge || row == 0 || row + 1 == rows) {
-                self.symbol([column, row], if edge { '╎' } else { '·' }, hue, Level::Area);
+                self.symbol([column, row], if edge { '╎' } else { '·' }, hue, ZOrder::Area);
             }
         }
     }
@@ -214,22 +219,22 @@ impl Canvas {
                 _ => HeatMap::level(&scale, value).map(|level| shades::level(&self.theme, level)),
             };
             if let Some((symbol, hue)) = shade {
-                self.symbol(cell, symbol, hue, Level::Area);
+                self.symbol(cell, symbol, hue, ZOrder::Area);
             }
         }
     }
 }
 
 /// The colour of a band. A fit's band differs from its curve, which would be lost among dots of its own colour.
-pub(super) fn band_hue(role: Role) -> Hue {
-    if role == Role::Fit { Hue::Blue } else { role.hue() }
+pub(super) fn band_hue(role: LayerRole) -> Hue {
+    if role == LayerRole::Fit { Hue::Blue } else { role.hue() }
 }
 
 /// The character of a vertical rule.
-pub(super) fn upright(dash: Dash) -> char {
-    match dash {
-        Dash::Solid => '│',
-        Dash::Dashed | Dash::Long => '╎',
-        Dash::Dotted | Dash::Chain => '┊',
+pub(super) fn vertical_symbol(line_style: LineStyle) -> char {
+    match line_style {
+        LineStyle::Solid => '│',
+        LineStyle::Dashed | LineStyle::Long => '╎',
+        LineStyle::Dotted | LineStyle::DashDot => '┊',
     }
 }

@@ -21,13 +21,13 @@ impl Placement {
         })
     }
 
-    /// A point in fractions of the axes.
+    /// A point in axes coordinates.
     pub(super) fn fractions(&self, point: [f64; 2]) -> [f64; 2] {
         [self.scales[0].fraction(point[0]), self.scales[1].fraction(point[1])]
     }
 }
 
-/// Which of `count` equal parts holds a fraction, or is nearest to it. Ticks, dots and markers all go by this.
-pub(super) fn part(fraction: f64, count: usize) -> usize {
+/// Which of `count` equal bins holds a fraction, or is nearest to it. Ticks, dots and markers all go by this.
+pub(super) fn bin_index(fraction: f64, count: usize) -> usize {
     ((fraction * count as f64 + 1e-9) as usize).min(count.saturating_sub(1))
 }

@@ -1,8 +1,8 @@
 use ratatui::layout::Position;
 
 use super::*;
-use crate::report::figure::samples::{awkward, every_mark};
-use crate::report::figure::{Axis, HeatMap, Layer, Marker, Role, Series};
+use crate::report::figure::samples::{edge_cases, every_mark};
+use crate::report::figure::{Axis, HeatMap, Layer, LayerRole, Marker, PointSeries};
 use crate::tui::theme::Glyphs;
 
 const GLYPHS: [Glyphs; 3] = [Glyphs::Braille, Glyphs::Block, Glyphs::Ascii];
@@ -19,15 +19,15 @@ fn find(rows: &[Vec<char>], symbol: char) -> Option<(usize, usize)> {
     rows.iter().enumerate().find_map(|(y, row)| Some((row.iter().position(|&found| found == symbol)?, y)))
 }
 
-fn wave(count: u32) -> Series {
+fn wave(count: u32) -> PointSeries {
     (0..=count).map(|i| f64::from(i) / f64::from(count)).map(|t| [100.0 * t, 2.0 * (12.0 * t).sin()]).collect()
 }
 
 #[test]
 fn a_marker_at_round_values_lines_up_with_their_ticks_and_survives_a_curve() {
     let figure = Figure::new("v(t)", "", "v")
-        .with(Layer::point(Role::Data, Marker::Dot, [50.0, 0.0]))
-        .with(Layer::line(Role::Fit, [[0.0, -2.0], [100.0, 2.0]]));
+        .with(Layer::point(LayerRole::Data, Marker::Dot, [50.0, 0.0]))
+        .with(Layer::line(LayerRole::Fit, [[0.0, -2.0], [100.0, 2.0]]));
     for (width, height) in (24..33).flat_map(|width| (7..30).map(move |height| (width, height))) {
         let (rows, placement) = drawn(&figure, Glyphs::Braille, width, height);
         let (x, y) = find(&rows, '●').unwrap();
@@ -44,7 +44,8 @@ fn a_cell_maps_back_to_values_that_are_drawn_in_it() {
     let (_, placement) = drawn(&figure, Glyphs::Braille, 30, 12);
     assert_eq!(placement.value_at(Position::new(0, 0)), None);
     for cell in placement.area.positions() {
-        let marked = figure.clone().with(Layer::point(Role::Data, Marker::Star, placement.value_at(cell).unwrap()));
+        let marked =
+            figure.clone().with(Layer::point(LayerRole::Data, Marker::Star, placement.value_at(cell).unwrap()));
         assert_eq!(find(&drawn(&marked, Glyphs::Braille, 30, 12).0, '★'), Some((cell.x.into(), cell.y.into())));
     }
 }
@@ -52,7 +53,7 @@ fn a_cell_maps_back_to_values_that_are_drawn_in_it() {
 #[test]
 fn nan_leaves_a_gap_and_no_spike() {
     let points = [[0.0, 0.0], [3.0, 0.0], [5.0, f64::NAN], [7.0, 0.0], [10.0, 0.0]];
-    let figure = Figure::new("", "", Axis::new("").range(-1.0, 1.0)).with(Layer::line(Role::Fit, points));
+    let figure = Figure::new("", "", Axis::new("").range(-1.0, 1.0)).with(Layer::line(LayerRole::Fit, points));
     let (rows, placement) = drawn(&figure, Glyphs::Block, 45, 11);
     let inked: Vec<_> =
         placement.area.positions().filter(|p| rows[usize::from(p.y)][usize::from(p.x)] != ' ').collect();
@@ -63,7 +64,7 @@ fn nan_leaves_a_gap_and_no_spike() {
 #[test]
 fn any_figure_at_any_size_stays_in_its_area() {
     let sizes = [0, 1, 2, 3, 4, 10, 12, 13, 41].into_iter().flat_map(|w| [0, 1, 2, 4, 5, 10, 11].map(|h| (w, h)));
-    let figures = awkward();
+    let figures = edge_cases();
     for (index, (width, height)) in sizes.enumerate() {
         for (figure, glyphs) in figures.iter().zip(GLYPHS.into_iter().cycle().skip(index)) {
             let (theme, area) = (Theme { colour: true, glyphs }, Rect::new(2, 1, width, height));
@@ -87,7 +88,7 @@ fn ascii_plots_are_ascii() {
 fn curves_that_are_shown_together_differ_without_colour() {
     for glyphs in GLYPHS {
         let theme = Theme { colour: false, glyphs };
-        let looks = [Role::Fit, Role::Truth, Role::NullclineV, Role::NullclineW].map(|role| {
+        let looks = [LayerRole::Fit, LayerRole::Truth, LayerRole::NullclineV, LayerRole::NullclineW].map(|role| {
             let figure = Figure::new("", "t", "v").with(Layer::line(role, wave(200)).label("curve"));
             (drawn(&figure, glyphs, 40, 10).0, legend(&figure, &theme, 40).to_string())
         });
@@ -99,10 +100,11 @@ fn curves_that_are_shown_together_differ_without_colour() {
 
 #[test]
 fn a_fit_shows_through_dense_data() {
-    let figure = Figure::new("", "t", Axis::new("v").range(-3.0, 3.0)).with(Layer::line(Role::Fit, wave(200)));
-    let noisy: Series = wave(50_000).iter().zip(0..).map(|(&[t, v], i)| [t, v + f64::from(i % 3 - 1)]).collect();
+    let figure = Figure::new("", "t", Axis::new("v").range(-3.0, 3.0)).with(Layer::line(LayerRole::Fit, wave(200)));
+    let noisy: PointSeries = wave(50_000).iter().zip(0..).map(|(&[t, v], i)| [t, v + f64::from(i % 3 - 1)]).collect();
     let alone = drawn(&figure, Glyphs::Braille, 60, 14).0.concat();
-    let both = drawn(&figure.with(Layer::points(Role::Data, Marker::Dot, noisy)), Glyphs::Braille, 60, 14).0.concat();
+    let both =
+        drawn(&figure.with(Layer::points(LayerRole::Data, Marker::Dot, noisy)), Glyphs::Braille, 60, 14).0.concat();
     assert!(alone.iter().zip(&both).all(|(alone, both)| *alone == ' ' || alone == both));
     assert!(both.contains(&'⣿'));
 }
@@ -130,7 +132,7 @@ fn stacked_plots_share_their_columns() {
 #[test]
 fn a_legend_wraps_or_says_that_it_is_cut() {
     let theme = Theme { colour: false, glyphs: Glyphs::Ascii };
-    let named = |label| Layer::point(Role::Data, Marker::Dot, [0.0; 2]).label(label);
+    let named = |label| Layer::point(LayerRole::Data, Marker::Dot, [0.0; 2]).label(label);
     let figure = Figure::default().with_all(["one", "two", "one", "three"].map(named));
     let rows = |most| legend_rows(&figure, &theme, 14, most).iter().map(ToString::to_string).collect::<Vec<_>>();
     assert_eq!(rows(3), ["o one  o two", "o three"]);
@@ -140,8 +142,9 @@ fn a_legend_wraps_or_says_that_it_is_cut() {
 #[test]
 fn an_orbit_keeps_its_dashes_however_often_it_turns() {
     let ink = |turns: u32| {
-        let orbit: Series = (0..=400 * turns).map(|i| (f64::from(i) / 63.0).sin_cos().into()).collect();
-        let cells = drawn(&Figure::default().with(Layer::line(Role::Truth, orbit)), Glyphs::Braille, 60, 24).0.concat();
+        let orbit: PointSeries = (0..=400 * turns).map(|i| (f64::from(i) / 63.0).sin_cos().into()).collect();
+        let cells =
+            drawn(&Figure::default().with(Layer::line(LayerRole::Truth, orbit)), Glyphs::Braille, 60, 24).0.concat();
         cells
             .iter()
             .filter_map(|&cell| u8::try_from(u32::from(cell).wrapping_sub(0x2800)).ok())

@@ -3,20 +3,20 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::export::Table;
-use super::{Report, Wants};
+use super::export::CsvTable;
+use super::{Report, WantedOutputs};
 use crate::estimate::Problem;
 
 /// Named columns of equal length.
-pub(super) type Columns = Vec<(String, Vec<f64>)>;
+pub(super) type NamedColumns = Vec<(String, Vec<f64>)>;
 
 impl Report {
     /// Makes the columns the report's table, and in JSON an array each.
-    pub(super) fn with_columns(mut self, columns: Columns, wants: Wants) -> Self {
+    pub(super) fn with_columns(mut self, columns: NamedColumns, wants: WantedOutputs) -> Self {
         if wants.json {
             self.json.extend(columns.iter().map(|(name, values)| (name.clone(), json!(values))));
         }
-        Self { table: Some(Table::from_columns(columns)), ..self }
+        Self { table: Some(CsvTable::from_columns(columns)), ..self }
     }
 }
 
@@ -25,7 +25,7 @@ pub(super) fn json_name(variant: impl Serialize) -> String {
     json!(variant).as_str().unwrap_or_default().to_owned()
 }
 
-/// A JSON object with a value for each free number.
-pub(super) fn named(problem: &Problem, values: impl IntoIterator<Item = impl Serialize>) -> Value {
+/// A JSON object with a value for each free parameter.
+pub(super) fn by_parameter(problem: &Problem, values: impl IntoIterator<Item = impl Serialize>) -> Value {
     problem.names().into_iter().zip(values).map(|(name, value)| (name, json!(value))).collect()
 }

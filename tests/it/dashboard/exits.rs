@@ -18,7 +18,7 @@ fn quit_ctrl_c_and_signals_restore_the_terminal() {
         terminal.press(" ").expect("pause");
         assert!(terminal.is_taken_over());
         end(&mut terminal);
-        assert!(terminal.expect_clean_end().success());
+        assert!(terminal.expect_clean_exit().success());
     }
     assert!(!folder.path().join(".local").exists(), "nothing was edited, so nothing is kept");
 }
@@ -48,10 +48,10 @@ fn two_dashboards_keep_their_own_edits_for_resume() {
     newer.expect("steady*");
     newer.expect("‹0.51›");
     older.expect("‹0.21›");
-    newer.press("qy").expect_clean_end();
-    older.press("qs\r").expect_clean_end();
+    newer.press("qy").expect_clean_exit();
+    older.press("qs\r").expect_clean_exit();
     assert!(std::fs::read_to_string(folder.path().join("limit-cycle.toml")).unwrap().contains("a = 0.21"));
     let mut third = Terminal::spawn(folder.path(), &[FHN, "--resume"], &[]);
     third.expect("no unsaved edits");
-    assert_eq!(third.expect_clean_end().exit_code(), 2);
+    assert_eq!(third.expect_clean_exit().exit_code(), 2);
 }

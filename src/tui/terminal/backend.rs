@@ -36,7 +36,7 @@ impl Pen {
 }
 
 /// Collects a frame's codes, and sends them as one synchronized update.
-pub(super) struct Wire<W> {
+pub(super) struct AnsiBackend<W> {
     /// `None` once the terminal has been given back.
     output: Option<W>,
     pending: Vec<u8>,
@@ -47,7 +47,7 @@ pub(super) struct Wire<W> {
     cursor_shown: Option<bool>,
 }
 
-impl<W: Write> Wire<W> {
+impl<W: Write> AnsiBackend<W> {
     pub(super) fn new(output: W, size: Size) -> Self {
         Self { output: Some(output), pending: Vec::new(), size, pen: Pen::default(), cursor: None, cursor_shown: None }
     }
@@ -120,7 +120,7 @@ fn colour_code(colour: Color, base: u8) -> String {
     (base + offset).to_string()
 }
 
-impl<W: Write> Backend for Wire<W> {
+impl<W: Write> Backend for AnsiBackend<W> {
     type Error = io::Error;
 
     fn draw<'a, I: Iterator<Item = (u16, u16, &'a Cell)>>(&mut self, content: I) -> io::Result<()> {
@@ -191,11 +191,11 @@ mod tests {
 
     use super::*;
 
-    fn terminal() -> Terminal<Wire<Vec<u8>>> {
-        Terminal::new(Wire::new(Vec::new(), Size::new(20, 2))).unwrap()
+    fn terminal() -> Terminal<AnsiBackend<Vec<u8>>> {
+        Terminal::new(AnsiBackend::new(Vec::new(), Size::new(20, 2))).unwrap()
     }
 
-    fn sent(terminal: &mut Terminal<Wire<Vec<u8>>>, render: impl FnOnce(&mut Frame)) -> String {
+    fn sent(terminal: &mut Terminal<AnsiBackend<Vec<u8>>>, render: impl FnOnce(&mut Frame)) -> String {
         terminal.draw(render).unwrap();
         String::from_utf8(terminal.backend_mut().output.replace(Vec::new()).unwrap()).unwrap()
     }
@@ -231,9 +231,9 @@ mod tests {
 
     #[test]
     fn a_control_code_in_a_cell_is_not_sent() {
-        let (mut wire, mut cell) = (Wire::new(Vec::new(), Size::new(2, 1)), Cell::EMPTY);
+        let (mut backend, mut cell) = (AnsiBackend::new(Vec::new(), Size::new(2, 1)), Cell::EMPTY);
         cell.set_symbol("\x07");
-        wire.draw([(0, 0, &cell)].into_iter()).unwrap();
-        assert_eq!(wire.pending, b"\x1b[1;1H?");
+        backend.draw([(0, 0, &cell)].into_iter()).unwrap();
+        assert_eq!(backend.pending, b"\x1b[1;1H?");
     }
 }

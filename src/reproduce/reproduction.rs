@@ -1,8 +1,8 @@
-//! What the sources share: setting up a preset, fitting it, and keeping what was found.
+//! What the publications share: setting up a preset, fitting it, and keeping what was found.
 
 use anyhow::{Context, Result, ensure};
 
-use super::verdict::Row;
+use super::verdict::CheckRow;
 use crate::assess::summary::Summary;
 use crate::cancel::Cancel;
 use crate::dynamics::{Equilibrium, equilibria};
@@ -10,27 +10,27 @@ use crate::estimate::{Fit, Method, Record, Status, Variable};
 use crate::experiment::Experiment;
 use crate::preset::Preset;
 use crate::report::figure::Figure;
-use crate::report::traces::Picture;
+use crate::report::traces::PlotData;
 
-/// The work on one source.
-pub(super) struct Lab<'a> {
+/// The results so far for one publication.
+pub(super) struct Reproduction<'a> {
     pub(super) cancel: &'a Cancel,
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Vec<CheckRow>,
     pub(super) figures: Vec<Figure>,
 }
 
-impl Lab<'_> {
+impl Reproduction<'_> {
     /// Fails after a request to stop, so that work which was cut short is never judged.
-    pub(super) fn proceed(&self) -> Result<()> {
+    pub(super) fn check_cancelled(&self) -> Result<()> {
         ensure!(!self.cancel.is_requested(), "interrupted");
         Ok(())
     }
 
     /// Fits from the preset's guess, to the end.
     pub(super) fn fit(&self, experiment: &Experiment, method: Method) -> Result<Record> {
-        self.proceed()?;
+        self.check_cancelled()?;
         let record = Fit::new(&experiment.problem()?, &experiment.settings.with(method))?.finish(self.cancel);
-        self.proceed()?;
+        self.check_cancelled()?;
         Ok(record)
     }
 }
@@ -50,7 +50,7 @@ pub(super) fn equilibrium(experiment: &Experiment) -> Result<Equilibrium> {
     found.first().copied().filter(|_| found.len() == 1).context("the model should have one equilibrium")
 }
 
-/// The estimate of a free number and its standard error. Both are NaN unless the fit converged.
+/// The estimate of a free parameter and its standard error. Both are NaN unless the fit converged.
 pub(super) fn estimate(experiment: &Experiment, record: &Record, name: &str) -> [f64; 2] {
     let last = record.last();
     let index = record.problem.names().iter().position(|&free| free == name);
@@ -69,6 +69,6 @@ pub(super) fn status(record: &Record) -> Status {
 /// One state against time: the truth, the data and the fit, or without a fit the model alone.
 pub(super) fn trace(title: &str, experiment: &Experiment, record: Option<&Record>, variable: Variable) -> Figure {
     let trial = record.and(experiment.trials.first());
-    let picture = Picture::whole(experiment, trial, record.map(|record| &record.last().values[..]));
-    Figure { title: title.into(), ..picture.trace(variable) }
+    let plot_data = PlotData::whole(experiment, trial, record.map(|record| &record.last().values[..]));
+    Figure { title: title.into(), ..plot_data.trace(variable) }
 }

@@ -1,4 +1,4 @@
-//! Numbers in the phrases that several reports share.
+//! Formatting of numbers that several reports share.
 
 use super::figure::number;
 

@@ -4,28 +4,34 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::estimate::Iterate;
-use crate::tui::jobs::Progress;
+use crate::tui::jobs::FitProgress;
 use crate::tui::keys::FitAction;
 
-/// Steps that were asked for and not yet computed lapse this long after the key, so a held key leaves no backlog.
-const PATIENCE: Duration = Duration::from_millis(400);
+/// Steps that were asked for and not yet computed expire this long after the key, so a held key leaves no backlog.
+const STEP_REQUEST_TIMEOUT: Duration = Duration::from_millis(400);
 
-pub(in crate::tui) struct Fitting {
+pub(in crate::tui) struct FitPlayback {
     /// The fit so far, or why there is none. It may belong to the last revision until the new one reports.
-    pub(in crate::tui) progress: Option<Result<Arc<Progress>, String>>,
+    pub(in crate::tui) progress: Option<Result<Arc<FitProgress>, String>>,
     is_current: bool,
     /// The iteration to show, which may not be computed yet.
     target: usize,
     pub(in crate::tui) is_running: bool,
     /// Whether the next experiment starts running by itself.
     pub(super) runs_when_ready: bool,
-    /// When `target` last moved.
-    moved: Instant,
+    target_changed_at: Instant,
 }
 
-impl Fitting {
+impl FitPlayback {
     pub(super) fn new(now: Instant) -> Self {
-        Self { progress: None, is_current: false, target: 0, is_running: false, runs_when_ready: false, moved: now }
+        Self {
+            progress: None,
+            is_current: false,
+            target: 0,
+            is_running: false,
+            runs_when_ready: false,
+            target_changed_at: now,
+        }
     }
 
     pub(super) fn restart(&mut self, now: Instant) {
@@ -33,7 +39,7 @@ impl Fitting {
     }
 
     /// The fit of the current experiment.
-    pub(in crate::tui) fn current(&self) -> Option<&Arc<Progress>> {
+    pub(in crate::tui) fn current(&self) -> Option<&Arc<FitProgress>> {
         self.progress.as_ref().filter(|_| self.is_current)?.as_ref().ok()
     }
 
@@ -65,7 +71,7 @@ impl Fitting {
             16..60 => 25,
             _ => 10,
         };
-        (self.is_running && !self.is_waiting()).then(|| self.moved + Duration::from_millis(milliseconds))
+        (self.is_running && !self.is_waiting()).then(|| self.target_changed_at + Duration::from_millis(milliseconds))
     }
 
     pub(super) fn tick(&mut self, now: Instant) {
@@ -74,12 +80,12 @@ impl Fitting {
         }
     }
 
-    pub(super) fn receive(&mut self, progress: Result<Arc<Progress>, String>, now: Instant) {
+    pub(super) fn receive(&mut self, progress: Result<Arc<FitProgress>, String>, now: Instant) {
         let latest = progress.as_ref().map_or(0, |progress| progress.record.iterations());
         self.is_running &= progress.is_ok();
         (self.progress, self.is_current) = (Some(progress), true);
-        let has_lapsed = now > self.moved + PATIENCE && latest > 0;
-        self.go_to(if has_lapsed { self.target.min(latest) } else { self.target }, self.moved);
+        let has_expired = now > self.target_changed_at + STEP_REQUEST_TIMEOUT && latest > 0;
+        self.go_to(if has_expired { self.target.min(latest) } else { self.target }, self.target_changed_at);
     }
 
     pub(super) fn act(&mut self, action: FitAction, now: Instant) {
@@ -106,7 +112,7 @@ impl Fitting {
     pub(super) fn go_to(&mut self, iteration: usize, now: Instant) {
         let stopped = self.current().filter(|progress| progress.record.stop.is_some());
         let last = stopped.map_or(usize::MAX, |progress| progress.record.iterations());
-        (self.target, self.moved) = (iteration.min(last), now);
+        (self.target, self.target_changed_at) = (iteration.min(last), now);
         self.is_running &= self.target < last;
     }
 }
