@@ -1,14 +1,11 @@
-//! The dashboard's dealings with the file system: watching the preset, listing a folder, saving.
+//! Listing a folder for the picker, and saving the preset.
 
-use std::path::{Path, PathBuf};
-use std::sync::mpsc::Sender;
+use std::path::Path;
 
 use indicatif::HumanBytes;
-use notify::event::{AccessKind, AccessMode, EventKind, ModifyKind};
-use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use super::app::{Document, PickerEntry};
-use super::message::Message;
+
 use crate::data::printable;
 use crate::preset::read_text;
 use crate::report::export::write_atomic;
@@ -18,43 +15,6 @@ const OPENABLE: [&str; 9] = ["toml", "json", "csv", "tsv", "txt", "dat", "asc", 
 
 /// Of a folder in the picker.
 const MAX_ENTRIES: usize = 5000;
-
-/// Reports changes to one file, without polling.
-#[derive(Default)]
-pub(super) struct FileWatcher {
-    path: Option<PathBuf>,
-    _watcher: Option<RecommendedWatcher>,
-}
-
-impl FileWatcher {
-    /// Watches `path` from now on, in place of any other.
-    pub(super) fn follow(&mut self, path: Option<&Path>, sender: &Sender<Message>) -> notify::Result<()> {
-        if self.path.as_deref() != path {
-            *self = Self { path: path.map(Path::to_owned), _watcher: None };
-            self._watcher = path.map(|path| watcher(path, sender.clone())).transpose()?;
-        }
-        Ok(())
-    }
-}
-
-/// Many editors replace a file instead of writing into it, so it is its folder that is watched.
-fn watcher(path: &Path, sender: Sender<Message>) -> notify::Result<RecommendedWatcher> {
-    let file = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let folder = file.parent().unwrap_or(&file).to_owned();
-    let mut watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-        // Linux tells when a writer has finished. Before that, the file may be empty or half there.
-        let is_finished = |kind| match kind {
-            EventKind::Access(AccessKind::Close(AccessMode::Write)) | EventKind::Modify(ModifyKind::Name(_)) => true,
-            EventKind::Modify(_) | EventKind::Create(_) => !cfg!(target_os = "linux"),
-            _ => false,
-        };
-        if event.is_ok_and(|event| is_finished(event.kind) && event.paths.contains(&file) && file.exists()) {
-            _ = sender.send(Message::FileChanged);
-        }
-    })?;
-    watcher.watch(&folder, RecursiveMode::NonRecursive)?;
-    Ok(watcher)
-}
 
 /// The files that can be opened, and then the folders.
 pub(super) fn listing(folder: &Path) -> Vec<PickerEntry> {

@@ -18,6 +18,7 @@ mod terminal;
 mod tests;
 mod theme;
 mod views;
+mod watcher;
 mod widgets;
 mod worker;
 

@@ -10,14 +10,14 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::app::{App, Document, Effect, ExitReason, Popup, Question, WriteTarget};
-use super::disk::{self, FileWatcher};
 use super::jobs::LoadedPreset;
 use super::message::Message;
 use super::resume::{self, UnsavedEdits};
 use super::scheduler::{self, Scheduler};
 use super::terminal::{Screen, listen};
 use super::theme::{Glyphs, Theme};
-use super::{views, worker};
+use super::watcher::FileWatcher;
+use super::{disk, views, worker};
 use crate::preset::{Preset, read_text};
 use crate::report::Tone;
 
@@ -61,7 +61,7 @@ pub(crate) fn run(OpenedDocument { document, unsaved }: OpenedDocument, options:
     listen(sender.clone())?;
     let (scheduler, screen) = (Scheduler::new(&sender)?, Screen::enter(options.mouse)?);
     let mut runtime =
-        Runtime { screen, scheduler, sender, messages, watch: FileWatcher::default(), exports: Vec::new() };
+        Runtime { screen, scheduler, sender, messages, watcher: FileWatcher::default(), exports: Vec::new() };
     let exit_reason =
         catch_unwind(AssertUnwindSafe(|| runtime.run(&mut app, Duration::from_secs_f64(1.0 / options.fps))));
     let exports = std::mem::take(&mut runtime.exports);
@@ -83,7 +83,7 @@ struct Runtime {
     scheduler: Scheduler,
     sender: Sender<Message>,
     messages: Receiver<Message>,
-    watch: FileWatcher,
+    watcher: FileWatcher,
     exports: Vec<JoinHandle<()>>,
 }
 
@@ -93,9 +93,7 @@ impl Runtime {
         let (mut changed, mut allowed) = (Some(Instant::now()), Instant::now());
         loop {
             self.scheduler.start_jobs(app);
-            if let Err(error) = self.watch.follow(app.document.preset.path.as_deref(), &self.sender) {
-                app.set_status(Tone::Warning, format!("Changes to the file will go unnoticed: {error}"));
-            }
+            warn_if_unwatched(self.watcher.follow(app.document.preset.path.as_deref(), &self.sender), app);
             // A running fit never settles, and keys must not wait for it.
             let debounce =
                 if app.playback.is_running || scheduler::is_settled(app) { Duration::ZERO } else { FRAME_DEBOUNCE };
@@ -155,8 +153,10 @@ impl Runtime {
                 Ok(())
             }
             Effect::Reload => {
+                let watching = self.watcher.resolve_links(&self.sender);
                 let found = app.document.preset.path.as_deref().map(Preset::load);
                 found.into_iter().for_each(|found| app.file_changed(found));
+                warn_if_unwatched(watching, app);
                 Ok(())
             }
             Effect::Write { what, path, is_confirmed } => {
@@ -187,5 +187,11 @@ impl Runtime {
             app.effects.extend((what == WriteTarget::PresetThenQuit).then_some(Effect::Exit(ExitReason::Quit)));
         }
         Ok(())
+    }
+}
+
+fn warn_if_unwatched(watching: notify::Result<()>, app: &mut App) {
+    if let Err(error) = watching {
+        app.set_status(Tone::Warning, format!("Changes to the file may go unnoticed: {error}"));
     }
 }

@@ -29,7 +29,7 @@ pub(crate) fn write_atomic(path: &Path, write: impl FnOnce(&mut dyn Write) -> io
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let target = follow_links(path);
+    let target = link_chain(path).last().unwrap_or_else(|| path.to_owned());
     // Opened afresh, a redirected stream would get an offset of its own, and later output would overwrite this.
     match target.file_name().and_then(|name| name.to_str()).filter(|_| is_descriptor(&target)) {
         Some("1") => return fill(io::stdout(), write),
@@ -64,16 +64,10 @@ fn fill(file: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
     writer.flush()
 }
 
-/// The end of a chain of links, which need not exist yet.
-fn follow_links(path: &Path) -> PathBuf {
-    let mut path = path.to_owned();
-    for _ in 0..MAX_LINKS {
-        match fs::read_link(&path) {
-            Ok(next) if !is_descriptor(&path) => path.set_file_name(next),
-            _ => break,
-        }
-    }
-    path
+/// The path, and then the target of each symbolic link in turn. The last need not exist yet.
+pub(crate) fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let target = |link: &PathBuf| Some(link.with_file_name(fs::read_link(link).ok().filter(|_| !is_descriptor(link))?));
+    std::iter::successors(Some(path.to_owned()), target).take(MAX_LINKS + 1)
 }
 
 /// Whether the path names an open stream, as `/dev/stdout` does. The file behind it is the shell's, not ours to

@@ -13,7 +13,7 @@ mod table;
 use std::io;
 use std::path::Path;
 
-pub(crate) use atomic::write_atomic;
+pub(crate) use atomic::{link_chain, write_atomic};
 use page::svg;
 use raster::png;
 pub(crate) use table::{CsvCell, CsvTable};

@@ -1,6 +1,8 @@
 //! Saving, exporting, and a preset that changes on disk.
 
 use std::fs::{read_to_string, write};
+use std::os::unix::fs::symlink;
+use std::path::Path;
 
 use tempfile::tempdir;
 
@@ -34,9 +36,7 @@ fn a_change_on_disk_reloads_but_drops_nothing() {
     write(&mine, MINE.replace("12.5", "0")).unwrap();
     terminal.expect("mine.toml: line 5: model.tau must be greater than 0");
     terminal.press(RIGHT).expect("‹0.66›");
-    // As editors save: a new file takes the old one's name.
-    write(folder.path().join("new"), MINE.replace("0.7", "0.4")).unwrap();
-    std::fs::rename(folder.path().join("new"), &mine).unwrap();
+    replace(&mine, &MINE.replace("0.7", "0.4"));
     terminal.expect("changed on disk");
     terminal.press("y").expect("‹0.4›");
     terminal.expect_no("line 5");
@@ -66,5 +66,37 @@ fn every_view_exports_a_figure_and_a_result_that_runs_again() {
         terminal.press("e\t\t\t\r").expect(&format!("Exported steady-{name}.json"));
         let again = crate::common::run_in(folder.path(), &format!("rerun steady-{name}.json"), "");
         assert_eq!(again.code, 0, "{name}: {}", again.stderr);
+    }
+}
+
+/// Saves as `sed -i` and many editors do: a new file takes the name, even if that was a link's.
+fn replace(path: &Path, text: &str) {
+    let temporary = path.with_file_name("temporary");
+    write(&temporary, text).unwrap();
+    std::fs::rename(temporary, path).unwrap();
+}
+
+#[test]
+fn a_linked_preset_reloads_when_its_target_or_any_link_is_replaced() {
+    let folder = tempdir().unwrap();
+    let [link, middle, target, other] =
+        ["mine.toml", "a/middle.toml", "b/target.toml", "c/other.toml"].map(|name| folder.path().join(name));
+    ["a", "b", "c"].iter().for_each(|name| std::fs::create_dir(folder.path().join(name)).unwrap());
+    write(&target, MINE).unwrap();
+    symlink("../b/target.toml", &middle).unwrap();
+    symlink("a/middle.toml", &link).unwrap();
+    let terminal = Terminal::open(folder.path(), "mine.toml");
+
+    replace(&target, &MINE.replace("0.7", "0.61"));
+    terminal.expect("‹0.61›");
+    write(&other, MINE.replace("0.7", "0.62")).unwrap();
+    std::fs::remove_file(&middle).unwrap();
+    symlink(&other, &middle).unwrap();
+    terminal.expect("‹0.62›");
+    replace(&other, &MINE.replace("0.7", "0.63"));
+    terminal.expect("‹0.63›");
+    for value in ["0.64", "0.65"] {
+        replace(&link, &MINE.replace("0.7", value));
+        terminal.expect(&format!("‹{value}›"));
     }
 }
