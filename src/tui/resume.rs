@@ -50,13 +50,21 @@ impl UnsavedEdits {
 /// Keeps a preset for the next `fhn --resume`.
 pub(super) fn keep(preset: &Preset) -> Result<()> {
     let folder = state_directory()?;
-    fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+    create_private_directory(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
     let timestamp = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_nanos();
     let file = preset.path.as_deref().and_then(|path| std::path::absolute(path).ok());
     let origin = serde_json::json!([preset.name, file.map(|file| file.display().to_string())]);
     let text = format!("{HEADER}{origin}\n{}", preset.anchored()?.text());
     let path = folder.join(format!("unsaved-{timestamp:020}-{}.toml", std::process::id()));
     Ok(write_atomic(&path, |writer| writer.write_all(text.as_bytes()))?)
+}
+
+/// Presets name the user's files, so only the owner may look. As XDG asks, a directory that exists keeps its mode.
+fn create_private_directory(path: &Path) -> std::io::Result<()> {
+    let mut builder = fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path)
 }
 
 fn read(path: &Path) -> Result<Preset> {

@@ -1,5 +1,7 @@
 //! Every way of ending, and what is kept.
 
+use std::os::unix::fs::PermissionsExt;
+
 use tempfile::tempdir;
 
 use super::pty::{FHN, RIGHT, Terminal, eventually, signal};
@@ -54,4 +56,17 @@ fn two_dashboards_keep_their_own_edits_for_resume() {
     let mut third = Terminal::spawn(folder.path(), &[FHN, "--resume"], &[]);
     third.expect("no unsaved edits");
     assert_eq!(third.expect_clean_exit().exit_code(), 2);
+}
+
+#[test]
+fn the_state_directory_is_private_whatever_the_umask() {
+    let folder = tempdir().unwrap();
+    let mut terminal = Terminal::spawn(folder.path(), &["sh", "-c", "umask 0; exec \"$0\"", FHN], &[]);
+    terminal.expect("q quit");
+    terminal.press(RIGHT).expect("‹0.21›");
+    terminal.press("\x03").expect_clean_exit();
+    for created in [".local", ".local/state", ".local/state/fhn"] {
+        let mode = folder.path().join(created).metadata().unwrap().permissions().mode();
+        assert_eq!(mode & 0o777, 0o700, "{created}");
+    }
 }
