@@ -26,7 +26,7 @@ pub(super) struct DesignArgs {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum NominalValues {
-    /// Those in [model]
+    #[value(help = "Those in [model]")]
     Model,
     /// Those of a fit to the present observations
     Estimate,

@@ -34,7 +34,7 @@ pub(super) struct MapArgs {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum HeldValues {
-    /// At the values in [model]
+    #[value(help = "At the values in [model]")]
     Model,
     /// At the preset's guess
     Guess,
