@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use crate::assess::summary::{self, Summary};
+use crate::dynamics::{self, Kind, Regime};
+use crate::estimate::{self, Method, Status};
 use crate::experiment::{self, NothingToFit};
 use crate::preset::{self, PresetError};
-use crate::solve::{SolveError, Trajectory};
-use crate::{Kind, Method, Regime, Status, dynamics, estimate};
+use crate::solve::{self, SolveError};
 
 /// Why something could not be done. The message names the cause and, for a preset, the file and line.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -86,9 +87,43 @@ impl Experiment {
     /// # Ok::<(), fhn::Error>(())
     /// ```
     pub fn simulate(&self) -> Result<Vec<Sample>, Error> {
-        let Trajectory { times, states, failure } = self.built.path(self.built.simulation.clock.grid());
-        let samples = times.into_iter().zip(states).map(|(t, state)| Sample { t, v: state.v, w: state.w });
-        failure.map_or_else(|| Ok(samples.collect()), |failure| Err(unsolved(failure)))
+        let path = self.solve()?;
+        let sample = |(&t, state)| {
+            let [v, w] = self.v_and_w(state);
+            Sample { t, v, w }
+        };
+        Ok(path.times.iter().zip(path.states.iter()).map(sample).collect())
+    }
+
+    /// The names of the model's states, in the order in which every list of states has them.
+    pub fn state_names(&self) -> Vec<&str> {
+        self.built.description().states.iter().map(|state| state.name.as_str()).collect()
+    }
+
+    /// Like [`Experiment::simulate`], with all the states of any model.
+    ///
+    /// ```
+    /// let experiment = fhn::Experiment::load("limit-cycle")?;
+    /// assert_eq!(experiment.state_names(), ["v", "w"]);
+    /// let path = experiment.trajectory()?;
+    /// assert_eq!((path.times[1000], path.states[1][1000]), (100.0, experiment.simulate()?[1000].w));
+    /// # Ok::<(), fhn::Error>(())
+    /// ```
+    pub fn trajectory(&self) -> Result<Trajectory, Error> {
+        let solve::Trajectory { times, states, .. } = self.solve()?;
+        let states = self.built.description().observables().map(|state| states.of(state).collect()).collect();
+        Ok(Trajectory { times, states })
+    }
+
+    fn solve(&self) -> Result<solve::Trajectory, Error> {
+        let mut path = self.built.path(self.built.simulation.options.grid());
+        path.failure.take().map_or(Ok(path), |failure| Err(unsolved(failure)))
+    }
+
+    /// The voltage, and the first of the other states.
+    fn v_and_w(&self, state: &[f64]) -> [f64; 2] {
+        let voltage = self.built.description().voltage.index();
+        [state[voltage], state.get(usize::from(voltage == 0)).copied().unwrap_or(f64::NAN)]
     }
 
     /// Classifies the model, with any schedules held at their values at `time`.
@@ -101,14 +136,38 @@ impl Experiment {
     /// # Ok::<(), fhn::Error>(())
     /// ```
     pub fn stability(&self, time: f64) -> Stability {
-        let model = &self.built.simulation.model;
-        let found = dynamics::Stability::of(&model.system(time));
-        let describe = |&dynamics::Equilibrium { state, kind, eigenvalues }| {
-            let state = model.recorded(state);
-            Equilibrium { v: state.v, w: state.w, kind, eigenvalues }
+        let Some(found) = dynamics::Stability::of(&self.built.simulation.model, time) else {
+            return Stability { equilibria: Vec::new(), regime: Regime::Unknown, period: None };
         };
-        let equilibria = found.equilibria.iter().map(describe).collect();
+        let planar = |EquilibriumPoint { state, kind, eigenvalues }| {
+            let [v, w] = self.v_and_w(&state);
+            let eigenvalues = [0, 1].map(|index| eigenvalues.get(index).copied().unwrap_or([f64::NAN; 2]));
+            Equilibrium { v, w, kind, eigenvalues }
+        };
+        let equilibria = self.recorded(found.equilibria).into_iter().map(planar).collect();
         Stability { equilibria, regime: found.regime, period: found.cycle.map(|cycle| cycle.period) }
+    }
+
+    /// The equilibria of [`Experiment::stability`], with all the states of any model. `None` if they cannot be found.
+    ///
+    /// ```
+    /// let experiment = fhn::Experiment::load("classic")?;
+    /// let (point, planar) = (&experiment.equilibria(0.0).unwrap()[0], experiment.stability(0.0).equilibria[0]);
+    /// assert_eq!(point.state, [planar.v, planar.w]);
+    /// assert_eq!(point.eigenvalues, planar.eigenvalues);
+    /// # Ok::<(), fhn::Error>(())
+    /// ```
+    pub fn equilibria(&self, time: f64) -> Option<Vec<EquilibriumPoint>> {
+        Some(self.recorded(dynamics::equilibria(&self.built.simulation.model, time)?))
+    }
+
+    fn recorded(&self, equilibria: Vec<dynamics::Equilibrium>) -> Vec<EquilibriumPoint> {
+        let recorded = |dynamics::Equilibrium { state, kind, eigenvalues }| EquilibriumPoint {
+            state: self.built.simulation.model.recorded_state(&state),
+            kind,
+            eigenvalues,
+        };
+        equilibria.into_iter().map(recorded).collect()
     }
 
     /// Sets up a fit of the preset's free parameters, paused at the guess.
@@ -132,6 +191,16 @@ pub struct Sample {
     pub v: f64,
     /// The recovery variable.
     pub w: f64,
+}
+
+/// A solution of any model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trajectory {
+    /// Rising.
+    pub times: Vec<f64>,
+    /// For each state, its value at each time. The voltage is after `v_scale` and `v_offset`.
+    pub states: Vec<Vec<f64>>,
 }
 
 /// What a model does in the long run.
@@ -158,6 +227,18 @@ pub struct Equilibrium {
     pub kind: Kind,
     /// Each as `[re, im]`.
     pub eigenvalues: [[f64; 2]; 2],
+}
+
+/// An [`Equilibrium`] with all the states of any model.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EquilibriumPoint {
+    /// The value of each state. The voltage is after `v_scale` and `v_offset`.
+    pub state: Vec<f64>,
+    /// Its kind, by its eigenvalues.
+    pub kind: Kind,
+    /// As many as there are states, each as `[re, im]`.
+    pub eigenvalues: Vec<[f64; 2]>,
 }
 
 /// A fit under way. As an iterator it takes one step at a time, until the method stops.

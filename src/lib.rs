@@ -30,7 +30,9 @@ mod reproduce;
 mod solve;
 mod tui;
 
-pub use api::{Equilibrium, Error, Estimate, Experiment, Fit, Iteration, Sample, Stability};
+pub use api::{
+    Equilibrium, EquilibriumPoint, Error, Estimate, Experiment, Fit, Iteration, Sample, Stability, Trajectory,
+};
 pub use cli::run;
 pub use dynamics::{Kind, Regime};
 pub use estimate::{Method, Status};

@@ -52,6 +52,18 @@ pub(crate) fn evenly([from, to]: [f64; 2], count: usize) -> impl Iterator<Item =
     (0..count).map(move |index| from + (to - from) * (index as f64 / last))
 }
 
+/// `f64::min` in one instruction. Only `x` may be NaN, which gives `cap`.
+#[inline(always)]
+pub(crate) fn min_or(x: f64, cap: f64) -> f64 {
+    if x < cap { x } else { cap }
+}
+
+/// `f64::max` in one instruction. Only `x` may be NaN, which gives `floor`.
+#[inline(always)]
+pub(crate) fn max_or(x: f64, floor: f64) -> f64 {
+    if x > floor { x } else { floor }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

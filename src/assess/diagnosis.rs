@@ -3,17 +3,19 @@
 use super::goodness::Goodness;
 use super::summary::is_poor_fit;
 use crate::dynamics::Regime;
-use crate::estimate::{Dataset, Method, Problem, Record, Status, Variable, Working};
-use crate::model::{Parameter, State, System};
+use crate::estimate::{Dataset, Diagnostics, Method, Problem, Record, Status};
+use crate::model::ParameterKind;
 use crate::numeric::extent;
 use crate::solve::Solver;
 
 /// In the order in which reports list them.
 pub(crate) const REGIMES: [Regime; 4] = [Regime::Resting, Regime::Oscillating, Regime::Bistable, Regime::Unbounded];
 
-/// Swings of v, as shares of the distance between the knees of the cubic. A spike covers about twice that distance.
+/// Swings of the voltage, as shares of its scale. A spike covers about twice that scale.
 const RESTING_BELOW: f64 = 0.3;
 const FIRING_ABOVE: f64 = 0.9;
+/// No cell of a model reaches this many times the order of magnitude of its voltage.
+const OTHER_UNITS_ABOVE: f64 = 15.0;
 
 /// The account of a fit that failed, or that converged on something which does not explain the data.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,8 +36,8 @@ impl Diagnosis {
         let dataset = problem.datasets.first()?;
         let is_local = matches!(record.method, Method::Fsm | Method::Lm);
         // A posterior's median may lie between its modes, which is no fault of the model.
-        let least = match last.working.as_deref() {
-            Some(Working::Mcmc(run)) => run.best.chi2,
+        let least = match last.diagnostics.as_deref() {
+            Some(Diagnostics::Mcmc(run)) => run.best.chi2,
             _ => last.chi2,
         };
         let is_poor = match problem.is_noise_known() {
@@ -45,13 +47,16 @@ impl Diagnosis {
         let say = |cause: &str, remedy: &str| {
             Some(Self { cause: cause.into(), remedy: remedy.into(), suggests_auto: is_local })
         };
-        let guess = Regime::of(&late_system(dataset, &record.history[0].values));
+        let guess = final_regime(dataset, &record.history[0].values);
         // With schedules the regime changes along the way, so its last one explains nothing.
         let firing = fires(dataset).filter(|_| dataset.simulation.model.is_autonomous());
         match (stop.status, guess, firing) {
             (Status::Converged, ..) if !is_poor => None,
             _ if is_in_other_units(dataset) => Some(Self {
-                cause: "The data are far larger than the model's v, as if they were in other units.".into(),
+                cause: format!(
+                    "The data are far larger than the model's {}, as if they were in other units.",
+                    problem.description().name_of(problem.description().voltage)
+                ),
                 remedy: "the data without a preset, or freeing v_scale, v_offset and t_scale".into(),
                 suggests_auto: false,
             }),
@@ -60,7 +65,7 @@ impl Diagnosis {
                 "a larger sigma, more free parameters, or wider bounds",
             ),
             _ if !is_local || stop.reason == "interrupted" => None,
-            _ if record.history[0].chi2.is_nan() => match dataset.simulation.clock.solver {
+            _ if record.history[0].chi2.is_nan() => match dataset.simulation.options.solver {
                 Solver::Adaptive => say("The model cannot be solved at the guess.", "another guess"),
                 _ => say("The model cannot be solved at the guess.", "another guess, or the adaptive solver"),
             },
@@ -92,22 +97,25 @@ impl Diagnosis {
     }
 }
 
-/// The system at the last observation, by which time a ramp has brought it to its final regime.
-pub(crate) fn late_system(dataset: &Dataset, values: &[f64]) -> System {
-    dataset.at(values).model.system(dataset.observations.times.last().copied().unwrap_or(0.0))
+/// The time of the last observation, by which a ramp has brought the model to its final regime.
+pub(crate) fn final_time(dataset: &Dataset) -> f64 {
+    dataset.observations.times.last().copied().unwrap_or(0.0)
 }
 
-/// Whether v still swings like a spike after the first third of the data; `None` if it is in between or unobserved.
+pub(super) fn final_regime(dataset: &Dataset, values: &[f64]) -> Regime {
+    Regime::of(&dataset.at(values).model, final_time(dataset))
+}
+
+/// Whether the voltage still swings like a spike after the first third of the data; `None` if it is in between or unobserved.
 fn fires(dataset: &Dataset) -> Option<bool> {
     let observed = &dataset.observations;
-    let (model, start) = (&dataset.simulation.model, dataset.simulation.clock.start);
+    let (model, start) = (&dataset.simulation.model, dataset.simulation.options.start);
     let settled = start + (observed.times.last()? - start) / 3.0;
-    let late = observed.of(Variable::V).filter(|found| found.time >= settled);
+    let late = observed.of(model.voltage()).filter(|found| found.time >= settled);
     let [low, high] = extent(late.clone().map(|found| found.value));
     let noise = late.clone().filter_map(|found| found.sd).fold(0.0, f64::max);
-    let [left, right] = model.system(settled).knees()?;
-    let knees = (right - left) * model.constant(Parameter::VScale).abs();
-    match (high - low - 4.0 * noise) / knees {
+    let scale = model.voltage().of(&model.state_scales(settled)) * model.gain(model.voltage()).abs();
+    match (high - low - 4.0 * noise) / scale {
         swing if swing > FIRING_ABOVE => Some(true),
         swing if swing < RESTING_BELOW && late.count() >= 3 => Some(false),
         _ => None,
@@ -125,12 +133,16 @@ fn leaves_structure(problem: &Problem, values: &[f64]) -> bool {
     })
 }
 
-/// Whether v is observed beyond any size that a cell of the model reaches, and no scale is fitted.
+/// Whether the voltage is observed beyond any size that a cell of the model reaches, and no scale is fitted.
 fn is_in_other_units(dataset: &Dataset) -> bool {
     let model = &dataset.simulation.model;
-    let is_far = |v: f64| model.unrecorded(State { v, w: 0.0 }).v.abs() > 15.0;
-    let is_scaled = dataset.keys.iter().any(|(_, key)| matches!(key.parameter, Parameter::VScale | Parameter::VOffset));
-    !is_scaled && dataset.observations.of(Variable::V).any(|found| is_far(found.value))
+    let limit = OTHER_UNITS_ABOVE * model.description.states[model.voltage().index()].magnitude;
+    let is_far = |value: f64| model.in_model_units(model.voltage(), value).abs() > limit;
+    let is_scaled = dataset
+        .keys
+        .iter()
+        .any(|&(_, key)| matches!(model.kind(key), ParameterKind::VoltageScale | ParameterKind::VoltageOffset));
+    !is_scaled && dataset.observations.of(model.voltage()).any(|found| is_far(found.value))
 }
 
 fn is_bouncing(record: &Record) -> bool {

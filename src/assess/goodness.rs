@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use crate::dynamics::Intervals;
 use crate::dynamics::detect::detect_spikes;
-use crate::estimate::{Dataset, Problem, Variable};
+use crate::estimate::{Dataset, Problem};
 use crate::numeric::{extent, mean};
 
-/// Spikes are counted only in a trace of v with this many samples, and this many for each spike.
+/// Spikes are counted only in a trace of the voltage with this many samples, and this many for each spike.
 const DENSE: (usize, usize) = (100, 10);
 /// Two spikes are the same one if they are nearer than this share of the data's median interval.
 const IN_PLACE: f64 = 0.25;
@@ -20,7 +20,7 @@ pub(crate) struct Goodness {
     pub(crate) r_squared: Option<f64>,
     /// The observations over their effective number; see [`Problem::inflation`]. 1 if the residuals pass for white.
     pub(crate) inflation: f64,
-    /// `None` unless v is sampled densely and the data or the model spike.
+    /// `None` unless the voltage is sampled densely and the data or the model spike.
     pub(crate) spikes: Option<SpikeMatch>,
 }
 
@@ -44,13 +44,13 @@ impl Goodness {
             let Some(predicted) = predictions(dataset, values) else {
                 return Self { r_squared: None, inflation: 1.0, spikes: None };
             };
-            for (variable, model) in Variable::BOTH.into_iter().zip(predicted) {
-                let (times, data) = dataset.observations.series(variable);
+            for (observable, model) in problem.description().observables().zip(predicted) {
+                let (times, data) = dataset.observations.series(observable);
                 let mean = mean(data.iter().copied());
                 total += data.iter().map(|value| (value - mean).powi(2)).sum::<f64>();
                 missed += data.iter().zip(&model).map(|(value, model)| (value - model).powi(2)).sum::<f64>();
                 if let Some([recorded, simulated]) =
-                    spike_times(&times, &data, &model).filter(|_| variable == Variable::V)
+                    spike_times(&times, &data, &model).filter(|_| observable == problem.description().voltage)
                 {
                     (spikes.data, spikes.model) = (spikes.data + recorded.len(), spikes.model + simulated.len());
                     errors.extend(timing_errors(&recorded, &simulated, times[times.len() - 1] - times[0]));
@@ -79,10 +79,10 @@ impl SpikeMatch {
     }
 }
 
-/// The model's value for each observation of v, and for each of w.
-fn predictions(dataset: &Dataset, values: &[f64]) -> Option<[Vec<f64>; 2]> {
-    let mut series = [Vec::new(), Vec::new()];
-    dataset.predict(values, |index, model| series[dataset.observations.variables[index] as usize].push(model)).ok()?;
+/// The model's value for each observation of each state.
+fn predictions(dataset: &Dataset, values: &[f64]) -> Option<Vec<Vec<f64>>> {
+    let mut series = vec![Vec::new(); dataset.model().description.dimension()];
+    dataset.predict(values, |index, model| series[dataset.observations.observables[index].index()].push(model)).ok()?;
     Some(series)
 }
 

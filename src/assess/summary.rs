@@ -4,7 +4,7 @@ use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::goodness::Goodness;
 use super::validation::{Validation, rmse};
-use crate::estimate::{Covariance, Free, Iterate, Linearisation, Problem, Spread, Working};
+use crate::estimate::{Covariance, Diagnostics, FreeParameter, IntervalEstimates, Iterate, Linearisation, Problem};
 use crate::experiment::Experiment;
 
 /// A correlation above this leaves two numbers as good as inseparable.
@@ -12,7 +12,7 @@ const TIED: f64 = 0.995;
 /// So does a change of several numbers together that moves the model this much less than each part of it does.
 const CANCELLING: f64 = 0.03;
 
-/// One free number at an iterate.
+/// One free parameter at an iterate.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Estimate {
     pub(crate) name: String,
@@ -50,21 +50,25 @@ impl Summary {
         let variance = linear.as_ref().map_or(f64::NAN, |linear| problem.variance(linear.chi2));
         let goodness = Goodness::of(problem, values);
         let covariance = linear.as_ref().map(|linear| linear.covariance(variance * goodness.inflation));
-        let is_widened =
-            goodness.is_correlated() && iterate.spread.as_ref().is_none_or(|spread| spread.basis == "posterior");
-        let is_searched = matches!(iterate.working.as_deref(), Some(Working::Auto(_)));
-        let spread = iterate.spread.clone().unwrap_or_else(|| wald(problem, values, covariance.as_ref()));
-        let estimate = |(index, free): (usize, &Free)| Estimate {
+        let is_widened = goodness.is_correlated()
+            && iterate
+                .interval_estimates
+                .as_ref()
+                .is_none_or(|interval_estimates| interval_estimates.basis == "posterior");
+        let is_searched = matches!(iterate.diagnostics.as_deref(), Some(Diagnostics::Auto(_)));
+        let interval_estimates =
+            iterate.interval_estimates.clone().unwrap_or_else(|| wald(problem, values, covariance.as_ref()));
+        let estimate = |(index, free): (usize, &FreeParameter)| Estimate {
             name: free.name.clone(),
             value: values[index],
-            std_error: spread.std_errors.get(index).copied().flatten(),
-            interval: spread.intervals.get(index).copied().flatten(),
+            std_error: interval_estimates.std_errors.get(index).copied().flatten(),
+            interval: interval_estimates.intervals.get(index).copied().flatten(),
             at_bound: is_at_bound(free, values[index], is_searched),
         };
         let estimates: Vec<Estimate> = problem.free.iter().enumerate().map(estimate).collect();
         // These intervals do not rest on the residuals of the model solved at the estimate.
-        let has_own_evidence =
-            matches!(spread.basis, "cycles" | "filter") && goodness.spikes.is_some_and(|spikes| spikes.is_complete());
+        let has_own_evidence = matches!(interval_estimates.basis, "cycles" | "filter")
+            && goodness.spikes.is_some_and(|spikes| spikes.is_complete());
         let mut warnings = if has_own_evidence { Vec::new() } else { misfits(problem, &goodness, is_widened) };
         warnings.extend(
             linear
@@ -79,7 +83,7 @@ impl Summary {
         warnings.extend(problem.datasets.iter().find_map(|dataset| dataset.at(values).step_warning()));
         Self {
             estimates,
-            basis: spread.basis,
+            basis: interval_estimates.basis,
             rmse: rmse(&problem.datasets, values),
             sigma: Some(variance.sqrt()).filter(|sigma| sigma.is_finite() && !problem.is_noise_known()),
             goodness,
@@ -99,13 +103,18 @@ impl Problem {
 }
 
 /// Standard errors from the Gramian, and intervals of ±1.96 of them; of Student's t if the noise was estimated.
-pub(crate) fn wald(problem: &Problem, values: &[f64], covariance: Option<&Covariance>) -> Spread {
+pub(crate) fn wald(problem: &Problem, values: &[f64], covariance: Option<&Covariance>) -> IntervalEstimates {
     let std_errors: Vec<Option<f64>> = (0..values.len()).map(|index| covariance?.std_error(index)).collect();
-    Spread::around("wald", values, std_errors, (!problem.is_noise_known()).then(|| problem.degrees_of_freedom()))
+    IntervalEstimates::around(
+        "wald",
+        values,
+        std_errors,
+        (!problem.is_noise_known()).then(|| problem.degrees_of_freedom()),
+    )
 }
 
 /// Whether a value rests on an end of the user's bounds or of the default range of a search.
-fn is_at_bound(free: &Free, value: f64, is_searched: bool) -> bool {
+fn is_at_bound(free: &FreeParameter, value: f64, is_searched: bool) -> bool {
     let is_on = |end: &f64| (value - end).abs() <= 1e-9 * end.abs();
     let mut ends = free
         .bounds
@@ -116,7 +125,7 @@ fn is_at_bound(free: &Free, value: f64, is_searched: bool) -> bool {
 }
 
 /// What to say of an estimate that rests on a bound, or that a local fit has carried far from the usual range.
-fn misplaced(free: &Free, Estimate { name, value, at_bound, .. }: &Estimate) -> Option<String> {
+fn misplaced(free: &FreeParameter, Estimate { name, value, at_bound, .. }: &Estimate) -> Option<String> {
     let [low, high] = free.search;
     let end = usize::from(high - value < value - low);
     let key = if name.contains('.') { format!("fit.bounds.\"{name}\"") } else { format!("fit.bounds.{name}") };
@@ -181,7 +190,7 @@ fn inseparable(
     covariance: &Covariance,
 ) -> Vec<String> {
     let names = problem.names();
-    let singular = covariance.tangled.iter().map(|group| match group[..] {
+    let singular = covariance.confounded.iter().map(|group| match group[..] {
         [alone] => format!("the data do not depend on {}: fix it, or observe something that does", names[alone]),
         _ => {
             let group: Vec<&str> = group.iter().map(|&index| names[index]).collect();

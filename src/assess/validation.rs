@@ -1,6 +1,6 @@
 //! How well an estimate predicts data that it was not fitted to.
 
-use crate::estimate::{Dataset, Variable};
+use crate::estimate::Dataset;
 use crate::experiment::Experiment;
 use crate::numeric::extent;
 
@@ -26,22 +26,26 @@ impl Validation {
 /// The NRMSE of some datasets together.
 pub(crate) fn nrmse(datasets: &[Dataset], values: &[f64]) -> f64 {
     root_mean_square(datasets, values, |dataset| {
-        let ranges = Variable::BOTH.map(|variable| extent(dataset.observations.of(variable).map(|found| found.value)));
-        ranges.map(|[low, high]| high - low)
+        let ranges = dataset
+            .model()
+            .description
+            .observables()
+            .map(|observable| extent(dataset.observations.of(observable).map(|found| found.value)));
+        ranges.map(|[low, high]| high - low).collect()
     })
 }
 
 /// The root-mean-square residual, in the data's units.
 pub(crate) fn rmse(datasets: &[Dataset], values: &[f64]) -> f64 {
-    root_mean_square(datasets, values, |_| [1.0; 2])
+    root_mean_square(datasets, values, |dataset| vec![1.0; dataset.model().description.dimension()])
 }
 
-fn root_mean_square(datasets: &[Dataset], values: &[f64], units: impl Fn(&Dataset) -> [f64; 2]) -> f64 {
+fn root_mean_square(datasets: &[Dataset], values: &[f64], units: impl Fn(&Dataset) -> Vec<f64>) -> f64 {
     let (mut sum, mut count) = (0.0, 0);
     for dataset in datasets {
         let (observed, units) = (&dataset.observations, units(dataset));
         let solved = dataset.predict(values, |index, model| {
-            sum += ((model - observed.values[index]) / units[observed.variables[index] as usize]).powi(2);
+            sum += ((model - observed.values[index]) / observed.observables[index].of(&units)).powi(2);
         });
         if solved.is_err() {
             return f64::NAN;

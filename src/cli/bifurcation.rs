@@ -6,8 +6,8 @@ use super::stability::AnalysisTimeArgs;
 use super::vary::varied_parameter;
 use super::{PresetCommand, Session, VaryRange};
 use crate::dynamics::{Diagram, Sweep};
-use crate::model::Parameter;
-use crate::report::{Report, bifurcation};
+use crate::model::ParameterKind;
+use crate::report::{Report, bifurcation, stability};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct BifurcationArgs {
@@ -27,7 +27,7 @@ impl PresetCommand for BifurcationArgs {
     fn run(&self, session: &Session) -> Result<Report> {
         let simulation = &session.experiment.simulation;
         let (model, time) = (&simulation.model, self.analysis_time.time(simulation)?);
-        let text = self.vary.as_deref().unwrap_or(model.control().name());
+        let text = self.vary.as_deref().unwrap_or(model.parameter_name(model.description.bifurcation_parameter));
         let vary = text
             .contains('=')
             .then(|| text.parse::<VaryRange>())
@@ -35,14 +35,14 @@ impl PresetCommand for BifurcationArgs {
             .map_err(|usage| anyhow!("--vary {text}: {usage}"))?;
         let name = vary.as_ref().map_or(text.trim_start_matches("model."), |vary| &vary.name);
         let (model, key) = varied_parameter(model, name, time, &[])?;
-        let is_dynamic = key.parameter.is_in_equations() || key.parameter == Parameter::TScale;
+        let is_dynamic = matches!(model.kind(key), ParameterKind::Coefficient | ParameterKind::TimeScale);
         ensure!(is_dynamic, "--vary: {name} is not in the equations, so it changes no equilibrium and no cycle");
         let sweep = match &vary {
             Some(vary) => Sweep::new(&model, key, time, vary.range).with_context(|| format!("--vary {text}"))?,
             None => Sweep::around(&model, key, time),
         };
         let cancel = session.cancel_token()?;
-        let diagram = Diagram::of(sweep, cancel);
+        let diagram = Diagram::of(sweep, cancel).context(stability::UNKNOWN)?;
         let mut report = bifurcation::report(&diagram);
         if let Some(count) = vary.and_then(|vary| vary.count) {
             bifurcation::add_samples(&mut report, &diagram.sweep, count as u32, cancel);

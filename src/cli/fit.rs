@@ -63,7 +63,7 @@ impl PresetCommand for FitArgs {
         assessed.iter().for_each(|found| uncertainty::add_to_fit(&mut report, context, found));
         // The estimate, with the draws and the band of the posterior if one was sampled for it.
         let shown = match assessed.map(|found| found.evidence) {
-            Some(Evidence::Posterior(sampled, _)) => Iterate { working: sampled.working, ..iterate.clone() },
+            Some(Evidence::Posterior(sampled, _)) => Iterate { diagnostics: sampled.diagnostics, ..iterate.clone() },
             _ => iterate.clone(),
         };
         let shown = IterateContext { iterate: &shown, ..context };
@@ -71,7 +71,7 @@ impl PresetCommand for FitArgs {
             report.figures.splice(0..0, fit::figures(shown));
         }
         if self.samples || self.working {
-            match methods::report(shown).report.table {
+            match methods::report_without_regimes(shown).report.table {
                 Some(table) => (report.table, report.text) = (Some(table), Vec::new()),
                 None => report.warnings.push(format!("{} has no table of its own to give", record.method.name())),
             }

@@ -49,7 +49,7 @@ impl OutputArgs {
     /// Refuses to write over the preset or the data that the command reads.
     pub(super) fn refuse_to_overwrite_inputs(&self, Session { preset, experiment, .. }: &Session) -> Result<()> {
         let sources =
-            experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| Some(&trial.source()?.path));
+            experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| Some(&trial.file()?.path));
         let inputs: Vec<PathBuf> = sources.chain(&preset.path).filter_map(|path| path.canonicalize().ok()).collect();
         let is_input = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| inputs.contains(&path));
         match self.output.iter().chain(&self.plot).find(is_input) {

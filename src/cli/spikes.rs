@@ -7,7 +7,6 @@ use anyhow::{Context, Result, ensure};
 use super::vary::varied_parameter;
 use super::{PresetCommand, Session, Use, VaryRange};
 use crate::dynamics::{Protocol, Runs, Sweep, Varied, Watch};
-use crate::estimate::Variable;
 use crate::experiment::Experiment;
 use crate::preset::Preset;
 use crate::report::{Report, spikes};
@@ -42,7 +41,7 @@ impl PresetCommand for SpikesArgs {
 
     fn run(&self, session: &Session) -> Result<Report> {
         let Session { preset, experiment, .. } = session;
-        let Some(trial) = experiment.trials.first().filter(|trial| self.observed || trial.source().is_some()) else {
+        let Some(trial) = experiment.trials.first().filter(|trial| self.observed || trial.file().is_some()) else {
             ensure!(!self.observed, "{} has no [observations]; add them, or give --data FILE", preset.name);
             return self.simulate(session);
         };
@@ -51,8 +50,9 @@ impl PresetCommand for SpikesArgs {
             ensure!(has_model, "--runs, --vary and --model need a model to simulate: name a preset");
             return self.simulate(session);
         }
-        let count = trial.observations.of(Variable::V).count();
-        ensure!(count >= 3, "{} has {count} values of v, too few to find spikes in", trial.name);
+        let description = experiment.description();
+        let (count, voltage) = (trial.observations.of(description.voltage).count(), description.voltage_name());
+        ensure!(count >= 3, "{} has {count} values of {voltage}, too few to find spikes in", trial.name);
         Ok(spikes::recorded(trial))
     }
 
@@ -76,7 +76,7 @@ impl SpikesArgs {
         let (cancel, bar) = (session.cancel_token()?, session.progress(Some(total), "runs"));
         let watch = Watch { cancel, finished: &|count| bar.inc(count) };
 
-        let own = Runs::of(simulation, *noise, *seed, runs, watch);
+        let own = Runs::of(simulation, noise, *seed, runs, watch);
         let mut report = match own {
             Ok(own) => spikes::simulated(experiment, &own, wants.figures && protocol.is_none()),
             Err(error) => spikes::failed(error.to_string()),
@@ -87,11 +87,13 @@ impl SpikesArgs {
             report.json.extend(own.json);
         }
         let is_noisy =
-            !noise.is_silent() || protocol.is_some_and(|protocol| matches!(protocol.varied, Varied::Noise { .. }));
+            !noise.is_zero() || protocol.is_some_and(|protocol| matches!(protocol.varied, Varied::Noise { .. }));
         if !is_noisy {
             report.warnings.extend(simulation.step_warning());
-            let advice = "without noise all runs are alike, so one was made; add some with --set noise.v=0.1";
-            report.warnings.extend(self.runs.filter(|&runs| runs > 1).map(|_| advice.into()));
+            let voltage = experiment.description().voltage_name();
+            let advice =
+                format!("without noise all runs are alike, so one was made; add some with --set noise.{voltage}=0.1");
+            report.warnings.extend(self.runs.filter(|&runs| runs > 1).map(|_| advice));
         }
         Ok(report)
     }
@@ -102,23 +104,31 @@ fn protocol(
     VaryRange { name, range: [from, to], count }: &VaryRange,
     runs: u64,
 ) -> Result<Protocol> {
-    let Experiment { simulation: Simulation { model, clock }, noise, seed, .. } = experiment;
+    let Experiment { simulation: Simulation { model, options }, noise, seed, .. } = experiment;
     let last = count.unwrap_or(DEFAULT_CURVE_POINTS) - 1;
     ensure!(runs * (last as u64 + 1) <= MAX_RUNS, "--runs times COUNT may not exceed {MAX_RUNS}");
     let values = (0..=last).map(|index| (from * (last - index) as f64 + to * index as f64) / last as f64).collect();
-    let names = ["noise", "noise.v", "noise.w"];
-    let (model, varied) = match names.iter().position(|known| known == name) {
-        Some(place) => {
+    let each = model.description.state_names().map(|state| format!("noise.{state}"));
+    let names: Vec<String> = ["noise".into()].into_iter().chain(each).collect();
+    let (model, varied) = match names.contains(name) {
+        true => {
             ensure!(*from >= 0.0, "--vary: {name} must not be negative");
-            let [v, w] = [[1.0, 1.0], [1.0, 0.0], [0.0, 1.0]][place];
-            let fixed = Noise { v: noise.v * (1.0 - v), w: noise.w * (1.0 - w) };
-            (model.clone(), Varied::Noise { unit: Noise { v, w }, fixed })
+            let unit: Vec<f64> = names[1..].iter().map(|each| f64::from(name == "noise" || name == each)).collect();
+            let fixed = noise.0.iter().zip(&unit).map(|(intensity, unit)| intensity * (1.0 - unit)).collect();
+            (model.clone(), Varied::Noise { unit: Noise(unit), fixed: Noise(fixed) })
         }
-        None => {
-            let (model, key) = varied_parameter(model, name, clock.start, &names)?;
-            Sweep::new(&model, key, clock.start, [*from, *to]).context("--vary")?;
-            (model, Varied::Number(key))
+        false => {
+            let (model, key) = varied_parameter(model, name, options.start, &names)?;
+            Sweep::new(&model, key, options.start, [*from, *to]).context("--vary")?;
+            (model, Varied::Parameter(key))
         }
     };
-    Ok(Protocol { simulation: Simulation { model, clock: *clock }, noise: *noise, varied, values, runs, seed: *seed })
+    Ok(Protocol {
+        simulation: Simulation { model, options: *options },
+        noise: noise.clone(),
+        varied,
+        values,
+        runs,
+        seed: *seed,
+    })
 }

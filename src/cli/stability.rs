@@ -1,6 +1,6 @@
 //! `fhn stability`.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::{PresetCommand, Session};
 use crate::dynamics::Stability;
@@ -24,7 +24,7 @@ pub(super) struct AnalysisTimeArgs {
 
 impl AnalysisTimeArgs {
     pub(super) fn time(&self, simulation: &Simulation) -> Result<f64> {
-        let time = self.at.unwrap_or(simulation.clock.start);
+        let time = self.at.unwrap_or(simulation.options.start);
         ensure!(time.is_finite(), "--at must be a finite time");
         Ok(time)
     }
@@ -36,8 +36,8 @@ impl PresetCommand for StabilityArgs {
 
     fn run(&self, Session { experiment, wants, .. }: &Session) -> Result<Report> {
         let (model, time) = (&experiment.simulation.model, self.analysis_time.time(&experiment.simulation)?);
-        let found = Stability::of(&model.system(time));
-        let figure = wants.figures.then(|| PlotData::whole(experiment, None, None).phase_plane(time, &found));
+        let found = Stability::of(model, time).context(stability::UNKNOWN)?;
+        let figure = wants.figures.then(|| PlotData::whole(experiment, None, None).phase_plane(time, Some(&found)));
         Ok(Report { figures: figure.into_iter().collect(), ..stability::report(model, time, &found) })
     }
 }

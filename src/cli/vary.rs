@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result};
 
-use crate::model::{Key, Model, Parameter};
+use crate::model::{Model, ParameterKey, ParameterKind};
 
 const MAX_COUNT: usize = 1_000_000;
 
@@ -42,13 +42,23 @@ impl FromStr for VaryRange {
 
 /// The parameter that `--vary` names, and the model to vary it in. A scheduled parameter is frozen at `time`.
 /// `others` are further names that the command accepts.
-pub(super) fn varied_parameter(model: &Model, name: &str, time: f64, others: &[&str]) -> Result<(Model, Key)> {
+pub(super) fn varied_parameter(
+    model: &Model,
+    name: &str,
+    time: f64,
+    others: &[String],
+) -> Result<(Model, ParameterKey)> {
     let own = model.key(name).map(|key| (model.clone(), key));
-    let frozen =
-        || Parameter::named(name).and_then(|parameter| Some((model.holding(parameter, time)?, parameter.into())));
+    let frozen = || {
+        model
+            .description
+            .parameter(name)
+            .and_then(|parameter| Some((model.holding(parameter, time)?, parameter.into())))
+    };
     own.or_else(frozen).with_context(|| {
-        let names = model.keys().filter(|key| key.parameter.is_in_equations()).map(|key| model.name(key));
-        let known: Vec<String> = others.iter().map(|&other| other.to_owned()).chain(names).collect();
+        let names =
+            model.keys().filter(|&key| model.kind(key) == ParameterKind::Coefficient).map(|key| model.name(key));
+        let known: Vec<String> = others.iter().cloned().chain(names).collect();
         format!("--vary: this model has no parameter {name:?}; it has {}", known.join(", "))
     })
 }

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::System;
+use super::cubic;
+use crate::model::{Model, ParameterKey};
 
 /// The nodes along each side of the grid on which the curves are traced.
 const NODES: usize = 129;
@@ -18,13 +19,20 @@ pub(crate) struct Boundaries {
 }
 
 impl Boundaries {
-    /// Within the ranges of x and y. `system` gives `None` for a point outside the model's domain.
-    pub(crate) fn within(ranges: [[f64; 2]; 2], mut system: impl FnMut([f64; 2]) -> Option<System>) -> Self {
+    /// Within the ranges of x and y, with the schedules held at `time`. Each key comes with the axis that sets it.
+    /// There are no curves if they are not known for the model's equations.
+    pub(crate) fn within(model: &Model, keys: &[(usize, ParameterKey)], time: f64, ranges: [[f64; 2]; 2]) -> Self {
+        let mut model = model.clone();
+        let mut system = |point: [f64; 2]| {
+            keys.iter().for_each(|&(axis, key)| model.set(key, point[axis]));
+            model.check().ok().and_then(|()| model.cubic_system(time))
+        };
         let place = |node: usize| {
             let shares = [node % NODES, node / NODES].map(|index| index as f64 / (NODES - 1) as f64);
             [0, 1].map(|axis| ranges[axis][0] + shares[axis] * (ranges[axis][1] - ranges[axis][0]))
         };
-        let tests: Vec<_> = (0..NODES * NODES).map(|node| system(place(node)).map_or([f64::NAN; 3], tests)).collect();
+        let tests: Vec<_> =
+            (0..NODES * NODES).map(|node| system(place(node)).map_or([f64::NAN; 3], cubic::boundary_tests)).collect();
         let curves = |test: usize| {
             let crossing = |[from, to]: Edge| {
                 let share = tests[from][test] / (tests[from][test] - tests[to][test]);
@@ -35,15 +43,6 @@ impl Boundaries {
         };
         Self { fold: curves(0), hopf: [curves(1), curves(2)].concat() }
     }
-}
-
-/// Three smooth functions that vanish at a fold, and at a Hopf point on either side of the inflection.
-///
-/// The first is the discriminant of G. The others are G at the roots of T, and NaN where that would be a saddle.
-fn tests(system: System) -> [f64; 3] {
-    let ([g0, g1, g3], squared) = (system.centred_force(), system.squared_reach());
-    let odd = if g1 + 3.0 * g3 * squared > 0.0 { squared.sqrt() * (g1 + g3 * squared) } else { f64::NAN };
-    [4.0 * g1.powi(3) + 27.0 * g0 * g0 * g3, g0 - odd, g0 + odd]
 }
 
 /// Marching squares: for each edge on which a function changes sign, the edges to which its contour goes on.
@@ -80,15 +79,13 @@ fn chained(mut links: BTreeMap<Edge, Vec<Edge>>) -> Vec<Vec<Edge>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Parameter::*;
-    use crate::model::{Form, Model};
+    use crate::model::cubic::Form;
 
     #[test]
     fn the_curves_pass_through_the_known_points() {
-        let system = |[input, b]: [f64; 2]| {
-            Some(Model::new(Form::Standard, &[(A, 0.7), (B, b), (Tau, 12.5), (I, input)]).system(0.0))
-        };
-        let found = Boundaries::within([[-1.0, 2.0], [0.8, 2.0]], system);
+        let model = Model::new(Form::Standard, &[("a", 0.7), ("b", 0.8), ("tau", 12.5)]);
+        let keys = [(0, model.key("I").unwrap()), (1, model.key("b").unwrap())];
+        let found = Boundaries::within(&model, &keys, 0.0, [[-1.0, 2.0], [0.8, 2.0]]);
         let on_row = |curves: &[Vec<[f64; 2]>], b: f64, input: f64| {
             curves.iter().flatten().any(|point| (point[1] - b).abs() < 1e-12 && (point[0] - input).abs() < 1e-3)
         };

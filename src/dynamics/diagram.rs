@@ -1,23 +1,12 @@
 //! The bifurcation diagram: every equilibrium and cycle along a sweep.
 
-use super::continuation::{CycleBranch, Tracer};
-use super::equilibrium::{Equilibrium, Kind, equilibria};
-use super::stability::Regime;
-use super::sweep::{Bifurcation, CELLS, Event, Sweep};
+use super::attractor::Regime;
+use super::branch::{Bifurcation, CycleBranch, EquilibriumBranch};
+use super::cubic::{CubicSweep, Tracer, equilibrium_branches};
+use super::sweep::{Sweep, round_outwards};
 use crate::cancel::Cancel;
-use crate::model::State;
-use crate::numeric::sorted;
-
-/// Halvings that locate a change of kind between two samples.
-const BISECTIONS: u32 = 30;
-
-/// A stretch of equilibria of one kind. It shares its ends with its neighbours.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct EquilibriumBranch {
-    pub(crate) kind: Kind,
-    /// By rising value.
-    pub(crate) points: Vec<(f64, State)>,
-}
+use crate::model::{Model, ParameterKey};
+use crate::numeric::{extent, sorted};
 
 /// What exists along a sweep, in the model's own units.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,14 +23,49 @@ pub(crate) struct Diagram {
 }
 
 impl Diagram {
-    /// Computes the diagram. If cancelled, it lacks cycles.
-    pub(crate) fn of(sweep: Sweep, cancel: &Cancel) -> Self {
-        let local = sweep.local_bifurcations();
-        let equilibria = equilibrium_branches(&sweep, &local);
-        let Tracer { branches: cycles, mut points, lost, .. } = Tracer::run(&sweep, local, cancel);
+    /// Computes the diagram. If cancelled, it lacks cycles. `None` if the model's equations cannot be analysed.
+    pub(crate) fn of(sweep: Sweep, cancel: &Cancel) -> Option<Self> {
+        let cubic = CubicSweep::of(&sweep)?;
+        let local = cubic.local_bifurcations();
+        let equilibria = equilibrium_branches(cubic, &local);
+        let Tracer { branches: cycles, mut points, lost, .. } = Tracer::run(cubic, local, cancel);
         points.sort_by(|left, right| left.value.total_cmp(&right.value));
         let regimes = regimes(&sweep, &points);
-        Self { sweep, points, equilibria, cycles, regimes, lost }
+        Some(Self { sweep, points, equilibria, cycles, regimes, lost })
+    }
+}
+
+impl Sweep {
+    /// A sweep over the current value and the Hopf points and folds near it. Its ends are round, so they stay put while
+    /// the model is edited a little.
+    pub(crate) fn around(model: &Model, key: ParameterKey, time: f64) -> Self {
+        let (current, is_positive) = (model.get(key), model.is_positive(key));
+        let is_constant = model.name(key) == model.parameter_name(key.parameter);
+        let usual = match model.description.info(key.parameter).bounds {
+            bounds if is_constant => extent([bounds[0], bounds[1], current]),
+            _ if is_positive => [current / 4.0, current * 4.0],
+            _ => [current - current.abs().max(1.0), current + current.abs().max(1.0)],
+        };
+        let width = usual[1] - usual[0];
+        let sweep = Self { model: model.clone(), key, time, range: usual };
+        // The few bifurcations along a parameter that only shifts a nullcline always matter, wherever they are.
+        let is_shift = is_constant && !is_positive && CubicSweep::of(&sweep).is_some_and(|cubic| cubic.is_shift());
+        let margin = if is_shift { 100.0 * width } else { 0.0 };
+        let wide = Self { range: [usual[0] - margin, usual[1] + margin], ..sweep };
+        let points = CubicSweep::of(&wide).map(|cubic| cubic.local_bifurcations()).unwrap_or_default();
+        let values: Vec<f64> = points.iter().map(|point| point.value).collect();
+        let [low, high] = extent(values.iter().copied().chain([current]));
+        let range = if is_positive {
+            let factor = if values.is_empty() { 4.0 } else { 2.0 };
+            [round_outwards(low / factor, low / factor, -1.0), round_outwards(high * factor, high * factor, 1.0)]
+        } else {
+            // The fewer points there are to go by, the more of the usual range is shown.
+            let least_pad = [0.5, 0.3, 0.01][values.len().min(2)];
+            let pad = (0.25 * (high - low)).max(width * least_pad);
+            let floor = if usual[0] >= 0.0 { 0.0 } else { f64::NEG_INFINITY };
+            [round_outwards(low - pad, pad, -1.0).max(floor), round_outwards(high + pad, pad, 1.0)]
+        };
+        Self { range, ..wide }
     }
 }
 
@@ -51,78 +75,10 @@ fn regimes(sweep: &Sweep, points: &[Bifurcation]) -> Vec<([f64; 2], Regime)> {
         *late - *early <= 1e-10 * late.abs().max(early.abs()).min(sweep.range[1] - sweep.range[0])
     });
     let middle = |pair: &[f64]| pair[0].midpoint(pair[1]);
-    let stretches: Vec<_> =
-        cuts.windows(2).map(|pair| ([pair[0], pair[1]], Regime::of(&sweep.system(middle(pair))))).collect();
+    let stretches: Vec<_> = cuts
+        .windows(2)
+        .map(|pair| ([pair[0], pair[1]], Regime::of(&sweep.model_at(middle(pair)), sweep.time)))
+        .collect();
     let alike = stretches.chunk_by(|left, right| left.1 == right.1);
     alike.map(|run| ([run[0].0[0], run[run.len() - 1].0[1]], run[0].1)).collect()
-}
-
-/// The equilibria at one value.
-type Slice = (f64, Vec<Equilibrium>);
-
-fn kinds((_, equilibria): &Slice) -> impl Iterator<Item = Kind> {
-    equilibria.iter().map(|point| point.kind)
-}
-
-/// Adds slices after the last one up to `next`, crowding them where a kind or the number of equilibria changes.
-fn refine(sweep: &Sweep, slices: &mut Vec<Slice>, next: Slice, depth: u32) {
-    match slices.last() {
-        Some(last) if depth > 0 && !kinds(last).eq(kinds(&next)) => {
-            let value = last.0.midpoint(next.0);
-            refine(sweep, slices, (value, equilibria(&sweep.system(value))), depth - 1);
-            refine(sweep, slices, next, depth - 1);
-        }
-        _ => slices.push(next),
-    }
-}
-
-fn equilibrium_branches(sweep: &Sweep, local: &[Bifurcation]) -> Vec<EquilibriumBranch> {
-    // A sample between each two bifurcations finds branches that are shorter than a cell.
-    let between = local.windows(2).map(|pair| pair[0].value.midpoint(pair[1].value));
-    let mut slices = Vec::new();
-    for value in sorted(sweep.samples().into_iter().chain(between)) {
-        refine(sweep, &mut slices, (value, equilibria(&sweep.system(value))), BISECTIONS);
-    }
-    let mut branches: Vec<EquilibriumBranch> = Vec::new();
-    let mut open: Vec<usize> = Vec::new();
-    for (value, equilibria) in &slices {
-        let last_v = |index: usize| branches[index].points.last().map_or(f64::NAN, |(_, state)| state.v);
-        let distance = |index: usize, point: &Equilibrium| (last_v(index) - point.state.v).abs();
-        let heir = |place: usize, point: &Equilibrium| {
-            if open.len() == equilibria.len() {
-                return Some(open[place]);
-            }
-            // Equilibria have come or gone. One that stays is its branch's nearest, and the reverse.
-            let nearest = open.iter().copied().min_by(|&a, &b| distance(a, point).total_cmp(&distance(b, point)))?;
-            equilibria.iter().all(|other| distance(nearest, other) >= distance(nearest, point)).then_some(nearest)
-        };
-        let heirs: Vec<_> = equilibria.iter().enumerate().map(|(place, point)| heir(place, point)).collect();
-        open.clear();
-        for (point, heir) in equilibria.iter().zip(heirs) {
-            let index = heir.filter(|&index| branches[index].kind == point.kind).unwrap_or_else(|| {
-                branches.push(EquilibriumBranch { kind: point.kind, points: Vec::new() });
-                branches.len() - 1
-            });
-            branches[index].points.push((*value, point.state));
-            open.push(index);
-        }
-    }
-    for branch in &mut branches {
-        thin(sweep, local, &mut branch.points);
-    }
-    branches.retain(|branch| branch.points.len() > 1);
-    branches
-}
-
-/// Drops the points that bisection crowded at the ends, except near folds, where a branch turns sharply.
-fn thin(sweep: &Sweep, local: &[Bifurcation], points: &mut Vec<(f64, State)>) {
-    let cells = |from: f64, to: f64| (sweep.share(to) - sweep.share(from)).abs() * f64::from(CELLS);
-    let (Some(&first), Some(&last)) = (points.first(), points.last()) else { return };
-    let is_turning = |value| local.iter().any(|point| point.event == Event::Fold && cells(point.value, value) < 1.0);
-    points.dedup_by(|late, early| cells(early.0, late.0) < if is_turning(late.0) { 1e-3 } else { 0.5 });
-    if cells(first.0, last.0) < 1e-6 {
-        points.clear();
-    } else if points.last() != Some(&last) {
-        points.push(last);
-    }
 }

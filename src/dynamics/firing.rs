@@ -5,28 +5,29 @@ use rayon::prelude::*;
 use super::root::crossing;
 use super::train::Train;
 use crate::cancel::Cancel;
-use crate::model::{State, System};
+use crate::model::Model;
 use crate::numeric::moments;
 use crate::random::{Purpose, generator};
-use crate::solve::{Adaptive, Clock, Drive, Noise, Simulation, SolveError, Solver};
+use crate::solve::{Noise, Simulation, SolveError, Solver, SolverOptions};
 
 /// The most samples by which the output step is refined. A run that needs more is beyond the noisy solver's steps.
 const MAX_SAMPLES: f64 = 4e6;
 
-/// The two values of v that define a spike: the knees of the v nullcline.
+/// The two voltages that define a spike, in the model's own units.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Levels {
-    /// A spike is counted when v passes this.
+pub(crate) struct SpikeLevels {
+    /// A spike is counted when the voltage passes this.
     pub(crate) fire: f64,
-    /// The next can only be counted after v has come back past this.
+    /// The next can only be counted after it has come back past this.
     pub(crate) rearm: f64,
 }
 
-impl Levels {
-    /// 1 and -1 for the standard form. Spikes point down where w raises v, as in FitzHugh's form.
-    pub(crate) fn of(system: &System) -> Self {
-        let offset = system.knee_distance().copysign(-system.coupling);
-        Self { fire: system.inflection() + offset, rearm: system.inflection() - offset }
+impl SpikeLevels {
+    /// The knees of the cubic at `time`, or for other equations the levels of their description.
+    pub(crate) fn of(model: &Model, time: f64) -> Self {
+        let [fire, rearm] =
+            model.cubic_system(time).map_or(model.description.spike_levels, |system| system.spike_levels());
+        Self { fire, rearm }
     }
 
     /// Whether an oscillation between these extremes passes both levels.
@@ -34,7 +35,7 @@ impl Levels {
         low < self.fire.min(self.rearm) && high > self.fire.max(self.rearm)
     }
 
-    /// v on a scale from 0 at `rearm` to 1 at `fire`.
+    /// A voltage on a scale from 0 at `rearm` to 1 at `fire`.
     fn height(self, v: f64) -> f64 {
         (v - self.rearm) / (self.fire - self.rearm)
     }
@@ -82,25 +83,26 @@ impl Runs {
     /// Runs the simulation `count` times in parallel, each with its own stream of the seed. Without noise, once.
     pub(crate) fn of(
         simulation: &Simulation,
-        noise: Noise,
+        noise: &Noise,
         seed: u64,
         count: u64,
         watch: Watch,
     ) -> Result<Self, SolveError> {
-        let Simulation { model, clock } = simulation;
+        let Simulation { model, options } = simulation;
         model.check()?;
         let counter = Counter::new(simulation);
-        let is_exact = noise.is_silent() && clock.solver == Solver::Adaptive;
-        let times = if is_exact { Vec::new() } else { Clock { step: sampling_step(simulation), ..*clock }.grid() };
+        let is_exact = noise.is_zero() && options.solver == Solver::Adaptive;
+        let times =
+            if is_exact { Vec::new() } else { SolverOptions { step: sampling_step(simulation), ..*options }.grid() };
         let run = |run| {
             let train = if is_exact { counter.exact(watch.cancel) } else { counter.sampled(noise, seed, run, &times) };
-            (watch.finished)(if noise.is_silent() { count } else { 1 });
+            (watch.finished)(if noise.is_zero() { count } else { 1 });
             train
         };
         // The first run goes ahead, since if it fails the others most likely would too.
         let first = (!watch.cancel.is_requested()).then(|| run(0)).transpose()?;
         let others =
-            (1..if noise.is_silent() { 1 } else { count }).into_par_iter().filter(|_| !watch.cancel.is_requested());
+            (1..if noise.is_zero() { 1 } else { count }).into_par_iter().filter(|_| !watch.cancel.is_requested());
         // Collected in order first, so that the failure reported is the same at any thread count.
         let others: Vec<_> = others.map(run).collect();
         Ok(Self { trains: first.map(Ok).into_iter().chain(others).collect::<Result<_, _>>()? })
@@ -124,60 +126,62 @@ impl Runs {
 }
 
 /// A fixed solver's own step. Else the output step, or a shorter one that is well below the fastest turn of the flow.
-fn sampling_step(Simulation { model, clock }: &Simulation) -> f64 {
-    if clock.solver != Solver::Adaptive {
-        return clock.step;
+fn sampling_step(Simulation { model, options }: &Simulation) -> f64 {
+    if options.solver != Solver::Adaptive {
+        return options.step;
     }
-    let systems = clock.spread(16).into_iter().map(|time| model.system(time));
-    let fastest = systems.map(|system| system.turn_rate()).fold(0.0, f64::max);
-    clock.step.min((0.05 / fastest).max(clock.span() / MAX_SAMPLES))
+    let frequencies = options.evenly_spaced(16).into_iter().map(|time| model.time_scales(time).natural_frequency);
+    let fastest = frequencies.fold(0.0, f64::max);
+    options.step.min((0.05 / fastest).max(options.span() / MAX_SAMPLES))
 }
 
 struct Counter<'a> {
     simulation: &'a Simulation,
     /// The levels, unless a schedule may move them.
-    fixed: Option<Levels>,
+    fixed: Option<SpikeLevels>,
 }
 
 impl<'a> Counter<'a> {
     fn new(simulation: &'a Simulation) -> Self {
         let model = &simulation.model;
-        Self { simulation, fixed: model.is_autonomous().then(|| Levels::of(&model.system(0.0))) }
+        Self { simulation, fixed: model.is_autonomous().then(|| SpikeLevels::of(model, 0.0)) }
     }
 
     #[inline(always)]
-    fn height(&self, time: f64, state: State) -> f64 {
-        self.fixed.unwrap_or_else(|| Levels::of(&self.simulation.model.system(time))).height(state.v)
+    fn height(&self, time: f64, voltage: f64) -> f64 {
+        self.fixed.unwrap_or_else(|| SpikeLevels::of(&self.simulation.model, time)).height(voltage)
     }
 
     fn trigger(&self) -> Trigger {
-        let Simulation { model, clock } = self.simulation;
-        let height = self.height(clock.start, model.initial_state());
-        Trigger { last: (clock.start, height), is_armed: height < 1.0 }
+        let Simulation { model, options } = self.simulation;
+        let height = self.height(options.start, model.constant(model.description.initial(model.voltage())));
+        Trigger { last: (options.start, height), is_armed: height < 1.0 }
     }
 
     /// Looks at every step of the adaptive solver, so the output step plays no part.
     fn exact(&self, cancel: &Cancel) -> Result<Train, SolveError> {
-        let Simulation { model, clock } = self.simulation;
-        let mut solver = Adaptive::new(Drive::new(model), model.initial_state(), clock);
+        let Simulation { model, options } = self.simulation;
+        let (mut solver, voltage) = (model.integrator(options), model.voltage());
         let (mut trigger, mut spikes) = (self.trigger(), Vec::new());
-        while solver.time < clock.end && !cancel.is_requested() {
-            solver.step(clock.end)?;
-            if trigger.feed(solver.time, self.height(solver.time, solver.state)).is_some() {
-                let dense = solver.dense();
-                spikes.push(crossing(|time| self.height(time, dense.at(time)) - 1.0, [dense.start, dense.end], 1e-10));
+        while solver.time() < options.end && !cancel.is_requested() {
+            let before = solver.time();
+            solver.step(options.end)?;
+            if trigger.feed(solver.time(), self.height(solver.time(), voltage.of(solver.state()))).is_some() {
+                let excess = |time| self.height(time, voltage.of(&solver.interpolate(time))) - 1.0;
+                spikes.push(crossing(excess, [before, solver.time()], 1e-10));
             }
         }
-        Ok(Train { times: spikes, span: [clock.start, solver.time] })
+        Ok(Train { times: spikes, span: [options.start, solver.time()] })
     }
 
-    fn sampled(&self, noise: Noise, seed: u64, run: u64, times: &[f64]) -> Result<Train, SolveError> {
+    fn sampled(&self, noise: &Noise, seed: u64, run: u64, times: &[f64]) -> Result<Train, SolveError> {
         let (mut trigger, mut spikes) = (self.trigger(), Vec::new());
         let mut generator = generator(seed, Purpose::ProcessNoise, run);
+        let (voltage, instrument) = (self.simulation.model.voltage(), self.simulation.model.instrument());
         self.simulation.visit_noisy(noise, &mut generator, times, &mut |index, recorded| {
-            let state = self.simulation.model.unrecorded(recorded);
-            spikes.extend(trigger.feed(times[index], self.height(times[index], state)));
+            let own = instrument.invert(voltage, voltage.of(recorded));
+            spikes.extend(trigger.feed(times[index], self.height(times[index], own)));
         })?;
-        Ok(Train { times: spikes, span: [self.simulation.clock.start, self.simulation.clock.end] })
+        Ok(Train { times: spikes, span: [self.simulation.options.start, self.simulation.options.end] })
     }
 }

@@ -1,96 +1,29 @@
-//! Curves of the phase plane, in the model's own units: the nullclines and the threshold.
+//! Curves of the plane of a model's first two states, in its own units. What is not known for a model is left out.
 
-use super::equilibrium::{Equilibrium, Kind};
-use super::shooting::follow;
-use super::stability::Stability;
-use crate::model::{State, System};
-use crate::numeric::evenly;
+use super::attractor::Stability;
+use super::cubic;
+use crate::model::Model;
+use crate::model::cubic::State;
 
-const NULLCLINE_POINTS: usize = 241;
-/// A threshold is drawn in pieces no longer than this share of the window, as far as 64 to a solver step allow.
-const PIECE: f64 = 0.01;
+/// Points of the plane, in order.
+type PlaneCurve = Vec<[f64; 2]>;
 
-/// The curves v' = 0 and w' = 0 across a window. They may leave it above and below; a curve that does not exist is empty.
-pub(crate) fn nullclines(system: &System, [left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> [Vec<State>; 2] {
-    let fast = evenly([left, right], NULLCLINE_POINTS).map(|v| State { v, w: system.nullcline(v) }).collect();
-    let [l0, l1, l2] = system.line;
-    let is_steep = (l1 * (right - left)).abs() > (l2 * (top - bottom)).abs();
-    let slow = match is_steep {
-        true => [bottom, top].map(|w| State { v: -(l0 + l2 * w) / l1, w }),
-        false => [left, right].map(|v| State { v, w: -(l0 + l1 * v) / l2 }),
-    };
-    [fast, slow.to_vec()].map(|mut curve: Vec<State>| {
-        curve.retain(|point| point.v.is_finite() && point.w.is_finite());
-        curve
-    })
+/// The curve on which each of the two states stands still, across their `ranges`.
+pub(crate) fn nullclines(model: &Model, time: f64, [x, y]: [[f64; 2]; 2]) -> [PlaneCurve; 2] {
+    model.cubic_system(time).map(|system| cubic::nullclines(&system, x, y).map(points)).unwrap_or_default()
 }
 
 /// The curves that part the states which go straight to rest from those which spike or settle elsewhere.
-///
-/// They are the unstable cycles and the stable manifolds of saddles. A cell that has neither has no sharp threshold, and
-/// gets the orbit that just reaches the far knee of the cubic. A system that cannot rest has none.
-pub(crate) fn threshold(
-    system: &System,
-    stability: &Stability,
-    v_range: [f64; 2],
-    w_range: [f64; 2],
-) -> Vec<Vec<State>> {
-    let Some(rest) = stability.equilibria.iter().find(|point| point.attracts(system)) else { return Vec::new() };
-    let window = Window {
-        centre: State { v: v_range[0].midpoint(v_range[1]), w: w_range[0].midpoint(w_range[1]) },
-        size: State { v: v_range[1] - v_range[0], w: w_range[1] - w_range[0] },
-    };
-    let mut curves: Vec<_> = stability.unstable_cycles.iter().map(|cycle| cycle.orbit.clone()).collect();
-    let saddles = stability.equilibria.iter().filter(|point| point.kind == Kind::Saddle);
-    curves.extend(saddles.map(|saddle| stable_manifold(system, saddle, window)));
-    let knee = system.knee_distance();
-    if !stability.unstable_cycles.is_empty() || !knee.is_finite() || system.cubic[3] > 0.0 {
-        return curves;
-    }
-    // The saddles that b < 0 brings lie on the outer branches. They bound escape, not spikes.
-    let is_between_knees = |point: &Equilibrium| (point.state.v - system.inflection()).abs() < knee;
-    if !stability.equilibria.iter().any(|point| point.kind == Kind::Saddle && is_between_knees(point)) {
-        let v = system.inflection() - knee.copysign(rest.state.v - system.inflection());
-        curves.push(past(system, State { v, w: system.nullcline(v) }, window));
-    }
-    curves
+pub(crate) fn threshold(model: &Model, time: f64, stability: &Stability, [x, y]: [[f64; 2]; 2]) -> Vec<PlaneCurve> {
+    let curves = model.cubic_system(time).map(|system| cubic::threshold(&system, &stability.unstable_cycles, x, y));
+    curves.into_iter().flatten().map(points).collect()
 }
 
-#[derive(Clone, Copy)]
-struct Window {
-    centre: State,
-    size: State,
+/// The turning points of the voltage's nullcline, which a picture of the plane should hold.
+pub(crate) fn knees(model: &Model, time: f64) -> PlaneCurve {
+    model.cubic_system(time).map(|system| points(cubic::knees(&system))).unwrap_or_default()
 }
 
-impl Window {
-    /// The length of a displacement, in windows.
-    fn length(self, change: State) -> f64 {
-        (change.v / self.size.v).hypot(change.w / self.size.w)
-    }
-}
-
-fn stable_manifold(system: &System, saddle: &Equilibrium, window: Window) -> Vec<State> {
-    let [_, [decay, _]] = saddle.eigenvalues;
-    let direction = State { v: system.coupling, w: decay - system.jacobian(saddle.state.v)[0][0] };
-    let nudge = direction * (1e-5 / window.length(direction));
-    let mut curve = past(system, saddle.state + nudge, window);
-    curve.reverse();
-    curve.extend(past(system, saddle.state - nudge, window));
-    curve
-}
-
-/// Where a state came from, back to well outside the window or until the curve has wound for long enough.
-fn past(system: &System, start: State, window: Window) -> Vec<State> {
-    let mut solver = follow(system.scaled(-1.0), start, 1e-7);
-    let limit = 2.0 + window.length(start - window.centre);
-    let (mut curve, mut last, mut length) = (vec![start], start, 0.0);
-    while window.length(last - window.centre) < limit && length < 4.0 * limit && solver.step(f64::MAX).is_ok() {
-        let (dense, stride) = (solver.dense(), window.length(solver.state - last));
-        if stride > 0.1 * PIECE {
-            let pieces = (stride / PIECE).ceil().min(64.0) as usize;
-            curve.extend(evenly([dense.start, dense.end], pieces + 1).skip(1).map(|time| dense.at(time)));
-            (last, length) = (solver.state, length + stride);
-        }
-    }
-    curve
+fn points(states: impl IntoIterator<Item = State>) -> PlaneCurve {
+    states.into_iter().map(Into::into).collect()
 }

@@ -4,12 +4,12 @@
 
 use nalgebra::DMatrix;
 
-use super::{Dataset, Linearisation, Problem};
-use crate::model::{Dual, LANES, State};
-use crate::solve::{PASS, SolveError};
+use super::linear::Linearisation;
+use super::problem::{Dataset, JacobianRows, Problem};
+use crate::solve::{DUAL_WIDTH, LANES, SensitivitySink, SolveError};
 
 /// Larger matrices [H | e] are filled one at a time, since every lane would hold one.
-const MOST_ENTRIES: usize = 1 << 17;
+const MAX_ENTRIES: usize = 1 << 17;
 
 impl Problem {
     /// [`Problem::chi2`] at each point.
@@ -19,9 +19,9 @@ impl Problem {
             let points: Vec<&[f64]> = chunk.iter().map(Vec::as_slice).collect();
             let mut sums = [0.0; LANES];
             let solved = self.in_lanes(points.len(), |_, Dataset { simulation, observations, keys }| {
-                simulation.side_by_side::<0>(keys, 0, &points, &observations.times, &mut |lane, row, state| {
-                    let residual = observations.values[row] - observations.variables[row].of(state).value;
-                    sums[lane] += (residual * observations.weight(row)).powi(2);
+                simulation.solve_batch::<0>(keys, 0, &points, &observations.times, &mut |lane, row, state| {
+                    sums[lane] +=
+                        observations.weighted_residual(row, observations.observables[row].of(state).value).powi(2);
                 })
             });
             results.extend((0..points.len()).map(|lane| match solved[lane] && sums[lane].is_finite() {
@@ -39,8 +39,9 @@ impl Problem {
 
     /// How many points are worth evaluating together: [`LANES`], or 1 if they would run one after another.
     pub(crate) fn lanes(&self) -> usize {
-        let suits = |dataset: &Dataset| dataset.simulation.suits_lanes(dataset.keys.iter().map(|&(_, key)| key));
-        if self.datasets.iter().all(suits) { LANES } else { 1 }
+        let is_batchable =
+            |dataset: &Dataset| dataset.simulation.is_batchable(dataset.keys.iter().map(|&(_, key)| key));
+        if self.datasets.iter().all(is_batchable) { LANES } else { 1 }
     }
 
     /// Calls `solve` with each dataset and its index, if lanes apply, and says which of `count` points it always solved.
@@ -63,40 +64,36 @@ fn linearise_chunk(requests: &[(&Problem, &[f64])]) -> Vec<Result<Linearisation,
     let alone = |(problem, point): &(&Problem, &[f64])| problem.linearise(point);
     let problem = requests[0].0;
     let (rows, columns) = (problem.len(), problem.free.len() + 1);
-    if requests.len().min(problem.lanes()) == 1 || rows * columns > MOST_ENTRIES {
+    if requests.len().min(problem.lanes()) == 1 || rows * columns > MAX_ENTRIES {
         return requests.iter().map(alone).collect();
     }
     let mut matrices = vec![DMatrix::zeros(rows, columns); requests.len()];
     let solved = problem.in_lanes(requests.len(), |index, Dataset { keys, .. }| {
         // The passes are those of the scalar path, where the derivatives of one pass share its adaptive steps.
         let pass = |from: usize| match keys.len() - from {
-            0 => stack::<0>(requests, [index, from], &mut matrices),
-            1..=2 => stack::<2>(requests, [index, from], &mut matrices),
-            _ => stack::<PASS>(requests, [index, from], &mut matrices),
+            0 => fill_rows::<0>(requests, [index, from], &mut matrices),
+            1..=2 => fill_rows::<2>(requests, [index, from], &mut matrices),
+            _ => fill_rows::<DUAL_WIDTH>(requests, [index, from], &mut matrices),
         };
-        (0..keys.len().max(1)).step_by(PASS).map(pass).fold(vec![true; requests.len()], both)
+        (0..keys.len().max(1)).step_by(DUAL_WIDTH).map(pass).fold(vec![true; requests.len()], both)
     });
     let finish = |((matrix, is_solved), request)| if is_solved { Linearisation::new(matrix) } else { alone(request) };
     matrices.into_iter().zip(solved).zip(requests).map(finish).collect()
 }
 
 /// Fills the rows of one dataset in each request's [H | e], for `N` of its keys `from` one on.
-fn stack<const N: usize>(
+fn fill_rows<const N: usize>(
     requests: &[(&Problem, &[f64])],
     [index, from]: [usize; 2],
     matrices: &mut [DMatrix<f64>],
 ) -> Vec<bool> {
-    let Problem { datasets, free } = requests[0].0;
-    let first: usize = datasets[..index].iter().map(|dataset| dataset.observations.len()).sum();
+    let datasets = &requests[0].0.datasets;
+    let first_row: usize = datasets[..index].iter().map(|dataset| dataset.observations.len()).sum();
     let Dataset { simulation, observations, keys } = &datasets[index];
     let points: Vec<&[f64]> = requests.iter().map(|&(_, point)| point).collect();
-    simulation.side_by_side(keys, from, &points, &observations.times, &mut |lane, row, state: State<Dual<N>>| {
-        let observed = &requests[lane].0.datasets[index].observations;
-        let (model, weight) = (observed.variables[row].of(state), observed.weight(row));
-        for (&(column, _), slope) in keys[from..].iter().zip(model.slopes) {
-            matrices[lane][(first + row, column)] = slope * weight;
-        }
-        matrices[lane][(first + row, free.len())] = (observed.values[row] - model.value) * weight;
+    simulation.solve_batch::<N>(keys, from, &points, &observations.times, &mut |lane, row, state| {
+        let (dataset, matrix) = (&requests[lane].0.datasets[index], &mut matrices[lane]);
+        JacobianRows { dataset, first_row, matrix }.receive(row, from..keys.len(), state);
     })
 }
 
@@ -105,28 +102,37 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::estimate::{Free, Observation, Variable};
-    use crate::model::Parameter::{self, *};
-    use crate::model::{Form, Model, Schedule, Shape};
-    use crate::solve::{Clock, Simulation, Solver};
+    use crate::estimate::{FreeParameter, Observation};
+    use crate::model::Observable;
+    use crate::model::cubic::Form;
+    use crate::model::{Model, ParameterKey, Schedule, Shape};
+    use crate::solve::{Simulation, Solver, SolverOptions};
 
     fn linearise_many(problem: &Problem, points: &[Vec<f64>]) -> Vec<Result<Linearisation, SolveError>> {
         Problem::linearise_each(&points.iter().map(|point| (problem, point.as_slice())).collect::<Vec<_>>())
     }
 
     /// Two datasets observed on and off the grid, with 45 points of which one blows up and one is out of its domain.
-    fn case(input: &Schedule, clock: Clock, parameters: &[Parameter]) -> (Problem, Vec<Vec<f64>>) {
-        let model = Model::new(Form::Standard, &[(A, 0.15), (B, 0.35), (Tau, 10.0), (W0, 1.0)]).with(I, input.clone());
-        let simulation = Simulation { model, clock };
-        let observe = |(time, variable)| Observation { time, variable, value: 0.3, sd: Some(0.1 + time / 100.0) };
+    fn case(input: &Schedule, options: SolverOptions, parameters: &[&str]) -> (Problem, Vec<Vec<f64>>) {
+        let model = Model::new(Form::Standard, &[("a", 0.15), ("b", 0.35), ("tau", 10.0), ("w0", 1.0)])
+            .with_named("I", input.clone());
+        let simulation = Simulation { model, options };
+        let key = |name: &&str| ParameterKey::from(simulation.model.description.parameter(name).unwrap());
+        let observe = |(time, observable)| Observation { time, observable, value: 0.3, sd: Some(0.1 + time / 100.0) };
         let dataset = |times: [f64; 5]| Dataset {
             simulation: simulation.clone(),
-            observations: Arc::new(times.into_iter().zip(Variable::BOTH.into_iter().cycle()).map(observe).collect()),
-            keys: parameters.iter().map(|&parameter| parameter.into()).enumerate().collect(),
+            observations: Arc::new(times.into_iter().zip(Observable::BOTH.into_iter().cycle()).map(observe).collect()),
+            keys: parameters.iter().map(key).enumerate().collect(),
         };
-        let free = |&parameter: &Parameter| {
-            let guess = simulation.model.constant(parameter);
-            Free::new(parameter.to_string(), guess, [f64::NEG_INFINITY, f64::INFINITY], &simulation, parameter.into())
+        let free = |&name: &&str| {
+            let key = key(&name);
+            FreeParameter::new(
+                name.into(),
+                simulation.model.get(key),
+                [f64::NEG_INFINITY, f64::INFINITY],
+                &simulation,
+                key,
+            )
         };
         let datasets = vec![dataset([0.0, 3.0, 3.0, 7.77, 20.0]), dataset([1.01, 1.02, 9.0, 15.5, 19.95])];
         let problem = Problem { datasets, free: parameters.iter().map(free).collect() };
@@ -143,13 +149,20 @@ mod tests {
             Schedule { shape: Shape::Ramp, numbers: vec![0.0, 2.0, 1.234, 15.0] },
             Schedule { shape: Shape::Pulses { count: 3 }, numbers: vec![0.0, 0.5, 2.05, 1.0, 4.0] },
         ];
-        let frees: [&[Parameter]; 4] = [&[B], &[B, Tau, V0], &[B, A, C, W0, VScale, VOffset, TScale], &[B, I]];
+        let frees: [&[&str]; 4] =
+            [&["b"], &["b", "tau", "v0"], &["b", "a", "c", "w0", "v_scale", "v_offset", "t_scale"], &["b", "I"]];
         for (solver, hold_inputs) in
             [(Solver::Rk4, false), (Solver::Rk4, true), (Solver::Euler, false), (Solver::Adaptive, false)]
         {
             for (input, parameters) in inputs.iter().flat_map(|input| frees.map(|parameters| (input, parameters))) {
-                let clock = Clock { solver, hold_inputs, step: 0.05, tolerance: 1e-6, ..Clock::adaptive(0.0, 20.0) };
-                let (problem, points) = case(input, clock, parameters);
+                let options = SolverOptions {
+                    solver,
+                    hold_inputs,
+                    step: 0.05,
+                    tolerance: 1e-6,
+                    ..SolverOptions::adaptive(0.0, 20.0)
+                };
+                let (problem, points) = case(input, options, parameters);
                 let (costs, linears) = (problem.chi2_many(&points), linearise_many(&problem, &points));
                 assert!(matches!(costs[3], Err(SolveError::BlowUp { .. })) && costs[4].is_ok());
                 assert!(matches!(costs[7], Err(SolveError::Domain(_))));
@@ -164,8 +177,8 @@ mod tests {
 
     #[test]
     fn lanes_that_turn_stiff_or_run_out_of_steps_match_too() {
-        let clock = Clock { max_steps: 400, tolerance: 1e-6, ..Clock::adaptive(0.0, 20.0) };
-        let (problem, _) = case(&Schedule::constant(0.0), clock, &[C, Tau]);
+        let options = SolverOptions { max_steps: 400, tolerance: 1e-6, ..SolverOptions::adaptive(0.0, 20.0) };
+        let (problem, _) = case(&Schedule::constant(0.0), options, &["c", "tau"]);
         let points: Vec<Vec<f64>> =
             (0..30).map(|index| vec![1.5_f64.powi(index % 15), [0.01, 10.0][index as usize / 15]]).collect();
         let linears = linearise_many(&problem, &points);
@@ -179,12 +192,12 @@ mod tests {
 
     #[test]
     fn only_the_failing_lanes_are_left_to_the_scalar_path() {
-        let clock = Clock { solver: Solver::Rk4, step: 0.05, ..Clock::adaptive(0.0, 20.0) };
-        let (problem, points) = case(&Schedule::constant(0.0), clock, &[B, A]);
+        let options = SolverOptions { solver: Solver::Rk4, step: 0.05, ..SolverOptions::adaptive(0.0, 20.0) };
+        let (problem, points) = case(&Schedule::constant(0.0), options, &["b", "a"]);
         let Dataset { simulation, observations, keys } = &problem.datasets[0];
-        assert!(simulation.suits_lanes([B.into(), A.into()].into_iter()));
+        assert!(simulation.is_batchable(keys.iter().map(|&(_, key)| key)));
         let points: Vec<&[f64]> = points[..LANES].iter().map(Vec::as_slice).collect();
-        let solved = simulation.side_by_side::<2>(keys, 0, &points, &observations.times, &mut |_, _, _| ());
+        let solved = simulation.solve_batch::<2>(keys, 0, &points, &observations.times, &mut |_, _, _| ());
         assert_eq!((0..LANES).filter(|&lane| !solved[lane]).collect::<Vec<_>>(), [3, 7, 9]);
     }
 }

@@ -2,13 +2,13 @@
 
 use std::f64::consts::PI;
 
-use super::{Free, Problem};
-use crate::model::{Key, Parameter};
+use super::problem::{FreeParameter, Problem};
+use crate::model::{ParameterKey, ParameterKind};
 use crate::solve::Simulation;
 
-impl Free {
-    /// The free number at `key` of a simulation. Infinite ends of `bounds` get defaults, widened to hold the guess.
-    pub(crate) fn new(name: String, guess: f64, bounds: [f64; 2], simulation: &Simulation, key: Key) -> Self {
+impl FreeParameter {
+    /// The free parameter at `key` of a simulation. Infinite ends of `bounds` get defaults, widened to hold the guess.
+    pub(crate) fn new(name: String, guess: f64, bounds: [f64; 2], simulation: &Simulation, key: ParameterKey) -> Self {
         let is_positive = simulation.model.is_positive(key);
         let [low, high] = default_range(simulation, key, guess);
         let margin = (high - low) / 4.0;
@@ -26,7 +26,7 @@ impl Free {
 }
 
 impl Problem {
-    /// The default range of a free number, whatever its bounds are. `None` if it acts on no dataset.
+    /// The default range of a free parameter, whatever its bounds are. `None` if it acts on no dataset.
     pub(super) fn usual_range(&self, index: usize) -> Option<[f64; 2]> {
         self.datasets.iter().find_map(|dataset| {
             let &(_, key) = dataset.keys.iter().find(|&&(free, _)| free == index)?;
@@ -35,11 +35,11 @@ impl Problem {
     }
 }
 
-fn default_range(Simulation { model, clock }: &Simulation, key: Key, guess: f64) -> [f64; 2] {
-    let [low, high] = model.form.bounds_of(key.parameter).unwrap_or([-1.0, 1.0]);
-    if key.parameter == Parameter::TScale {
+fn default_range(Simulation { model, options }: &Simulation, key: ParameterKey, guess: f64) -> [f64; 2] {
+    let [low, high] = model.description.info(key.parameter).bounds;
+    if model.kind(key) == ParameterKind::TimeScale {
         // Whatever the unit of time, the span may hold anything from part of a cycle to about a hundred.
-        return [low.min(10.0 / clock.span()), high.max(3000.0 / clock.span())];
+        return [low.min(10.0 / options.span()), high.max(3000.0 / options.span())];
     }
     let Some((schedule, name)) = model.schedule(key.parameter).and_then(|found| Some((found, found.name(key.index)?)))
     else {
@@ -47,9 +47,9 @@ fn default_range(Simulation { model, clock }: &Simulation, key: Key, guess: f64)
     };
     match name.split('.').next() {
         _ if schedule.is_duration(key.index) => {
-            [(guess / 4.0).min(clock.span() / 50.0), (guess * 4.0).max(clock.span())]
+            [(guess / 4.0).min(options.span() / 50.0), (guess * 4.0).max(options.span())]
         }
-        _ if schedule.is_timing(key.index) => [clock.start, clock.end],
+        _ if schedule.is_timing(key.index) => [options.start, options.end],
         Some("phase" | "phases") => [-PI, PI],
         Some("amplitude" | "amplitudes") => [low - high, high - low],
         Some("scale") if guess != 0.0 => [-10.0 * guess.abs(), 10.0 * guess.abs()],

@@ -1,20 +1,20 @@
-//! Local descent: the plain Gauss-Newton steps of the forward sensitivity method, and Levenberg-Marquardt.
+//! LocalFit descent: the plain Gauss-Newton steps of the forward sensitivity method, and Levenberg-Marquardt.
 //!
-//! A [`Descent`] never evaluates anything. It says which point it wants and is told the result, so one fit, a
-//! penalised fit and many fits side by side in SIMD lanes all run the same steps.
+//! A [`Descent`] never evaluates anything. It has an ask-and-tell interface, so one fit, a penalised fit and a batch
+//! of fits in SIMD lanes all run the same steps.
 
 use nalgebra::DVector;
 
 use super::linear::Decomposition;
-use super::{Estimator, Free, Iterate, Linearisation, Problem, Status, Step, Stop};
+use super::{Estimator, FreeParameter, Iterate, Linearisation, Problem, Status, Step, Stop};
 use crate::solve::SolveError;
 
 /// A full step that promises less than this share of chi2 is below the solver's own error.
-const NEGLIGIBLE_GAIN: f64 = 1e-11;
+const NEGLIGIBLE_REDUCTION: f64 = 1e-11;
 /// No step of a logarithmic coordinate is longer: a factor of about 20.
-const LONGEST_LOG_STEP: f64 = 3.0;
+const MAX_LOG_STEP: f64 = 3.0;
 const FIRST_DAMPING: f64 = 1e-3;
-const MOST_DAMPING: f64 = 1e12;
+const MAX_DAMPING: f64 = 1e12;
 
 /// How one unknown may move.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +26,7 @@ pub(crate) struct Coordinate {
 
 /// What kind of steps to take, and when to stop.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Rules {
+pub(crate) struct DescentOptions {
     /// Levenberg-Marquardt, which only accepts steps that lower chi2. Otherwise every full step is taken.
     pub(crate) is_damped: bool,
     /// Converged once a full step is no longer than this. Unknowns above 100 are measured relative to their size.
@@ -34,22 +34,24 @@ pub(crate) struct Rules {
     pub(crate) max_iterations: usize,
 }
 
-impl Rules {
-    /// The rules of Ahmed, San and Lakshmivarahan.
+impl DescentOptions {
+    /// Those of Ahmed, San and Lakshmivarahan.
     pub(super) const FSM: Self = Self { is_damped: false, tolerance: 1e-6, max_iterations: 50 };
     pub(crate) const LM: Self = Self { is_damped: true, tolerance: 1e-6, max_iterations: 200 };
 
     /// The coordinates of a local fit: the user's bounds, and logarithms for what must stay positive under damping.
-    pub(crate) fn coordinates(&self, free: &[Free]) -> Vec<Coordinate> {
-        let coordinate =
-            |free: &Free| Coordinate { bounds: free.bounds, is_logarithmic: self.is_damped && free.is_positive };
+    pub(crate) fn coordinates(&self, free: &[FreeParameter]) -> Vec<Coordinate> {
+        let coordinate = |free: &FreeParameter| Coordinate {
+            bounds: free.bounds,
+            is_logarithmic: self.is_damped && free.is_positive,
+        };
         free.iter().map(coordinate).collect()
     }
 }
 
 /// The last accepted point, linearised in the descent's coordinates.
 #[derive(Clone, Debug)]
-struct Foothold {
+struct AcceptedIterate {
     values: Vec<f64>,
     linear: Linearisation,
     /// With the unknowns that press against a bound held fixed.
@@ -60,60 +62,63 @@ struct Foothold {
 /// A descent under way.
 #[derive(Clone, Debug)]
 pub(crate) struct Descent {
-    rules: Rules,
+    options: DescentOptions,
     coordinates: Vec<Coordinate>,
-    wanted: Vec<f64>,
-    foothold: Option<Foothold>,
+    /// The point to linearise next.
+    trial: Vec<f64>,
+    accepted: Option<AcceptedIterate>,
     iterations: usize,
     damping: f64,
     /// The factor on the damping at the next rejection.
-    caution: f64,
+    damping_growth: f64,
 }
 
 impl Descent {
-    pub(crate) fn new(start: &[f64], coordinates: Vec<Coordinate>, rules: Rules) -> Self {
-        let wanted =
+    pub(crate) fn new(start: &[f64], coordinates: Vec<Coordinate>, options: DescentOptions) -> Self {
+        let trial =
             start.iter().zip(&coordinates).map(|(value, at)| value.max(at.bounds[0]).min(at.bounds[1])).collect();
-        let damping = if rules.is_damped { FIRST_DAMPING } else { 0.0 };
-        Self { rules, coordinates, wanted, foothold: None, iterations: 0, damping, caution: 2.0 }
+        let damping = if options.is_damped { FIRST_DAMPING } else { 0.0 };
+        Self { options, coordinates, trial, accepted: None, iterations: 0, damping, damping_growth: 2.0 }
     }
 
     /// The point to linearise next.
-    pub(crate) fn wanted(&self) -> &[f64] {
-        &self.wanted
+    pub(crate) fn ask(&self) -> &[f64] {
+        &self.trial
     }
 
     /// The last accepted point and its chi2; `None` if even the start failed.
     pub(crate) fn reached(&self) -> Option<(&[f64], f64)> {
-        self.foothold.as_ref().map(|foothold| (foothold.values.as_slice(), foothold.linear.chi2))
+        self.accepted.as_ref().map(|accepted| (accepted.values.as_slice(), accepted.linear.chi2))
     }
 
     /// Whether a full step from the last accepted point promises less than this share of its chi2.
     pub(crate) fn is_within(&self, share: f64) -> bool {
-        self.foothold.as_ref().is_some_and(|Foothold { linear, decomposition, .. }| {
-            linear.gain(&decomposition.step(0.0)) <= share * linear.chi2
+        self.accepted.as_ref().is_some_and(|AcceptedIterate { linear, decomposition, .. }| {
+            linear.predicted_reduction(&decomposition.step(0.0)) <= share * linear.chi2
         })
     }
 
-    /// Takes the linearisation at [`Descent::wanted`]. The start and rejected trials yield no iterate.
+    /// Takes the linearisation at [`Descent::ask`], and accepts or rejects the step to there.
+    ///
+    /// The start and rejected trials yield no iterate.
     pub(crate) fn tell(&mut self, found: Result<Linearisation, SolveError>) -> Step {
-        let Some(foothold) = &self.foothold else {
+        let Some(accepted) = &self.accepted else {
             return match found {
-                Ok(linear) => Step { iterate: None, stop: self.move_to(linear) },
+                Ok(linear) => Step { iterate: None, stop: self.accept_step(linear) },
                 Err(error) => Stop::new(Status::Diverged, format!("at the guess, {error}")).into(),
             };
         };
-        let taken = self.between(&foothold.values, &self.wanted);
-        let length = distance(&foothold.values, &self.wanted);
-        let fall = found.as_ref().map_or(f64::NEG_INFINITY, |linear| foothold.linear.chi2 - linear.chi2);
-        if self.rules.is_damped {
-            if fall <= 0.0 {
-                return Step { iterate: None, stop: self.retreat(length) };
+        let taken = self.between(&accepted.values, &self.trial);
+        let length = distance(&accepted.values, &self.trial);
+        let reduction = found.as_ref().map_or(f64::NEG_INFINITY, |linear| accepted.linear.chi2 - linear.chi2);
+        if self.options.is_damped {
+            if reduction <= 0.0 {
+                return Step { iterate: None, stop: self.reject_step(length) };
             }
-            // Nielsen's rule: the better the linear model predicted the fall, the less damping.
-            let quality = (fall / foothold.linear.gain(&taken)).clamp(0.0, 1.0);
-            self.damping *= (1.0 - (2.0 * quality - 1.0).powi(3)).max(0.1);
-            self.caution = 2.0;
+            // Nielsen's rule: the better the linear model predicted the reduction, the less damping.
+            let gain_ratio = (reduction / accepted.linear.predicted_reduction(&taken)).clamp(0.0, 1.0);
+            self.damping *= (1.0 - (2.0 * gain_ratio - 1.0).powi(3)).max(0.1);
+            self.damping_growth = 2.0;
         }
         let linear = match found {
             Ok(linear) => linear,
@@ -122,10 +127,10 @@ impl Descent {
             }
         };
         self.iterations += 1;
-        let iterate = Iterate { step: Some(length), ..Iterate::new(self.wanted.clone(), linear.chi2) };
-        let stop = self.move_to(linear).or_else(|| match self.rules {
-            Rules { is_damped: false, tolerance, .. } if length <= tolerance => Some(self.short_step()),
-            Rules { max_iterations, .. } if self.iterations >= max_iterations => {
+        let iterate = Iterate { step: Some(length), ..Iterate::new(self.trial.clone(), linear.chi2) };
+        let stop = self.accept_step(linear).or_else(|| match self.options {
+            DescentOptions { is_damped: false, tolerance, .. } if length <= tolerance => Some(self.short_step()),
+            DescentOptions { max_iterations, .. } if self.iterations >= max_iterations => {
                 Some(Stop::new(Status::MaxIterations, format!("still moving after {max_iterations} steps")))
             }
             _ => None,
@@ -136,7 +141,7 @@ impl Descent {
     /// Evaluates until there is an iterate or a reason to stop.
     pub(crate) fn advance(&mut self, mut linearise: impl FnMut(&[f64]) -> Result<Linearisation, SolveError>) -> Step {
         loop {
-            let step = self.tell(linearise(&self.wanted));
+            let step = self.tell(linearise(&self.trial));
             if step.iterate.is_some() || step.stop.is_some() {
                 return step;
             }
@@ -146,15 +151,15 @@ impl Descent {
     /// Runs to the end. [`Descent::reached`] then has the result.
     pub(crate) fn finish(&mut self, mut linearise: impl FnMut(&[f64]) -> Result<Linearisation, SolveError>) -> Stop {
         loop {
-            if let Some(stop) = self.tell(linearise(&self.wanted)).stop {
+            if let Some(stop) = self.tell(linearise(&self.trial)).stop {
                 return stop;
             }
         }
     }
 
-    /// Accepts the wanted point and aims the next step from it.
-    fn move_to(&mut self, mut linear: Linearisation) -> Option<Stop> {
-        let values = std::mem::take(&mut self.wanted);
+    /// Accepts the trial point, and proposes the next step from it.
+    fn accept_step(&mut self, mut linear: Linearisation) -> Option<Stop> {
+        let values = std::mem::take(&mut self.trial);
         for (index, coordinate) in self.coordinates.iter().enumerate() {
             if coordinate.is_logarithmic {
                 linear.factor.column_mut(index).scale_mut(values[index]);
@@ -162,23 +167,23 @@ impl Descent {
         }
         // Moré's scaling remembers long columns, which keeps an unknown from running off where it stops mattering.
         let mut scales = linear.column_norms();
-        if let Some(last) = self.foothold.as_ref().filter(|_| self.rules.is_damped) {
+        if let Some(last) = self.accepted.as_ref().filter(|_| self.options.is_damped) {
             scales.iter_mut().zip(&last.scales).for_each(|(scale, last)| *scale = scale.max(0.5 * last));
         }
         let decomposition = self.decompose_within_bounds(&linear, &values, &scales);
         let full = decomposition.step(0.0);
-        let is_short = distance(&values, &self.moved(&values, &full, false)) <= self.rules.tolerance;
-        let is_flat = linear.gain(&full) <= NEGLIGIBLE_GAIN * linear.chi2;
-        self.wanted = self.moved(&values, &decomposition.step(self.damping), true);
-        self.foothold = Some(Foothold { values, linear, decomposition, scales });
-        match (self.rules.is_damped, is_short, is_flat) {
+        let is_short = distance(&values, &self.moved(&values, &full, false)) <= self.options.tolerance;
+        let is_flat = linear.predicted_reduction(&full) <= NEGLIGIBLE_REDUCTION * linear.chi2;
+        self.trial = self.moved(&values, &decomposition.step(self.damping), true);
+        self.accepted = Some(AcceptedIterate { values, linear, decomposition, scales });
+        match (self.options.is_damped, is_short, is_flat) {
             (true, true, _) => Some(self.short_step()),
             (true, _, true) => Some(Stop::new(Status::Converged, "chi2 has stopped falling")),
             _ => None,
         }
     }
 
-    /// Holds fixed each unknown that sits on a bound and that the slope, or the step of the rest, pushes outwards.
+    /// Holds fixed each unknown that sits on a bound and that the gradient, or the step of the rest, pushes outwards.
     fn decompose_within_bounds(&self, linear: &Linearisation, values: &[f64], scales: &[f64]) -> Decomposition {
         let mut scales = scales.to_vec();
         let hold = |scales: &mut [f64], push: DVector<f64>| {
@@ -190,7 +195,7 @@ impl Descent {
             }
             has_changed
         };
-        hold(&mut scales, linear.downhill());
+        hold(&mut scales, linear.negative_gradient());
         loop {
             let decomposition = linear.decompose(&scales);
             if !hold(&mut scales, decomposition.step(self.damping)) {
@@ -200,30 +205,30 @@ impl Descent {
     }
 
     /// After a trial that did not lower chi2: damps harder, or stops if no shorter step is worth trying.
-    fn retreat(&mut self, length: f64) -> Option<Stop> {
-        let Foothold { values, linear, decomposition, .. } = self.foothold.as_ref()?;
-        self.damping = self.damping.max(1e-9) * self.caution;
-        self.caution *= 2.0;
-        if self.damping < MOST_DAMPING && length > 1e-3 * self.rules.tolerance {
-            self.wanted = self.moved(values, &decomposition.step(self.damping), true);
+    fn reject_step(&mut self, length: f64) -> Option<Stop> {
+        let AcceptedIterate { values, linear, decomposition, .. } = self.accepted.as_ref()?;
+        self.damping = self.damping.max(1e-9) * self.damping_growth;
+        self.damping_growth *= 2.0;
+        if self.damping < MAX_DAMPING && length > 1e-3 * self.options.tolerance {
+            self.trial = self.moved(values, &decomposition.step(self.damping), true);
             return None;
         }
-        // At a minimum the slope vanishes, even where a nearly singular Gramian still promises much from a full step.
-        let is_level = linear.gain(&decomposition.step(1.0)) <= 1e-6 * linear.chi2;
-        Some(match is_level {
+        // At a minimum the gradient vanishes, even where a nearly singular Gramian still promises much from a full step.
+        let is_stationary = linear.predicted_reduction(&decomposition.step(1.0)) <= 1e-6 * linear.chi2;
+        Some(match is_stationary {
             true => Stop::new(Status::Converged, "chi2 has stopped falling"),
-            false => Stop::new(Status::Stalled, "no step lowers chi2, although the slope is not level"),
+            false => Stop::new(Status::Stalled, "no step lowers chi2, although its gradient is not zero"),
         })
     }
 
     fn short_step(&self) -> Stop {
-        Stop::new(Status::Converged, format!("the step fell below {:e}", self.rules.tolerance))
+        Stop::new(Status::Converged, format!("the step fell below {:e}", self.options.tolerance))
     }
 
     /// The point after a step, if asked within the bounds.
     fn moved(&self, values: &[f64], step: &DVector<f64>, is_bounded: bool) -> Vec<f64> {
         let logarithmic = step.iter().zip(&self.coordinates).filter(|(_, coordinate)| coordinate.is_logarithmic);
-        let share = logarithmic.fold(1.0, |share: f64, (step, _)| share.min(LONGEST_LOG_STEP / step.abs()));
+        let share = logarithmic.fold(1.0, |share: f64, (step, _)| share.min(MAX_LOG_STEP / step.abs()));
         let shift = |((value, step), coordinate): ((&f64, &f64), &Coordinate)| {
             let moved = if coordinate.is_logarithmic { value * (share * step).exp() } else { value + share * step };
             if is_bounded { moved.max(coordinate.bounds[0]).min(coordinate.bounds[1]) } else { moved }
@@ -246,21 +251,21 @@ pub(crate) fn distance(from: &[f64], to: &[f64]) -> f64 {
 }
 
 /// The methods `fsm` and `lm`: one descent from the guess.
-pub(super) struct Local {
+pub(super) struct LocalFit {
     problem: Problem,
     descent: Descent,
 }
 
-impl Local {
-    pub(super) fn new(problem: &Problem, rules: Rules) -> Self {
+impl LocalFit {
+    pub(super) fn new(problem: &Problem, options: DescentOptions) -> Self {
         Self {
             problem: problem.clone(),
-            descent: Descent::new(&problem.guess(), rules.coordinates(&problem.free), rules),
+            descent: Descent::new(&problem.guess(), options.coordinates(&problem.free), options),
         }
     }
 }
 
-impl Estimator for Local {
+impl Estimator for LocalFit {
     fn step(&mut self) -> Step {
         self.descent.advance(|values| self.problem.linearise(values))
     }

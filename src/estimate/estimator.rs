@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::Working;
+use super::Diagnostics;
 use crate::numeric::NORMAL_95;
 
 /// A method at work on one problem.
@@ -45,20 +45,20 @@ pub(crate) struct Iterate {
     /// A few words for the log on what the method is doing.
     pub(crate) stage: Option<String>,
     /// The method's own uncertainty. `None` leaves it to the Gramian.
-    pub(crate) spread: Option<Spread>,
+    pub(crate) interval_estimates: Option<IntervalEstimates>,
     /// What the method has to show besides its values.
-    pub(crate) working: Option<Arc<Working>>,
+    pub(crate) diagnostics: Option<Arc<Diagnostics>>,
 }
 
 impl Iterate {
     pub(crate) fn new(values: Vec<f64>, chi2: f64) -> Self {
-        Self { values, chi2, step: None, stage: None, spread: None, working: None }
+        Self { values, chi2, step: None, stage: None, interval_estimates: None, diagnostics: None }
     }
 }
 
-/// The uncertainty of each free number, by a method's own account.
+/// The uncertainty of each free parameter, as a method itself estimates it.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Spread {
+pub(crate) struct IntervalEstimates {
     /// What the intervals rest on, in a word: `posterior`, `filter`, `penalised`.
     pub(crate) basis: &'static str,
     pub(crate) std_errors: Vec<Option<f64>>,
@@ -66,7 +66,7 @@ pub(crate) struct Spread {
     pub(crate) intervals: Vec<Option<[f64; 2]>>,
 }
 
-impl Spread {
+impl IntervalEstimates {
     /// Normal intervals around each value, or Student's if the noise was estimated with these degrees of freedom.
     pub(crate) fn around(
         basis: &'static str,
@@ -76,9 +76,10 @@ impl Spread {
     ) -> Self {
         let few = freedom.filter(|&freedom| freedom < 10_000);
         let student = few.and_then(|freedom| StudentsT::new(0.0, 1.0, freedom as f64).ok());
-        let reach = student.map_or(NORMAL_95, |student| student.inverse_cdf(0.975));
-        let interval =
-            |(value, error): (&f64, &Option<f64>)| error.map(|error| [value - reach * error, value + reach * error]);
+        let critical_value = student.map_or(NORMAL_95, |student| student.inverse_cdf(0.975));
+        let interval = |(value, error): (&f64, &Option<f64>)| {
+            error.map(|error| [value - critical_value * error, value + critical_value * error])
+        };
         Self { basis, intervals: values.iter().zip(&std_errors).map(interval).collect(), std_errors }
     }
 }
@@ -124,11 +125,3 @@ impl Stop {
         Self { status, reason: reason.into(), warnings: Vec::new() }
     }
 }
-
-/// Why a method does not apply to a problem, and what would.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{0}")]
-pub(crate) struct Refusal(pub(crate) String);
-
-/// A method's option that cannot be used: its key, and the requirement that it breaks.
-pub(crate) type BadOption = (&'static str, String);

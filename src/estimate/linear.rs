@@ -20,24 +20,24 @@ pub(crate) struct Linearisation {
 
 impl Linearisation {
     /// From the weighted matrix [H | e].
-    pub(crate) fn new(stacked: DMatrix<f64>) -> Result<Self, SolveError> {
-        if !stacked.norm_squared().is_finite() {
+    pub(crate) fn new(augmented: DMatrix<f64>) -> Result<Self, SolveError> {
+        if !augmented.norm_squared().is_finite() {
             return Err(SolveError::Overflow);
         }
-        let (unknowns, rows) = (stacked.ncols() - 1, stacked.nrows());
-        let chi2 = stacked.column(unknowns).iter().map(|residual| residual * residual).sum();
-        let triangle = stacked.resize_vertically(rows.max(unknowns), 0.0).qr().unpack_r();
+        let (unknowns, rows) = (augmented.ncols() - 1, augmented.nrows());
+        let chi2 = augmented.column(unknowns).iter().map(|residual| residual * residual).sum();
+        let triangle = augmented.resize_vertically(rows.max(unknowns), 0.0).qr().unpack_r();
         let factor = triangle.view((0, 0), (unknowns, unknowns)).into_owned();
         Ok(Self { chi2, factor, target: triangle.column(unknowns).rows(0, unknowns).into_owned() })
     }
 
     /// Hᵀe: the direction in which chi2 falls fastest, at half that rate.
-    pub(super) fn downhill(&self) -> DVector<f64> {
+    pub(super) fn negative_gradient(&self) -> DVector<f64> {
         self.factor.tr_mul(&self.target)
     }
 
     /// The fall in chi2 that the linear model predicts for a step.
-    pub(crate) fn gain(&self, step: &DVector<f64>) -> f64 {
+    pub(crate) fn predicted_reduction(&self, step: &DVector<f64>) -> f64 {
         let change = &self.factor * step;
         2.0 * change.dot(&self.target) - change.norm_squared()
     }
@@ -79,17 +79,17 @@ impl Linearisation {
             let inverse = spectral(row, column, |value| if value > 0.0 { value.powi(-2) } else { 0.0 });
             variance * per_scale[row] * per_scale[column] * inverse
         });
-        // Unknowns are tangled where the projection on the Gramian's null space links them.
+        // Unknowns are confounded where the projection on the Gramian's null space links them.
         let are_linked = |row, column| spectral(row, column, |value| f64::from(u8::from(value == 0.0))).abs() > 1e-7;
-        let mut tangled: Vec<Vec<usize>> = Vec::new();
+        let mut confounded: Vec<Vec<usize>> = Vec::new();
         for unknown in (0..size).filter(|&unknown| are_linked(unknown, unknown)) {
             let mut group = vec![unknown];
-            let linked = tangled.extract_if(.., |others| others.iter().any(|&other| are_linked(unknown, other)));
+            let linked = confounded.extract_if(.., |others| others.iter().any(|&other| are_linked(unknown, other)));
             group.extend(linked.flatten());
             group.sort_unstable();
-            tangled.push(group);
+            confounded.push(group);
         }
-        Covariance { matrix, tangled }
+        Covariance { matrix, confounded }
     }
 }
 
@@ -118,17 +118,17 @@ impl Decomposition {
 /// The covariance of an estimate, to first order.
 #[derive(Clone, Debug)]
 pub(crate) struct Covariance {
-    /// The pseudo-inverse if the Gramian is singular; the entries of tangled unknowns then mean nothing.
+    /// The pseudo-inverse if the Gramian is singular; the entries of confounded unknowns then mean nothing.
     pub(crate) matrix: DMatrix<f64>,
     /// Groups of unknowns that the data cannot tell apart. A group of one has no effect on the data at all.
-    pub(crate) tangled: Vec<Vec<usize>>,
+    pub(crate) confounded: Vec<Vec<usize>>,
 }
 
 impl Covariance {
     /// `None` for an unknown that the data do not determine.
     pub(crate) fn std_error(&self, index: usize) -> Option<f64> {
-        let is_tangled = self.tangled.iter().flatten().any(|&tangled| tangled == index);
-        Some(self.matrix[(index, index)].sqrt()).filter(|error| error.is_finite() && !is_tangled)
+        let is_confounded = self.confounded.iter().flatten().any(|&confounded| confounded == index);
+        Some(self.matrix[(index, index)].sqrt()).filter(|error| error.is_finite() && !is_confounded)
     }
 
     pub(crate) fn correlation(&self, first: usize, second: usize) -> Option<f64> {
@@ -147,21 +147,21 @@ mod tests {
             Linearisation::new(DMatrix::from_row_slice(3, 3, &[1.0, 0.0, 1.0, 1.0, 1.0, 3.0, 1.0, 2.0, 4.0])).unwrap();
         let step = linear.decompose(&linear.column_norms()).step(0.0);
         assert!((step[0] - 7.0 / 6.0).abs() < 1e-12 && (step[1] - 1.5).abs() < 1e-12);
-        assert!((linear.chi2 - linear.gain(&step) - 1.0 / 6.0).abs() < 1e-12);
+        assert!((linear.chi2 - linear.predicted_reduction(&step) - 1.0 / 6.0).abs() < 1e-12);
         let covariance = linear.covariance(1.0);
         assert!((covariance.std_error(1).unwrap() - 0.5_f64.sqrt()).abs() < 1e-12);
-        assert!(covariance.tangled.is_empty());
+        assert!(covariance.confounded.is_empty());
     }
 
     #[test]
     fn a_singular_gramian_names_its_groups() {
-        let stacked = DMatrix::from_row_slice(
+        let augmented = DMatrix::from_row_slice(
             3,
             5,
             [[1.0, 0.0, 2.0, 5.0, 1.0], [2.0, 0.0, 4.0, 1.0, 1.0], [3.0, 0.0, 6.0, 2.0, 1.0]].as_flattened(),
         );
-        let covariance = Linearisation::new(stacked).unwrap().covariance(1.0);
-        assert_eq!(covariance.tangled, [vec![1], vec![0, 2]]);
+        let covariance = Linearisation::new(augmented).unwrap().covariance(1.0);
+        assert_eq!(covariance.confounded, [vec![1], vec![0, 2]]);
         assert_eq!(
             (0..4).map(|index| covariance.std_error(index).is_some()).collect::<Vec<_>>(),
             [false, false, false, true]

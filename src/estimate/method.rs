@@ -1,7 +1,7 @@
-//! The list of methods, their options, and what each shows of its working.
+//! The list of methods, their options, and their diagnostics.
 
-use super::descent::Local;
-use super::{Estimator, Problem, Refusal, Rules, auto, ekf, fsd, gears, mcmc, pinn};
+use super::descent::LocalFit;
+use super::{DescentOptions, Estimator, Problem, Refusal, auto, ekf, fsd, gears, mcmc, pinn};
 
 /// A way to estimate parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -46,15 +46,15 @@ impl Method {
 
     /// Its name in presets and on the command line.
     pub fn name(self) -> &'static str {
-        self.words().0
+        self.name_and_summary().0
     }
 
     /// What it does, in a line.
     pub(crate) fn summary(self) -> &'static str {
-        self.words().1
+        self.name_and_summary().1
     }
 
-    fn words(self) -> (&'static str, &'static str) {
+    fn name_and_summary(self) -> (&'static str, &'static str) {
         match self {
             Self::Auto => ("auto", "global search; needs no good guess"),
             Self::Fsm => ("fsm", "forward sensitivities, plain Gauss-Newton steps"),
@@ -70,7 +70,7 @@ impl Method {
     }
 }
 
-/// A preset's `[fit]`, apart from the free numbers.
+/// A preset's `[fit]`, apart from the free parameters.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
     pub(crate) method: Method,
@@ -93,20 +93,20 @@ impl Settings {
         Self { method, ..self.clone() }
     }
 
-    /// The rules of a local descent: those of `fsm` if that is the method, and otherwise those of `lm`.
-    pub(crate) fn rules(&self) -> Rules {
-        let rules = if self.method == Method::Fsm { Rules::FSM } else { Rules::LM };
-        Rules {
-            max_iterations: self.max_iterations.unwrap_or(rules.max_iterations),
-            tolerance: self.tolerance.unwrap_or(rules.tolerance),
-            ..rules
+    /// The options of a local descent: those of `fsm` if that is the method, and otherwise those of `lm`.
+    pub(crate) fn descent_options(&self) -> DescentOptions {
+        let defaults = if self.method == Method::Fsm { DescentOptions::FSM } else { DescentOptions::LM };
+        DescentOptions {
+            max_iterations: self.max_iterations.unwrap_or(defaults.max_iterations),
+            tolerance: self.tolerance.unwrap_or(defaults.tolerance),
+            ..defaults
         }
     }
 
     /// Sets the method up on a problem. This is quick: the work is done in its steps.
     pub(crate) fn estimator(&self, problem: &Problem) -> Result<Box<dyn Estimator>, Refusal> {
         match self.method {
-            Method::Fsm | Method::Lm => Ok(Box::new(Local::new(problem, self.rules()))),
+            Method::Fsm | Method::Lm => Ok(Box::new(LocalFit::new(problem, self.descent_options()))),
             Method::Auto => auto::start(problem, self),
             Method::Gears => gears::start(problem, self),
             Method::Mcmc => mcmc::start(problem, self),
@@ -119,11 +119,11 @@ impl Settings {
 
 /// The state of a method's work at one iterate, for reports and figures.
 #[derive(Clone, Debug)]
-pub(crate) enum Working {
-    Auto(auto::Working),
-    Gears(gears::Working),
-    Mcmc(mcmc::Working),
-    Fsd(fsd::Working),
-    Ekf(ekf::Working),
-    Pinn(pinn::Working),
+pub(crate) enum Diagnostics {
+    Auto(auto::Diagnostics),
+    Gears(gears::Diagnostics),
+    Mcmc(mcmc::Diagnostics),
+    Fsd(fsd::Diagnostics),
+    Ekf(ekf::Diagnostics),
+    Pinn(pinn::Diagnostics),
 }

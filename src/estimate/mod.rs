@@ -1,11 +1,10 @@
-//! Estimating a model's numbers from observations.
+//! Estimating a model's parameters from observations.
 
 pub(crate) mod auto;
 mod batch;
+mod batch_fit;
 mod bounds;
-mod crowd;
 mod descent;
-mod effort;
 pub(crate) mod ekf;
 mod estimator;
 mod fit;
@@ -17,16 +16,21 @@ mod method;
 mod observations;
 pub(crate) mod pinn;
 mod problem;
+mod refusal;
 mod sampling;
+mod step_count;
+#[cfg(test)]
+mod tests;
 mod whiteness;
 
-pub(crate) use crowd::{Crowd, Ending};
-pub(crate) use descent::{Coordinate, Descent, Rules, distance};
+pub(crate) use batch_fit::{BatchFit, Ending};
+pub(crate) use descent::{Coordinate, Descent, DescentOptions, distance};
 pub use estimator::Status;
-pub(crate) use estimator::{BadOption, Estimator, Iterate, Refusal, Spread, Step, Stop};
+pub(crate) use estimator::{Estimator, IntervalEstimates, Iterate, Step, Stop};
 pub(crate) use fit::{Fit, Record};
 pub(crate) use linear::{Covariance, Linearisation};
 pub use method::Method;
-pub(crate) use method::{Settings, Working};
-pub(crate) use observations::{Observation, Observations, Variable};
-pub(crate) use problem::{Dataset, Free, Problem};
+pub(crate) use method::{Diagnostics, Settings};
+pub(crate) use observations::{Observation, Observations};
+pub(crate) use problem::{Dataset, FreeParameter, Problem};
+pub(crate) use refusal::{BadOption, Refusal};

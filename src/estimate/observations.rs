@@ -1,38 +1,14 @@
 //! Measured values, as estimators see them.
 
-use crate::model::State;
+use std::ops::Range;
 
-/// Which state a value measures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Variable {
-    V,
-    W,
-}
-
-impl Variable {
-    pub(crate) const BOTH: [Self; 2] = [Self::V, Self::W];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::V => "v",
-            Self::W => "w",
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn of<T>(self, state: State<T>) -> T {
-        match self {
-            Self::V => state.v,
-            Self::W => state.w,
-        }
-    }
-}
+use crate::model::Observable;
 
 /// One measured value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Observation {
     pub(crate) time: f64,
-    pub(crate) variable: Variable,
+    pub(crate) observable: Observable,
     pub(crate) value: f64,
     /// Its standard deviation; `None` leaves that to be estimated from the residuals.
     pub(crate) sd: Option<f64>,
@@ -42,7 +18,7 @@ pub(crate) struct Observation {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Observations {
     pub(crate) times: Vec<f64>,
-    pub(crate) variables: Vec<Variable>,
+    pub(crate) observables: Vec<Observable>,
     pub(crate) values: Vec<f64>,
     /// One for each value, or empty if the noise is unknown.
     pub(crate) sds: Vec<f64>,
@@ -50,16 +26,16 @@ pub(crate) struct Observations {
 
 impl Observations {
     pub(crate) fn with_capacity(count: usize) -> Self {
-        let (times, variables, values) =
+        let (times, observables, values) =
             (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
-        Self { times, variables, values, sds: Vec::new() }
+        Self { times, observables, values, sds: Vec::new() }
     }
 
     /// Adds the latest observation. Either all or none must have an sd.
     #[inline]
-    pub(crate) fn push(&mut self, Observation { time, variable, value, sd }: Observation) {
+    pub(crate) fn push(&mut self, Observation { time, observable, value, sd }: Observation) {
         self.times.push(time);
-        self.variables.push(variable);
+        self.observables.push(observable);
         self.values.push(value);
         self.sds.extend(sd);
     }
@@ -82,9 +58,15 @@ impl Observations {
         self.sds.get(index).map_or(1.0, |sd| sd.recip())
     }
 
+    /// (observed − model)/sd. chi2 is the sum of the squares of these.
+    #[inline(always)]
+    pub(crate) fn weighted_residual(&self, index: usize, model: f64) -> f64 {
+        (self.values[index] - model) * self.weight(index)
+    }
+
     pub(crate) fn get(&self, index: usize) -> Observation {
-        let (time, variable, value) = (self.times[index], self.variables[index], self.values[index]);
-        Observation { time, variable, value, sd: self.sds.get(index).copied() }
+        let (time, observable, value) = (self.times[index], self.observables[index], self.values[index]);
+        Observation { time, observable, value, sd: self.sds.get(index).copied() }
     }
 
     pub(crate) fn iter(&self) -> impl DoubleEndedIterator<Item = Observation> + ExactSizeIterator + Clone {
@@ -92,26 +74,46 @@ impl Observations {
     }
 
     /// The observations of one state.
-    pub(crate) fn of(&self, variable: Variable) -> impl DoubleEndedIterator<Item = Observation> + Clone {
-        self.iter().filter(move |observation| observation.variable == variable)
+    pub(crate) fn of(&self, observable: Observable) -> impl DoubleEndedIterator<Item = Observation> + Clone {
+        self.iter().filter(move |observation| observation.observable == observable)
     }
 
     /// The times and values of one state.
-    pub(crate) fn series(&self, variable: Variable) -> (Vec<f64>, Vec<f64>) {
-        self.of(variable).map(|observation| (observation.time, observation.value)).unzip()
+    pub(crate) fn series(&self, observable: Observable) -> (Vec<f64>, Vec<f64>) {
+        self.of(observable).map(|observation| (observation.time, observation.value)).unzip()
     }
 
-    pub(crate) fn covers(&self, variable: Variable) -> bool {
-        self.variables.contains(&variable)
+    pub(crate) fn covers(&self, observable: Observable) -> bool {
+        self.observables.contains(&observable)
     }
 
-    /// The observations as the rows of a table: a value of v and one of w share a row if they share a time.
-    pub(crate) fn rows(&self) -> impl Iterator<Item = (f64, [Option<Observation>; 2])> {
-        let mut rest = self.iter().peekable();
+    /// The observables that occur, in order.
+    pub(crate) fn covered(&self) -> Vec<Observable> {
+        let mut covered = Vec::new();
+        for observable in &self.observables {
+            if !covered.contains(observable) {
+                covered.push(*observable);
+            }
+        }
+        covered.sort_unstable();
+        covered
+    }
+
+    /// The indices in each row of a table. Observations of different states share a row if they share a time.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Range<usize>> {
+        let continues_row = |next: usize| {
+            self.times[next] == self.times[next - 1] && self.observables[next] > self.observables[next - 1]
+        };
+        let mut start = 0;
         std::iter::from_fn(move || {
-            let time = rest.peek()?.time;
-            Some((time, Variable::BOTH.map(|wanted| rest.next_if(|next| next.time == time && next.variable == wanted))))
+            let end = (start + 1..self.len()).find(|&next| !continues_row(next)).unwrap_or(self.len());
+            Some(std::mem::replace(&mut start, end)..end).filter(|row| !row.is_empty())
         })
+    }
+
+    /// The observation of one state among those of a row.
+    pub(crate) fn in_row(&self, row: &Range<usize>, observable: Observable) -> Option<Observation> {
+        row.clone().find(|&index| self.observables[index] == observable).map(|index| self.get(index))
     }
 }
 

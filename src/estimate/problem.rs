@@ -1,16 +1,18 @@
-//! A weighted least-squares problem: data, the model that should explain them, and its free numbers.
+//! A weighted least-squares problem: data, the model that should explain them, and its free parameters.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::{Linearisation, Observations};
-use crate::model::Key;
-use crate::solve::{Simulation, SolveError};
+use super::linear::Linearisation;
+use super::observations::Observations;
+use crate::model::{Description, Dual, Model, ParameterKey};
+use crate::solve::{SensitivitySink, Simulation, SolveError};
 
-/// A number to estimate.
+/// A parameter to estimate.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Free {
+pub(crate) struct FreeParameter {
     /// As in the preset's `guess`.
     pub(crate) name: String,
     pub(crate) guess: f64,
@@ -22,35 +24,35 @@ pub(crate) struct Free {
     pub(crate) is_positive: bool,
 }
 
-impl Free {
+impl FreeParameter {
     /// The nearest value within the user's bounds.
     pub(super) fn bounded(&self, value: f64) -> f64 {
         value.max(self.bounds[0]).min(self.bounds[1])
     }
 
-    /// The variable that stands for a value: its logarithm if it must stay positive, and otherwise itself.
-    pub(super) fn variable_of(&self, value: f64) -> f64 {
+    /// The logarithm of a value that must stay positive, and any other value itself.
+    pub(super) fn transformed(&self, value: f64) -> f64 {
         if self.is_positive { value.max(0.0).ln() } else { value }
     }
 
-    /// The inverse of [`Free::variable_of`], within the bounds.
-    pub(super) fn value_of(&self, variable: f64) -> f64 {
-        self.bounded(if self.is_positive { variable.exp() } else { variable })
+    /// The inverse of [`FreeParameter::transformed`], within the bounds.
+    pub(super) fn untransformed(&self, transformed: f64) -> f64 {
+        self.bounded(if self.is_positive { transformed.exp() } else { transformed })
     }
 }
 
 /// One experiment's share of a problem.
 #[derive(Clone, Debug)]
 pub(crate) struct Dataset {
-    /// Holds the guess wherever a number is free, so that no estimator can read the truth from it.
+    /// Holds the guess wherever a parameter is free, so that no estimator can read the truth from it.
     pub(crate) simulation: Simulation,
     pub(crate) observations: Arc<Observations>,
-    /// The free numbers that act here: the index of each in [`Problem::free`], and its place in the model.
-    pub(crate) keys: Vec<(usize, Key)>,
+    /// The free parameters that act here: the index of each in [`Problem::free`], and its place in the model.
+    pub(crate) keys: Vec<(usize, ParameterKey)>,
 }
 
 impl Dataset {
-    /// The simulation with the free numbers set to `values`.
+    /// The simulation with the free parameters set to `values`.
     pub(crate) fn at(&self, values: &[f64]) -> Simulation {
         let mut simulation = self.simulation.clone();
         for &(index, key) in &self.keys {
@@ -59,10 +61,15 @@ impl Dataset {
         simulation
     }
 
+    /// The model at the guess.
+    pub(crate) fn model(&self) -> &Model {
+        &self.simulation.model
+    }
+
     /// Passes the index of each observation and the model's value for it to `visit`.
     pub(crate) fn predict(&self, values: &[f64], mut visit: impl FnMut(usize, f64)) -> Result<(), SolveError> {
-        let Observations { times, variables, .. } = &*self.observations;
-        self.at(values).visit(times, &mut |index, state| visit(index, variables[index].of(state)))
+        let Observations { times, observables, .. } = &*self.observations;
+        self.at(values).visit(times, &mut |index, state| visit(index, observables[index].of(state)))
     }
 }
 
@@ -72,7 +79,7 @@ pub(crate) struct Problem {
     /// At least one, and none without observations.
     pub(crate) datasets: Vec<Dataset>,
     /// At least one. Every slice of `values` is in this order.
-    pub(crate) free: Vec<Free>,
+    pub(crate) free: Vec<FreeParameter>,
 }
 
 impl Problem {
@@ -84,12 +91,17 @@ impl Problem {
         self.free.iter().map(|free| free.name.as_str()).collect()
     }
 
+    /// That of all the datasets' models.
+    pub(crate) fn description(&self) -> &Description {
+        &self.datasets[0].simulation.model.description
+    }
+
     /// The number of observed values.
     pub(crate) fn len(&self) -> usize {
         self.datasets.iter().map(|dataset| dataset.observations.len()).sum()
     }
 
-    /// Observed values less free numbers, and at least 0.
+    /// Observed values less free parameters, and at least 0.
     pub(crate) fn degrees_of_freedom(&self) -> usize {
         self.len().saturating_sub(self.free.len())
     }
@@ -113,41 +125,45 @@ impl Problem {
         let mut sum = 0.0;
         for dataset in &self.datasets {
             let observed = &dataset.observations;
-            dataset.predict(values, |index, model| {
-                sum += ((observed.values[index] - model) * observed.weight(index)).powi(2);
-            })?;
+            dataset.predict(values, |index, model| sum += observed.weighted_residual(index, model).powi(2))?;
         }
         if sum.is_finite() { Ok(sum) } else { Err(SolveError::Overflow) }
     }
 
-    /// The matrix [H | e]: a row for each observation, with the model's derivatives and then observed − model, all
+    /// The matrix [H | e]: a row for each observation, with the model's sensitivities and then observed − model, all
     /// divided by the observation's sd.
-    pub(crate) fn stacked(&self, values: &[f64]) -> Result<DMatrix<f64>, SolveError> {
-        let mut stacked = DMatrix::zeros(self.len(), self.free.len() + 1);
-        let (rows, mut first) = (self.len(), 0);
-        let (slopes, residuals) = stacked.as_mut_slice().split_at_mut(rows * self.free.len());
+    pub(crate) fn augmented_jacobian(&self, values: &[f64]) -> Result<DMatrix<f64>, SolveError> {
+        let (mut matrix, mut first_row) = (DMatrix::zeros(self.len(), self.free.len() + 1), 0);
         for dataset in &self.datasets {
-            let observed = &dataset.observations;
-            let (columns, keys): (Vec<usize>, Vec<Key>) = dataset.keys.iter().copied().unzip();
-            dataset.at(values).differentiate(
-                &keys,
-                &observed.times,
-                &mut |row, state| {
-                    let residual = observed.values[row] - observed.variables[row].of(state);
-                    residuals[first + row] = residual * observed.weight(row);
-                },
-                &mut |row, key, slope| {
-                    slopes[columns[key] * rows + first + row] =
-                        observed.variables[row].of(slope) * observed.weight(row);
-                },
-            )?;
-            first += observed.len();
+            let keys: Vec<ParameterKey> = dataset.keys.iter().map(|&(_, key)| key).collect();
+            let mut rows = JacobianRows { dataset, first_row, matrix: &mut matrix };
+            dataset.at(values).differentiate(&keys, &dataset.observations.times, &mut rows)?;
+            first_row += dataset.observations.len();
         }
-        Ok(stacked)
+        Ok(matrix)
     }
 
     /// The problem to first order around `values`.
     pub(crate) fn linearise(&self, values: &[f64]) -> Result<Linearisation, SolveError> {
-        Linearisation::new(self.stacked(values)?)
+        Linearisation::new(self.augmented_jacobian(values)?)
+    }
+}
+
+/// One dataset's rows of [H | e].
+pub(super) struct JacobianRows<'a> {
+    pub(super) dataset: &'a Dataset,
+    pub(super) first_row: usize,
+    pub(super) matrix: &'a mut DMatrix<f64>,
+}
+
+impl SensitivitySink for JacobianRows<'_> {
+    #[inline(always)]
+    fn receive<const N: usize>(&mut self, index: usize, keys: Range<usize>, state: &[Dual<N>]) {
+        let (observed, row, last) = (&self.dataset.observations, self.first_row + index, self.matrix.ncols() - 1);
+        let (model, weight) = (observed.observables[index].of(state), observed.weight(index));
+        for (&(column, _), sensitivity) in self.dataset.keys[keys].iter().zip(model.derivatives) {
+            self.matrix[(row, column)] = sensitivity * weight;
+        }
+        self.matrix[(row, last)] = observed.weighted_residual(index, model.value);
     }
 }

@@ -1,6 +1,8 @@
 //! What a trace says about its own noise and sampling, for the methods that follow it sample by sample.
 
-use super::{Dataset, Observations, Variable};
+use super::observations::Observations;
+use super::problem::Dataset;
+use crate::model::Observable;
 use crate::numeric::{mean, median};
 
 /// The median of |x| for x from N(0, 1).
@@ -10,15 +12,24 @@ const PLACES: usize = 20_000;
 
 impl Observations {
     /// The sd of the noise on a state, from the median second difference, which neither trends nor jumps disturb.
-    pub(crate) fn jitter(&self, variable: Variable) -> f64 {
-        let values: Vec<f64> = self.of(variable).map(|found| found.value).collect();
+    pub(crate) fn noise_estimate(&self, observable: Observable) -> f64 {
+        let values: Vec<f64> = self.of(observable).map(|found| found.value).collect();
         let triples = values.windows(3).step_by(values.len() / PLACES + 1);
-        let bend = median(triples.map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()));
-        bend.unwrap_or(0.0) / (MEDIAN_DEVIATE * 6.0_f64.sqrt())
+        let curvature = median(triples.map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()));
+        curvature.unwrap_or(0.0) / (MEDIAN_DEVIATE * 6.0_f64.sqrt())
     }
 }
 
 impl Dataset {
+    /// The voltage if that is observed, and otherwise the first state that is.
+    pub(super) fn main_observable(&self) -> Observable {
+        let voltage = self.model().voltage();
+        match self.observations.covers(voltage) {
+            true => voltage,
+            false => self.observations.observables.iter().copied().min().unwrap_or(voltage),
+        }
+    }
+
     /// Why the samples are too few or too far apart to follow the path, as the rest of a sentence about a method.
     pub(super) fn too_sparse(&self) -> Option<String> {
         let observed = &self.observations;
@@ -26,15 +37,15 @@ impl Dataset {
         if count < needed {
             return Some(format!("needs samples at {needed} times or more and has {count}: use auto or lm"));
         }
-        let variable = if observed.covers(Variable::V) { Variable::V } else { Variable::W };
-        let values = observed.of(variable).map(|found| found.value);
+        let observable = self.main_observable();
+        let values = observed.of(observable).map(|found| found.value);
         let mean = mean(values.clone());
-        let swing: f64 = values.clone().map(|value| (value - mean).powi(2)).sum();
+        let squares: f64 = values.clone().map(|value| (value - mean).powi(2)).sum();
         let steps: f64 = values.clone().zip(values.skip(1)).map(|(one, next)| (next - one).powi(2)).sum();
-        let noise: f64 = observed.of(variable).filter_map(|found| found.sd).map(|sd| sd * sd).sum();
+        let noise: f64 = observed.of(observable).filter_map(|found| found.sd).map(|sd| sd * sd).sum();
         // Half the mean squared step is the variance where neighbours are unrelated. A trace at rest is only noise.
-        let is_moving = observed.is_noise_known() && swing > 4.0 * noise;
-        (is_moving && steps - 2.0 * noise > 1.2 * (swing - noise))
+        let is_moving = observed.is_noise_known() && squares > 4.0 * noise;
+        (is_moving && steps - 2.0 * noise > 1.2 * (squares - noise))
             .then(|| "needs several samples in each swing, and these are too far apart: use auto".into())
     }
 }
@@ -45,18 +56,20 @@ mod tests {
 
     use super::*;
     use crate::estimate::Observation;
-    use crate::model::{Form, Model};
-    use crate::solve::{Clock, Simulation};
+    use crate::model::Model;
+    use crate::model::cubic::Form;
+    use crate::solve::{Simulation, SolverOptions};
 
     #[test]
     fn sparse_samples_are_noticed_where_v_and_w_take_turns() {
         let sample = |index: usize| Observation {
             time: index as f64,
-            variable: Variable::BOTH[index % 2],
+            observable: Observable::BOTH[index % 2],
             value: [4.0, 0.0, 6.0, 0.0][index % 4],
             sd: Some(0.1),
         };
-        let simulation = Simulation { model: Model::new(Form::Standard, &[]), clock: Clock::adaptive(0.0, 80.0) };
+        let simulation =
+            Simulation { model: Model::new(Form::Standard, &[]), options: SolverOptions::adaptive(0.0, 80.0) };
         let dataset = Dataset { simulation, observations: Arc::new((0..80).map(sample).collect()), keys: Vec::new() };
         assert!(dataset.too_sparse().is_some_and(|reason| reason.contains("too far apart")));
     }

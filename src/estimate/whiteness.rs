@@ -1,16 +1,16 @@
 //! Whether residuals are independent, as standard errors assume, and what it costs if they are not.
 
-use super::{Problem, Variable};
+use super::problem::Problem;
 
 /// Shorter series say too little about their correlation.
-const FEWEST: usize = 20;
+const MIN_LENGTH: usize = 20;
 /// White noise has a correlation between neighbours of this many standard errors once in 30,000 series.
 const SIGNIFICANT: f64 = 4.0;
 /// A smaller factor on the variances is not worth a warning.
 const NOTABLE: f64 = 1.5;
 /// Residuals below this share of the data's size are the solver's error or the file's rounding.
 const EXACT: f64 = 1e-6;
-const MOST_LAGS: usize = 16;
+const MAX_LAGS: usize = 16;
 
 impl Problem {
     /// Whether the data state no noise and a fit with this chi2 leaves none, but only the error of the solver.
@@ -24,11 +24,10 @@ impl Problem {
     pub(crate) fn inflation(&self, values: &[f64]) -> f64 {
         let (mut inflated, mut chi2, mut size) = (0.0, 0.0, 0.0);
         for dataset in &self.datasets {
-            let (observed, mut series) = (&dataset.observations, Variable::BOTH.map(|_| Vec::new()));
+            let (observed, mut series) = (&dataset.observations, vec![Vec::new(); self.description().dimension()]);
             let solved = dataset.predict(values, |index, model| {
-                let (value, weight) = (observed.values[index], observed.weight(index));
-                series[observed.variables[index] as usize].push((value - model) * weight);
-                size += (value * weight).powi(2);
+                series[observed.observables[index].index()].push(observed.weighted_residual(index, model));
+                size += (observed.values[index] * observed.weight(index)).powi(2);
             });
             if solved.is_err() {
                 return 1.0;
@@ -53,15 +52,15 @@ fn product(series: &[f64], lag: usize) -> f64 {
 
 fn is_correlated(series: &[f64]) -> bool {
     let count = series.len();
-    count >= FEWEST && product(series, 1) > SIGNIFICANT / (count as f64).sqrt() * product(series, 0)
+    count >= MIN_LENGTH && product(series, 1) > SIGNIFICANT / (count as f64).sqrt() * product(series, 0)
 }
 
 /// 1 + 2·Σρ, up to the first correlation that is not positive. A long tail is summed on the means of four.
 fn correlation_time(series: &[f64]) -> f64 {
     let squares = product(series, 0);
     let correlations: Vec<f64> =
-        (1..=MOST_LAGS).map(|lag| product(series, lag) / squares).take_while(|&found| found > 0.0).collect();
-    if correlations.len() < MOST_LAGS || series.len() < 4 * FEWEST {
+        (1..=MAX_LAGS).map(|lag| product(series, lag) / squares).take_while(|&found| found > 0.0).collect();
+    if correlations.len() < MAX_LAGS || series.len() < 4 * MIN_LENGTH {
         return 1.0 + 2.0 * correlations.iter().sum::<f64>();
     }
     let means: Vec<f64> = series.chunks_exact(4).map(|four| four.iter().sum::<f64>() / 4.0).collect();

@@ -4,10 +4,10 @@
 
 mod trial;
 
-pub(crate) use trial::{Origin, Sensor, Source, Trial};
+pub(crate) use trial::{DataFile, DataFile as Source, Origin, Sensor, Trial, column_of};
 
-use crate::estimate::{Dataset, Free, Problem, Settings};
-use crate::model::{Key, Parameter};
+use crate::estimate::{Dataset, FreeParameter, Problem, Settings};
+use crate::model::{Description, ParameterKey};
 use crate::random::{Purpose, generator};
 use crate::solve::{Noise, Simulation, SolveError, Trajectory};
 
@@ -23,7 +23,7 @@ pub(crate) struct Experiment {
     pub(crate) trials: Vec<Trial>,
     /// What is predicted but not fitted.
     pub(crate) validation: Vec<Trial>,
-    pub(crate) free: Vec<Free>,
+    pub(crate) free: Vec<FreeParameter>,
     pub(crate) settings: Settings,
 }
 
@@ -51,7 +51,7 @@ impl Experiment {
         Ok(Problem { datasets: self.trials.iter().map(|trial| self.dataset(trial)).collect(), free: self.free.clone() })
     }
 
-    /// A trial, fitted or for validation, with the guess in place of each free number.
+    /// A trial, fitted or for validation, with the guess in place of each free parameter.
     pub(crate) fn dataset(&self, trial: &Trial) -> Dataset {
         let keys = self.free.iter().enumerate().filter_map(|(index, free)| Some((index, trial.key(&free.name)?)));
         let (simulation, observations) = (trial.simulation.clone(), trial.observations.clone());
@@ -59,19 +59,24 @@ impl Experiment {
         Dataset { simulation: dataset.at(&self.guess()), ..dataset }
     }
 
-    /// Where each free number starts.
+    /// Where each free parameter starts.
     pub(crate) fn guess(&self) -> Vec<f64> {
         self.free.iter().map(|free| free.guess).collect()
     }
 
-    /// The numbers of a and b, which stand in wherever something should be free and nothing is.
-    pub(crate) fn usual_keys(&self) -> impl Iterator<Item = Key> {
-        self.simulation.model.keys().filter(|key| matches!(key.parameter, Parameter::A | Parameter::B))
+    /// That of the preset's model, and so of every trial's.
+    pub(crate) fn description(&self) -> &Description {
+        &self.simulation.model.description
     }
 
-    /// The value that the preset's model gives each free number.
+    /// The keys that stand in wherever something should be free and nothing is.
+    pub(crate) fn usual_keys(&self) -> impl Iterator<Item = ParameterKey> {
+        self.simulation.model.keys().filter(|key| self.description().usually_free.contains(&key.parameter))
+    }
+
+    /// The value that the preset's model gives each free parameter.
     pub(crate) fn nominal(&self) -> Vec<f64> {
-        let value = |free: &Free| {
+        let value = |free: &FreeParameter| {
             let in_trial =
                 self.trials.iter().find_map(|trial| Some(trial.simulation.model.get(trial.key(&free.name)?)));
             let model = &self.simulation.model;
@@ -85,21 +90,21 @@ impl Experiment {
         self.trials.iter().all(Trial::is_from_model)
     }
 
-    /// The true value of each free number, if the preset's model made the data.
+    /// The true value of each free parameter, if the preset's model made the data.
     pub(crate) fn truth(&self) -> Option<Vec<f64>> {
         self.is_truth_known().then(|| self.nominal())
     }
 
     /// The model's path at the sorted `times`, with the process noise that `[observations]` were drawn from.
     pub(crate) fn path(&self, times: Vec<f64>) -> Trajectory {
-        self.simulation.noisy_trajectory(self.noise, &mut generator(self.seed, Purpose::ProcessNoise, 0), times)
+        self.simulation.noisy_trajectory(&self.noise, &mut generator(self.seed, Purpose::ProcessNoise, 0), times)
     }
 
     /// The experiment done again under another seed: the model is the truth, the times stay, and all noise is fresh.
     pub(crate) fn repeated(&self, seed: u64) -> Self {
         let mut copy = Self { seed, settings: Settings { seed, ..self.settings.clone() }, ..self.clone() };
         for trial in copy.trials.iter_mut().chain(&mut copy.validation) {
-            trial.draw(self.noise, seed);
+            trial.draw(&self.noise, seed);
         }
         copy
     }

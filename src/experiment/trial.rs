@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::data::{Recording, Trace, Units};
 use crate::estimate::{Observation, Observations};
-use crate::model::{Key, Parameter};
+use crate::model::{Description, Observable, Parameter, ParameterKey};
 use crate::random::{Purpose, generator, normal};
 use crate::solve::{Noise, Simulation, SolveError};
 
@@ -35,11 +35,24 @@ impl Sensor {
 
 /// A data file, and the sweep of it that is in use.
 #[derive(Clone, Debug)]
-pub(crate) struct Source {
+pub(crate) struct DataFile {
     pub(crate) path: PathBuf,
     pub(crate) recording: Arc<Recording>,
     /// The whole sweep, also outside the window.
     pub(crate) trace: Arc<Trace>,
+}
+
+/// The values of one state in a trace, and their sds. Its column v is the voltage, whatever the model calls that.
+pub(crate) fn column_of<'a>(
+    trace: &'a Trace,
+    description: &Description,
+    observable: Observable,
+) -> (Option<&'a [f64]>, Option<&'a [f64]>) {
+    match description.name_of(observable) {
+        _ if observable == description.voltage => (trace.v.as_deref(), trace.sd_v.as_deref()),
+        "w" => (trace.w.as_deref(), trace.sd_w.as_deref()),
+        _ => (None, None),
+    }
 }
 
 /// Where observations come from.
@@ -51,7 +64,7 @@ pub(crate) enum Origin {
     Rows {
         from_model: bool,
     },
-    File(Source),
+    File(DataFile),
 }
 
 /// The conditions of one run and its observations.
@@ -78,9 +91,9 @@ pub(crate) struct Trial {
 }
 
 impl Trial {
-    /// Where a free number acts in this trial: a plain name unless the trial sets that parameter itself, or one that
+    /// Where a free parameter acts in this trial: a plain name unless the trial sets that parameter itself, or one that
     /// starts with the trial's key, as `experiments.1.v0` does.
-    pub(crate) fn key(&self, name: &str) -> Option<Key> {
+    pub(crate) fn key(&self, name: &str) -> Option<ParameterKey> {
         let model = &self.simulation.model;
         match name.strip_prefix(&self.key).and_then(|rest| rest.strip_prefix('.')) {
             Some(own) => model.key(own).filter(|key| self.own.contains(&key.parameter)),
@@ -92,23 +105,23 @@ impl Trial {
         matches!(self.origin, Origin::Drawn | Origin::Rows { from_model: true })
     }
 
-    pub(crate) fn source(&self) -> Option<&Source> {
+    pub(crate) fn file(&self) -> Option<&DataFile> {
         match &self.origin {
-            Origin::File(source) => Some(source),
+            Origin::File(file) => Some(file),
             _ => None,
         }
     }
 
     /// The units that its file states.
     pub(crate) fn units(&self) -> Units {
-        self.source().map(|source| source.trace.units.clone()).unwrap_or_default()
+        self.file().map(|file| file.trace.units.clone()).unwrap_or_default()
     }
 
     /// Replaces the observed values by new ones from the model, at the same times.
-    pub(crate) fn draw(&mut self, noise: Noise, seed: u64) {
+    pub(crate) fn draw(&mut self, noise: &Noise, seed: u64) {
         let (plan, mut exact) = (&self.observations, Vec::with_capacity(self.observations.len()));
         let mut process = generator(seed, Purpose::ProcessNoise, self.stream);
-        let mut note = |index: usize, state| exact.push(plan.variables[index].of(state));
+        let mut note = |index: usize, state: &[f64]| exact.push(plan.observables[index].of(state));
         self.failure = self.simulation.visit_noisy(noise, &mut process, &plan.times, &mut note).err();
         self.observations = Arc::new(self.measured(&exact, seed));
         self.origin = Origin::Drawn;

@@ -3,44 +3,44 @@
 use std::f64::consts::FRAC_PI_2;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Real, State, System, unrolled};
+use super::real::{Real, unrolled};
 
 /// A value with its derivatives by `N` parameters.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Dual<const N: usize, T = f64> {
-    pub(crate) value: T,
-    pub(crate) slopes: [T; N],
+pub(crate) struct Dual<const N: usize> {
+    pub(crate) value: f64,
+    pub(crate) derivatives: [f64; N],
 }
 
-impl<const N: usize, T: Real> Dual<N, T> {
+impl<const N: usize> Dual<N> {
     /// The parameter number `index` itself: its own derivative is 1 and the others are 0.
-    pub(crate) fn variable(value: T, index: usize) -> Self {
-        Self { value, slopes: std::array::from_fn(|slot| T::constant(f64::from(u8::from(slot == index)))) }
+    pub(crate) fn variable(value: f64, index: usize) -> Self {
+        Self { value, derivatives: std::array::from_fn(|slot| f64::from(u8::from(slot == index))) }
     }
 
-    /// A result whose slopes follow from this number's, one by one.
+    /// A result whose derivatives follow from this number's, one by one.
     #[inline(always)]
-    fn chain(mut self, value: T, rule: impl Fn(usize, T) -> T) -> Self {
+    fn chain(mut self, value: f64, rule: impl Fn(usize, f64) -> f64) -> Self {
         unrolled(
             N,
             #[inline(always)]
-            |index| self.slopes[index] = rule(index, self.slopes[index]),
+            |index| self.derivatives[index] = rule(index, self.derivatives[index]),
         );
-        Self { value, slopes: self.slopes }
+        Self { value, derivatives: self.derivatives }
     }
 }
 
-impl<const N: usize, T: Real> Real for Dual<N, T> {
-    const SLOPES: usize = N;
+impl<const N: usize> Real for Dual<N> {
+    const DERIVATIVES: usize = N;
 
     #[inline(always)]
     fn constant(value: f64) -> Self {
-        Self { value: T::constant(value), slopes: [T::constant(0.0); N] }
+        Self { value, derivatives: [0.0; N] }
     }
 
     #[inline(always)]
     fn value(self) -> f64 {
-        self.value.value()
+        self.value
     }
 
     #[inline(always)]
@@ -51,102 +51,84 @@ impl<const N: usize, T: Real> Real for Dual<N, T> {
     #[inline(always)]
     fn sin(self) -> Self {
         let cosine = (self.value + FRAC_PI_2).sin();
-        self.chain(self.value.sin(), |_, slope| slope * cosine)
-    }
-
-    /// The variational equations, s' = J·s + ∂f/∂p: fewer operations than the product rule, and a shorter chain of them.
-    #[inline(always)]
-    fn rate(system: &System<Self>, state: State<Self>, is_cubic_fixed: bool) -> State<Self> {
-        let (plain, at) = (system.map(|number| number.value), State { v: state.v.value, w: state.w.value });
-        let (value, [[vv, vw], [wv, ww]]) = (plain.rate(at), plain.jacobian(at.v));
-        let mut rate = state;
-        (rate.v.value, rate.w.value) = (value.v, value.w);
-        unrolled(
-            N,
-            #[inline(always)]
-            |index| {
-                // The rate is linear in the coefficients, so ∂f/∂p is the rate of their derivatives.
-                let slopes = system.map(|number| number.slopes[index]);
-                let mut push = slopes.rate(at);
-                if is_cubic_fixed {
-                    push.v = slopes.cubic[0];
-                }
-                let (v, w) = (state.v.slopes[index], state.w.slopes[index]);
-                rate.v.slopes[index] = vv * v + (vw * w + push.v);
-                rate.w.slopes[index] = wv * v + (ww * w + push.w);
-            },
-        );
-        rate
+        self.chain(self.value.sin(), |_, derivative| derivative * cosine)
     }
 
     #[inline(always)]
-    fn slope(self, index: usize) -> f64 {
-        self.slopes[index].value()
+    fn derivative(self, index: usize) -> f64 {
+        self.derivatives[index]
+    }
+
+    #[inline(always)]
+    fn set_derivative(&mut self, index: usize, derivative: f64) {
+        self.derivatives[index] = derivative;
     }
 }
 
-impl<const N: usize, T: Real> Add for Dual<N, T> {
+impl<const N: usize> Add for Dual<N> {
     type Output = Self;
 
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        self.chain(self.value + other.value, |index, slope| slope + other.slopes[index])
+        self.chain(self.value + other.value, |index, derivative| derivative + other.derivatives[index])
     }
 }
 
-impl<const N: usize, T: Real> Sub for Dual<N, T> {
+impl<const N: usize> Sub for Dual<N> {
     type Output = Self;
 
     #[inline(always)]
     fn sub(self, other: Self) -> Self {
-        self.chain(self.value - other.value, |index, slope| slope - other.slopes[index])
+        self.chain(self.value - other.value, |index, derivative| derivative - other.derivatives[index])
     }
 }
 
-impl<const N: usize, T: Real> Mul for Dual<N, T> {
+impl<const N: usize> Mul for Dual<N> {
     type Output = Self;
 
     #[inline(always)]
     #[expect(clippy::suspicious_arithmetic_impl, reason = "the product rule adds")]
     fn mul(self, other: Self) -> Self {
-        self.chain(self.value * other.value, |index, slope| slope * other.value + self.value * other.slopes[index])
+        self.chain(self.value * other.value, |index, derivative| {
+            derivative * other.value + self.value * other.derivatives[index]
+        })
     }
 }
 
-impl<const N: usize, T: Real> Div for Dual<N, T> {
+impl<const N: usize> Div for Dual<N> {
     type Output = Self;
 
     #[inline(always)]
     fn div(self, other: Self) -> Self {
         let quotient = self.value / other.value;
-        let reciprocal = T::constant(1.0) / other.value;
-        self.chain(quotient, |index, slope| (slope - quotient * other.slopes[index]) * reciprocal)
+        let reciprocal = 1.0 / other.value;
+        self.chain(quotient, |index, derivative| (derivative - quotient * other.derivatives[index]) * reciprocal)
     }
 }
 
-impl<const N: usize, T: Real> Neg for Dual<N, T> {
+impl<const N: usize> Neg for Dual<N> {
     type Output = Self;
 
     #[inline(always)]
     fn neg(self) -> Self {
-        self.chain(-self.value, |_, slope| -slope)
+        self.chain(-self.value, |_, derivative| -derivative)
     }
 }
 
-impl<const N: usize, T: Real> Add<f64> for Dual<N, T> {
+impl<const N: usize> Add<f64> for Dual<N> {
     type Output = Self;
 
     #[inline(always)]
     fn add(self, other: f64) -> Self {
-        Self { value: self.value + other, slopes: self.slopes }
+        Self { value: self.value + other, derivatives: self.derivatives }
     }
 }
 
-impl<const N: usize, T: Real> Mul<f64> for Dual<N, T> {
+impl<const N: usize> Mul<f64> for Dual<N> {
     type Output = Self;
 
     #[inline(always)]
     fn mul(self, other: f64) -> Self {
-        self.chain(self.value * other, |_, slope| slope * other)
+        self.chain(self.value * other, |_, derivative| derivative * other)
     }
 }

@@ -1,78 +1,57 @@
-//! The names of a model's numbers.
+//! Parameters: their indices, and what a description says about each.
 
-use std::fmt;
-
-/// A named quantity of a model.
+/// The index of a parameter in its model's description.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Parameter {
-    A,
-    B,
-    C,
-    Tau,
-    Epsilon,
-    I,
-    V0,
-    W0,
-    VScale,
-    VOffset,
-    TScale,
-}
+pub(crate) struct Parameter(pub(super) usize);
 
-impl Parameter {
-    pub(crate) const ALL: [Self; 11] = [
-        Self::A,
-        Self::B,
-        Self::C,
-        Self::Tau,
-        Self::Epsilon,
-        Self::I,
-        Self::V0,
-        Self::W0,
-        Self::VScale,
-        Self::VOffset,
-        Self::TScale,
-    ];
-
-    /// Its key in a preset.
-    pub(crate) fn name(self) -> &'static str {
-        ["a", "b", "c", "tau", "epsilon", "I", "v0", "w0", "v_scale", "v_offset", "t_scale"][self as usize]
-    }
-
-    pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|parameter| parameter.name() == name)
-    }
-
-    /// Whether it appears in the equations, and so may follow a schedule.
-    pub(crate) fn is_in_equations(self) -> bool {
-        matches!(self, Self::A | Self::B | Self::C | Self::Tau | Self::Epsilon | Self::I)
-    }
-
-    /// `epsilon` for `tau`, and the reverse.
-    pub(crate) fn reciprocal(self) -> Option<Self> {
-        match self {
-            Self::Tau => Some(Self::Epsilon),
-            Self::Epsilon => Some(Self::Tau),
-            _ => None,
-        }
-    }
-}
-
-impl fmt::Display for Parameter {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(self.name())
-    }
-}
-
-/// One number of a model: a constant parameter, or one of the numbers of a parameter's schedule.
+/// One scalar of a model that can be set or fitted: a constant parameter, or a number of a parameter's schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Key {
+pub(crate) struct ParameterKey {
     pub(crate) parameter: Parameter,
-    /// The place in [`Schedule::numbers`](super::Schedule::numbers); 0 for a constant.
+    /// The place among the schedule's numbers; 0 for a constant.
     pub(crate) index: usize,
 }
 
-impl From<Parameter> for Key {
+impl From<Parameter> for ParameterKey {
     fn from(parameter: Parameter) -> Self {
         Self { parameter, index: 0 }
+    }
+}
+
+/// Where a parameter acts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ParameterKind {
+    /// In the equations. Only these may follow a schedule.
+    Coefficient,
+    /// The initial value of a state.
+    Initial,
+    /// The recorded voltage is `v_scale`·v + `v_offset`.
+    VoltageScale,
+    VoltageOffset,
+    /// A factor on the whole right-hand side.
+    TimeScale,
+}
+
+/// What a description says about one parameter.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ParameterInfo {
+    /// Its key in a preset.
+    pub(crate) name: String,
+    pub(crate) kind: ParameterKind,
+    /// `None` if a preset must give the value.
+    pub(crate) default: Option<f64>,
+    /// Where global searches look unless told otherwise. A lower end above 0 marks a parameter that must be positive.
+    pub(crate) bounds: [f64; 2],
+    /// The parameter that is its reciprocal, as `epsilon` is of `tau`. A model has a value for one of the two.
+    pub(crate) reciprocal: Option<Parameter>,
+}
+
+impl ParameterInfo {
+    pub(super) fn new(name: &str, kind: ParameterKind, default: Option<f64>, bounds: [f64; 2]) -> Self {
+        Self { name: name.into(), kind, default, bounds, reciprocal: None }
+    }
+
+    pub(crate) fn is_positive(&self) -> bool {
+        self.bounds[0] > 0.0
     }
 }

@@ -2,13 +2,12 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{State, System};
-
 /// A plain number, or one with derivatives.
 ///
 /// No implementation fuses a multiplication with an addition, so all give the same bits on every processor.
 pub(crate) trait Real:
     Copy
+    + 'static
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>
@@ -18,7 +17,7 @@ pub(crate) trait Real:
     + Mul<f64, Output = Self>
 {
     /// How many derivatives the number carries.
-    const SLOPES: usize = 0;
+    const DERIVATIVES: usize = 0;
 
     /// A number that depends on no parameter.
     fn constant(value: f64) -> Self;
@@ -31,17 +30,13 @@ pub(crate) trait Real:
 
     fn sin(self) -> Self;
 
-    /// [`System::rate_given`]. The terms are grouped so that few operations wait for each other.
     #[inline(always)]
-    fn rate(system: &System<Self>, State { v, w }: State<Self>, _is_cubic_fixed: bool) -> State<Self> {
-        let ([c0, c1, c2, c3], [l0, l1, l2]) = (system.cubic, system.line);
-        State { v: (c3 * v + c2) * (v * v) + ((c1 * v + c0) + system.coupling * w), w: (l1 * v + l0) + l2 * w }
-    }
-
-    /// One of the derivatives that the number carries.
-    fn slope(self, _index: usize) -> f64 {
+    fn derivative(self, _index: usize) -> f64 {
         0.0
     }
+
+    #[inline(always)]
+    fn set_derivative(&mut self, _index: usize, _derivative: f64) {}
 }
 
 /// Calls `body` with 0 to `count` − 1, written out up to 8. The compiler vectorises a loop over lanes only if it holds

@@ -1,9 +1,9 @@
-//! A parameter's course in time: a shape and the numbers that fill it.
+//! A parameter as a function of time: a shape and the numbers that fill it.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::Real;
+use super::real::Real;
 use crate::numeric::extent;
 
 /// The kind of a schedule. Each lists its numbers in the order of [`Schedule::numbers`].
@@ -25,7 +25,7 @@ pub(crate) enum Shape {
     Samples(Arc<Samples>),
 }
 
-/// A measured course in time, level before its first sample and after its last.
+/// A measured function of time, constant before its first sample and after its last.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Samples {
     times: Vec<f64>,
@@ -105,8 +105,8 @@ impl Schedule {
         }
     }
 
-    /// The requirement that the numbers break together, if any.
-    pub(super) fn fault(&self) -> Option<&'static str> {
+    /// The requirement that the numbers violate together, if any.
+    pub(super) fn violation(&self) -> Option<&'static str> {
         match (&self.shape, self.numbers.as_slice()) {
             (Shape::Ramp, [_, _, start, end]) if end <= start => Some("must end its ramp after it starts"),
             (Shape::Steps, [_, steps @ ..]) if !steps.iter().step_by(2).is_sorted_by(|early, late| early < late) => {
@@ -165,7 +165,7 @@ impl<T: Real> Schedule<T> {
     }
 
     /// The first jump or kink after `time`.
-    pub(super) fn next_break(&self, time: f64) -> Option<T> {
+    pub(super) fn next_discontinuity(&self, time: f64) -> Option<T> {
         let is_ahead = |edge: &T| edge.value() > time;
         match &self.shape {
             Shape::Constant | Shape::Sine | Shape::Harmonics => None,

@@ -2,10 +2,10 @@
 
 use toml_edit::{InlineTable, Item, Key, Table, Value};
 
+use super::model::reciprocal_name;
 use super::trial::{FILE_KEYS, SOURCES};
 use super::{Preset, PresetError, child};
 use crate::experiment::Experiment;
-use crate::model::Parameter;
 
 impl Preset {
     /// Applies `KEY=VALUE`. A value that is not TOML counts as text, and an empty one removes the key.
@@ -160,7 +160,7 @@ impl Preset {
             }
             "fit" if nested(path) != path => self.remove_path(&nested(path)),
             "fit" => {}
-            _ => rivals.extend(Parameter::named(last).and_then(Parameter::reciprocal).map(Parameter::name)),
+            _ => rivals.extend(reciprocal_name(last)),
         }
         // Rows that the old model made say nothing about the truth of the new one.
         if path[0] == "model" {
@@ -194,7 +194,7 @@ fn tidied(mut list: Value) -> Value {
     list
 }
 
-/// The steps of a dotted key. The name of a free number is one step, whatever dots it holds.
+/// The steps of a dotted key. The name of a free parameter is one step, whatever dots it holds.
 fn split(key: &str) -> Option<Vec<String>> {
     let mut path: Vec<String> = Key::parse(key.trim()).ok()?.iter().map(|key| key.get().to_owned()).collect();
     if path.len() > 3 && path[0] == "fit" && matches!(path[1].as_str(), "guess" | "bounds") {
@@ -204,7 +204,7 @@ fn split(key: &str) -> Option<Vec<String>> {
     Some(path)
 }
 
-/// The same path with a table for each dot, which is the other way to write the name of a free number.
+/// The same path with a table for each dot, which is the other way to write the name of a free parameter.
 fn nested(path: &[String]) -> Vec<String> {
     path.iter().flat_map(|step| step.split('.')).map(str::to_owned).collect()
 }

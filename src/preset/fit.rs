@@ -1,15 +1,15 @@
-//! Reading `[fit]`: the method, its options, and the free numbers.
+//! Reading `[fit]`: the method, its options, and the free parameters.
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::node::{Node, Reading, suggestion};
-use crate::estimate::{BadOption, Free, Method, Settings, auto, ekf, fsd, gears, mcmc, pinn};
+use crate::estimate::{BadOption, FreeParameter, Method, Settings, auto, ekf, fsd, gears, mcmc, pinn};
 use crate::experiment::Trial;
-use crate::model::Key;
+use crate::model::ParameterKey;
 use crate::solve::Simulation;
 
-/// More free numbers than any data of two states can determine.
+/// More free parameters than any data can determine.
 const MAX_FREE: usize = 100;
 
 pub(super) fn settings(table: &Node, seed: u64) -> Reading<Settings> {
@@ -53,16 +53,16 @@ where
     Ok(options)
 }
 
-/// The name and guess of each free number.
+/// The name and guess of each free parameter.
 pub(super) fn guesses(table: &Node) -> Reading<Vec<(String, f64)>> {
     table.get("guess").leaves()?.into_iter().map(|(name, node)| Ok((name, node.required(Node::number)?))).collect()
 }
 
-/// The free numbers, each found in the first trial that it acts on.
-pub(super) fn free(table: &Node, main: &Simulation, trials: &[Trial]) -> Reading<Vec<Free>> {
+/// The free parameters, each found in the first trial that it acts on.
+pub(super) fn free(table: &Node, main: &Simulation, trials: &[Trial]) -> Reading<Vec<FreeParameter>> {
     let (guesses, bounds) = (table.get("guess").leaves()?, table.get("bounds").leaves()?);
     if guesses.len() > MAX_FREE {
-        return Err(table.get("guess").must(format!("frees {} numbers; the limit is {MAX_FREE}", guesses.len())));
+        return Err(table.get("guess").must(format!("frees {} parameters; the limit is {MAX_FREE}", guesses.len())));
     }
     for (name, node) in &bounds {
         locate(name, node, main, trials)?;
@@ -76,12 +76,17 @@ pub(super) fn free(table: &Node, main: &Simulation, trials: &[Trial]) -> Reading
         if !(low..=high).contains(&guess) {
             return Err(node.fault(format!("the guess {name} = {guess} lies outside its bounds [{low}, {high}]")));
         }
-        Ok(Free::new(name, guess, [low, high], simulation, key))
+        Ok(FreeParameter::new(name, guess, [low, high], simulation, key))
     };
     guesses.into_iter().map(read).collect()
 }
 
-fn locate<'a>(name: &str, node: &Node, main: &'a Simulation, trials: &'a [Trial]) -> Reading<(&'a Simulation, Key)> {
+fn locate<'a>(
+    name: &str,
+    node: &Node,
+    main: &'a Simulation,
+    trials: &'a [Trial],
+) -> Reading<(&'a Simulation, ParameterKey)> {
     let found = match trials {
         [] => main.model.key(name).map(|key| (main, key)),
         _ => trials.iter().find_map(|trial| Some((&trial.simulation, trial.key(name)?))),
@@ -93,6 +98,6 @@ fn locate<'a>(name: &str, node: &Node, main: &'a Simulation, trials: &'a [Trial]
             let keys = model.keys().filter(|key| own.contains(&key.parameter));
             known.extend(keys.map(|key| format!("{prefix}.{}", model.name(key))));
         }
-        node.fault(format!("the model has no number \"{name}\" to fit; {}", suggestion(name, &known)))
+        node.fault(format!("the model has no parameter \"{name}\" to fit; {}", suggestion(name, &known)))
     })
 }

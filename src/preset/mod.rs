@@ -5,7 +5,6 @@
 
 mod arguments;
 mod builtin;
-mod clock;
 mod edit;
 mod files;
 mod fit;
@@ -16,6 +15,7 @@ mod recording;
 mod store;
 #[cfg(test)]
 mod tests;
+mod time;
 mod trial;
 
 use std::io::Read;
@@ -132,7 +132,7 @@ impl Preset {
 
     /// What was read from the files of its experiment, and then what was chosen for the user.
     pub(crate) fn all_notes(&self, experiment: &Experiment) -> Vec<String> {
-        let sources = experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| trial.source());
+        let sources = experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| trial.file());
         sources.flat_map(|source| source.trace.notes.clone()).chain(self.notes.clone()).collect()
     }
 

@@ -5,59 +5,90 @@ use std::sync::Arc;
 use super::files::Files;
 use super::node::{Node, Reading};
 use super::trial::selection;
-use crate::model::{Form, Model, Parameter, Samples, Schedule, Shape};
-use crate::solve::{Clock, MAX_STEPS};
+use crate::model::{Description, Model, Parameter, ParameterKind, Samples, Schedule, Shape, built_in};
+use crate::solve::{MAX_STEPS, SolverOptions};
 
 /// What a schedule may need to know besides its own table.
-pub(super) struct Surroundings<'a> {
-    pub(super) clock: &'a Clock,
+pub(super) struct ScheduleContext<'a> {
+    pub(super) options: &'a SolverOptions,
     pub(super) files: &'a Files,
     /// The table of the observations, whose file a schedule reads unless it names another.
     pub(super) observations: &'a Node<'a>,
 }
 
+/// The description that `model.form` names.
+pub(super) fn description(table: &Node) -> Reading<Arc<Description>> {
+    let forms: Vec<&Arc<Description>> = built_in().iter().collect();
+    Ok(table.get("form").choice(&forms, |form| &form.name)?.unwrap_or(forms[0]).clone())
+}
+
+/// The names of a model's parameters.
+pub(super) fn parameter_names(description: &Description) -> impl Iterator<Item = &str> {
+    description.parameters().map(|parameter| description.info(parameter).name.as_str())
+}
+
+/// The names of the parameters of every built-in model.
+pub(super) fn known_parameter_names() -> impl Iterator<Item = &'static str> {
+    built_in().iter().flat_map(|description| parameter_names(description))
+}
+
+/// The name of the parameter that is the reciprocal of this one in some built-in model.
+pub(super) fn reciprocal_name(name: &str) -> Option<&'static str> {
+    built_in().iter().find_map(|form| Some(form.info(form.info(form.parameter(name)?).reciprocal?).name.as_str()))
+}
+
 /// Reads `[model]`. A parameter that it leaves out may take its value from `guesses`.
-pub(super) fn read(table: &Node, guesses: &[(String, f64)], around: &Surroundings) -> Reading<Model> {
+pub(super) fn read(table: &Node, guesses: &[(String, f64)], context: &ScheduleContext) -> Reading<Model> {
     if !table.exists() {
         return Err(table.fault("a preset needs a [model] table; \"fhn presets limit-cycle\" prints an example"));
     }
-    let form = table.get("form").choice(&Form::ALL, Form::name)?.unwrap_or(Form::Standard);
-    let known: Vec<&str> = ["form"].into_iter().chain(form.parameters().map(Parameter::name)).collect();
-    if let Some(foreign) =
-        Parameter::ALL.into_iter().find(|other| !known.contains(&other.name()) && table.get(other.name()).exists())
-    {
-        return Err(table.get(foreign.name()).fault(format!("the {} form has no {foreign}", form.name())));
+    let description = description(table)?;
+    let (form, known) =
+        (&description.name, ["form"].into_iter().chain(parameter_names(&description)).collect::<Vec<_>>());
+    if let Some(foreign) = known_parameter_names().find(|name| !known.contains(name) && table.get(name).exists()) {
+        return Err(table.get(foreign).fault(format!("the {form} form has no {foreign}")));
     }
     table.only(&known)?;
-    let free = guesses.iter().filter_map(|(name, guess)| Some((Parameter::named(name)?, *guess)));
-    let free: Vec<_> = free.filter(|(parameter, _)| form.parameters().any(|known| known == *parameter)).collect();
-    let required: Vec<_> =
-        free.iter().copied().filter(|&(parameter, _)| form.default_of(parameter).is_none()).collect();
-    let (mut model, _) = overridden(table, Model::new(form, &required), around)?;
+    let free: Vec<_> =
+        guesses.iter().filter_map(|(name, guess)| Some((description.parameter(name)?, *guess))).collect();
+    let mut model = Model::new(description.clone(), &[]);
+    for &(parameter, guess) in free.iter().filter(|&&(parameter, _)| description.info(parameter).default.is_none()) {
+        model = model.with(parameter, Schedule::constant(guess));
+    }
+    (model, _) = overridden(table, model, context)?;
     for &(parameter, _) in &free {
         model = in_terms_of(model, parameter);
     }
     let is_given = |parameter: Parameter| model.schedule(parameter).is_some();
-    if let Some(missing) =
-        form.parameters().find(|&wanted| !is_given(wanted) && !wanted.reciprocal().is_some_and(is_given))
+    match description
+        .parameters()
+        .find(|&wanted| !is_given(wanted) && !description.info(wanted).reciprocal.is_some_and(is_given))
     {
-        return Err(table.fault(format!("the {} form needs a value for model.{missing}", form.name())));
+        Some(missing) => {
+            Err(table.fault(format!("the {form} form needs a value for model.{}", model.parameter_name(missing))))
+        }
+        None => Ok(model),
     }
-    Ok(model)
 }
 
 /// A model with the parameters that a table sets, and a list of those.
-pub(super) fn overridden(table: &Node, mut model: Model, around: &Surroundings) -> Reading<(Model, Vec<Parameter>)> {
-    let mut given = Vec::new();
-    for parameter in model.form.parameters() {
-        let node = table.get(parameter.name());
+pub(super) fn overridden(
+    table: &Node,
+    mut model: Model,
+    context: &ScheduleContext,
+) -> Reading<(Model, Vec<Parameter>)> {
+    let (description, mut given) = (model.description.clone(), Vec::new());
+    for parameter in description.parameters() {
+        let info = description.info(parameter);
+        let node = table.get(&info.name);
         if !node.exists() {
             continue;
-        } else if parameter.reciprocal().is_some_and(|other| given.contains(&other)) {
-            return Err(node.fault("give tau or epsilon = 1/tau, not both"));
+        } else if let Some(other) = info.reciprocal.filter(|other| given.contains(other)) {
+            let other = &description.info(other).name;
+            return Err(node.fault(format!("give {other} or {} = 1/{other}, not both", info.name)));
         }
         let schedule = match node.value {
-            Some(toml::Value::Table(_)) if parameter.is_in_equations() => schedule(&node, around)?,
+            Some(toml::Value::Table(_)) if info.kind == ParameterKind::Coefficient => schedule(&node, context)?,
             _ => Schedule::constant(node.required(Node::number)?),
         };
         model = model.with(parameter, schedule);
@@ -65,7 +96,9 @@ pub(super) fn overridden(table: &Node, mut model: Model, around: &Surroundings) 
     }
     // A value that stands in from the guess is checked where the guess is read.
     match model.check() {
-        Err(error) if given.iter().any(|parameter| error.name.split('.').next() == Some(parameter.name())) => {
+        Err(error)
+            if given.iter().any(|&parameter| error.name.split('.').next() == Some(model.parameter_name(parameter))) =>
+        {
             let node = error.name.split('.').fold(table.clone(), |node, key| node.get(key));
             Err(node.must(error.requirement))
         }
@@ -73,9 +106,9 @@ pub(super) fn overridden(table: &Node, mut model: Model, around: &Surroundings) 
     }
 }
 
-/// Turns a constant `tau` into `epsilon` or the reverse, if that is the one to be fitted.
+/// Turns a constant into its reciprocal, as `tau` into `epsilon`, if that is the one to be fitted.
 fn in_terms_of(model: Model, free: Parameter) -> Model {
-    match free.reciprocal().and_then(|other| model.schedule(other)) {
+    match model.description.info(free).reciprocal.and_then(|other| model.schedule(other)) {
         Some(Schedule { shape: Shape::Constant, numbers }) => {
             let reciprocal = Schedule::constant(numbers[0].recip());
             model.with(free, reciprocal)
@@ -84,13 +117,13 @@ fn in_terms_of(model: Model, free: Parameter) -> Model {
     }
 }
 
-fn schedule(table: &Node, around: &Surroundings) -> Reading<Schedule> {
+fn schedule(table: &Node, context: &ScheduleContext) -> Reading<Schedule> {
     let kinds = ["ramp", "sine", "harmonics", "steps", "pulses", "file"];
     let kind = table.get("kind").required(|node| node.choice(&kinds, |kind| kind))?;
     let only = |keys: &[&str]| table.only(&[&["kind"], keys].concat());
     let number = |key| table.get(key).required(Node::number);
     let or = |key, default| Ok(table.get(key).number()?.unwrap_or(default));
-    let Clock { start, end, .. } = *around.clock;
+    let SolverOptions { start, end, .. } = *context.options;
     let (shape, numbers) = match kind {
         "ramp" => {
             only(&["from", "to", "start", "end"])?;
@@ -98,12 +131,12 @@ fn schedule(table: &Node, around: &Surroundings) -> Reading<Schedule> {
         }
         "sine" => {
             only(&["mean", "amplitude", "period", "phase"])?;
-            (Shape::Sine, vec![or("mean", 0.0)?, period(table, around)?, number("amplitude")?, or("phase", 0.0)?])
+            (Shape::Sine, vec![or("mean", 0.0)?, period(table, context)?, number("amplitude")?, or("phase", 0.0)?])
         }
         "harmonics" => {
             only(&["mean", "period", "amplitudes", "phases"])?;
             let terms = pairs(&table.get("amplitudes"), &table.get("phases"), Some(0.0))?;
-            (Shape::Harmonics, [vec![or("mean", 0.0)?, period(table, around)?], terms].concat())
+            (Shape::Harmonics, [vec![or("mean", 0.0)?, period(table, context)?], terms].concat())
         }
         "steps" => {
             only(&["base", "times", "values"])?;
@@ -117,24 +150,24 @@ fn schedule(table: &Node, around: &Surroundings) -> Reading<Schedule> {
                 numbers.push(if count.is_some_and(|count| count < MAX_STEPS / 100) {
                     number("period")?
                 } else {
-                    period(table, around)?
+                    period(table, context)?
                 });
             }
             (Shape::Pulses { count: count.unwrap_or(u64::MAX) }, numbers)
         }
         _ => {
             only(&["file", "column", "scale", "offset", "hold"])?;
-            (Shape::Samples(Arc::new(samples(table, around)?)), vec![or("offset", 0.0)?, or("scale", 1.0)?])
+            (Shape::Samples(Arc::new(samples(table, context)?)), vec![or("offset", 0.0)?, or("scale", 1.0)?])
         }
     };
     Ok(Schedule { shape, numbers })
 }
 
 /// A period that repeats few enough times in the span for a solver to follow it.
-fn period(table: &Node, around: &Surroundings) -> Reading<f64> {
+fn period(table: &Node, context: &ScheduleContext) -> Reading<f64> {
     let node = table.get("period");
     let period = node.required(Node::positive)?;
-    let (repeats, limit) = (around.clock.span() / period, MAX_STEPS / 100);
+    let (repeats, limit) = (context.options.span() / period, MAX_STEPS / 100);
     if repeats > limit as f64 {
         return Err(node.must(format!("repeats {repeats:.1e} times in the span; the limit is {limit:e}")));
     }
@@ -157,7 +190,7 @@ fn pairs(first: &Node, second: &Node, default: Option<f64>) -> Reading<Vec<f64>>
     Ok(leading.into_iter().zip(following).flat_map(<[f64; 2]>::from).collect())
 }
 
-fn samples(table: &Node, Surroundings { files, observations, .. }: &Surroundings) -> Reading<Samples> {
+fn samples(table: &Node, ScheduleContext { files, observations, .. }: &ScheduleContext) -> Reading<Samples> {
     let own = table.get("file");
     let selection = if own.exists() { Default::default() } else { selection(observations)? };
     let file = own.or(observations.get("file"));

@@ -119,7 +119,7 @@ impl<'a> Node<'a> {
     }
 
     /// The option whose name the text is.
-    pub(super) fn choice<T: Copy>(&self, options: &[T], name: impl Fn(T) -> &'static str) -> Reading<Option<T>> {
+    pub(super) fn choice<'n, T: Copy>(&self, options: &[T], name: impl Fn(T) -> &'n str) -> Reading<Option<T>> {
         let Some(text) = self.text()? else { return Ok(None) };
         let found = options.iter().copied().find(|&option| name(option) == text);
         let names: Vec<&str> = options.iter().copied().map(name).collect();

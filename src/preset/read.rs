@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::files::Files;
-use super::model::Surroundings;
+use super::model::ScheduleContext;
 use super::node::{Fault, Node, Reading};
 use super::trial::{COMMON_KEYS, FILE_KEYS, Measurements, SOURCES};
-use super::{FORMAT, clock, fit, model};
+use super::{FORMAT, fit, model, time};
 use crate::data::printable;
 use crate::experiment::{Experiment, Origin, Trial};
 use crate::model::Parameter;
@@ -19,7 +19,9 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     if let Some(format) = root.get("format").count()?.filter(|&format| format > FORMAT) {
         return Err(root.get("format").must(format!("{format} is newer than this fhn, which reads up to {FORMAT}")));
     }
-    if let Some((key, node)) = root.entries()?.into_iter().find(|(key, _)| Parameter::named(key).is_some()) {
+    if let Some((key, node)) =
+        root.entries()?.into_iter().find(|(key, _)| model::known_parameter_names().any(|name| name == *key))
+    {
         return Err(node.fault(format!("unknown key {key}; did you mean \"model.{key}\"?")));
     }
     root.only(&[
@@ -37,23 +39,28 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     let [time, noise, observations, fit] = ["time", "noise", "observations", "fit"].map(|key| root.get(key));
     let seed = root.get("seed").count()?.unwrap_or(0);
     let settings = fit::settings(&fit, seed)?;
-    noise.only(&["v", "w"])?;
-    let intensity = |key| Ok(noise.get(key).non_negative()?.unwrap_or(0.0));
-    let noise = Noise { v: intensity("v")?, w: intensity("w")? };
+    let description = model::description(&root.get("model"))?;
+    let states: Vec<&str> = description.states.iter().map(|state| state.name.as_str()).collect();
+    noise.only(&states)?;
+    let intensities = states.iter().map(|state| Ok(noise.get(state).non_negative()?.unwrap_or(0.0)));
+    let noise = Noise(intensities.collect::<Reading<_>>()?);
 
     observations.only(&observation_keys())?;
     // Beside [[experiments]], [observations] may hold nothing but the sensor and states that they inherit.
     let has_source = SOURCES.into_iter().any(|key| observations.get(key).exists());
     let is_trial = has_source || (observations.exists() && !root.get("experiments").exists());
-    let measured = is_trial.then(|| Measurements::read(&observations, &observations, files)).transpose()?;
+    let measured =
+        is_trial.then(|| Measurements::read(&observations, &observations, &description, files)).transpose()?;
     let last = measured.as_ref().and_then(Measurements::last_time);
-    let clock = clock::read(&time, &time, last)?;
-    let around = Surroundings { clock: &clock, files, observations: &observations };
-    let model = model::read(&root.get("model"), &fit::guesses(&fit)?, &around)?;
-    let simulation = Simulation { model, clock };
+    let options = time::read(&time, &time, last)?;
+    let context = ScheduleContext { options: &options, files, observations: &observations };
+    let model = model::read(&root.get("model"), &fit::guesses(&fit)?, &context)?;
+    let simulation = Simulation { model, options };
 
-    let to_last =
-        Simulation { clock: clock::extended(clock, last, &time.get("step").or(time.clone()))?, ..simulation.clone() };
+    let to_last = Simulation {
+        options: time::extended(options, last, &time.get("step").or(time.clone()))?,
+        ..simulation.clone()
+    };
     let main = measured.map(|measured| trial(&observations, measured, to_last, Vec::new(), 0));
     let mut trials: Vec<Trial> = main.transpose()?.into_iter().collect();
     let further = |key, streams| -> Reading<Vec<Trial>> {
@@ -64,7 +71,7 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     let mut validation = further("validation", VALIDATION_STREAMS)?;
     let free = fit::free(&fit, &simulation, &trials)?;
     for trial in trials.iter_mut().chain(&mut validation).filter(|trial| matches!(trial.origin, Origin::Drawn)) {
-        trial.draw(noise, seed);
+        trial.draw(&noise, seed);
     }
     check_weights(&trials, root)?;
     let title = printable(root.get("title").text()?.unwrap_or(name));
@@ -77,14 +84,14 @@ fn observation_keys() -> Vec<&'static str> {
 
 /// One of `[[experiments]]` or `[[validation]]`: observations, with any values that differ from `[model]`.
 fn further_trial(table: &Node, root: &Node, main: &Simulation, files: &Files, stream: u64) -> Reading<Trial> {
-    let mut known = observation_keys();
-    known.extend(["name", "start", "end"].into_iter().chain(main.model.form.parameters().map(Parameter::name)));
+    let mut known: Vec<&str> = [observation_keys(), vec!["name", "start", "end"]].concat();
+    known.extend(model::parameter_names(&main.model.description));
     table.only(&known)?;
-    let measured = Measurements::read(table, &root.get("observations"), files)?;
-    let clock = clock::read(&root.get("time"), table, measured.last_time())?;
-    let around = Surroundings { clock: &clock, files, observations: table };
-    let (model, own) = model::overridden(table, main.model.clone(), &around)?;
-    let simulation = Simulation { model, clock: clock::extended(clock, measured.last_time(), table)? };
+    let measured = Measurements::read(table, &root.get("observations"), &main.model.description, files)?;
+    let options = time::read(&root.get("time"), table, measured.last_time())?;
+    let context = ScheduleContext { options: &options, files, observations: table };
+    let (model, own) = model::overridden(table, main.model.clone(), &context)?;
+    let simulation = Simulation { model, options: time::extended(options, measured.last_time(), table)? };
     trial(table, measured, simulation, own, stream)
 }
 
@@ -95,7 +102,7 @@ fn trial(
     own: Vec<Parameter>,
     stream: u64,
 ) -> Reading<Trial> {
-    let observations = Arc::new(measured.on(&simulation.clock, table)?);
+    let observations = Arc::new(measured.on(&simulation.options, table)?);
     let name = table.get("name").text()?.map_or_else(|| table.path.join(" "), printable);
     let Measurements { origin, sensor, window, .. } = measured;
     Ok(Trial { name, key: table.name(), stream, simulation, own, observations, sensor, origin, window, failure: None })

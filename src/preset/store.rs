@@ -73,9 +73,11 @@ impl Preset {
         let Some(trial) = experiment.trials.first() else { return Ok(()) };
         let observations = &trial.observations;
         let has_sds = trial.sensor.is_none() && observations.is_noise_known();
-        let rows = observations.rows().map(|(time, cells)| {
-            let values = cells.map(|cell| cell.map(|cell| cell.value));
-            let sds = cells.into_iter().filter(|_| has_sds).map(|cell| cell?.sd);
+        let rows = observations.rows().map(|row| {
+            let time = observations.times[row.start];
+            let cells = experiment.description().observables().map(|state| observations.in_row(&row, state));
+            let values = cells.clone().map(|cell| cell.map(|cell| cell.value));
+            let sds = cells.filter(|_| has_sds).map(|cell| cell?.sd);
             let cells = [Some(time)].into_iter().chain(values).chain(sds);
             cells.map(|cell| number_value(cell.unwrap_or(f64::NAN))).collect::<Value>().decorated("\n  ", "")
         });
@@ -118,7 +120,7 @@ fn to_json(value: toml::Value) -> Json {
     }
 }
 
-/// Tables stay inline: under headers they would follow the plain keys, and the order of the free numbers would change.
+/// Tables stay inline: under headers they would follow the plain keys, and the order of the free parameters would change.
 fn to_toml(value: Json, is_in_list: bool) -> Value {
     match value {
         Json::Object(map) => map.into_iter().map(|(key, value)| (key, to_toml(value, false))).collect(),

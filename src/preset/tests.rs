@@ -2,8 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::estimate::Variable;
-use crate::model::Parameter;
+use crate::model::Observable;
 
 const MODEL: &str = "[model]\na = 0.7\nb = 0.8\ntau = 12.5\n";
 
@@ -102,7 +101,7 @@ fn a_problem_holds_the_guess_and_not_the_truth() {
     let experiment = edited("limit-cycle", &["fit.guess.epsilon=0.3"]).build().unwrap();
     assert_eq!(experiment.truth().unwrap(), [0.15, 0.35, 0.1]);
     let model = &experiment.problem().unwrap().datasets[0].simulation.model;
-    assert_eq!([Parameter::A, Parameter::B, Parameter::Epsilon].map(|free| model.constant(free)), [0.2, 0.2, 0.3]);
+    assert_eq!(["a", "b", "epsilon"].map(|free| model.get(model.key(free).unwrap())), [0.2, 0.2, 0.3]);
     assert_eq!(edited("limit-cycle", &["model.I=1"]).build().unwrap().truth(), None);
 }
 
@@ -110,17 +109,19 @@ fn a_problem_holds_the_guess_and_not_the_truth() {
 fn rows_may_be_unsorted_repeated_and_incomplete() {
     let experiment = build(&format!("{MODEL}[observations]\nrows = [[5, 1, nan], [2, nan, 3], [5, 4, 5]]")).unwrap();
     let observed = &experiment.trials[0].observations;
-    assert_eq!(observed.series(Variable::V), (vec![5.0, 5.0], vec![1.0, 4.0]));
-    assert_eq!(observed.series(Variable::W), (vec![2.0, 5.0], vec![3.0, 5.0]));
-    assert_eq!((experiment.simulation.clock.end, observed.is_noise_known()), (5.0, false));
+    assert_eq!(observed.series(Observable::V), (vec![5.0, 5.0], vec![1.0, 4.0]));
+    assert_eq!(observed.series(Observable::W), (vec![2.0, 5.0], vec![3.0, 5.0]));
+    assert_eq!((experiment.simulation.options.end, observed.is_noise_known()), (5.0, false));
 }
 
 #[test]
 fn states_choose_among_the_columns_of_rows() {
     let both = edited("steady", &[]).build().unwrap().trials.remove(0).observations;
-    for variable in Variable::BOTH {
-        let one = edited("steady", &[&format!("observations.states=['{}']", variable.name())]).build().unwrap();
-        assert_eq!(*one.trials[0].observations, both.of(variable).collect());
+    for observable in Observable::BOTH {
+        let one = edited("steady", &[&format!("observations.states=['{}']", ["v", "w"][observable.index()])])
+            .build()
+            .unwrap();
+        assert_eq!(*one.trials[0].observations, both.of(observable).collect());
     }
 }
 
@@ -136,7 +137,7 @@ fn a_moved_preset_still_finds_its_files() {
     assert!(moved.text().contains("file = \"sub/d.csv\""));
     std::fs::write(path("q.toml"), moved.text()).unwrap();
     let model = Preset::load(&path("q.toml")).unwrap().build().unwrap().simulation.model;
-    assert_eq!(model.schedule(Parameter::I).unwrap().at(0.5, 0.5), 0.25);
+    assert_eq!(model.schedule(model.key("I.scale").unwrap().parameter).unwrap().at(0.5, 0.5), 0.25);
 }
 
 #[test]

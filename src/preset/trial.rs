@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::files::Files;
 use super::node::{Node, Reading};
 use crate::data::{Columns, Selection, Trace};
-use crate::estimate::{Observation, Observations, Variable};
-use crate::experiment::{Origin, Sensor};
-use crate::solve::{Clock, MAX_OUTPUTS};
+use crate::estimate::{Observation, Observations};
+use crate::experiment::{Origin, Sensor, column_of};
+use crate::model::{Description, Observable};
+use crate::solve::{MAX_OUTPUT_TIMES, SolverOptions};
 
 /// The keys that say where observations come from. A table has one of them.
 pub(super) const SOURCES: [&str; 4] = ["every", "times", "file", "rows"];
@@ -21,19 +22,19 @@ pub(super) const COMMON_KEYS: [&str; 5] = ["states", "sigma", "relative_sigma", 
 /// The sd of synthetic observations that do not state one.
 const DEFAULT_SIGMA: f64 = 0.1;
 
-/// What a table says was measured, before its clock and model are known.
+/// What a table says was measured, before its span and model are known.
 pub(super) struct Measurements {
     pub(super) origin: Origin,
     pub(super) sensor: Option<Sensor>,
     pub(super) window: Option<[f64; 2]>,
-    /// Given values, or the listed times of synthetic ones; `None` for `every`, which depends on the clock.
+    /// Given values, or the listed times of synthetic ones; `None` for `every`, which depends on the span.
     listed: Option<Observations>,
-    variables: Vec<Variable>,
+    observables: Vec<Observable>,
 }
 
 impl Measurements {
     /// Reads a table. `defaults` is `[observations]`, whose sensor and states other trials inherit.
-    pub(super) fn read(table: &Node, defaults: &Node, files: &Files) -> Reading<Self> {
+    pub(super) fn read(table: &Node, defaults: &Node, description: &Description, files: &Files) -> Reading<Self> {
         let source = match SOURCES.into_iter().filter(|key| table.get(key).exists()).collect::<Vec<_>>()[..] {
             [source] => source,
             [] if table.get("window").exists() => {
@@ -51,31 +52,38 @@ impl Measurements {
         }
         let is_synthetic = matches!(source, "every" | "times");
         let inherited = |key| table.get(key).or(defaults.get(key));
-        let stated = variables(&if is_synthetic { inherited("states") } else { table.get("states") })?;
-        let variables = stated.clone().unwrap_or(Variable::BOTH.into());
+        let stated = observables(&if is_synthetic { inherited("states") } else { table.get("states") }, description)?;
+        let observables = stated.clone().unwrap_or_else(|| description.observables().collect());
         let mut sensor = sensor(&inherited("sigma"), &inherited("relative_sigma"), is_synthetic)?;
         let window = table.get("window").range()?;
         let from_model = table.get("from_model").flag()?.unwrap_or(false);
         let node = table.get(source);
         let (origin, trace) = match source {
-            "every" => return Ok(Self { origin: Origin::Drawn, sensor, window, listed: None, variables }),
+            "every" => return Ok(Self { origin: Origin::Drawn, sensor, window, listed: None, observables }),
             "times" => {
                 let mut times = node.numbers()?;
                 times.sort_by(f64::total_cmp);
-                let listed = Some(planned(&times, &variables, window));
-                return Ok(Self { origin: Origin::Drawn, sensor, window, listed, variables });
+                let listed = Some(planned(&times, &observables, window));
+                return Ok(Self { origin: Origin::Drawn, sensor, window, listed, observables });
             }
-            "rows" => (Origin::Rows { from_model }, Arc::new(rows(&node, stated.as_deref())?)),
+            "rows" => (
+                Origin::Rows { from_model },
+                Arc::new(rows(&node, stated.as_deref().is_some_and(|stated| !stated.contains(&description.voltage)))?),
+            ),
             _ => {
                 let source = files.source(node.required(Node::text)?, &selection(table)?);
                 let source = source.map_err(|error| node.fault(error))?;
                 (Origin::File(source.clone()), source.trace)
             }
         };
-        if let Some(absent) = stated.into_iter().flatten().find(|&variable| column(&trace, variable).0.is_none()) {
-            return Err(table.get("states").must(format!("names {}, which the data do not hold", absent.name())));
+        if let Some(absent) =
+            stated.into_iter().flatten().find(|&observable| column_of(&trace, description, observable).0.is_none())
+        {
+            return Err(table
+                .get("states")
+                .must(format!("names {}, which the data do not hold", description.name_of(absent))));
         }
-        let listed = observed(&trace, &variables, window, sensor).map_err(|cause| node.fault(cause))?;
+        let listed = observed(&trace, description, &observables, window, sensor).map_err(|cause| node.fault(cause))?;
         sensor = sensor.filter(|_| trace.sd_v.is_none() && trace.sd_w.is_none());
         if let (true, Some([from, to]), Some(first), Some(last)) =
             (listed.is_empty(), window, trace.times.first(), trace.times.last())
@@ -83,32 +91,34 @@ impl Measurements {
             let cause = format!("the window {from} to {to} holds no observations: the data run from {first} to {last}");
             return Err(table.get("window").fault(cause));
         }
-        Ok(Self { origin, sensor, window, listed: Some(listed), variables })
+        Ok(Self { origin, sensor, window, listed: Some(listed), observables })
     }
 
     pub(super) fn last_time(&self) -> Option<f64> {
         self.listed.as_ref()?.times.last().copied()
     }
 
-    /// The observations under a clock. Synthetic ones have their times and states, and values still to be drawn.
-    pub(super) fn on(&mut self, clock: &Clock, table: &Node) -> Reading<Observations> {
+    /// The observations within a span. Synthetic ones have their times and states, and values still to be drawn.
+    pub(super) fn on(&mut self, options: &SolverOptions, table: &Node) -> Reading<Observations> {
         let source = SOURCES.into_iter().map(|key| table.get(key)).find(Node::exists).unwrap_or(table.clone());
         let observations = match self.listed.take() {
             Some(listed) => listed,
             None => {
                 let every = source.required(Node::positive)?;
-                let count = clock.span() / every * self.variables.len() as f64;
-                if count > MAX_OUTPUTS as f64 {
-                    return Err(source.must(format!("asks for {count:.1e} observations; the limit is {MAX_OUTPUTS:e}")));
+                let count = options.span() / every * self.observables.len() as f64;
+                if count > MAX_OUTPUT_TIMES as f64 {
+                    return Err(
+                        source.must(format!("asks for {count:.1e} observations; the limit is {MAX_OUTPUT_TIMES:e}"))
+                    );
                 }
-                planned(&clock.multiples(every)[1..], &self.variables, self.window)
+                planned(&options.multiples(every)[1..], &self.observables, self.window)
             }
         };
         match observations.times.first() {
-            None => Err(source.must(format!("gives no observations between {} and {}", clock.start, clock.end))),
-            Some(&first) if first < clock.start => Err(source.fault(format!(
+            None => Err(source.must(format!("gives no observations between {} and {}", options.start, options.end))),
+            Some(&first) if first < options.start => Err(source.fault(format!(
                 "the observation at t = {first} comes before the initial state at {}; set time.start to {first} or earlier",
-                clock.start
+                options.start
             ))),
             Some(_) => Ok(observations),
         }
@@ -125,14 +135,16 @@ pub(super) fn selection(table: &Node) -> Reading<Selection> {
     Ok(Selection { sweep: index("sweep")?, channel: index("channel")?, columns })
 }
 
-fn variables(list: &Node) -> Reading<Option<Vec<Variable>>> {
-    let read = |item: &Node| item.required(|item| item.choice(&Variable::BOTH, Variable::name));
+/// The states that a list names.
+fn observables(list: &Node, description: &Description) -> Reading<Option<Vec<Observable>>> {
+    let all: Vec<Observable> = description.observables().collect();
+    let read = |item: &Node| item.required(|item| item.choice(&all, |state| description.name_of(state)));
     let named = list.items()?.iter().map(read).collect::<Reading<Vec<_>>>()?;
-    match named[..] {
-        _ if !list.exists() => Ok(None),
-        [_] | [Variable::V, Variable::W] => Ok(Some(named)),
-        _ => Err(list.must("must be [\"v\"], [\"w\"] or [\"v\", \"w\"]")),
+    if list.exists() && (named.is_empty() || !named.is_sorted_by(|early, late| early < late)) {
+        let names: Vec<&str> = all.iter().map(|&state| description.name_of(state)).collect();
+        return Err(list.must(format!("must list one or more of {names:?}, in that order")));
     }
+    Ok(list.exists().then_some(named))
 }
 
 fn sensor(sigma: &Node, relative: &Node, is_synthetic: bool) -> Reading<Option<Sensor>> {
@@ -151,55 +163,50 @@ fn is_within(window: Option<[f64; 2]>, time: f64) -> bool {
     window.is_none_or(|[from, to]| (from..=to).contains(&time))
 }
 
-fn planned(times: &[f64], variables: &[Variable], window: Option<[f64; 2]>) -> Observations {
+fn planned(times: &[f64], observables: &[Observable], window: Option<[f64; 2]>) -> Observations {
     let times = times.iter().filter(|&&time| is_within(window, time));
     times
-        .flat_map(|&time| variables.iter().map(move |&variable| Observation { time, variable, value: 0.0, sd: None }))
+        .flat_map(|&time| {
+            observables.iter().map(move |&observable| Observation { time, observable, value: 0.0, sd: None })
+        })
         .collect()
-}
-
-/// The values of one state in a trace, and their sds.
-fn column(trace: &Trace, variable: Variable) -> (Option<&[f64]>, Option<&[f64]>) {
-    match variable {
-        Variable::V => (trace.v.as_deref(), trace.sd_v.as_deref()),
-        Variable::W => (trace.w.as_deref(), trace.sd_w.as_deref()),
-    }
 }
 
 /// The values of a trace within a window, each with the sd from its column or else from the sensor.
 fn observed(
     trace: &Trace,
-    variables: &[Variable],
+    description: &Description,
+    observables: &[Observable],
     window: Option<[f64; 2]>,
     sensor: Option<Sensor>,
 ) -> Result<Observations, String> {
     let [from, to] = window.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
     let rows = trace.times.partition_point(|&time| time < from)..trace.times.partition_point(|&time| time <= to);
-    let held = |&variable: &Variable| {
-        let (values, sds) = column(trace, variable);
-        Some((variable, values?, sds))
+    let held = |&observable: &Observable| {
+        let (values, sds) = column_of(trace, description, observable);
+        Some((observable, values?, sds))
     };
-    let columns: Vec<_> = variables.iter().filter_map(held).collect();
+    let columns: Vec<_> = observables.iter().filter_map(held).collect();
     let is_weighted = sensor.is_some() || columns.iter().any(|(.., sds)| sds.is_some());
     let mut observations = Observations::with_capacity(rows.len() * columns.len());
     for row in rows {
-        for &(variable, values, sds) in columns.iter().filter(|(_, values, _)| !values[row].is_nan()) {
+        for &(observable, values, sds) in columns.iter().filter(|(_, values, _)| !values[row].is_nan()) {
             let (time, value) = (trace.times[row], values[row]);
             let sd = sds.map(|sds| sds[row]).filter(|sd| !sd.is_nan()).or_else(|| sensor?.stated_sd(value));
             if is_weighted && sd.is_none() {
                 return Err(format!(
                     "{} at t = {time} has no sd while other values do; give it one, or set observations.sigma for such gaps",
-                    variable.name()
+                    description.name_of(observable)
                 ));
             }
-            observations.push(Observation { time, variable, value, sd });
+            observations.push(Observation { time, observable, value, sd });
         }
     }
     Ok(observations)
 }
 
 /// Rows `[t, v]`, `[t, v, w]` or `[t, v, w, sd of v, sd of w]`, all of one kind. `nan` is a missing value.
-fn rows(list: &Node, stated: Option<&[Variable]>) -> Reading<Trace> {
+fn rows(list: &Node, is_w_alone: bool) -> Reading<Trace> {
     let mut table: Vec<Vec<f64>> = Vec::new();
     for row in list.items()? {
         let cells = row.items()?;
@@ -221,7 +228,7 @@ fn rows(list: &Node, stated: Option<&[Variable]>) -> Reading<Trace> {
     table.sort_by(|left, right| left[0].total_cmp(&right[0]));
     let cells = |place: usize| table.iter().map(|row| row.get(place).copied()).collect::<Option<Vec<f64>>>();
     let [times, mut v, mut w, sd_v, sd_w] = [0, 1, 2, 3, 4].map(cells);
-    if w.is_none() && stated == Some(&[Variable::W]) {
+    if w.is_none() && is_w_alone {
         w = v.take();
     }
     Ok(Trace { times: times.unwrap_or_default(), v, w, sd_v, sd_w, ..Trace::default() })

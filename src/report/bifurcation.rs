@@ -1,16 +1,15 @@
 //! A bifurcation diagram in words, numbers and figures, all in the recording's units.
 
 use rayon::prelude::*;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::export::{CsvCell, CsvTable};
 use super::figure::{Axis, Figure, Hue, Layer, LayerRole, LineStyle, Marker, PointSeries, number};
-use super::serialise::json_name;
-use super::stability::{DIGITS, frozen_schedules_note, recorded_extremes, stability_word};
+use super::serialise::{by_state, json_name};
+use super::stability::{DIGITS, extreme_names, frozen_schedules_note, recorded_extremes, stability_word};
 use super::{Report, TextBlock, TextTable};
 use crate::cancel::Cancel;
-use crate::dynamics::{Bifurcation, CyclePoint, Diagram, Event, Kind, Levels, Regime, Stability, Sweep};
-use crate::model::State;
+use crate::dynamics::{Bifurcation, CyclePoint, Diagram, Event, Kind, Regime, SpikeLevels, Stability, Sweep};
 
 /// The bifurcations, the regimes between them, and every point of every branch.
 pub(crate) fn report(diagram: &Diagram) -> Report {
@@ -19,13 +18,14 @@ pub(crate) fn report(diagram: &Diagram) -> Report {
     let mut report = Report { figures: vec![figure(diagram), rate_figure(diagram)], ..Report::default() };
     let [from, to] = sweep.range.map(|end| number(end, DIGITS));
     report.text.push(TextBlock::heading(format!("Bifurcations along {name}, from {from} to {to}")));
-    let mut text_table = TextTable::new([name.as_str(), "bifurcation", "v", "period"]);
+    let mut text_table =
+        TextTable::new([name.as_str(), "bifurcation", sweep.model.description.voltage_name(), "period"]);
     for point in points {
-        let [low, high] = recorded_extremes(&sweep.model, point.v).map(|v| number(v, 5));
-        let v = if low == high { low } else { format!("{low} to {high}") };
+        let [low, high] = recorded_extremes(&sweep.model, point.v).map(|end| number(end, 5));
+        let voltage = if low == high { low } else { format!("{low} to {high}") };
         let digits = if point.event == Event::Homoclinic { 5 } else { DIGITS };
         let period = period(point.event).map(|period| number(period, 5)).unwrap_or_default();
-        text_table.push([number(point.value, digits), describe(point.event).into(), v, period]);
+        text_table.push([number(point.value, digits), describe(point.event).into(), voltage, period]);
     }
     report.text.push(if points.is_empty() {
         TextBlock::plain("There is none in this range.")
@@ -83,14 +83,15 @@ pub(crate) fn summary(diagram: &Diagram) -> Vec<TextBlock> {
 /// The equilibria and the extremes of the cycles against the varied parameter, with its current value marked.
 pub(crate) fn figure(diagram: &Diagram) -> Figure {
     let model = &diagram.sweep.model;
+    let voltage = |state: &[f64]| model.recorded(model.voltage(), model.voltage().of(state));
     let has_others = diagram.equilibria.iter().any(|branch| branch.kind != Kind::Saddle);
     let equilibria = diagram.equilibria.iter().map(|branch| {
-        let curve: PointSeries = branch.points.iter().map(|&(value, state)| [value, model.recorded(state).v]).collect();
+        let curve: PointSeries = branch.points.iter().map(|(value, state)| [*value, voltage(state)]).collect();
         match branch.kind {
             Kind::StableNode | Kind::StableFocus => Layer::line(LayerRole::Stable, curve).label("stable"),
             Kind::UnstableNode | Kind::UnstableFocus => Layer::line(LayerRole::Unstable, curve).label("unstable"),
             Kind::NonHyperbolic => Layer::line(LayerRole::Muted, curve).label(branch.kind.to_string()),
-            // As b rises to 0, two saddles leave for infinity.
+            // Saddles may leave for infinity.
             Kind::Saddle => Layer { autoscales: !has_others, ..Layer::line(LayerRole::Warning, curve).label("saddle") },
         }
     });
@@ -109,10 +110,11 @@ pub(crate) fn figure(diagram: &Diagram) -> Figure {
             Event::CycleFold { .. } => (Marker::Diamond, "fold of cycles"),
             Event::Homoclinic => (Marker::Cross, "homoclinic"),
         };
-        Layer::points(LayerRole::Data, marker, recorded_extremes(model, point.v).map(|v| [point.value, v])).label(label)
+        Layer::points(LayerRole::Data, marker, recorded_extremes(model, point.v).map(|end| [point.value, end]))
+            .label(label)
     });
     let layers = equilibria.chain(cycles).chain(points).chain(cursor(&diagram.sweep));
-    Figure::new("Bifurcation diagram", axis(&diagram.sweep), "v").with_all(layers)
+    Figure::new("Bifurcation diagram", axis(&diagram.sweep), model.description.voltage_name()).with_all(layers)
 }
 
 /// The frequency of each stable cycle against the varied parameter, and zero wherever the cell can rest.
@@ -162,7 +164,7 @@ fn cursor(sweep: &Sweep) -> Option<Layer> {
 }
 
 fn fires(sweep: &Sweep, point: &CyclePoint) -> bool {
-    Levels::of(&sweep.system(point.value)).are_within(point.v)
+    SpikeLevels::of(&sweep.model_at(point.value), sweep.time).are_within(point.v)
 }
 
 /// The stable cycles that are trains of spikes.
@@ -197,33 +199,39 @@ fn period(event: Event) -> Option<f64> {
 
 fn point_json(sweep: &Sweep, point: &Bifurcation) -> Value {
     let (value, [low, high]) = (point.value, recorded_extremes(&sweep.model, point.v));
+    let (voltage, [min, max]) = (sweep.model.description.voltage_name(), extreme_names(&sweep.model));
     match point.event {
-        Event::Hopf { lyapunov, period } => {
-            let criticality = describe(point.event).split(' ').next();
-            json!({"kind": "hopf", "value": value, "v": low, "period": period, "criticality": criticality, "lyapunov": lyapunov})
-        }
-        Event::Fold => json!({"kind": "fold", "value": value, "v": low}),
+        Event::Hopf { lyapunov, period } => json!({
+            "kind": "hopf", "value": value, voltage: low, "period": period,
+            "criticality": describe(point.event).split(' ').next(), "lyapunov": lyapunov,
+        }),
+        Event::Fold => json!({"kind": "fold", "value": value, voltage: low}),
         Event::CycleFold { period } => {
-            json!({"kind": "cycle_fold", "value": value, "v_min": low, "v_max": high, "period": period})
+            json!({"kind": "cycle_fold", "value": value, min: low, max: high, "period": period})
         }
-        Event::Homoclinic => json!({"kind": "homoclinic", "value": value, "v_min": low, "v_max": high}),
+        Event::Homoclinic => json!({"kind": "homoclinic", "value": value, min: low, max: high}),
     }
 }
 
 /// Every point of every branch, as JSON and as a table.
 fn branches(diagram: &Diagram) -> Report {
     let model = &diagram.sweep.model;
-    let name = model.name(diagram.sweep.key);
-    let mut table = CsvTable::new([name.as_str(), "branch", "kind", "v", "w", "v_min", "v_max", "period", "rate"]);
-    let mut row = |value: f64, branch: usize, kind: String, numbers: [Option<f64>; 6]| {
-        table.push([value.into(), branch.into(), kind.into()].into_iter().chain(numbers.map(CsvCell::from)));
+    let (name, [min, max]) = (model.name(diagram.sweep.key), extreme_names(model));
+    let header = [&name, "branch", "kind"].into_iter().chain(model.description.state_names());
+    let mut table = CsvTable::new(header.chain([&min, &max, "period", "rate"]));
+    let mut row = |value: f64, branch: usize, kind: String, state: &[f64], cycle: [Option<f64>; 4]| {
+        let state = (0..model.description.dimension()).map(|index| state.get(index).copied());
+        table.push([value.into(), branch.into(), kind.into()].into_iter().chain(state.chain(cycle).map(CsvCell::from)));
     };
     let (mut equilibria, mut cycles) = (Vec::new(), Vec::new());
     for (index, branch) in diagram.equilibria.iter().enumerate() {
-        for &(value, state) in &branch.points {
-            let State { v, w } = model.recorded(state);
-            row(value, index, json_name(branch.kind), [Some(v), Some(w), None, None, None, None]);
-            equilibria.push(json!({"branch": index, "value": value, "v": v, "w": w, "kind": branch.kind}));
+        for (value, state) in &branch.points {
+            let state = model.recorded_state(state);
+            row(*value, index, json_name(branch.kind), &state, [None; 4]);
+            let mut fields = Map::from_iter([("branch".into(), json!(index)), ("value".into(), json!(value))]);
+            fields.extend(by_state(&model.description, &state));
+            fields.insert("kind".into(), json!(branch.kind));
+            equilibria.push(fields);
         }
     }
     for (index, branch) in (diagram.equilibria.len()..).zip(&diagram.cycles) {
@@ -231,10 +239,10 @@ fn branches(diagram: &Diagram) -> Report {
             let (&CyclePoint { value, period, .. }, [low, high]) = (point, recorded_extremes(model, point.v));
             let rate = if fires(&diagram.sweep, point) { period.recip() } else { 0.0 };
             let kind = format!("{}_cycle", stability_word(branch.is_stable));
-            row(value, index, kind, [None, None, Some(low), Some(high), Some(period), Some(rate)]);
+            row(value, index, kind, &[], [low, high, period, rate].map(Some));
             cycles.push(json!({
                 "branch": index, "value": value, "stable": branch.is_stable,
-                "v_min": low, "v_max": high, "period": period, "rate": rate,
+                &min: low, &max: high, "period": period, "rate": rate,
             }));
         }
     }
@@ -247,9 +255,11 @@ fn branches(diagram: &Diagram) -> Report {
 pub(crate) fn add_samples(report: &mut Report, sweep: &Sweep, count: u32, cancel: &Cancel) {
     let values: Vec<f64> = sweep.grid(count.max(2) - 1).collect();
     let analyse = |&value: &f64| {
-        let system = sweep.system(value);
-        let Stability { regime, cycle, .. } = Stability::of(&system);
-        let spiking = cycle.as_ref().filter(|cycle| Levels::of(&system).are_within([cycle.v_min, cycle.v_max]));
+        let model = sweep.model_at(value);
+        let (regime, cycle) =
+            Stability::of(&model, sweep.time).map_or((Regime::Unknown, None), |found| (found.regime, found.cycle));
+        let levels = SpikeLevels::of(&model, sweep.time);
+        let spiking = cycle.as_ref().filter(|cycle| levels.are_within([cycle.v_min, cycle.v_max]));
         (value, regime, cycle.as_ref().map(|cycle| cycle.period), spiking.map_or(0.0, |cycle| cycle.period.recip()))
     };
     let header = [sweep.model.name(sweep.key), "regime".into(), "period".into(), "rate".into()];

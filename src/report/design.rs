@@ -7,7 +7,7 @@ use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number}
 use super::{Report, TextBlock, TextTable};
 use crate::assess::design::{Assumption, Criterion, Curves, Planner, Precision, Proposal};
 use crate::assess::summary::listed;
-use crate::estimate::Variable;
+use crate::model::Observable;
 use crate::numeric::extent;
 
 /// More observations than this are too dense to mark.
@@ -50,13 +50,11 @@ pub(crate) fn figures(planner: &Planner, curves: &Curves, proposed: &[f64]) -> V
             .with_all(marks(&observed, LayerRole::Data, Marker::Dot, "observed"))
             .with_all(marks(proposed, LayerRole::Accent, Marker::Diamond, "proposed"))
     };
+    let description = &planner.dataset().model().description;
     let diagonal = names.iter().enumerate().map(|(free, &name)| (name.into(), curves.gramian(free)));
-    let squares = names.iter().zip(&curves.slopes).map(|(name, sensitivities)| {
-        let square = |&(variable, _): &(Variable, _)| {
-            (
-                variable.name().into(),
-                sensitivities.iter().map(|&sensitivity| variable.of(sensitivity).powi(2)).collect(),
-            )
+    let squares = names.iter().zip(&curves.sensitivities).map(|(name, sensitivities)| {
+        let square = |&(observable, _): &(Observable, _)| {
+            (description.name_of(observable).into(), sensitivities.of(observable).map(|value| value.powi(2)).collect())
         };
         figure(format!("(∂/∂{name})²"), planner.sensors.iter().map(square).collect())
     });
@@ -85,9 +83,12 @@ pub(crate) fn precision_table(planner: &Planner, now: Option<&Precision>, propos
 
 /// What the preset left open, and what was assumed in its place.
 pub(crate) fn assumptions(planner: &Planner) -> Vec<String> {
+    let states: Vec<&str> = planner.dataset().model().description.state_names().collect();
     let words = |assumption: &Assumption| match *assumption {
         Assumption::Free => format!("Nothing is free, so this is a design for {}.", listed(&planner.names())),
-        Assumption::Observed(sigma) => format!("There are no observations: v and w are assumed, with sigma {sigma}."),
+        Assumption::Observed(sigma) => {
+            format!("There are no observations: {} are assumed, with sigma {sigma}.", listed(&states))
+        }
         Assumption::Sigma(sigma) => format!("The observations state no noise: sigma {sigma} is assumed."),
         Assumption::Residuals(sigma) => {
             format!("The noise is unknown: sigma {} is assumed, from the residuals at these values.", number(sigma, 3))
@@ -109,15 +110,17 @@ fn flags(planner: &Planner, proposal: &Proposal) -> String {
     times.sort_by(f64::total_cmp);
     let (table, simulation) = (&planner.table, &planner.dataset().simulation);
     let mut flags = format!("--set '{table}.times=[{}]'", times_text(&times));
-    if let [(only, _)] = planner.sensors[..] {
-        flags += &format!(" --set '{table}.states=[\"{}\"]'", only.name());
+    let description = &simulation.model.description;
+    if planner.sensors.len() < description.dimension() {
+        let states: Vec<&str> = planner.sensors.iter().map(|&(state, _)| description.name_of(state)).collect();
+        flags += &format!(" --set '{table}.states={states:?}'");
     }
     if planner.assumptions.iter().any(|assumed| !matches!(assumed, Assumption::Free | Assumption::Observed(_))) {
         flags += &format!(" --set {table}.sigma={}", number(planner.sensors[0].1.sigma, 3));
     }
     // Where the end follows the last observation, so would the end of a ramp.
-    if !simulation.model.is_autonomous() && times.last() != Some(&simulation.clock.end) {
-        flags += &format!(" --set time.end={}", simulation.clock.end);
+    if !simulation.model.is_autonomous() && times.last() != Some(&simulation.options.end) {
+        flags += &format!(" --set time.end={}", simulation.options.end);
     }
     flags
 }

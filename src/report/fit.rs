@@ -5,50 +5,15 @@ use serde_json::{Map, Value, json};
 use super::export::{CsvCell, CsvTable};
 use super::figure::{Figure, number};
 use super::formatting::{chi2_text, rounded_chi2};
-use super::serialise::by_parameter;
+use super::serialise::{by_parameter, equilibrium_json};
 use super::traces::PlotData;
-use super::{IterateContext, Report, TextBlock, TextTable, Tone, methods};
-use crate::assess::diagnosis::{Diagnosis, late_system};
+use super::{IterateContext, PENDING, Report, StabilityClass, TextBlock, TextTable, Tone, methods};
+use crate::assess::diagnosis::Diagnosis;
 use crate::assess::goodness::SpikeMatch;
 use crate::assess::summary::{Estimate, Summary};
-use crate::dynamics::{Equilibrium, Regime, Stability, equilibria};
-use crate::estimate::{Iterate, Problem, Record, Status, Variable};
+use crate::dynamics::Stability;
+use crate::estimate::{Iterate, Record, Status};
 use crate::experiment::Experiment;
-
-/// The stability class of an iterate, at the time of the last observation.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct StabilityClass {
-    pub(crate) equilibria: Vec<Equilibrium>,
-    pub(crate) regime: Regime,
-    /// Whether all orbits are ultimately bounded. Where that changes, equilibria arrive from infinity without any fold.
-    is_dissipative: bool,
-}
-
-impl StabilityClass {
-    pub(crate) fn of(problem: &Problem, iterate: &Iterate) -> Self {
-        let system = late_system(&problem.datasets[0], &iterate.values);
-        Self { equilibria: equilibria(&system), regime: Regime::of(&system), is_dissipative: system.is_dissipative() }
-    }
-
-    /// The kind of the equilibrium, or how many there are.
-    pub(crate) fn kinds(&self) -> String {
-        match self.equilibria[..] {
-            [only] => only.kind.to_string(),
-            _ => format!("{} equilibria", self.equilibria.len()),
-        }
-    }
-
-    /// The bifurcation that lies between an earlier class and this one, if any.
-    pub(crate) fn crossing(&self, earlier: &Self) -> Option<&'static str> {
-        let stable = |class: &Self| class.equilibria.iter().filter(|point| point.kind.is_stable()).count();
-        match self.equilibria.len().abs_diff(earlier.equilibria.len()) {
-            _ if self.is_dissipative != earlier.is_dissipative => Some("at infinity"),
-            1.. => Some("fold"),
-            0 if stable(self) != stable(earlier) => Some("Hopf"),
-            0 => (self.regime != earlier.regime).then_some("cycle fold"),
-        }
-    }
-}
 
 /// The log of a fit: a row for the guess and for each iterate. `classes` may lag behind the history.
 pub(crate) fn log(
@@ -73,7 +38,7 @@ pub(crate) fn log(
         text_table.push([index.to_string()].into_iter().chain(values).chain([
             rounded_chi2(iterate.chi2, digits),
             iterate.step.map(|step| number(step, digits - 3)).unwrap_or_default(),
-            class.map(|class| class.regime.to_string()).unwrap_or_default(),
+            class.map_or(PENDING.into(), |class| class.regime.to_string()),
             crossing.map(|crossing| format!("! {crossing}")).unwrap_or_default(),
             iterate.stage.clone().unwrap_or_default(),
             class.map(StabilityClass::kinds).unwrap_or_default(),
@@ -188,14 +153,15 @@ pub(crate) fn figures(context: IterateContext) -> Vec<Figure> {
     for (index, trial) in experiment.trials.iter().chain(&experiment.validation).enumerate() {
         let plot_data = PlotData::whole(experiment, Some(trial), Some(&iterate.values));
         if index == 0 {
-            let overlays = Variable::BOTH.into_iter().zip(methods::report(context).overlays);
-            figures.extend(overlays.map(|(variable, layers)| plot_data.trace(variable).with_all(layers)));
+            let method = methods::report_without_regimes(context);
+            let states = experiment.description().observables();
+            figures.extend(states.map(|state| plot_data.trace(state).with_all(method.overlay(state))));
             let end = plot_data.span[1];
-            figures.push(plot_data.phase_plane(end, &Stability::of(&plot_data.simulation.model.system(end))));
+            figures.push(plot_data.phase_plane(end, Stability::of(&plot_data.simulation.model, end).as_ref()));
             continue;
         }
-        let observed = Variable::BOTH.into_iter().filter(|&variable| trial.observations.covers(variable));
-        figures.extend(observed.map(|variable| Figure { title: trial.name.clone(), ..plot_data.trace(variable) }));
+        let observed = trial.observations.covered().into_iter();
+        figures.extend(observed.map(|observable| Figure { title: trial.name.clone(), ..plot_data.trace(observable) }));
     }
     figures
 }
@@ -214,10 +180,11 @@ fn fields(record: &Record, summary: &Summary, classes: &[StabilityClass]) -> Val
         (name.clone(), json!({"estimate": value, "std_error": std_error, "interval": interval, "at_bound": at_bound}))
     };
     let row = |(index, (iterate, class)): (usize, (&Iterate, &StabilityClass))| {
-        let equilibrium = |point: &Equilibrium| {
-            let state = record.problem.datasets[0].at(&iterate.values).model.recorded(point.state);
-            json!({"v": state.v, "w": state.w, "kind": point.kind, "eigenvalues": point.eigenvalues})
-        };
+        let model = record.problem.datasets[0].at(&iterate.values).model;
+        let equilibria = class
+            .equilibria
+            .as_ref()
+            .map(|all| all.iter().map(|point| equilibrium_json(&model, point)).collect::<Value>());
         json!({
             "iteration": index,
             "parameters": by_parameter(&record.problem, &iterate.values),
@@ -225,7 +192,7 @@ fn fields(record: &Record, summary: &Summary, classes: &[StabilityClass]) -> Val
             "step": iterate.step,
             "stage": iterate.stage,
             "regime": class.regime,
-            "equilibria": class.equilibria.iter().map(equilibrium).collect::<Vec<_>>(),
+            "equilibria": equilibria,
         })
     };
     let validation = summary.validation.as_ref().map(|validation| {

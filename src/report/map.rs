@@ -10,7 +10,7 @@ use super::{Report, TextBlock, TextTable, WantedOutputs};
 use crate::assess::diagnosis::REGIMES;
 use crate::assess::map::{Basin, Cell, Fate, Landscape, Map, Overlay};
 use crate::assess::summary::is_poor_fit;
-use crate::dynamics::Boundaries;
+use crate::dynamics::{Boundaries, Regime};
 
 /// Each with its name for scripts and for people.
 const FIT_OUTCOMES: [(Fate, &str, &str); 3] = [
@@ -33,6 +33,10 @@ impl MapQuantity {
         let all = [(Self::Basin, landscape.basin.is_some()), (Self::Cost, landscape.has_cost()), (Self::Regime, true)];
         all.into_iter().filter_map(|(quantity, is_there)| is_there.then_some(quantity)).collect()
     }
+}
+
+fn are_regimes_known(map: &Map) -> bool {
+    map.cells.iter().flatten().all(|cell| cell.regime != Some(Regime::Unknown))
 }
 
 /// The cells so far, with coarse ones in place of those not yet computed, and the Hopf and fold curves.
@@ -67,7 +71,7 @@ pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, 
     Figure::new(title, x, y)
         .with(Layer::heat(heat))
         .with_all(curves(&boundaries.hopf, LayerRole::Warning, "Hopf"))
-        .with_all(curves(&boundaries.fold, LayerRole::NullclineV, "fold"))
+        .with_all(curves(&boundaries.fold, LayerRole::FirstNullcline, "fold"))
 }
 
 /// A map's figure with a fit's path and confidence ellipse, and the truth.
@@ -89,7 +93,11 @@ pub(crate) fn cell_text(landscape: &Landscape, map: &Map, index: usize) -> Strin
     if let Some(cell) = map.cells[index] {
         let cost = cell.chi2.map_or("cannot be solved".into(), |chi2| format!("chi² {}", number(chi2, 5)));
         parts.extend(landscape.has_cost().then_some(cost));
-        parts.push(cell.regime.map_or("outside the model's domain".into(), |regime| regime.to_string()));
+        parts.extend(match cell.regime {
+            None => Some("outside the model's domain".into()),
+            Some(Regime::Unknown) => None,
+            Some(regime) => Some(regime.to_string()),
+        });
         parts.extend(fit_outcome_names(landscape, map, cell).map(|(_, words)| words.into()));
     }
     parts.join(", ")
@@ -131,17 +139,7 @@ pub(crate) fn text(landscape: &Landscape, map: &Map) -> Vec<TextBlock> {
     text.extend(
         map.lowest().map(|(index, _)| TextBlock::plain(format!("Lowest cell: {}", cell_text(landscape, map, index)))),
     );
-    let mut text_table = TextTable::new(["regime", "cells"]);
-    for regime in REGIMES.map(Some).into_iter().chain([None]) {
-        if let share = share_of(map, |cell| cell.regime == regime)
-            && share > 0.0
-        {
-            text_table.push([regime.map_or("outside the domain".into(), |regime| regime.to_string()), percent(share)]);
-        }
-    }
-    text.push(text_table.into());
-    let when = landscape.moment.map(|time| format!(" at t = {}", number(time, 5))).unwrap_or_default();
-    text.push(TextBlock::note(format!("A cell's regime comes from its equilibria{when}.")));
+    text.extend(regime_shares(landscape, map));
     if !landscape.has_cost() {
         text.push(TextBlock::note("There are no observations, so there is no cost."));
     } else if let unsolved = share_of(map, |cell| cell.chi2.is_none())
@@ -155,6 +153,22 @@ pub(crate) fn text(landscape: &Landscape, map: &Map) -> Vec<TextBlock> {
         text.push(TextBlock::note(format!("The other free parameters stay at {held}.{fits}")));
     }
     text
+}
+
+fn regime_shares(landscape: &Landscape, map: &Map) -> Vec<TextBlock> {
+    if !are_regimes_known(map) {
+        return vec![TextBlock::note("The regime is not known for this model.")];
+    }
+    let mut text_table = TextTable::new(["regime", "cells"]);
+    for regime in REGIMES.map(Some).into_iter().chain([None]) {
+        if let share = share_of(map, |cell| cell.regime == regime)
+            && share > 0.0
+        {
+            text_table.push([regime.map_or("outside the domain".into(), |regime| regime.to_string()), percent(share)]);
+        }
+    }
+    let when = landscape.moment.map(|time| format!(" at t = {}", number(time, 5))).unwrap_or_default();
+    vec![text_table.into(), TextBlock::note(format!("A cell's regime comes from its equilibria{when}."))]
 }
 
 fn table(landscape: &Landscape, map: &Map) -> CsvTable {
@@ -205,7 +219,8 @@ pub(crate) fn report(landscape: &Landscape, map: &Map, overlay: &Overlay, wants:
     if wants.json {
         add_json(&mut report, landscape, map, &boundaries);
     }
-    let drawn = MapQuantity::of(landscape).into_iter().filter(|_| wants.figures);
+    let is_drawn = |&quantity: &_| wants.figures && (quantity != MapQuantity::Regime || are_regimes_known(map));
+    let drawn = MapQuantity::of(landscape).into_iter().filter(is_drawn);
     report.figures = drawn.map(|quantity| overlaid(figure(landscape, map, &boundaries, quantity), overlay)).collect();
     match (&landscape.basin, &map.best) {
         _ if map.done == 0 => {}

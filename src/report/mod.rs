@@ -17,7 +17,10 @@ mod serialise;
 pub(crate) mod simulate;
 pub(crate) mod spikes;
 pub(crate) mod stability;
+mod stability_class;
 pub(crate) mod study;
+#[cfg(test)]
+pub(crate) mod tests;
 mod text;
 pub(crate) mod traces;
 pub(crate) mod uncertainty;
@@ -26,7 +29,8 @@ pub(crate) use context::IterateContext;
 use export::CsvTable;
 use figure::Figure;
 use serde_json::{Map, Value};
-pub(crate) use text::{TextBlock, TextTable, Tone};
+pub(crate) use stability_class::StabilityClass;
+pub(crate) use text::{PENDING, TextBlock, TextTable, Tone};
 
 /// The outcome of a command or a view, in every output format.
 #[derive(Clone, Debug, Default)]

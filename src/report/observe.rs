@@ -4,26 +4,34 @@ use super::figure::Figure;
 use super::serialise::NamedColumns;
 use super::traces::PlotData;
 use super::{Report, WantedOutputs};
-use crate::estimate::{Observation, Variable};
+use crate::estimate::Observation;
 use crate::experiment::{Experiment, Trial};
+use crate::model::{Observable, StateSeries};
+use crate::solve::Trajectory;
 
-/// The table `t,v[,w]`. It has sds if the data brought their own, and a trial's number if there are several.
+/// A table of the times and each observed state. It has sds if the data brought their own, and a trial's number if there are several.
 pub(crate) fn report(experiment: &Experiment, wants: WantedOutputs) -> Report {
-    let trials = &experiment.trials;
-    let is_covered = |&variable: &Variable| trials.iter().any(|trial| trial.observations.covers(variable));
-    let variables: Vec<Variable> = Variable::BOTH.into_iter().filter(is_covered).collect();
+    let (trials, description) = (&experiment.trials, experiment.description());
+    let is_covered = |&observable: &Observable| trials.iter().any(|trial| trial.observations.covers(observable));
+    let observables: Vec<Observable> = description.observables().filter(is_covered).collect();
     let rows =
         || trials.iter().enumerate().flat_map(|(index, trial)| trial.observations.rows().map(move |row| (index, row)));
-    let column = |variable: Variable, pick: fn(Observation) -> Option<f64>| -> Vec<f64> {
-        rows().map(|(_, (_, cells))| cells[variable as usize].and_then(pick).unwrap_or(f64::NAN)).collect()
+    let column = |observable: Observable, pick: fn(Observation) -> Option<f64>| -> Vec<f64> {
+        let cells = rows().map(|(index, row)| trials[index].observations.in_row(&row, observable));
+        cells.map(|cell| cell.and_then(pick).unwrap_or(f64::NAN)).collect()
     };
-    let mut columns: NamedColumns = vec![("t".into(), rows().map(|(_, (time, _))| time).collect())];
-    columns
-        .extend(variables.iter().map(|&variable| (variable.name().into(), column(variable, |cell| Some(cell.value)))));
+    let times = rows().map(|(index, row)| trials[index].observations.times[row.start]);
+    let mut columns: NamedColumns = vec![("t".into(), times.collect())];
+    columns.extend(
+        observables
+            .iter()
+            .map(|&observable| (description.name_of(observable).into(), column(observable, |cell| Some(cell.value)))),
+    );
     if trials.iter().any(|trial| trial.sensor.is_none() && trial.observations.is_noise_known()) {
-        let name =
-            |variable: Variable| if variables.len() == 1 { "sd".into() } else { format!("sd_{}", variable.name()) };
-        columns.extend(variables.iter().map(|&variable| (name(variable), column(variable, |cell| cell.sd))));
+        let name = |observable: Observable| {
+            if observables.len() == 1 { "sd".into() } else { format!("sd_{}", description.name_of(observable)) }
+        };
+        columns.extend(observables.iter().map(|&observable| (name(observable), column(observable, |cell| cell.sd))));
     }
     if trials.len() > 1 {
         columns.push(("experiment".into(), rows().map(|(index, _)| index as f64).collect()));
@@ -36,8 +44,8 @@ pub(crate) fn report(experiment: &Experiment, wants: WantedOutputs) -> Report {
 fn figures(experiment: &Experiment, trial: &Trial) -> Vec<Figure> {
     let mut plot_data = PlotData::whole(experiment, Some(trial), None);
     if !trial.is_from_model() {
-        plot_data.path = Default::default();
+        let states = StateSeries::zeros(experiment.description().dimension(), 0);
+        plot_data.path = Trajectory { times: Vec::new(), states, failure: None };
     }
-    let covered = Variable::BOTH.into_iter().filter(|&variable| trial.observations.covers(variable));
-    covered.map(|variable| plot_data.trace(variable)).collect()
+    trial.observations.covered().into_iter().map(|observable| plot_data.trace(observable)).collect()
 }

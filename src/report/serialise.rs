@@ -1,11 +1,14 @@
 //! Pieces of JSON and CSV that several reports share.
 
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::export::CsvTable;
 use super::{Report, WantedOutputs};
+use crate::dynamics::Equilibrium;
 use crate::estimate::Problem;
+use crate::model::{Description, Model};
+use crate::solve::Trajectory;
 
 /// Named columns of equal length.
 pub(super) type NamedColumns = Vec<(String, Vec<f64>)>;
@@ -28,4 +31,24 @@ pub(super) fn json_name(variant: impl Serialize) -> String {
 /// A JSON object with a value for each free parameter.
 pub(super) fn by_parameter(problem: &Problem, values: impl IntoIterator<Item = impl Serialize>) -> Value {
     problem.names().into_iter().zip(values).map(|(name, value)| (name, json!(value))).collect()
+}
+
+/// A column for each state of a path.
+pub(super) fn state_columns(description: &Description, path: &Trajectory) -> NamedColumns {
+    description
+        .observables()
+        .map(|state| (description.name_of(state).into(), path.states.of(state).collect()))
+        .collect()
+}
+
+/// A JSON field for each state.
+pub(super) fn by_state(description: &Description, values: &[f64]) -> Map<String, Value> {
+    description.state_names().zip(values).map(|(name, value)| (name.into(), json!(value))).collect()
+}
+
+/// An equilibrium in the recording's units.
+pub(super) fn equilibrium_json(model: &Model, point: &Equilibrium) -> Value {
+    let mut fields = by_state(&model.description, &model.recorded_state(&point.state));
+    fields.extend([("kind".into(), json!(point.kind)), ("eigenvalues".into(), json!(point.eigenvalues))]);
+    fields.into()
 }

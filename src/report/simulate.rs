@@ -1,49 +1,57 @@
 //! A simulation as a table, with its sensitivities if they are asked for.
 
+use std::ops::Range;
+
 use super::figure::{Figure, Layer, LayerRole, PointSeries};
-use super::serialise::NamedColumns;
+use super::serialise::{NamedColumns, state_columns};
 use super::traces::PlotData;
 use super::{Report, WantedOutputs};
 use crate::dynamics::Stability;
-use crate::estimate::Variable;
 use crate::experiment::Experiment;
-use crate::model::{Key, State};
-use crate::solve::Trajectory;
+use crate::model::{Dual, ParameterKey};
+use crate::solve::{SensitivitySink, Trajectory};
 
-/// The parameters that sensitivities refer to: the free ones, or a and b if none is free.
-pub(crate) fn sensitivity_keys(experiment: &Experiment) -> Vec<Key> {
+/// The parameters that sensitivities refer to: the free ones, or the model's usual ones if none is free.
+pub(crate) fn sensitivity_keys(experiment: &Experiment) -> Vec<ParameterKey> {
     let model = &experiment.simulation.model;
-    let free: Vec<Key> = experiment.free.iter().filter_map(|free| model.key(&free.name)).collect();
+    let free: Vec<ParameterKey> = experiment.free.iter().filter_map(|free| model.key(&free.name)).collect();
     if free.is_empty() { experiment.usual_keys().collect() } else { free }
 }
 
+/// For each key and each state, the sensitivities so far. Unlike a whole solution, they outlast a failure.
+struct SensitivityColumns(Vec<Vec<Vec<f64>>>);
+
+impl SensitivitySink for SensitivityColumns {
+    fn receive<const N: usize>(&mut self, _: usize, keys: Range<usize>, state: &[Dual<N>]) {
+        for (slot, columns) in self.0[keys].iter_mut().enumerate() {
+            columns.iter_mut().zip(state).for_each(|(column, entry)| column.push(entry.derivatives[slot]));
+        }
+    }
+}
+
 /// The solution on the output grid, as far as it gets. With `keys`, it has no process noise.
-pub(crate) fn report(experiment: &Experiment, keys: &[Key], wants: WantedOutputs) -> Report {
+pub(crate) fn report(experiment: &Experiment, keys: &[ParameterKey], wants: WantedOutputs) -> Report {
     let simulation = &experiment.simulation;
-    let times = simulation.clock.grid();
-    let mut sensitivities = vec![Vec::new(); keys.len()];
+    let times = simulation.options.grid();
+    let description = experiment.description();
+    let mut sensitivities = SensitivityColumns(vec![vec![Vec::new(); description.dimension()]; keys.len()]);
     let path = if keys.is_empty() {
         experiment.path(times)
     } else {
         let path = simulation.trajectory(times);
-        let found = simulation.differentiate(keys, &path.times, &mut |_, _| {}, &mut |_, key, sensitivity| {
-            sensitivities[key].push(sensitivity)
-        });
+        let found = simulation.differentiate(keys, &path.times, &mut sensitivities);
         Trajectory { failure: path.failure.clone().or(found.err()), ..path }
     };
-    let column = |states: &[State], variable: Variable| states.iter().map(|&state| variable.of(state)).collect();
     let mut columns: NamedColumns = vec![("t".into(), path.times.clone())];
-    columns.extend(Variable::BOTH.map(|variable| (variable.name().into(), column(&path.states, variable))));
-    for (&key, sensitivities) in keys.iter().zip(&sensitivities) {
+    columns.extend(state_columns(description, &path));
+    for (&key, by_state) in keys.iter().zip(sensitivities.0) {
         let name = simulation.model.name(key);
-        columns.extend(
-            Variable::BOTH.map(|variable| (format!("d{}_d{name}", variable.name()), column(sensitivities, variable))),
-        );
+        columns.extend(description.state_names().map(|state| format!("d{state}_d{name}")).zip(by_state));
     }
     let mut report = Report { has_failed: path.failure.is_some(), ..Report::default() };
     report.warnings.extend(path.failure.as_ref().map(ToString::to_string));
     report.warnings.extend(simulation.step_warning());
-    if !keys.is_empty() && !experiment.noise.is_silent() {
+    if !keys.is_empty() && !experiment.noise.is_zero() {
         report
             .warnings
             .push("sensitivities are those of the path without process noise, which is the one given".into());
@@ -56,12 +64,13 @@ pub(crate) fn report(experiment: &Experiment, keys: &[Key], wants: WantedOutputs
 
 fn figures(experiment: &Experiment, columns: &NamedColumns) -> Vec<Figure> {
     let plot_data = PlotData::whole(experiment, None, None);
-    let start = plot_data.simulation.clock.start;
-    let phase = plot_data.phase_plane(start, &Stability::of(&plot_data.simulation.model.system(start)));
-    let sensitivities = columns.iter().skip(3).enumerate().map(|(index, (name, values))| {
-        Layer::line(LayerRole::Indexed(index), PointSeries::zip(&columns[0].1, values)).label(name)
-    });
+    let start = plot_data.simulation.options.start;
+    let phase = plot_data.phase_plane(start, Stability::of(&plot_data.simulation.model, start).as_ref());
+    let sensitivities =
+        columns.iter().skip(1 + experiment.description().dimension()).enumerate().map(|(index, (name, values))| {
+            Layer::line(LayerRole::Indexed(index), PointSeries::zip(&columns[0].1, values)).label(name)
+        });
     let sensitivities = Some(Figure::new("Sensitivities", "t", "derivative").with_all(sensitivities));
-    let traces = Variable::BOTH.map(|variable| plot_data.trace(variable));
-    traces.into_iter().chain([phase]).chain(sensitivities.filter(|figure| !figure.layers.is_empty())).collect()
+    let traces = experiment.description().observables().map(|observable| plot_data.trace(observable));
+    traces.chain([phase]).chain(sensitivities.filter(|figure| !figure.layers.is_empty())).collect()
 }

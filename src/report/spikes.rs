@@ -12,10 +12,8 @@ use super::stability::DIGITS;
 use super::traces::{PlotData, with_unit};
 use super::{Report, TextBlock, TextTable};
 use crate::dynamics::detect::detect_spikes;
-use crate::dynamics::{Intervals, Levels, Mode, Runs, Train};
-use crate::estimate::Variable;
+use crate::dynamics::{Intervals, Mode, Runs, SpikeLevels, Train};
 use crate::experiment::{Experiment, Trial};
-use crate::model::State;
 use crate::numeric::extent;
 
 /// Of spike times, and of bursts.
@@ -26,41 +24,44 @@ const THRESHOLD_PROBES: usize = 17;
 
 /// The report on runs of the experiment's model. The times, the bursts and the trace are those of the first run.
 pub(crate) fn simulated(experiment: &Experiment, runs: &Runs, with_figures: bool) -> Report {
-    let (model, clock) = (&experiment.simulation.model, &experiment.simulation.clock);
+    let (model, options) = (&experiment.simulation.model, &experiment.simulation.options);
     let mut report = statistics(runs, None);
     let levels = |time| {
-        let Levels { fire, rearm } = Levels::of(&model.system(time));
-        [fire, rearm].map(|v| model.recorded(State { v, w: 0.0 }).v)
+        let SpikeLevels { fire, rearm } = SpikeLevels::of(model, time);
+        [fire, rearm].map(|level| model.recorded(model.voltage(), level))
     };
-    let [fire, rearm] = levels(clock.start).map(|level| number(level, 4));
-    let is_moving = clock.spread(THRESHOLD_PROBES).into_iter().any(|time| number(levels(time)[0], 4) != fire);
+    let [fire, rearm] = levels(options.start).map(|level| number(level, 4));
+    let name = model.description.voltage_name();
+    let is_moving = options.evenly_spaced(THRESHOLD_PROBES).into_iter().any(|time| number(levels(time)[0], 4) != fire);
     report.text.push(TextBlock::note(match is_moving {
-        true => {
-            "A spike is counted when v passes the far knee of the cubic, and the next once v is back past the near one."
-                .into()
-        }
-        false => format!("A spike is counted when v passes {fire}, and the next once v is back past {rearm}."),
+        true => format!(
+            "A spike is counted when {name} passes the far knee of the cubic, and the next once {name} is back past the \
+             near one."
+        ),
+        false => format!("A spike is counted when {name} passes {fire}, and the next once {name} is back past {rearm}."),
     }));
     report.add_json(json!({"source": "simulation"}));
     if let Some(first) = runs.trains.first().filter(|_| with_figures) {
         let marks: PointSeries = first.times.iter().map(|&time| [time, levels(time)[0]]).collect();
-        report.figures = figures(PlotData::whole(experiment, None, None).trace(Variable::V), marks, runs, None);
+        report.figures = figures(PlotData::whole(experiment, None, None).voltage_trace(), marks, runs, None);
     }
     report
 }
 
-/// The report on a trial's observations of v, within its window.
+/// The report on a trial's observations of the voltage, within its window.
 pub(crate) fn recorded(trial: &Trial) -> Report {
-    let (times, v) = trial.observations.series(Variable::V);
-    let spikes = detect_spikes(&times, &v);
+    let description = &trial.simulation.model.description;
+    let (name, (times, voltages)) = (description.voltage_name(), trial.observations.series(description.voltage));
+    let spikes = detect_spikes(&times, &voltages);
     let train = Train { times: spikes.iter().map(|spike| spike.time).collect(), span: extent(times.iter().copied()) };
     let (runs, units) = (Runs { trains: vec![train] }, trial.units());
     let mut report = statistics(&runs, units.time.as_deref());
     report.text.push(TextBlock::note("Spikes are told from noise and drift by their shape, and timed at their peaks."));
     let peaks: Vec<f64> = spikes.iter().map(|spike| spike.peak).collect();
     report.add_json(json!({"source": "data", "peaks": peaks, "time_unit": units.time}));
-    let trace = Figure::new("v(t)", with_unit("t", units.time.as_deref()), with_unit("v", units.v.as_deref()))
-        .with(Layer::line(LayerRole::Fit, PointSeries::zip(&times, &v)).label("data"));
+    let trace =
+        Figure::new(format!("{name}(t)"), with_unit("t", units.time.as_deref()), with_unit(name, units.v.as_deref()))
+            .with(Layer::line(LayerRole::Fit, PointSeries::zip(&times, &voltages)).label("data"));
     let marks = spikes.iter().map(|spike| [spike.time, spike.peak]).collect();
     Report { figures: figures(trace, marks, &runs, units.time.as_deref()), ..report }
 }

@@ -4,37 +4,37 @@ use serde_json::{Value, json};
 
 use super::export::{CsvCell, CsvTable};
 use super::figure::number;
-use super::serialise::json_name;
+use super::serialise::{equilibrium_json, json_name};
 use super::{Report, TextBlock, TextTable};
-use crate::dynamics::{Cycle, Equilibrium, Levels, Regime, Stability};
-use crate::model::{Model, State};
+use crate::dynamics::{Cycle, Equilibrium, Regime, SpikeLevels, Stability};
+use crate::model::Model;
 use crate::numeric::extent;
 
 /// The digits of numbers that are solved for, not estimated.
 pub(super) const DIGITS: usize = 7;
 
+/// Why there is no stability analysis.
+pub(crate) const UNKNOWN: &str = "the equilibria and cycles of this model are not known";
+
 /// The report on a model with its schedules frozen at `time`, in the recording's units.
 pub(crate) fn report(model: &Model, time: f64, stability: &Stability) -> Report {
-    let mut text_table = TextTable::new(["equilibrium", "v", "w", "eigenvalues"]);
-    let mut table = CsvTable::new(["v", "w", "kind", "re_1", "im_1", "re_2", "im_2"]);
+    let description = &model.description;
+    let mut text_table =
+        TextTable::new(["equilibrium"].into_iter().chain(description.state_names()).chain(["eigenvalues"]));
+    let parts = (1..=description.dimension()).flat_map(|rank| [format!("re_{rank}"), format!("im_{rank}")]);
+    let mut table = CsvTable::new(description.state_names().chain(["kind"]).map(String::from).chain(parts));
     let mut equilibria = Vec::new();
     for point in &stability.equilibria {
-        let (State { v, w }, [[re_1, im_1], [re_2, im_2]]) = (model.recorded(point.state), point.eigenvalues);
-        text_table.push([point.kind.to_string(), number(v, DIGITS), number(w, DIGITS), eigenvalues(point, 5)]);
-        table.push([
-            CsvCell::from(v),
-            w.into(),
-            json_name(point.kind).into(),
-            re_1.into(),
-            im_1.into(),
-            re_2.into(),
-            im_2.into(),
-        ]);
-        equilibria.push(json!({"v": v, "w": w, "kind": point.kind, "eigenvalues": point.eigenvalues}));
+        let state = model.recorded_state(&point.state);
+        let shown = state.iter().map(|&value| number(value, DIGITS));
+        text_table.push([point.kind.to_string()].into_iter().chain(shown).chain([eigenvalues(point, 5)]));
+        let parts = point.eigenvalues.iter().flatten().map(|&part| CsvCell::from(part));
+        table.push(state.into_iter().map(CsvCell::from).chain([json_name(point.kind).into()]).chain(parts));
+        equilibria.push(equilibrium_json(model, point));
     }
     let mut report = Report { table: Some(table), ..Report::default() };
     report.text.push(TextBlock::heading(format!("Regime: {}", stability.regime)));
-    report.text.push(TextBlock::plain(long_run_behaviour(model, time, stability)));
+    report.text.push(TextBlock::plain(long_run_behaviour(model, time, Some(stability))));
     report.text.push(if equilibria.is_empty() {
         TextBlock::plain("There is no equilibrium.")
     } else {
@@ -42,7 +42,8 @@ pub(crate) fn report(model: &Model, time: f64, stability: &Stability) -> Report 
     });
 
     let cycles = || stability.cycle.iter().chain(&stability.unstable_cycles);
-    let mut text_table = TextTable::new(["cycle", "period", "lowest v", "highest v", "amplitude"]);
+    let [lowest, highest] = ["lowest", "highest"].map(|end| format!("{end} {}", description.voltage_name()));
+    let mut text_table = TextTable::new(["cycle", "period", &lowest, &highest, "amplitude"]);
     for cycle in cycles() {
         let [low, high] = recorded_extremes(model, [cycle.v_min, cycle.v_max]);
         let numbers = [cycle.period, low, high, high - low].map(|value| number(value, DIGITS));
@@ -67,13 +68,16 @@ pub(crate) fn report(model: &Model, time: f64, stability: &Stability) -> Report 
 }
 
 /// What the model does in the long run, in a sentence or two.
-pub(crate) fn long_run_behaviour(model: &Model, time: f64, stability: &Stability) -> String {
+pub(crate) fn long_run_behaviour(model: &Model, time: f64, stability: Option<&Stability>) -> String {
+    let unknown = || "What this model does in the long run is not known.".into();
+    let Some(stability) = stability else { return unknown() };
     let cycle = stability.cycle.as_ref().map(|cycle| {
-        let fires = Levels::of(&model.system(time)).are_within([cycle.v_min, cycle.v_max]);
+        let fires = SpikeLevels::of(model, time).are_within([cycle.v_min, cycle.v_max]);
         let manner = if fires { "fires" } else { "oscillates short of a full spike" };
         format!("{manner} with period {}", number(cycle.period, DIGITS))
     });
     let behaviour = match (stability.regime, cycle) {
+        (Regime::Unknown, _) => return unknown(),
         (Regime::Unbounded, _) => return "Nothing attracts: orbits escape to infinity.".into(),
         (Regime::Resting, _) => "comes to rest".into(),
         (Regime::Oscillating, cycle) => cycle.unwrap_or_else(|| "cannot rest, and oscillates".into()),
@@ -88,35 +92,50 @@ pub(crate) fn long_run_behaviour(model: &Model, time: f64, stability: &Stability
 pub(super) fn frozen_schedules_note(model: &Model, time: f64) -> Option<TextBlock> {
     let scheduled = model.schedules().filter(|(_, schedule)| schedule.name(0).is_some());
     let values: Vec<String> = scheduled
-        .map(|(parameter, schedule)| format!("{parameter} = {}", number(schedule.at(time, time), 5)))
+        .map(|(parameter, schedule)| {
+            format!("{} = {}", model.parameter_name(parameter), number(schedule.at(time, time), 5))
+        })
         .collect();
     let text = format!("Schedules are held at t = {}, where {}.", number(time, DIGITS), values.join(" and "));
     (!values.is_empty()).then(|| TextBlock::note(text))
 }
 
-/// The lowest and the highest of two values of v, in the recording's units.
+/// The lowest and the highest of two voltages, in the recording's units.
 pub(super) fn recorded_extremes(model: &Model, extremes: [f64; 2]) -> [f64; 2] {
-    extent(extremes.map(|v| model.recorded(State { v, w: 0.0 }).v))
+    extent(extremes.map(|voltage| model.recorded(model.voltage(), voltage)))
 }
 
 pub(super) fn stability_word(is_stable: bool) -> &'static str {
     if is_stable { "stable" } else { "unstable" }
 }
 
+/// The eigenvalues with commas, and each conjugate pair as one.
 pub(crate) fn eigenvalues(point: &Equilibrium, digits: usize) -> String {
-    match point.eigenvalues {
-        [[first, 0.0], [second, _]] => format!("{}, {}", number(first, digits), number(second, digits)),
-        [[re, im], _] => format!("{} ± {}i", number(re, digits), number(im, digits)),
+    let (mut rest, mut parts) = (point.eigenvalues.iter(), Vec::new());
+    while let Some(&[re, im]) = rest.next() {
+        if im == 0.0 {
+            parts.push(number(re, digits));
+        } else {
+            parts.push(format!("{} ± {}i", number(re, digits), number(im, digits)));
+            rest.next();
+        }
     }
+    parts.join(", ")
+}
+
+/// What the lowest and the highest voltage are called in JSON and CSV.
+pub(super) fn extreme_names(model: &Model) -> [String; 2] {
+    ["min", "max"].map(|end| format!("{}_{end}", model.description.voltage_name()))
 }
 
 fn cycle_json(model: &Model, cycle: &Cycle) -> Value {
     let [low, high] = recorded_extremes(model, [cycle.v_min, cycle.v_max]);
+    let [min, max] = extreme_names(model);
     json!({
         "stable": cycle.is_stable(),
         "period": cycle.period,
-        "v_min": low,
-        "v_max": high,
+        min: low,
+        max: high,
         "amplitude": high - low,
         "log_multiplier": cycle.exponent,
     })

@@ -81,7 +81,7 @@ fn warnings(study: &Study, statistics: &Tally) -> Vec<String> {
     }
 
     if f64::from(statistics.poor_fits) > TOLERATED_POOR_FITS + TOLERATED_POOR_SHARE * converged {
-        let cause = match study.experiment.noise.is_silent() {
+        let cause = match study.experiment.noise.is_zero() {
             true => "most likely in another minimum",
             false => "as the fit does not model the process noise",
         };
@@ -123,7 +123,7 @@ pub(crate) fn report(study: &Study, statistics: &Tally) -> Report {
             "Coverage is that of the {kind} 95% intervals; chance moves it by ±{margin}."
         )));
     }
-    let ignored = if study.experiment.noise.is_silent() { "" } else { " It ignores the process noise." };
+    let ignored = if study.experiment.noise.is_zero() { "" } else { " It ignores the process noise." };
     text.push(TextBlock::note(format!(
         "The bound is Cramér and Rao's: the least RMSE of an unbiased estimate.{ignored}"
     )));

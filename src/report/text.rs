@@ -36,6 +36,9 @@ impl TextBlock {
     }
 }
 
+/// Stands in for a result that is still being computed.
+pub(crate) const PENDING: &str = "…";
+
 /// A table for reading: a header and rows of text.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct TextTable {

@@ -1,12 +1,12 @@
-//! v(t) and w(t): the truth, the fit and the observations of one trial.
+//! Each state against time: the truth, the fit and the observations of one trial.
 
 use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries};
 use crate::data::Units;
-use crate::estimate::Variable;
-use crate::experiment::{Experiment, Trial};
+use crate::experiment::{Experiment, Trial, column_of};
+use crate::model::{Description, Observable};
 use crate::numeric::extent;
 use crate::random::{Purpose, generator};
-use crate::solve::{Clock, Simulation, Trajectory};
+use crate::solve::{Simulation, SolverOptions, Trajectory};
 
 /// The limits on the number of points of a drawn solution.
 const MIN_SAMPLES: f64 = 1500.0;
@@ -15,27 +15,29 @@ const MAX_SAMPLES: f64 = 20_000.0;
 /// A trial's data, ready to draw. Making this reads every sample and cloning it is free.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ObservedSeries {
-    /// v and w against time. For a file this is the whole sweep, also outside the window.
-    pub(crate) series: [PointSeries; 2],
-    /// [v, w] wherever both were observed.
+    /// Each state against time. For a file this is the whole sweep, also outside the window.
+    pub(crate) series: Vec<PointSeries>,
+    /// The points of the phase plane, wherever both of its states were observed.
     pub(crate) pairs: PointSeries,
-    /// The lowest and highest observed v and w.
-    pub(crate) extents: [[f64; 2]; 2],
+    /// The lowest and highest observed value of each state.
+    pub(crate) extents: Vec<[f64; 2]>,
 }
 
 impl ObservedSeries {
     pub(crate) fn of(trial: &Trial) -> Self {
         let observed = &trial.observations;
-        let series = Variable::BOTH.map(|variable| {
-            let whole = trial.source().filter(|_| observed.covers(variable)).and_then(|source| {
-                let values = if variable == Variable::V { &source.trace.v } else { &source.trace.w };
-                Some(PointSeries::zip(&source.trace.times, values.as_ref()?))
+        let description = &trial.simulation.model.description;
+        let series = description.observables().map(|observable| {
+            let whole = trial.file().filter(|_| observed.covers(observable)).and_then(|file| {
+                Some(PointSeries::zip(&file.trace.times, column_of(&file.trace, description, observable).0?))
             });
-            whole.unwrap_or_else(|| observed.of(variable).map(|found| [found.time, found.value]).collect())
+            whole.unwrap_or_else(|| observed.of(observable).map(|found| [found.time, found.value]).collect())
         });
-        let pairs = observed.rows().filter_map(|(_, [v, w])| Some([v?.value, w?.value])).collect();
-        let extents = Variable::BOTH.map(|variable| extent(observed.of(variable).map(|found| found.value)));
-        Self { series, pairs, extents }
+        let [x, y] = description.plane();
+        let pair = |row| Some([observed.in_row(&row, x)?.value, observed.in_row(&row, y)?.value]);
+        let extents = description.observables().map(|state| extent(observed.of(state).map(|found| found.value)));
+        let pairs = observed.rows().filter_map(pair).collect();
+        Self { series: series.collect(), pairs, extents: extents.collect() }
     }
 }
 
@@ -72,12 +74,12 @@ impl PlotData {
         let (trial, measured) = trial.unzip();
         let own = trial.map_or(&experiment.simulation, |trial| &trial.simulation);
         let window = trial.and_then(|trial| trial.window);
-        let span = span.unwrap_or_else(|| Self::default_span(&own.clock, window));
-        let times = sample_times(&own.clock, span);
+        let span = span.unwrap_or_else(|| Self::default_span(&own.options, window));
+        let times = sample_times(&own.options, span);
         let own_path = || {
             let mut generator =
                 generator(experiment.seed, Purpose::ProcessNoise, trial.map_or(0, |trial| trial.stream));
-            own.noisy_trajectory(experiment.noise, &mut generator, times.clone())
+            own.noisy_trajectory(&experiment.noise, &mut generator, times.clone())
         };
         let (simulation, path, label, truth) = match trial.zip(values) {
             Some((trial, values)) => {
@@ -101,21 +103,35 @@ impl PlotData {
     }
 
     /// The part of the simulated span that lies in the window.
-    pub(crate) fn default_span(clock: &Clock, window: Option<[f64; 2]>) -> [f64; 2] {
-        let [from, to] = window.unwrap_or([clock.start, clock.end]);
-        [from.max(clock.start), to.min(clock.end)]
+    pub(crate) fn default_span(options: &SolverOptions, window: Option<[f64; 2]>) -> [f64; 2] {
+        let [from, to] = window.unwrap_or([options.start, options.end]);
+        [from.max(options.start), to.min(options.end)]
+    }
+
+    pub(crate) fn description(&self) -> &Description {
+        &self.simulation.model.description
+    }
+
+    pub(crate) fn name_of(&self, observable: Observable) -> &str {
+        self.description().name_of(observable)
+    }
+
+    /// The unit of a state, if the data state it.
+    pub(crate) fn unit_of(&self, observable: Observable) -> Option<&str> {
+        self.units.v.as_deref().filter(|_| observable == self.description().voltage)
     }
 
     /// The name of a state with its unit.
-    pub(crate) fn label_of(&self, variable: Variable) -> String {
-        with_unit(variable.name(), self.units.v.as_deref().filter(|_| variable == Variable::V))
+    pub(crate) fn label_of(&self, observable: Observable) -> String {
+        with_unit(self.name_of(observable), self.unit_of(observable))
     }
 
     /// The range of a state that keeps truth and data readable: the solution may widen it, but only so far.
-    pub(crate) fn range_of(&self, variable: Variable) -> [f64; 2] {
-        let of = |path: &Trajectory| extent(path.states.iter().map(|&state| variable.of(state)));
+    pub(crate) fn range_of(&self, observable: Observable) -> [f64; 2] {
+        let of = |path: &Trajectory| extent(path.states.of(observable));
         let known = self.truth.iter().map(|(_, path)| of(path));
-        let known = known.chain(self.measured.iter().map(|measured| measured.extents[variable as usize]));
+        let known =
+            known.chain(self.measured.iter().filter_map(|measured| measured.extents.get(observable.index()).copied()));
         let [low, high] = extent(known.flatten().filter(|end| end.is_finite()));
         let [path_low, path_high] = of(&self.path);
         if low > high {
@@ -125,21 +141,25 @@ impl PlotData {
         [path_low.max(low - max_overshoot).min(low), path_high.min(high + max_overshoot).max(high)]
     }
 
+    pub(crate) fn voltage_trace(&self) -> Figure {
+        self.trace(self.description().voltage)
+    }
+
     /// The figure of one state against time.
-    pub(crate) fn trace(&self, variable: Variable) -> Figure {
+    pub(crate) fn trace(&self, observable: Observable) -> Figure {
         let [from, to] = self.span;
         let time = Axis::new(with_unit("t", self.units.time.as_deref())).range(from, to);
-        let mut figure = Figure::new(format!("{}(t)", variable.name()), time, self.label_of(variable));
+        let mut figure = Figure::new(format!("{}(t)", self.name_of(observable)), time, self.label_of(observable));
         if let Some([start, end]) = self.window.filter(|&[start, end]| start > from || end < to) {
             figure = figure.with(Layer::span(LayerRole::Muted, start, end).label("window").without_autoscale());
         }
-        let [low, high] = self.range_of(variable);
-        let fit = series(&self.path, variable);
+        let [low, high] = self.range_of(observable);
+        let fit = series(&self.path, observable);
         let is_within_range = fit.iter().all(|[_, value]| (low..=high).contains(value));
         let fit = Layer::line(LayerRole::Fit, fit).label(self.label);
         let truth =
-            self.truth.iter().map(|(_, path)| Layer::line(LayerRole::Truth, series(path, variable)).label("truth"));
-        let data = self.measured.iter().map(|measured| measured.series[variable as usize].clone());
+            self.truth.iter().map(|(_, path)| Layer::line(LayerRole::Truth, series(path, observable)).label("truth"));
+        let data = self.measured.iter().filter_map(|measured| measured.series.get(observable.index()).cloned());
         let data = data.filter(|series| !series.is_empty());
         if !is_within_range {
             figure.y = figure.y.range(low - 0.05 * (high - low), high + 0.05 * (high - low));
@@ -152,8 +172,8 @@ impl PlotData {
 }
 
 /// One state of a trajectory against time.
-pub(crate) fn series(path: &Trajectory, variable: Variable) -> PointSeries {
-    path.times.iter().zip(&path.states).map(|(&time, &state)| [time, variable.of(state)]).collect()
+pub(crate) fn series(path: &Trajectory, observable: Observable) -> PointSeries {
+    path.times.iter().zip(path.states.of(observable)).map(|(&time, value)| [time, value]).collect()
 }
 
 /// "t (ms)", or the name alone.
@@ -162,13 +182,13 @@ pub(crate) fn with_unit(name: &str, unit: Option<&str>) -> String {
 }
 
 /// Enough times for a smooth curve over the part of a time range that is simulated.
-fn sample_times(clock: &Clock, [from, to]: [f64; 2]) -> Vec<f64> {
-    let shown = Clock { start: from.max(clock.start), end: to.min(clock.end), ..*clock };
+fn sample_times(options: &SolverOptions, [from, to]: [f64; 2]) -> Vec<f64> {
+    let shown = SolverOptions { start: from.max(options.start), end: to.min(options.end), ..*options };
     if shown.span() <= 0.0 {
         return Vec::new();
     }
-    let steps = (shown.span() / clock.step).round().max(1.0);
+    let steps = (shown.span() / options.step).round().max(1.0);
     // A whole number of points to a step keeps a fixed solver's nodes among them.
     let count = (steps * (MIN_SAMPLES / steps).ceil()).min(MAX_SAMPLES);
-    shown.spread(count as usize + 1)
+    shown.evenly_spaced(count as usize + 1)
 }

@@ -10,7 +10,7 @@ use super::traces::with_unit;
 use super::{IterateContext, Report, TextBlock, TextTable, Tone, methods};
 use crate::assess::intervals::{Determined, End, Evidence, Ground, Point, Profile, THRESHOLD, Uncertainty};
 use crate::assess::summary::listed;
-use crate::estimate::{Problem, Status, Variable};
+use crate::estimate::{Problem, Status};
 use crate::numeric::root_mean_square;
 
 /// A correlation above this is mentioned with the verdict.
@@ -97,8 +97,8 @@ fn reason(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> String 
         Ground::Width { half, size } => format!("±{} on a scale of {}", number(*half, 2), number(*size, 2)),
         Ground::OneSided(side) => format!("the data limit it from {} only", ["below", "above"][*side]),
         Ground::Unlimited => "it fits about as well anywhere in its range".into(),
-        Ground::Tangled(others) if others.is_empty() => "the data do not depend on it".into(),
-        Ground::Tangled(others) => format!("the data cannot separate it from {}", those(others)),
+        Ground::Confounded(others) if others.is_empty() => "the data do not depend on it".into(),
+        Ground::Confounded(others) => format!("the data cannot separate it from {}", those(others)),
         Ground::Unknown => "there is no interval at these values".into(),
     }];
     if let Evidence::Profile(profiles) = &uncertainty.evidence {
@@ -115,7 +115,7 @@ fn reason(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> String 
     };
     let correlated: Vec<usize> = (0..names.len()).filter(is_correlated).collect();
     match ground.verdict() {
-        _ if correlated.is_empty() || matches!(ground, Ground::Tangled(_)) => {}
+        _ if correlated.is_empty() || matches!(ground, Ground::Confounded(_)) => {}
         Determined::Well => parts.push(format!("its error goes with that of {}", those(&correlated))),
         _ => parts.push(format!("the data hardly separate it from {}", those(&correlated))),
     }
@@ -146,7 +146,8 @@ fn residual_line(problem: &Problem, Uncertainty { residuals, .. }: &Uncertainty)
     let timed = problem.datasets.iter().zip(residuals).flat_map(|(set, found)| set.observations.iter().zip(found));
     let (at, largest) = timed.max_by(|left, right| left.1.abs().total_cmp(&right.1.abs()))?;
     let rms = root_mean_square(residuals.iter().flatten().copied());
-    let (unit, name) = (if problem.is_noise_known() { " sd" } else { "" }, at.variable.name());
+    let (unit, name) =
+        (if problem.is_noise_known() { " sd" } else { "" }, problem.description().name_of(at.observable));
     let [rms, largest, time] = [(rms, 3), (*largest, 3), (at.time, 5)].map(|(value, digits)| number(value, digits));
     Some(TextBlock::plain(format!("Residuals: RMS {rms}{unit}, largest {largest}{unit} in {name} at t = {time}.")))
 }
@@ -177,12 +178,12 @@ fn residual_figure(IterateContext { experiment, problem, .. }: IterateContext, u
     let unit = if problem.is_noise_known() { Some("sd") } else { units.v.as_deref() };
     let mut figure = Figure::new("Residuals", with_unit("t", units.time.as_deref()), with_unit("data - fit", unit));
     for ((dataset, residuals), trial) in problem.datasets.iter().zip(&uncertainty.residuals).zip(&experiment.trials) {
-        for variable in Variable::BOTH.into_iter().filter(|&variable| dataset.observations.covers(variable)) {
-            let own = dataset.observations.iter().zip(residuals).filter(|(found, _)| found.variable == variable);
+        for observable in dataset.observations.covered() {
+            let own = dataset.observations.iter().zip(residuals).filter(|(found, _)| found.observable == observable);
             let points: PointSeries = own.map(|(found, &residual)| [found.time, residual]).collect();
-            let name = variable.name();
+            let name = problem.description().name_of(observable);
             let label = if problem.datasets.len() > 1 { format!("{name}, {}", trial.name) } else { name.into() };
-            let marker = if variable == Variable::V { Marker::Dot } else { Marker::Ring };
+            let marker = if observable == problem.description().voltage { Marker::Dot } else { Marker::Ring };
             figure.layers.push(Layer::points(LayerRole::Indexed(figure.layers.len()), marker, points).label(label));
         }
     }
@@ -208,7 +209,8 @@ fn fields(problem: &Problem, uncertainty: &Uncertainty) -> Value {
     let lower = profiles.and_then(|profiles| profiles.lower.as_ref());
     let residuals = problem.datasets.iter().zip(&uncertainty.residuals).map(|(dataset, residuals)| {
         let observed = dataset.observations.iter().take(residuals.len());
-        let (times, states): (Vec<f64>, Vec<&str>) = observed.map(|found| (found.time, found.variable.name())).unzip();
+        let (times, states): (Vec<f64>, Vec<&str>) =
+            observed.map(|found| (found.time, problem.description().name_of(found.observable))).unzip();
         json!({"t": times, "state": states, "weighted": residuals})
     });
     json!({

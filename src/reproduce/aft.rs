@@ -6,13 +6,12 @@ use super::Publication;
 use super::reproduction::{Reproduction, build, equilibrium};
 use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, is_within, list};
 use crate::dynamics::{Diagram, Kind, Protocol, Runs, Stability, Sweep, Varied, equilibria};
-use crate::estimate::Variable;
 use crate::experiment::Experiment;
-use crate::model::Parameter;
+use crate::model::cubic::Form;
 use crate::numeric::extent;
-use crate::report::bifurcation;
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
 use crate::report::traces::series;
+use crate::report::{bifurcation, stability};
 use crate::solve::Noise;
 
 pub(super) const PUBLICATION: Publication = Publication { name: "aft", title: "Aft: stability and noise", recompute };
@@ -40,17 +39,17 @@ fn signs(reproduction: &mut Reproduction) -> Result<()> {
     for (name, experiment, published) in [("original", &original, "1.20"), ("modified", &modified, "-1.20")] {
         let rest = equilibrium(experiment)?.state;
         reproduction.rows.extend([
-            CheckRow::digits(format!("{name}: resting v"), published, &[rest.v]),
-            CheckRow::within(format!("{name}: resting w"), -0.625, rest.w, 0.005 / 0.8)
+            CheckRow::digits(format!("{name}: resting v"), published, &[rest[0]]),
+            CheckRow::within(format!("{name}: resting w"), -0.625, rest[1], 0.005 / 0.8)
                 .because(Agreement::Agrees, rounded),
         ]);
     }
-    let clock = original.simulation.clock;
-    let times = clock.grid();
+    let options = original.simulation.options;
+    let (times, v) = (options.grid(), original.description().voltage);
     let [down, up] = [&original, &modified].map(|experiment| experiment.path(times.clone()));
-    let [_, gap] = extent(down.states.iter().zip(&up.states).map(|(down, up)| (down.v + up.v).abs()));
+    let [_, gap] = extent(down.states.of(v).zip(up.states.of(v)).map(|(down, up)| (down + up).abs()));
     let is_solved = down.failure.is_none() && up.failure.is_none();
-    let holds = is_solved && is_within(gap, clock.tolerance * times.len() as f64);
+    let holds = is_solved && is_within(gap, options.tolerance * times.len() as f64);
     let sign = "The largest sum of v in the two forms over a spike. The mirror image follows from the paper's \
                 equations 26 and 27; its equation 22 has the sign of the cubic wrong.";
     reproduction
@@ -58,8 +57,8 @@ fn signs(reproduction: &mut Reproduction) -> Result<()> {
         .push(CheckRow::new("modified v + original v", 0, number(gap, 2), holds).because(Agreement::Agrees, sign));
     reproduction.figures.push(
         Figure::new("Aft: the two forms", "t", "v")
-            .with(Layer::line(LayerRole::Indexed(0), series(&up, Variable::V)).label("modified"))
-            .with(Layer::line(LayerRole::Indexed(1), series(&down, Variable::V)).label("original")),
+            .with(Layer::line(LayerRole::Indexed(0), series(&up, v)).label("modified"))
+            .with(Layer::line(LayerRole::Indexed(1), series(&down, v)).label("original")),
     );
     Ok(())
 }
@@ -72,12 +71,12 @@ fn kinds(reproduction: &mut Reproduction) -> Result<()> {
     {
         rows.push(CheckRow::words(format!("I = {input}: equilibrium"), kind, equilibrium(&cell(input)?)?.kind));
     }
-    let sweep = Sweep::new(&cell(0.5)?.simulation.model, Parameter::I.into(), 0.0, [0.0, 2.0])?;
-    let points = sweep.grid(2000).flat_map(|input| equilibria(&sweep.system(input)));
+    let sweep = Sweep::new(&cell(0.5)?.simulation.model, Form::Standard.input().into(), 0.0, [0.0, 2.0])?;
+    let points = sweep.grid(2000).flat_map(|input| equilibria(&sweep.model_at(input), sweep.time)).flatten();
     let mut sequence: Vec<&str> = points.map(|point| letter(point.kind)).collect();
     sequence.dedup();
     let period = |input| {
-        let cycle = Stability::of(&cell(input)?.simulation.model.system(0.0)).cycle;
+        let cycle = Stability::of(&cell(input)?.simulation.model, 0.0).and_then(|found| found.cycle);
         cycle.map(|cycle| cycle.period).context("the cell should fire")
     };
     let gain = period(0.5)? / period(0.75)?;
@@ -86,7 +85,7 @@ fn kinds(reproduction: &mut Reproduction) -> Result<()> {
     let note = "The paper never states tau. With its c = 3 we chose tau = 5, because that gives these kinds. In the \
                 sequence n is a node and f a focus, and capitals are unstable.";
     reproduction.rows.extend(rows.into_iter().map(|row| row.because(Agreement::Assumed, note)));
-    let diagram = Diagram::of(sweep, reproduction.cancel);
+    let diagram = Diagram::of(sweep, reproduction.cancel).context(stability::UNKNOWN)?;
     reproduction.check_cancelled()?;
     reproduction.figures.push(Figure { title: "Aft: bifurcations".into(), ..bifurcation::figure(&diagram) });
     Ok(())
@@ -105,7 +104,7 @@ fn letter(kind: Kind) -> &'static str {
 /// Figure 7: spikes in 100 time units, from rest, against the intensity k of the noise.
 fn misfires(reproduction: &mut Reproduction) -> Result<()> {
     let Experiment { simulation, noise, seed, .. } = build("misfire", &[])?;
-    let varied = Varied::Noise { unit: Noise { v: 1.0, w: 1.0 }, fixed: Noise::default() };
+    let varied = Varied::Noise { unit: Noise(vec![1.0, 1.0]), fixed: Noise::zero(2) };
     let protocol = Protocol { simulation, noise, varied, values: INTENSITIES.into(), runs: RUNS, seed };
     let mut curve = Vec::new();
     for response in protocol.run(reproduction.cancel.into()) {
@@ -113,7 +112,7 @@ fn misfires(reproduction: &mut Reproduction) -> Result<()> {
         curve.push([response.value, 100.0 * runs.rate(), 100.0 * runs.std_error().unwrap_or(0.0)]);
     }
     let driven = build("misfire", &["model.I=0.5", "time.end=100"])?;
-    let driven = Runs::of(&driven.simulation, Noise::default(), seed, 1, reproduction.cancel.into())?;
+    let driven = Runs::of(&driven.simulation, &Noise::zero(2), seed, 1, reproduction.cancel.into())?;
     reproduction.check_cancelled()?;
 
     let &[strongest, rate, error] = curve.last().context("there is no curve")?;

@@ -6,9 +6,9 @@ use super::Publication;
 use super::reproduction::{Reproduction, build, equilibrium, status, trace};
 use super::verdict::{Agreement, CheckRow, list};
 use crate::dynamics::Regime;
-use crate::estimate::{Method, Variable};
+use crate::estimate::Method;
+use crate::report::StabilityClass;
 use crate::report::figure::{Figure, Layer, LayerRole, Marker, PointSeries};
-use crate::report::fit::StabilityClass;
 use crate::report::simulate::sensitivity_keys;
 
 pub(super) const PUBLICATION: Publication =
@@ -30,7 +30,7 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
         let record = reproduction.fit(&experiment, Method::Fsm)?;
         let row = CheckRow::digits(format!("{case}: a, b"), published, &record.last().values);
         reproduction.rows.push(CheckRow { holds: row.holds && record.has_converged(), ..row });
-        reproduction.figures.push(trace(&format!("Ahmed: {case}"), &experiment, Some(&record), Variable::V));
+        reproduction.figures.push(trace(&format!("Ahmed: {case}"), &experiment, Some(&record)));
     }
     failure(reproduction)?;
     placement(reproduction)
@@ -39,10 +39,11 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
 /// Section 3.1.
 fn stability(reproduction: &mut Reproduction) -> Result<()> {
     let [firing, resting] = [equilibrium(&build("limit-cycle", &[])?)?, equilibrium(&build("steady", &[])?)?];
+    let real_parts: Vec<f64> = firing.eigenvalues.iter().map(|&[real, _]| real).collect();
     reproduction.rows.extend([
-        CheckRow::digits("I = 0: equilibrium", "-0.229, -0.225", &[firing.state.v, firing.state.w]),
-        CheckRow::digits("I = 0: eigenvalues", "0.832, 0.080", &firing.eigenvalues.map(|[real, _]| real)),
-        CheckRow::digits("I = 5: equilibrium", "1.652, 5.149", &[resting.state.v, resting.state.w]),
+        CheckRow::digits("I = 0: equilibrium", "-0.229, -0.225", &firing.state),
+        CheckRow::digits("I = 0: eigenvalues", "0.832, 0.080", &real_parts),
+        CheckRow::digits("I = 5: equilibrium", "1.652, 5.149", &resting.state),
     ]);
     let regimes: [(_, &[&str], _); 4] = [
         ("I = 0: the truth", &["model.I=0"], "oscillating"),
@@ -51,7 +52,7 @@ fn stability(reproduction: &mut Reproduction) -> Result<()> {
         ("I = 5: guess 0.5, 0.5", &["model.a=0.5", "model.b=0.5"], "resting"),
     ];
     for (quantity, changes, published) in regimes {
-        let regime = Regime::of(&build("steady", changes)?.simulation.model.system(0.0));
+        let regime = Regime::of(&build("steady", changes)?.simulation.model, 0.0);
         reproduction.rows.push(CheckRow::words(quantity, published, regime));
     }
     Ok(())
@@ -76,7 +77,7 @@ fn failure(reproduction: &mut Reproduction) -> Result<()> {
         ),
     ];
     reproduction.rows.extend(rows.map(|row| row.because(Agreement::Agrees, &note)));
-    reproduction.figures.push(trace("Ahmed: I = 5, bad guess", &experiment, Some(&record), Variable::V));
+    reproduction.figures.push(trace("Ahmed: I = 5, bad guess", &experiment, Some(&record)));
     Ok(())
 }
 
@@ -111,20 +112,18 @@ fn error_ratio(preset: &str) -> Result<f64> {
 fn sensitivities(reproduction: &mut Reproduction, preset: &str, case: &str) -> Result<f64> {
     let experiment = build(preset, &[])?;
     let (simulation, keys) = (&experiment.simulation, sensitivity_keys(&experiment));
-    let times = simulation.clock.grid();
+    let times = simulation.options.grid();
     let mut curves: Vec<(String, PointSeries)> = Vec::new();
-    for (&key, path_sensitivities) in keys.iter().zip(simulation.sensitivities(&keys, &times)?.slopes) {
-        curves.extend(Variable::BOTH.map(|variable| {
-            let squares = times
-                .iter()
-                .zip(&path_sensitivities)
-                .map(|(&time, &sensitivity)| [time, variable.of(sensitivity).powi(2)]);
-            (format!("d{}/d{}", variable.name(), simulation.model.name(key)), squares.collect())
+    let description = experiment.description();
+    for (&key, by_state) in keys.iter().zip(simulation.sensitivities(&keys, &times)?.by_key) {
+        curves.extend(description.observables().map(|state| {
+            let squares = times.iter().zip(by_state.of(state)).map(|(&time, sensitivity)| [time, sensitivity.powi(2)]);
+            (format!("d{}/d{}", description.name_of(state), simulation.model.name(key)), squares.collect())
         }));
     }
     let (_, first) = curves.first().context("nothing is free")?;
     let peak = PointSeries::extremes(first).map_or(f64::NAN, |[_, highest]| first[highest][0]);
-    let observed = experiment.trials.iter().flat_map(|trial| trial.observations.of(Variable::V));
+    let observed = experiment.trials.iter().flat_map(|trial| trial.observations.of(description.voltage));
     let placed: PointSeries = observed.map(|observation| [observation.time, 0.0]).collect();
     let lines = curves
         .into_iter()

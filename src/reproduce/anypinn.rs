@@ -3,10 +3,10 @@
 use anyhow::{Result, bail};
 
 use super::Publication;
-use super::reproduction::{Reproduction, build, estimate, trace};
+use super::reproduction::{Reproduction, build, estimate, state_trace};
 use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, list};
 use crate::assess::summary::is_poor_fit;
-use crate::estimate::{Method, Variable, Working};
+use crate::estimate::{Diagnostics, Method};
 use crate::report::{IterateContext, methods};
 
 pub(super) const PUBLICATION: Publication =
@@ -19,7 +19,7 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
     let experiment = build("voltage-only", &[&format!("observations.sigma={NOISE_SD}")])?;
     let record = reproduction.fit(&experiment, Method::Pinn)?;
     let (problem, iterate) = (&record.problem, record.last());
-    let Some(Working::Pinn(network)) = iterate.working.as_deref() else { bail!("the network was not trained") };
+    let Some(Diagnostics::Pinn(network)) = iterate.diagnostics.as_deref() else { bail!("the network was not trained") };
 
     let note = format!(
         "The template gives the values to recover, and no estimates. Its data are not shipped with fhn, so ours are \
@@ -32,9 +32,9 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
             .rows
             .push(CheckRow::within(name, published, value, MAX_STD_ERRORS * error).because(Agreement::Recipe, &note));
     }
-    let times: Vec<f64> = network.path.iter().map(|&(time, _)| time).collect();
-    let truth = experiment.simulation.states(&times)?;
-    let squares = network.path.iter().zip(truth).map(|((_, learnt), truth)| (learnt.w - truth.w).powi(2));
+    let (times, [v, w]) = (&network.path.times, experiment.description().plane());
+    let truth = experiment.simulation.states(times)?;
+    let squares = network.path.states.of(w).zip(truth.of(w)).map(|(learnt, truth)| (learnt - truth).powi(2));
     let hidden = (squares.sum::<f64>() / times.len() as f64).sqrt();
     let fits = iterate.chi2.is_finite() && !is_poor_fit(problem, iterate.chi2);
     let rows = [
@@ -47,10 +47,11 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
     );
     reproduction.rows.extend(rows.map(|row| row.because(Agreement::Recipe, &note)));
 
-    let overlays = methods::report(IterateContext { experiment: &experiment, problem, iterate }).overlays;
-    let titles = ["anypinn: observed v", "anypinn: hidden w"];
-    for ((variable, title), layers) in Variable::BOTH.into_iter().zip(titles).zip(overlays) {
-        reproduction.figures.push(trace(title, &experiment, Some(&record), variable).with_all(layers));
+    let method = methods::report(IterateContext { experiment: &experiment, problem, iterate });
+    for (state, title) in [(v, "anypinn: observed v"), (w, "anypinn: hidden w")] {
+        reproduction
+            .figures
+            .push(state_trace(title, &experiment, Some(&record), state).with_all(method.overlay(state)));
     }
     Ok(())
 }

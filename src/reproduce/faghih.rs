@@ -7,7 +7,7 @@ use super::Publication;
 use super::reproduction::{Reproduction, build, estimate, status, trace};
 use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, is_within, list};
 use crate::dynamics::{Mode, Runs};
-use crate::estimate::{Method, Variable};
+use crate::estimate::Method;
 use crate::experiment::Experiment;
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, number};
 
@@ -91,7 +91,7 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
 /// Section II, and the end of tonic firing in section III-A.
 fn modes(reproduction: &mut Reproduction) -> Result<()> {
     let mode = |reproduction: &Reproduction, Experiment { simulation, noise, seed, .. }: &Experiment| -> Result<Mode> {
-        let runs = Runs::of(simulation, *noise, *seed, 1, reproduction.cancel.into())?;
+        let runs = Runs::of(simulation, noise, *seed, 1, reproduction.cancel.into())?;
         reproduction.check_cancelled()?;
         Ok(runs.mode())
     };
@@ -102,9 +102,9 @@ fn modes(reproduction: &mut Reproduction) -> Result<()> {
         CheckRow::words("two-harmonic b", "varying frequency", mode(reproduction, &varying)?)
             .because(Agreement::Assumed, own),
     );
-    reproduction.figures.push(trace("Faghih: tonic firing", &build("tonic", &["time.end=3"])?, None, Variable::V));
-    reproduction.figures.push(trace("Faghih: bursting", &bursting, None, Variable::V));
-    reproduction.figures.push(trace("Faghih: varying frequency", &varying, None, Variable::V));
+    reproduction.figures.push(trace("Faghih: tonic firing", &build("tonic", &["time.end=3"])?, None));
+    reproduction.figures.push(trace("Faghih: bursting", &bursting, None));
+    reproduction.figures.push(trace("Faghih: varying frequency", &varying, None));
     let mut end = f64::NAN;
     for b in thresholds(20) {
         if mode(reproduction, &build("tonic", &[&format!("model.b={b}")])?)? != Mode::Tonic {

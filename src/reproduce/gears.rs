@@ -8,7 +8,7 @@ use super::Publication;
 use super::reproduction::{Reproduction, build};
 use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, list};
 use crate::assess::summary::{Estimate, Summary};
-use crate::estimate::{Method, Variable, Working};
+use crate::estimate::{Diagnostics, Method};
 use crate::experiment::{Experiment, Trial};
 use crate::numeric::extent;
 use crate::report::figure::{Figure, Layer, LayerRole, number};
@@ -38,7 +38,9 @@ impl Replicate {
     fn new(reproduction: &Reproduction, experiment: Experiment) -> Result<Self> {
         let record = reproduction.fit(&experiment, Method::Gears)?;
         let last = record.last();
-        let Some(Working::Gears(diagnostics)) = last.working.as_deref() else { bail!("the search found no minimum") };
+        let Some(Diagnostics::Gears(diagnostics)) = last.diagnostics.as_deref() else {
+            bail!("the search found no minimum")
+        };
         let values = [last.values.clone(), diagnostics.unregularised.values.clone()];
         let errors = [&experiment.trials, &experiment.validation]
             .map(|trials| values.each_ref().map(|values| weighted_nrmse(&experiment, trials, values)));
@@ -103,10 +105,10 @@ fn figures(reproduction: &mut Reproduction, Replicate { experiment, values, .. }
         let [regularised, plain] =
             values.each_ref().map(|values| PlotData::whole(experiment, Some(trial), Some(values)));
         let title = format!("GEARS: {}", if index == 0 { "fit" } else { &trial.name });
-        let figure = Figure { title, ..PlotData { label: "regularised", ..regularised }.trace(Variable::V) };
-        reproduction
-            .figures
-            .push(figure.with(Layer::line(LayerRole::Accent, series(&plain.path, Variable::V)).label("plain")));
+        let figure = Figure { title, ..PlotData { label: "regularised", ..regularised }.voltage_trace() };
+        reproduction.figures.push(figure.with(
+            Layer::line(LayerRole::Accent, series(&plain.path, experiment.description().voltage)).label("plain"),
+        ));
     }
 }
 

@@ -6,8 +6,9 @@ use super::verdict::CheckRow;
 use crate::assess::summary::Summary;
 use crate::cancel::Cancel;
 use crate::dynamics::{Equilibrium, equilibria};
-use crate::estimate::{Fit, Method, Record, Status, Variable};
+use crate::estimate::{Fit, Method, Record, Status};
 use crate::experiment::Experiment;
+use crate::model::Observable;
 use crate::preset::Preset;
 use crate::report::figure::Figure;
 use crate::report::traces::PlotData;
@@ -46,8 +47,8 @@ pub(super) fn build(name: &str, changes: &[&str]) -> Result<Experiment> {
 
 /// The only equilibrium of the experiment's model.
 pub(super) fn equilibrium(experiment: &Experiment) -> Result<Equilibrium> {
-    let found = equilibria(&experiment.simulation.model.system(0.0));
-    found.first().copied().filter(|_| found.len() == 1).context("the model should have one equilibrium")
+    let found = equilibria(&experiment.simulation.model, 0.0).unwrap_or_default();
+    found.first().cloned().filter(|_| found.len() == 1).context("the model should have one equilibrium")
 }
 
 /// The estimate of a free parameter and its standard error. Both are NaN unless the fit converged.
@@ -55,7 +56,7 @@ pub(super) fn estimate(experiment: &Experiment, record: &Record, name: &str) -> 
     let last = record.last();
     let index = record.problem.names().iter().position(|&free| free == name);
     let Some(index) = index.filter(|_| record.has_converged()) else { return [f64::NAN; 2] };
-    let error = match &last.spread {
+    let error = match &last.interval_estimates {
         Some(spread) => spread.std_errors[index],
         None => Summary::of(experiment, &record.problem, last).estimates[index].std_error,
     };
@@ -66,9 +67,19 @@ pub(super) fn status(record: &Record) -> Status {
     record.stop.as_ref().map_or(Status::Stalled, |stop| stop.status)
 }
 
+/// [`state_trace`] of the voltage.
+pub(super) fn trace(title: &str, experiment: &Experiment, record: Option<&Record>) -> Figure {
+    state_trace(title, experiment, record, experiment.description().voltage)
+}
+
 /// One state against time: the truth, the data and the fit, or without a fit the model alone.
-pub(super) fn trace(title: &str, experiment: &Experiment, record: Option<&Record>, variable: Variable) -> Figure {
+pub(super) fn state_trace(
+    title: &str,
+    experiment: &Experiment,
+    record: Option<&Record>,
+    observable: Observable,
+) -> Figure {
     let trial = record.and(experiment.trials.first());
     let plot_data = PlotData::whole(experiment, trial, record.map(|record| &record.last().values[..]));
-    Figure { title: title.into(), ..plot_data.trace(variable) }
+    Figure { title: title.into(), ..plot_data.trace(observable) }
 }

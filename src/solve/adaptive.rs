@@ -1,320 +1,282 @@
 //! The error-controlled solver: Dormand-Prince steps, and Rosenbrock steps wherever the system is stiff.
 //!
-//! With two states the eigenvalues are at hand, so stiffness is read off and not guessed. Step sizes are plain numbers:
-//! on dual numbers the solver gives the exact derivative of the steps that it took.
+//! Step sizes are plain numbers: on dual numbers the solver gives the exact derivative of the steps that it took.
 
-use super::drive::{Drive, Piece};
+use super::error::{SolveError, has_blown_up};
+use super::matrix::Matrix;
+use super::ode::Ode;
+use super::options::SolverOptions;
+use super::piece::Piece;
 use super::rosenbrock::Linearised;
-use super::{Clock, Sink, SolveError, dormand_prince, has_blown_up, rosenbrock};
-use crate::model::{Real, State, unrolled};
+use super::stages::{Attempt, Stages};
+use super::step_size::StepController;
+use super::vector::Vector;
+use super::{dormand_prince, rosenbrock};
+use crate::model::Real;
+use crate::numeric::{max_or, min_or};
 
-/// Step × decay rate above which stability, not accuracy, limits explicit steps; and below which they pay again.
-const STIFF_ABOVE: f64 = 1.5;
-const EXPLICIT_BELOW: f64 = 0.8;
-/// Steps in a row that must call for the other method before it takes over.
-const PATIENCE: u8 = 3;
-/// Derivatives get this many times the state's tolerance, so they set the step only where the state stands still.
-const SLOPE_LENIENCE: f64 = 1e3;
+/// Sensitivities get this many times the state's tolerance, so they set the step only where the state stands still.
+const SENSITIVITY_TOLERANCE_FACTOR: f64 = 1e3;
+/// A sensitivity counts as at least this large in the error norm.
+const SENSITIVITY_FLOOR: f64 = 1e-2;
+/// Half the interval of the central difference for ∂f/∂t, in steps. Schedules are smooth on that scale.
+const TIME_DIFFERENCE: f64 = 1e-3;
 
-pub(super) type Stages<T> = [State<T>; 8];
+/// An adaptive solution under way, in the model's own units, whatever its equations are.
+pub(crate) trait Integrator<T> {
+    /// Takes one accepted step, which ends no later than `until` (a later time than now) or the next discontinuity.
+    fn step(&mut self, until: f64) -> Result<(), SolveError>;
 
-/// The outcome of one trial step.
-pub(super) struct Attempt<T> {
-    pub(super) state: State<T>,
-    pub(super) rate: State<T>,
-    pub(super) error: State<T>,
-}
+    fn time(&self) -> f64;
 
-/// base + factor·Σ weightsᵢ·stagesᵢ. The newest stage comes last, so the rest need not wait for it.
-#[inline(always)]
-pub(super) fn weighted<T: Real, const N: usize>(
-    mut base: State<T>,
-    stages: &Stages<T>,
-    weights: [f64; N],
-    factor: f64,
-) -> State<T> {
-    unrolled(
-        N,
-        #[inline(always)]
-        |index| {
-            if weights[index] != 0.0 {
-                base = base + stages[index] * (weights[index] * factor);
-            }
-        },
-    );
-    base
+    fn state(&self) -> &[T];
+
+    /// The right-hand side at the state.
+    fn rhs(&self) -> &[T];
+
+    /// The steps tried so far, rejected ones included.
+    fn attempts(&self) -> u64;
+
+    /// The solution at a time within the last step.
+    fn interpolate(&self, time: f64) -> Vec<T>;
+
+    /// Goes on from another state with this right-hand side. The time and the step size stay; attempts count anew.
+    fn restart(&mut self, state: &[T], rhs: &[T]);
 }
 
 /// The solution within one step, as a quartic in time.
 #[derive(Clone, Copy)]
-pub(crate) struct Dense<T> {
+pub(crate) struct DenseOutput<S> {
     pub(crate) start: f64,
     pub(crate) end: f64,
-    origin: State<T>,
-    change: State<T>,
-    bends: [State<T>; 3],
+    origin: S,
+    change: S,
+    coefficients: [S; 3],
 }
 
-impl<T: Real> Dense<T> {
+impl<S> DenseOutput<S> {
     #[inline(always)]
-    pub(crate) fn at(&self, time: f64) -> State<T> {
+    pub(crate) fn at<T: Real>(&self, time: f64) -> S
+    where
+        S: Vector<T>,
+    {
         let share = (time - self.start) / (self.end - self.start);
-        let [first, second, third] = self.bends;
-        self.origin + (self.change + (first + (second + third * share) * share) * (1.0 - share)) * share
+        let [first, second, third] = &self.coefficients;
+        S::from_fn(
+            self.origin.dimension(),
+            #[inline(always)]
+            |index| {
+                let departure = first[index] + (second[index] + third[index] * share) * share;
+                self.origin[index] + (self.change[index] + departure * (1.0 - share)) * share
+            },
+        )
     }
 }
 
-/// A solution under way, in the model's own units.
-pub(crate) struct Adaptive<'a, T> {
-    drive: Drive<'a, T>,
+/// The [`Integrator`] for one kind of equations.
+pub(crate) struct Adaptive<T: Real, O: Ode<T>> {
+    ode: O,
     pub(super) piece: Piece<T>,
+    pub(super) controller: StepController,
     tolerance: f64,
     max_steps: u64,
-    longest: f64,
     pub(crate) time: f64,
-    pub(crate) state: State<T>,
-    /// The rate at `state`.
-    pub(crate) rate: State<T>,
-    /// Steps tried so far, rejected ones included.
-    pub(crate) attempts: u64,
-    /// The size to try next; 0 before the first step.
-    size: f64,
+    pub(crate) state: O::State,
+    pub(super) rhs: O::State,
+    attempts: u64,
     /// Where the attempt under way ends, and where it had to end at the latest.
     end: f64,
     limit: f64,
-    was_rejected: bool,
-    pub(super) is_stiff: bool,
-    doubts: u8,
-    /// The largest size of each derivative so far. One that has decayed holds only rounding noise of that size.
-    peak_slopes: [f64; 8],
-    /// The last accepted step: its start, its first state, whether it was implicit, its error and its stages.
+    /// The largest size of each sensitivity so far. One that has decayed holds only rounding noise of that size.
+    peak_sensitivities: [f64; 8],
+    /// Where the last accepted step began, and its stages.
     last_time: f64,
-    last_state: State<T>,
-    was_stiff: bool,
-    last_error: f64,
-    pub(super) stages: Stages<T>,
+    last_state: O::State,
+    pub(super) stages: Stages<O::State>,
 }
 
-impl<'a, T: Real> Adaptive<'a, T> {
-    /// Starts from `state` at the clock's start, with its tolerance and its limit on steps.
-    pub(crate) fn new(drive: Drive<'a, T>, state: State<T>, clock: &Clock) -> Self {
-        let piece = drive.piece(clock.start);
+impl<T: Real, O: Ode<T>> Adaptive<T, O> {
+    /// Starts from `state` at `options.start`.
+    pub(crate) fn new(ode: O, state: O::State, options: &SolverOptions) -> Self {
+        let (piece, mut rhs) = (Piece::starting_at(&ode, options.start), state.clone());
+        ode.rhs(options.start, piece.within, &state, &mut rhs);
         Self {
             piece,
-            tolerance: clock.tolerance,
-            max_steps: clock.max_steps,
-            longest: drive.longest_step(),
-            time: clock.start,
-            state,
-            rate: drive.rate(clock.start, piece.within, state),
+            controller: StepController::new(ode.max_step()),
+            tolerance: options.tolerance,
+            max_steps: options.max_steps,
+            time: options.start,
+            rhs,
             attempts: 0,
-            size: 0.0,
-            end: clock.start,
-            limit: clock.start,
-            was_rejected: false,
-            is_stiff: false,
-            doubts: 0,
-            peak_slopes: [1e-2; 8],
-            last_time: clock.start,
-            last_state: state,
-            was_stiff: false,
-            last_error: 0.0,
-            stages: [State::zero(); 8],
-            drive,
-        }
-    }
-
-    /// Takes one accepted step, which ends no later than `until` (a later time than now) or the next break.
-    pub(crate) fn step(&mut self, until: f64) -> Result<(), SolveError> {
-        loop {
-            let size = self.aim(until)?;
-            let attempt = self.attempt(size);
-            if self.judge(&attempt)? {
-                return Ok(());
-            }
+            end: options.start,
+            limit: options.start,
+            peak_sensitivities: [SENSITIVITY_FLOOR; 8],
+            last_time: options.start,
+            last_state: state.clone(),
+            stages: std::array::from_fn(|_| O::State::zeros(state.dimension())),
+            state,
+            ode,
         }
     }
 
     /// Chooses the method and the size of the next attempt.
     #[inline(always)]
-    pub(super) fn aim(&mut self, until: f64) -> Result<f64, SolveError> {
-        if !self.was_rejected {
-            self.look_around();
+    pub(super) fn propose_step(&mut self, until: f64) -> Result<f64, SolveError> {
+        if !self.controller.was_rejected {
+            if self.time >= self.piece.end {
+                self.piece.cross(&self.ode, &mut self.state);
+                self.ode.rhs(self.time, self.piece.within, &self.state, &mut self.rhs);
+            }
+            self.controller.prepare(self.ode.jacobian(self.time, self.piece.within, &self.state).spectral_bounds());
         }
         self.attempts += 1;
         if self.attempts > self.max_steps {
             return Err(SolveError::TooManySteps { time: self.time, limit: self.max_steps });
         }
-        self.limit = least(until, self.piece.end);
-        self.end = least(self.time + self.size, self.limit);
+        self.limit = min_or(until, self.piece.end);
+        self.end = min_or(self.time + self.controller.size, self.limit);
         let size = self.end - self.time;
         if size > 0.0 { Ok(size) } else { Err(SolveError::BlowUp { time: self.time }) }
     }
 
-    #[inline(always)]
-    fn look_around(&mut self) {
-        if self.time >= self.piece.end {
-            self.state = self.drive.cross(&mut self.piece, self.state);
-            self.rate = self.drive.rate(self.time, self.piece.within, self.state);
-        }
-        let plain = match &self.drive {
-            // The input has no part in the Jacobian.
-            Drive::Constant(system) | Drive::Forced(_, system) => system.map(Real::value),
-            Drive::Scheduled(_) => self.drive.system(self.time, self.piece.within).map(Real::value),
-        };
-        let (decay, growth) = spectrum(plain.jacobian(self.state.v.value()));
-        if self.size == 0.0 {
-            self.size = 0.05 / decay.max(growth).max(1e-3);
-        }
-        // A long implicit step would damp a growing mode, and so hold the solution on an unstable branch.
-        self.size = least(1.0 / growth, least(self.size, self.longest));
-        self.choose_method(self.size * decay);
-    }
-
-    /// Accepts or rejects the attempt that was aimed at, says which, and sizes the next.
-    #[inline(always)]
-    pub(super) fn judge(&mut self, attempt: &Attempt<T>) -> Result<bool, SolveError> {
-        let (size, error) = (self.end - self.time, self.error(attempt));
-        let factor = (0.9 * fifth_root(1.0 / error)).clamp(0.2, 6.0);
-        if error > 1.0 {
-            (self.size, self.was_rejected) = (least(size, self.size) * factor, true);
-            return Ok(false);
-        }
-        if self.end < self.limit || factor < 1.0 {
-            self.size = size * least(self.foresee(factor, error, size), if self.was_rejected { 1.0 } else { 6.0 });
-        }
-        (self.last_time, self.last_state) = (self.time, self.state);
-        (self.was_stiff, self.last_error, self.was_rejected) = (self.is_stiff, error, false);
-        (self.time, self.state, self.rate) = (self.end, attempt.state, attempt.rate);
-        if has_blown_up(self.state) { Err(SolveError::BlowUp { time: self.end }) } else { Ok(true) }
-    }
-
-    /// The solution within the last step.
-    pub(crate) fn dense(&self) -> Dense<T> {
-        let change = self.state - self.last_state;
-        let bends = match self.was_stiff {
-            true => rosenbrock::bends(&self.stages),
-            false => dormand_prince::bends(&self.stages, change, self.time - self.last_time),
-        };
-        Dense { start: self.last_time, end: self.time, origin: self.last_state, change, bends }
-    }
-
-    #[inline(always)]
-    fn choose_method(&mut self, stiffness: f64) {
-        let is_misplaced = if self.is_stiff { stiffness < EXPLICIT_BELOW } else { stiffness > STIFF_ABOVE };
-        self.doubts = if is_misplaced { self.doubts + 1 } else { 0 };
-        if self.doubts == PATIENCE {
-            (self.is_stiff, self.doubts) = (!self.is_stiff, 0);
-        }
-    }
-
-    /// Gustafsson's predictive control: steps that have been shrinking, as before each spike, go on shrinking.
-    #[inline(always)]
-    fn foresee(&self, factor: f64, error: f64, size: f64) -> f64 {
-        if self.last_error == 0.0 || self.was_stiff != self.is_stiff {
-            return factor;
-        }
-        let trend = size / (self.time - self.last_time) * fifth_root(most(self.last_error, 1e-2) / error);
-        most(factor * least(trend, 1.0), 0.2)
-    }
-
+    /// Computes the proposed step.
     #[inline(never)]
-    pub(super) fn attempt(&mut self, size: f64) -> Attempt<T> {
-        let Self { drive, time, state, rate: first, stages, .. } = self;
+    pub(super) fn attempt(&mut self, size: f64) -> Attempt<O::State> {
+        let Self { ode, time, state, rhs: first, stages, .. } = self;
         let (time, within) = (*time, self.piece.within);
-        if !self.is_stiff {
+        if !self.controller.is_stiff {
             return dormand_prince::attempt(
                 #[inline(always)]
-                |node, state| drive.rate(time + dormand_prince::NODES[node] * size, within, state),
-                *state,
-                *first,
+                |node, state, rhs| ode.rhs(time + dormand_prince::NODES[node] * size, within, state, rhs),
+                state,
+                first,
                 size,
                 stages,
             );
         }
-        let rate = |share: f64, state| drive.rate(time + share * size, within, state);
-        let jacobian = drive.system(time, within).jacobian(state.v);
-        let drift = match drive {
-            Drive::Constant(_) => State::zero(),
-            _ => {
-                // Central, and on the scale of the step: schedules are smooth there, wherever time began.
-                let (before, after) = (time - 1e-3 * size, time + 1e-3 * size);
-                let change = drive.rate(after, within, *state) - drive.rate(before, within, *state);
-                change * (1.0 / (after - before).max(f64::MIN_POSITIVE))
-            }
-        };
-        let last = drive.system(time + size, within);
-        let start = Linearised { rate: *first, jacobian, drift };
-        rosenbrock::attempt(rate, |state| last.rate(state), *state, &start, size, stages)
+        let mut time_derivative = O::State::zeros(state.dimension());
+        if !ode.is_autonomous() {
+            let (before, after) = (time - TIME_DIFFERENCE * size, time + TIME_DIFFERENCE * size);
+            let (mut earlier, per_time) = (state.clone(), 1.0 / (after - before).max(f64::MIN_POSITIVE));
+            ode.rhs(before, within, state, &mut earlier);
+            ode.rhs(after, within, state, &mut time_derivative);
+            time_derivative.update(|index, later| (later - earlier[index]) * per_time);
+        }
+        let start = Linearised { rhs: first, jacobian: ode.jacobian(time, within, state), time_derivative };
+        let at_end = ode.frozen(time + size, within);
+        rosenbrock::attempt(
+            #[inline(always)]
+            |share, state, rhs| ode.rhs(time + share * size, within, state, rhs),
+            #[inline(always)]
+            |state, rhs| at_end.rhs(time + size, within, state, rhs),
+            state,
+            start,
+            size,
+            stages,
+        )
+    }
+
+    /// Accepts the attempt at the proposed step if its error is within the tolerance, and says whether it did.
+    #[inline(always)]
+    pub(super) fn accept_step(&mut self, attempt: Attempt<O::State>) -> Result<bool, SolveError> {
+        let (size, error) = (self.end - self.time, self.error_norm(&attempt));
+        if error > 1.0 {
+            self.controller.reject(size, error);
+            return Ok(false);
+        }
+        self.controller.accept(size, error, self.end >= self.limit);
+        self.last_time = std::mem::replace(&mut self.time, self.end);
+        self.last_state = std::mem::replace(&mut self.state, attempt.state);
+        self.rhs = attempt.rhs;
+        if has_blown_up(self.state.as_ref()) { Err(SolveError::BlowUp { time: self.end }) } else { Ok(true) }
     }
 
     /// The error of an attempt as a multiple of what is allowed; never 0 or NaN.
     #[inline(always)]
-    fn error(&mut self, Attempt { state, error, .. }: &Attempt<T>) -> f64 {
-        let (old, plain) = (self.state.value(), error.value());
-        let mut worst = plain.v.abs() / (1.0 + old.v.abs()) + plain.w.abs() / (1.0 + old.w.abs());
-        let size = |state: &State<T>, index| state.v.slope(index).abs() + state.w.slope(index).abs();
-        for index in 0..T::SLOPES.min(self.peak_slopes.len()) {
-            let peak = &mut self.peak_slopes[index];
-            *peak = most(size(&self.state, index), *peak);
-            worst = most(size(error, index) / (SLOPE_LENIENCE * most(size(state, index), *peak)), worst);
+    fn error_norm(&mut self, Attempt { state, error, .. }: &Attempt<O::State>) -> f64 {
+        let relative = |(error, old): (&T, &T)| error.value().abs() / (1.0 + old.value().abs());
+        let mut worst: f64 = error.as_ref().iter().zip(self.state.as_ref()).map(relative).sum();
+        let size = |state: &O::State, by| state.as_ref().iter().map(|value| value.derivative(by).abs()).sum();
+        for by in 0..T::DERIVATIVES.min(self.peak_sensitivities.len()) {
+            let peak = &mut self.peak_sensitivities[by];
+            *peak = max_or(size(&self.state, by), *peak);
+            let allowed = SENSITIVITY_TOLERANCE_FACTOR * max_or(size(state, by), *peak);
+            worst = max_or(size(error, by) / allowed, worst);
         }
-        most(least(worst / self.tolerance, 1e10), 1e-10)
+        max_or(min_or(worst / self.tolerance, 1e10), 1e-10)
+    }
+
+    /// The solution within the last step.
+    pub(crate) fn dense_output(&self) -> DenseOutput<O::State> {
+        let (dimension, last) = (self.state.dimension(), self.controller.last);
+        let change = O::State::from_fn(dimension, |index| self.state[index] - self.last_state[index]);
+        let mut coefficients = [change.clone(), change.clone(), change.clone()];
+        for index in 0..dimension {
+            [coefficients[0][index], coefficients[1][index], coefficients[2][index]] = match last.was_stiff {
+                true => rosenbrock::dense_coefficients(&self.stages, index),
+                false => dormand_prince::dense_coefficients(&self.stages, index, change[index], last.size),
+            };
+        }
+        DenseOutput { start: self.last_time, end: self.time, origin: self.last_state.clone(), change, coefficients }
     }
 }
 
-/// The size of the fastest decaying eigenvalue, and the largest positive real part; 0 where there is none.
-#[inline(always)]
-fn spectrum([[vv, vw], [wv, ww]]: [[f64; 2]; 2]) -> (f64, f64) {
-    let (mean, determinant) = (0.5 * (vv + ww), vv * ww - vw * wv);
-    let discriminant = mean * mean - determinant;
-    if discriminant >= 0.0 {
-        let spread = discriminant.sqrt();
-        (most(spread - mean, 0.0), most(mean + spread, 0.0))
-    } else if mean < 0.0 {
-        (determinant.sqrt(), 0.0)
-    } else {
-        (0.0, determinant.sqrt())
+impl<T: Real, O: Ode<T>> Integrator<T> for Adaptive<T, O> {
+    fn step(&mut self, until: f64) -> Result<(), SolveError> {
+        loop {
+            let size = self.propose_step(until)?;
+            let attempt = self.attempt(size);
+            if self.accept_step(attempt)? {
+                return Ok(());
+            }
+        }
+    }
+
+    fn time(&self) -> f64 {
+        self.time
+    }
+
+    fn state(&self) -> &[T] {
+        self.state.as_ref()
+    }
+
+    fn rhs(&self) -> &[T] {
+        self.rhs.as_ref()
+    }
+
+    fn attempts(&self) -> u64 {
+        self.attempts
+    }
+
+    fn interpolate(&self, time: f64) -> Vec<T> {
+        self.dense_output().at(time).as_ref().to_vec()
+    }
+
+    fn restart(&mut self, state: &[T], rhs: &[T]) {
+        self.state.update(|index, _| state[index]);
+        self.rhs.update(|index, _| rhs[index]);
+        self.attempts = 0;
     }
 }
 
-/// `f64::min` in one instruction. Only `x` may be NaN, which gives `cap`.
-#[inline(always)]
-fn least(x: f64, cap: f64) -> f64 {
-    if x < cap { x } else { cap }
-}
-
-/// `f64::max` in one instruction. Only `x` may be NaN, which gives `floor`.
-#[inline(always)]
-fn most(x: f64, floor: f64) -> f64 {
-    if x > floor { x } else { floor }
-}
-
-/// x^(1/5) within 5%, from the bits of x, which are nearly its logarithm. `powf` would cost as much as a step.
-#[inline(always)]
-fn fifth_root(x: f64) -> f64 {
-    const ONE: u64 = 1.0_f64.to_bits();
-    f64::from_bits(x.to_bits() / 5 + ONE / 5 * 4)
-}
-
-pub(super) fn integrate<T: Real>(
-    drive: Drive<T>,
-    state: State<T>,
-    clock: &Clock,
+pub(super) fn integrate<T: Real, O: Ode<T>>(
+    ode: O,
+    state: O::State,
+    options: &SolverOptions,
     times: &[f64],
-    sink: Sink<T>,
+    mut sink: impl FnMut(usize, O::State),
 ) -> Result<(), SolveError> {
     let Some(&last) = times.last() else { return Ok(()) };
-    let mut solver = Adaptive::new(drive, state, clock);
+    let mut solver = Adaptive::new(ode, state, options);
     let mut dense = None;
     for (index, &time) in times.iter().enumerate() {
         if time > solver.time {
             while time > solver.time {
                 solver.step(last)?;
             }
-            dense = Some(solver.dense());
+            dense = Some(solver.dense_output());
         }
-        sink(index, dense.as_ref().map_or(state, |dense| dense.at(time)));
+        sink(index, dense.as_ref().map_or_else(|| solver.state.clone(), |dense| dense.at(time)));
     }
     Ok(())
 }

@@ -1,14 +1,17 @@
 //! Rodas5P (Steinebach 2023): an L-stable Rosenbrock method of order 5, with a continuous extension of order 4.
 //!
-//! Stage i solves (I/(γh) − J)·kᵢ = f(t + cᵢh, x + Σ aᵢⱼkⱼ) + Σ Cᵢⱼkⱼ/h + dᵢh·∂f/∂t. With two states that is one 2×2
-//! inverse a step and no iteration.
+//! Stage i solves (I/(γh) − J)·kᵢ = f(t + cᵢh, x + Σ aᵢⱼkⱼ) + Σ Cᵢⱼkⱼ/h + dᵢh·∂f/∂t. That is one factorisation a
+//! step and no iteration.
 
-use super::adaptive::{Attempt, Stages, weighted};
-use crate::model::{Real, State};
+use super::matrix::Matrix;
+use super::stages::{Attempt, Stages, combine, weighted};
+use super::vector::Vector;
+use crate::model::Real;
 
 const GAMMA: f64 = 0.21193756319429014;
 const NODES: [f64; 4] = [0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.4288403609558664];
-const DRIFT: [f64; 5] = [GAMMA, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069];
+const TIME_WEIGHTS: [f64; 5] =
+    [GAMMA, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069];
 
 const A2: [f64; 1] = [3.0];
 const A3: [f64; 2] = [2.849394379747939, 0.45842242204463923];
@@ -51,50 +54,87 @@ const DENSE: [[f64; 8]; 3] = [
 ];
 
 /// The right-hand side at the start of a step, to first order.
-pub(super) struct Linearised<T> {
-    pub(super) rate: State<T>,
-    pub(super) jacobian: [[T; 2]; 2],
+pub(super) struct Linearised<'a, S, M> {
+    pub(super) rhs: &'a S,
+    pub(super) jacobian: M,
     /// ∂f/∂t.
-    pub(super) drift: State<T>,
+    pub(super) time_derivative: S,
 }
 
-/// Tries a step of `size` from `state`. `rate` takes the share of the step that has passed; `last` is the rate at 1.
+/// Tries a step of `size` from `state`. `rhs` takes the share of the step that has passed; `rhs_at_end` is it at 1.
 #[inline(always)]
-pub(super) fn attempt<T: Real>(
-    rate: impl Fn(f64, State<T>) -> State<T>,
-    last: impl Fn(State<T>) -> State<T>,
-    state: State<T>,
-    start: &Linearised<T>,
+pub(super) fn attempt<T: Real, S: Vector<T>>(
+    rhs: impl Fn(f64, &S, &mut S),
+    rhs_at_end: impl Fn(&S, &mut S),
+    state: &S,
+    Linearised { rhs: first, jacobian, time_derivative }: Linearised<S, S::Matrix>,
     size: f64,
-    k: &mut Stages<T>,
-) -> Attempt<T> {
-    let [[vv, vw], [wv, ww]] = start.jacobian;
-    let (per_step, shift) = (1.0 / size, 1.0 / (GAMMA * size));
-    let (top, bottom) = (-vv + shift, -ww + shift);
-    let scale = T::constant(1.0) / (top * bottom - vw * wv);
-    let inverse = [[bottom * scale, vw * scale], [wv * scale, top * scale]];
-    let solve = |State { v, w }: State<T>| State {
-        v: inverse[0][0] * v + inverse[0][1] * w,
-        w: inverse[1][0] * v + inverse[1][1] * w,
-    };
-    let drift = |stage: usize| start.drift * (DRIFT[stage] * size);
-
-    k[0] = solve(start.rate + drift(0));
-    k[1] = solve(weighted(drift(1), k, C2, per_step) + rate(NODES[0], weighted(state, k, A2, 1.0)));
-    k[2] = solve(weighted(drift(2), k, C3, per_step) + rate(NODES[1], weighted(state, k, A3, 1.0)));
-    k[3] = solve(weighted(drift(3), k, C4, per_step) + rate(NODES[2], weighted(state, k, A4, 1.0)));
-    k[4] = solve(weighted(drift(4), k, C5, per_step) + rate(NODES[3], weighted(state, k, A5, 1.0)));
-    let mut next = weighted(state, k, A6, 1.0);
-    k[5] = solve(weighted(State::zero(), k, C6, per_step) + last(next));
-    next = next + k[5];
-    k[6] = solve(weighted(State::zero(), k, C7, per_step) + last(next));
-    next = next + k[6];
-    k[7] = solve(weighted(State::zero(), k, C8, per_step) + last(next));
-    next = next + k[7];
-    Attempt { state: next, rate: last(next), error: k[7] }
+    k: &mut Stages<S>,
+) -> Attempt<S> {
+    let solve = jacobian.shifted_solver(1.0 / (GAMMA * size));
+    let system = StageEquations { solve, time_derivative, size };
+    let (mut next, mut f) = (state.clone(), first.clone());
+    system.solve_stage(k, [], &mut f);
+    combine(&mut next, state, k, A2, 1.0);
+    rhs(NODES[0], &next, &mut f);
+    system.solve_stage(k, C2, &mut f);
+    combine(&mut next, state, k, A3, 1.0);
+    rhs(NODES[1], &next, &mut f);
+    system.solve_stage(k, C3, &mut f);
+    combine(&mut next, state, k, A4, 1.0);
+    rhs(NODES[2], &next, &mut f);
+    system.solve_stage(k, C4, &mut f);
+    combine(&mut next, state, k, A5, 1.0);
+    rhs(NODES[3], &next, &mut f);
+    system.solve_stage(k, C5, &mut f);
+    combine(&mut next, state, k, A6, 1.0);
+    rhs_at_end(&next, &mut f);
+    system.solve_stage(k, C6, &mut f);
+    next.update(|index, next| next + f[index]);
+    rhs_at_end(&next, &mut f);
+    system.solve_stage(k, C7, &mut f);
+    next.update(|index, next| next + f[index]);
+    rhs_at_end(&next, &mut f);
+    system.solve_stage(k, C8, &mut f);
+    next.update(|index, next| next + f[index]);
+    rhs_at_end(&next, &mut f);
+    Attempt { state: next, rhs: f, error: k[7].clone() }
 }
 
-/// The three coefficients by which the solution bends away from the chord of an accepted step.
-pub(super) fn bends<T: Real>(k: &Stages<T>) -> [State<T>; 3] {
-    DENSE.map(|row| weighted(State::zero(), k, row, 1.0))
+/// What the linear systems of one step's stages share.
+struct StageEquations<F, S> {
+    solve: F,
+    time_derivative: S,
+    size: f64,
+}
+
+impl<F, S> StageEquations<F, S> {
+    /// Finds the stage that follows the `N` known ones, from its right-hand side `f`. It is left in `f` too.
+    #[inline(always)]
+    fn solve_stage<T: Real, const N: usize>(&self, k: &mut Stages<S>, weights: [f64; N], f: &mut S)
+    where
+        F: Fn(&mut [T]),
+        S: Vector<T>,
+    {
+        f.update(
+            #[inline(always)]
+            |index, f| {
+                let base = match TIME_WEIGHTS.get(N) {
+                    Some(weight) => self.time_derivative[index] * (weight * self.size),
+                    None => T::constant(0.0),
+                };
+                weighted(base, k, index, weights, 1.0 / self.size) + f
+            },
+        );
+        (self.solve)(f.as_mut());
+        k[N].clone_from(f);
+    }
+}
+
+/// For one state, the three coefficients by which the solution departs from the chord of an accepted step.
+#[inline(always)]
+pub(super) fn dense_coefficients<T: Real, S: Vector<T>>(k: &Stages<S>, index: usize) -> [T; 3] {
+    let [first, second, third] = DENSE;
+    let zero = T::constant(0.0);
+    [weighted(zero, k, index, first, 1.0), weighted(zero, k, index, second, 1.0), weighted(zero, k, index, third, 1.0)]
 }

@@ -1,72 +1,86 @@
-//! Forward sensitivities: the derivatives of the computed solution by any of the model's numbers.
+//! Forward sensitivities: the derivatives of the computed solution by any of the model's parameters.
 
-use super::{Simulation, SolveError, integrate};
-use crate::model::{Dual, Key, State};
+use std::ops::Range;
+
+use super::dispatch::integrate;
+use super::error::SolveError;
+use super::simulation::Simulation;
+use crate::model::{Dual, ParameterKey, StateSeries};
 
 /// The most derivatives that one solution carries. More no longer fit the registers, so two passes are quicker.
-pub(crate) const PASS: usize = 4;
-
-/// Receives the index of a time, the index of a key, and the derivative of the state there by that key.
-pub(crate) type SlopeSink<'a> = &'a mut dyn FnMut(usize, usize, State);
+pub(crate) const DUAL_WIDTH: usize = 4;
 
 /// A solution with its derivatives, in the recording's units.
 #[derive(Clone, Debug)]
 pub(crate) struct Sensitivities {
-    pub(crate) states: Vec<State>,
+    pub(crate) states: StateSeries,
     /// For each key, ∂state/∂key at each time.
-    pub(crate) slopes: Vec<Vec<State>>,
+    pub(crate) by_key: Vec<StateSeries>,
+}
+
+/// Takes a solution with its sensitivities as they are computed, in the recording's units.
+pub(crate) trait SensitivitySink {
+    /// Receives the state at the time of this index, with its derivatives by some of the keys. Each time comes once
+    /// for every [`DUAL_WIDTH`] keys.
+    fn receive<const N: usize>(&mut self, index: usize, keys: Range<usize>, state: &[Dual<N>]);
 }
 
 impl Simulation {
     /// The solution and its derivatives by `keys` at the sorted `times`.
-    pub(crate) fn sensitivities(&self, keys: &[Key], times: &[f64]) -> Result<Sensitivities, SolveError> {
-        let mut states = vec![State::default(); times.len()];
-        let mut slopes = vec![states.clone(); keys.len()];
-        self.differentiate(keys, times, &mut |at, state| states[at] = state, &mut |at, key, slope| {
-            slopes[key][at] = slope;
-        })?;
-        Ok(Sensitivities { states, slopes })
+    pub(crate) fn sensitivities(&self, keys: &[ParameterKey], times: &[f64]) -> Result<Sensitivities, SolveError> {
+        let states = StateSeries::zeros(self.model.description.dimension(), times.len());
+        let mut found = Sensitivities { by_key: vec![states.clone(); keys.len()], states };
+        self.differentiate(keys, times, &mut found)?;
+        Ok(found)
     }
 
     /// Like [`Simulation::sensitivities`], but hands each value over as it comes.
     pub(crate) fn differentiate(
         &self,
-        keys: &[Key],
+        keys: &[ParameterKey],
         times: &[f64],
-        states: super::Sink<f64>,
-        slopes: SlopeSink,
+        sink: &mut impl SensitivitySink,
     ) -> Result<(), SolveError> {
-        self.model.check()?;
         if keys.is_empty() {
-            return integrate(&self.model, &self.clock, times, states);
+            let mut constants = Vec::new();
+            return self.visit(times, &mut |index, state| {
+                constants.clear();
+                constants.extend(state.iter().map(|&value| Dual { value, derivatives: [] }));
+                sink.receive(index, 0..0, &constants);
+            });
         }
-        for (pass, keys) in keys.chunks(PASS).enumerate() {
-            let slopes: SlopeSink = &mut |at, slot, slope| slopes(at, pass * PASS + slot, slope);
-            match keys.len() {
-                ..=2 => self.sweep::<2>(keys, times, states, slopes)?,
-                _ => self.sweep::<PASS>(keys, times, states, slopes)?,
+        self.model.check()?;
+        for first in (0..keys.len()).step_by(DUAL_WIDTH) {
+            let pass = first..keys.len().min(first + DUAL_WIDTH);
+            match pass.len() {
+                ..=2 => self.solve_dual::<2>(keys, pass, times, sink)?,
+                _ => self.solve_dual::<DUAL_WIDTH>(keys, pass, times, sink)?,
             }
         }
         Ok(())
     }
 
-    /// Solves once, for at most `N` keys.
-    fn sweep<const N: usize>(
+    /// Solves once, for at most `N` of the keys.
+    fn solve_dual<const N: usize>(
         &self,
-        keys: &[Key],
+        keys: &[ParameterKey],
+        pass: Range<usize>,
         times: &[f64],
-        states: super::Sink<f64>,
-        slopes: SlopeSink,
+        sink: &mut impl SensitivitySink,
     ) -> Result<(), SolveError> {
         let mut model = self.model.lift::<Dual<N>>();
-        for (slot, &key) in keys.iter().enumerate() {
+        for (slot, &key) in keys[pass.clone()].iter().enumerate() {
             model.set(key, Dual::variable(self.model.get(key), slot));
         }
-        integrate(&model, &self.clock, times, &mut |at, state| {
-            states(at, state.value());
-            for slot in 0..keys.len() {
-                slopes(at, slot, State { v: state.v.slopes[slot], w: state.w.slopes[slot] });
-            }
-        })
+        integrate(&model, &self.options, times, &mut |index, state| sink.receive(index, pass.clone(), state))
+    }
+}
+
+impl SensitivitySink for Sensitivities {
+    fn receive<const N: usize>(&mut self, index: usize, keys: Range<usize>, state: &[Dual<N>]) {
+        self.states.set(index, state.iter().map(|entry| entry.value));
+        for (slot, key) in keys.enumerate() {
+            self.by_key[key].set(index, state.iter().map(|entry| entry.derivatives[slot]));
+        }
     }
 }

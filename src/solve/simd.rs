@@ -2,7 +2,8 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::model::LANES;
+/// The most solutions in one batch: four AVX-512 registers, enough to hide the latency of a step.
+pub(crate) const LANES: usize = 32;
 
 /// Compiles `work` once for each instruction set, and runs the best copy.
 ///

@@ -2,20 +2,35 @@
 
 use rand::Rng;
 
-use super::{Clock, Drive, MAX_STEPS, Simulation, Sink, SolveError, Solver, has_blown_up};
-use crate::model::{State, System};
+use super::dispatch::with_ode;
+use super::error::{SolveError, has_blown_up};
+use super::ode::Ode;
+use super::options::{MAX_STEPS, Solver};
+use super::piece::Piece;
+use super::simulation::Simulation;
+use super::vector::{Sink, Vector, initial_state};
+use crate::model::Observable;
 use crate::random::normal;
 
-/// The intensities k of the white noise on each state: a step of Δt adds k·√Δt·N(0, 1).
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Noise {
-    pub(crate) v: f64,
-    pub(crate) w: f64,
-}
+/// The intensity k of the white noise on each state: a step of Δt adds k·√Δt·N(0, 1).
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Noise(pub(crate) Vec<f64>);
 
 impl Noise {
-    pub(crate) fn is_silent(self) -> bool {
-        self.v == 0.0 && self.w == 0.0
+    pub(crate) fn zero(dimension: usize) -> Self {
+        Self(vec![0.0; dimension])
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.0.iter().all(|&intensity| intensity == 0.0)
+    }
+
+    pub(crate) fn on(&self, state: Observable) -> f64 {
+        state.of(&self.0)
+    }
+
+    pub(crate) fn largest(&self) -> f64 {
+        self.0.iter().copied().fold(0.0, f64::max)
     }
 }
 
@@ -25,58 +40,65 @@ impl Simulation {
     /// The path depends on the generator alone, not on the times, which are interpolated between its steps.
     pub(crate) fn visit_noisy(
         &self,
-        noise: Noise,
+        noise: &Noise,
         generator: &mut impl Rng,
         times: &[f64],
         sink: Sink<f64>,
     ) -> Result<(), SolveError> {
-        if noise.is_silent() {
+        if noise.is_zero() {
             return self.visit(times, sink);
         }
-        let Self { model, clock } = self;
-        model.check()?;
-        let drive = Drive::new(model);
-        let mut piece = drive.piece(clock.start);
-        let (mut now, mut state) = (clock.start, model.initial_state());
-        let (mut before, mut previous) = (now, state);
+        self.model.check()?;
+        with_ode!(&self.model, |ode| self.euler_maruyama(&ode, noise, generator, times, sink))
+    }
+
+    /// A fixed solver's own step is taken as it is. Under the adaptive one, the equations limit it.
+    fn euler_maruyama<O: Ode<f64>>(
+        &self,
+        ode: &O,
+        Noise(intensities): &Noise,
+        generator: &mut impl Rng,
+        times: &[f64],
+        sink: Sink<f64>,
+    ) -> Result<(), SolveError> {
+        let Self { model, options } = self;
+        let (instrument, max_step) = (model.instrument(), options.step.min(ode.max_step()));
+        let intensities = O::State::from_slice(intensities);
+        let mut piece = Piece::starting_at(ode, options.start);
+        let (mut now, mut state) = (options.start, initial_state::<f64, O::State>(model));
+        let (mut before, mut previous, mut rhs, mut output) = (now, state.clone(), state.clone(), state.clone());
         let mut taken = 0;
         for (index, &time) in times.iter().enumerate() {
             while now < time {
                 if now >= piece.end {
-                    piece = drive.piece(now);
+                    piece = Piece::starting_at(ode, now);
                 }
-                let system = drive.system(now, piece.within);
-                (before, previous) = (now, state);
-                now = (now + step_size(clock, &system, state.v).min(drive.longest_step())).min(piece.end);
-                let size = now - before;
-                let mut kick = |intensity: f64| match intensity > 0.0 {
-                    true => intensity * size.sqrt() * normal(generator),
-                    false => 0.0,
+                let frozen = ode.frozen(now, piece.within);
+                let step = match options.solver {
+                    Solver::Adaptive => max_step.min(frozen.max_stochastic_step(now, piece.within, &state)),
+                    Solver::Euler | Solver::Rk4 => max_step,
                 };
-                state = state + system.rate(state) * size + State { v: kick(noise.v), w: kick(noise.w) };
+                frozen.rhs(now, piece.within, &state, &mut rhs);
+                previous.clone_from(&state);
+                (before, now) = (now, (now + step).min(piece.end));
+                let size = now - before;
+                state.update(|index, value| {
+                    let intensity = intensities[index];
+                    let kick = if intensity > 0.0 { intensity * size.sqrt() * normal(generator) } else { 0.0 };
+                    value + rhs[index] * size + kick
+                });
                 taken += 1;
-                if has_blown_up(state) || size <= 0.0 {
+                if has_blown_up(state.as_ref()) || size <= 0.0 {
                     return Err(SolveError::BlowUp { time: now });
                 } else if taken > MAX_STEPS {
                     return Err(SolveError::TooManySteps { time: now, limit: MAX_STEPS });
                 }
             }
             let share = if now > before { (time - before) / (now - before) } else { 0.0 };
-            sink(index, model.recorded(previous + (state - previous) * share));
+            output.update(|index, _| previous[index] + (state[index] - previous[index]) * share);
+            instrument.record(output.as_mut());
+            sink(index, output.as_ref());
         }
         Ok(())
     }
-}
-
-/// A fixed solver's own step. For the adaptive one, a step that is stable on the fast variable, even through the next
-/// jump, and short against the turn of the cycle.
-fn step_size(clock: &Clock, system: &System, v: f64) -> f64 {
-    if clock.solver != Solver::Adaptive {
-        return clock.step;
-    }
-    let [[here, coupling], [feedback, leak]] = system.jacobian(v);
-    let [_, c1, c2, c3] = system.cubic;
-    let steepest = c1 - c2 * c2 / (3.0 * c3);
-    let fast = 0.25 / (here.abs() + steepest.abs() + leak.abs());
-    clock.step.min(fast).min(0.005 / (coupling * feedback).abs().sqrt())
 }

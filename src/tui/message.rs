@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::jobs::{Analysis, Assessment, FitProgress, LoadedPreset, Scene};
+use super::jobs::{Analysis, Assessment, Classification, FitProgress, LoadedPreset, Scene, SceneKey, StabilityPanes};
 use super::terminal::TerminalEvent;
 use crate::report::Tone;
 
@@ -10,9 +10,13 @@ pub(super) enum Message {
     Terminal(TerminalEvent),
     /// The outcome of the load with this id.
     Loaded(u64, Result<Arc<LoadedPreset>, String>),
-    /// The fit of this revision, or why there is none.
-    Fitted(u64, Result<Arc<FitProgress>, String>),
+    /// The fit of this revision, or why there is none; and the classification of its last step, unless that is late.
+    Fitted(u64, Result<Arc<FitProgress>, String>, Option<Classification>),
+    /// The next late classification of this revision's fit.
+    Classified(u64, Classification),
     Scene(Box<Scene>),
+    /// The late part of the scene with this key.
+    Stability(SceneKey, Box<StabilityPanes>),
     Assessment(Box<Assessment>),
     Analysis(Box<Analysis>),
     /// The preset's file may have changed.

@@ -8,6 +8,7 @@ mod app;
 mod disk;
 mod jobs;
 mod keys;
+mod late;
 mod message;
 mod navigation;
 mod resume;

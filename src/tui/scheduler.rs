@@ -2,12 +2,17 @@
 
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
 use anyhow::{Context, Result, ensure};
 
 use super::app::{App, Popup};
-use super::jobs::{self, AnalysisInputs, AnalysisKind, AnalysisRequest, AssessmentKey, DesignPoint, Export, SceneKey};
+use super::jobs::{
+    self, AnalysisInputs, AnalysisKind, AnalysisRequest, AssessmentKey, Classification, DesignPoint, Export,
+    SceneInputs, SceneKey,
+};
+use super::late::{LateWorker, Pending};
 use super::message::Message;
 use super::navigation::View;
 use super::worker::{JobContext, JobSlot};
@@ -16,7 +21,7 @@ use crate::data::printable;
 use crate::estimate::Method;
 use crate::report::export::ImageFormat;
 use crate::report::result::OutputFormat;
-use crate::report::{Report, Tone};
+use crate::report::{Report, Tone, methods};
 
 /// A worker for each kind of job, so that a slow one delays no other.
 pub(super) struct Scheduler {
@@ -25,7 +30,11 @@ pub(super) struct Scheduler {
     /// Each message asks the fit's job for one step.
     step_requests: Sender<()>,
     last_requested_step: usize,
+    /// Classifies the fit's iterates.
+    pub(super) classifier: Arc<LateWorker>,
     scene: JobSlot<SceneKey>,
+    /// Analyses the stability in each scene.
+    pub(super) stability: Arc<LateWorker>,
     assessment: JobSlot<AssessmentKey>,
     analysis: JobSlot<AnalysisRequest>,
 }
@@ -37,7 +46,9 @@ impl Scheduler {
             fit: JobSlot::new("fit", sender)?,
             step_requests: channel().0,
             last_requested_step: 0,
+            classifier: Arc::new(LateWorker::new("classifier")?),
             scene: JobSlot::new("plot", sender)?,
+            stability: Arc::new(LateWorker::new("stability")?),
             assessment: JobSlot::new("summary", sender)?,
             analysis: JobSlot::new("analysis", sender)?,
         })
@@ -65,8 +76,17 @@ impl Scheduler {
         self.fit.submit(revision, || {
             let (loaded, (sender, requests)) = (app.document.loaded.clone(), channel());
             (self.step_requests, self.last_requested_step) = (sender, 0);
+            let classifier = Arc::clone(&self.classifier);
             move |context: &JobContext| {
-                jobs::run_fit(&loaded, &requests, |progress| context.send(Message::Fitted(revision, progress)))
+                let mut published = 0;
+                jobs::run_fit(&loaded, &requests, |progress| {
+                    let pending = progress.clone().ok().map(|progress| {
+                        let first = std::mem::replace(&mut published, progress.record.history.len());
+                        let classify = move || Classification::of(&progress.record, first);
+                        classifier.start(context, classify, move |found| Message::Classified(revision, found))
+                    });
+                    context.send(Message::Fitted(revision, progress, pending.as_ref().and_then(Pending::in_time)));
+                })
             }
         });
         if let Some(step) = app.playback.wanted_step().filter(|&step| step > self.last_requested_step) {
@@ -80,7 +100,13 @@ impl Scheduler {
         self.scene.submit(key, || {
             let loaded = app.document.loaded.clone();
             let iterate = loaded.iterate(app.playback.iterate());
-            move |context: &JobContext| context.send(Message::Scene(Box::new(jobs::scene(key, &loaded, iterate))))
+            let stability = Arc::clone(&self.stability);
+            move |context: &JobContext| {
+                let inputs = SceneInputs::new(key, &loaded, iterate);
+                let late_message = move |panes| Message::Stability(key, Box::new(panes));
+                let pending = stability.start(context, inputs.analysis(), late_message);
+                context.send(Message::Scene(Box::new(inputs.scene(|| pending.in_time()))));
+            }
         });
     }
 
@@ -116,7 +142,7 @@ impl Scheduler {
     }
 }
 
-/// Whether all the quick workers have caught up with the state.
+/// Whether all the quick workers have caught up with the state. Late results do not count.
 pub(super) fn is_settled(app: &App) -> bool {
     let has_scene = app.scene.as_ref().is_some_and(|scene| scene.key == scene_key(app));
     let has_summary = app.assessment.as_ref().is_some_and(|assessment| assessment.key == assessment_key(app));
@@ -135,6 +161,8 @@ fn assessment_key(app: &App) -> AssessmentKey {
         iteration: app.playback.current().map(|_| app.playback.shown()),
         axes: (app.view == View::Landscape).then(|| app.map_axes()).flatten(),
         is_choosing_method: matches!(app.popup, Some(Popup::Methods(_))),
+        shows_method_regimes: matches!(app.popup, Some(Popup::Details(_)))
+            && app.playback.iterate().is_some_and(methods::has_regimes),
     }
 }
 
@@ -155,7 +183,7 @@ fn analysis_request(app: &App) -> Option<AnalysisRequest> {
             let time = app.timeline.cursor.filter(|_| !experiment.simulation.model.is_autonomous());
             (
                 AnalysisKind::Dynamics {
-                    parameter: view_settings.sweep_parameter,
+                    parameter: view_settings.sweep_parameter.clone(),
                     range: view_settings.sweep_range,
                     time,
                 },
@@ -201,8 +229,13 @@ pub(super) fn export_job(app: &App, path: &Path) -> Result<impl FnOnce(&JobConte
     let report = match app.scene.as_ref().filter(|_| is_image && app.view == View::Fit) {
         // A figure shows what the screen does, zoom and all.
         Some(scene) => {
-            let figures =
-                scene.traces.iter().chain([&scene.phase]).chain(&scene.method_report.figures).cloned().collect();
+            let figures = scene
+                .traces
+                .iter()
+                .chain([&scene.stability.phase])
+                .chain(&scene.method_report.figures)
+                .cloned()
+                .collect();
             Some(Report { figures, ..Report::default() })
         }
         None => app.analysis().map(|analysis| Report { figures: app.figures(analysis), ..analysis.report.clone() }),

@@ -1,7 +1,9 @@
 //! The dashboard without a terminal: the real state, workers and views on a buffer.
 
+mod stability;
+
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::{Duration, Instant};
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
@@ -17,21 +19,28 @@ use super::terminal::TerminalEvent;
 use super::theme::{Glyphs, Theme};
 use crate::preset::Preset;
 use crate::random::{Purpose, generator};
+use crate::report::PENDING;
 
 struct Harness {
     app: App,
     scheduler: Scheduler,
+    sender: Sender<Message>,
     messages: Receiver<Message>,
 }
 
 impl Harness {
     fn open(preset: Preset) -> Self {
-        let (sender, messages) = channel();
-        let document = Document::new(Arc::new(LoadedPreset::new(preset).unwrap()));
-        let app = App::new(document, Theme { colour: true, glyphs: Glyphs::Braille }, Instant::now());
-        let mut harness = Self { app, scheduler: Scheduler::new(&sender).unwrap(), messages };
-        harness.wait(scheduler::is_settled);
+        let mut harness = Self::new(LoadedPreset::new(preset).unwrap());
+        harness.wait(is_complete);
         harness
+    }
+
+    /// Before any job has started.
+    fn new(loaded: LoadedPreset) -> Self {
+        let (sender, messages) = channel();
+        let document = Document::new(Arc::new(loaded));
+        let app = App::new(document, Theme { colour: true, glyphs: Glyphs::Braille }, Instant::now());
+        Self { app, scheduler: Scheduler::new(&sender).unwrap(), sender, messages }
     }
 
     fn wait(&mut self, is_done: impl Fn(&App) -> bool) {
@@ -48,6 +57,10 @@ impl Harness {
 
     /// Presses keys, waiting for the workers after each. The vi keys stand for the arrows.
     fn press(&mut self, keys: &str) -> &mut Self {
+        self.press_until(keys, is_complete)
+    }
+
+    fn press_until(&mut self, keys: &str, is_done: fn(&App) -> bool) -> &mut Self {
         for key in keys.chars() {
             let code = match key {
                 '\r' => KeyCode::Enter,
@@ -56,7 +69,7 @@ impl Harness {
                 letter => KeyCode::Char(letter),
             };
             self.app.update(TerminalEvent::Key(KeyEvent::new(code, KeyModifiers::NONE)).into());
-            self.wait(scheduler::is_settled);
+            self.wait(is_done);
         }
         self
     }
@@ -70,6 +83,13 @@ impl Harness {
     fn text(&self) -> String {
         self.app.document.preset.text()
     }
+}
+
+/// Whether the late results have arrived too.
+fn is_complete(app: &App) -> bool {
+    let is_analysed = app.scene.iter().all(|scene| !scene.stability.tables[0].lines().concat().contains(PENDING));
+    let is_classified = app.playback.current().is_none_or(|fit| app.playback.classes.len() == fit.record.history.len());
+    scheduler::is_settled(app) && is_analysed && is_classified
 }
 
 fn built_in(name: &str) -> Harness {
@@ -129,7 +149,7 @@ fn a_parameter_can_be_freed_scheduled_and_moved_to_another_form() {
     }
     assert!(harness.press("v").text().contains("I = 5"));
     for form in ["fitzhugh", "threshold", "standard"] {
-        assert_eq!(harness.press("JJJl").app.experiment().simulation.model.form.name(), form);
+        assert_eq!(harness.press("JJJl").app.experiment().description().name, form);
     }
 }
 
@@ -139,7 +159,11 @@ fn a_recording_is_zoomed_windowed_and_saved_as_a_preset() {
     let mut cell = Preset::built_in("classic").unwrap();
     cell.assign("time.end=400").unwrap();
     let path = cell.build().unwrap().path((0..4000).map(|index| f64::from(index) / 10.0).collect());
-    let rows = path.times.iter().zip(path.v()).map(|(time, v)| format!("{time},{}\n", 25.0 * v - 30.0));
+    let rows = path
+        .times
+        .iter()
+        .zip(path.states.iter().map(|state| state[0]))
+        .map(|(time, v)| format!("{time},{}\n", 25.0 * v - 30.0));
     std::fs::write(
         folder.path().join("cell.csv"),
         rows.fold("Time (ms),Vm (mV)\n".to_owned(), |text, row| text + &row),

@@ -8,6 +8,7 @@ use super::message::Message;
 use crate::cancel::Cancel;
 
 /// A job's channel for results, and its cancellation token.
+#[derive(Clone)]
 pub(super) struct JobContext {
     sender: Sender<Message>,
     pub(super) cancel: Cancel,
@@ -20,7 +21,7 @@ impl JobContext {
     }
 }
 
-type Job = Box<dyn FnOnce(&JobContext) + Send>;
+pub(super) type Job = Box<dyn FnOnce(&JobContext) + Send>;
 
 /// A thread on which the newest request wins: it cancels the running job and replaces any that waits.
 pub(super) struct JobSlot<K> {
@@ -69,7 +70,7 @@ pub(super) fn spawn(
     thread::Builder::new().name(name.into()).spawn(move || run_catching_panic(name, &context, job))
 }
 
-fn run_catching_panic(name: &str, context: &JobContext, job: impl FnOnce(&JobContext)) {
+pub(super) fn run_catching_panic(name: &str, context: &JobContext, job: impl FnOnce(&JobContext)) {
     if let Err(panic) = catch_unwind(AssertUnwindSafe(|| job(context))) {
         let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
         context.send(Message::WorkerPanicked(format!(

@@ -92,7 +92,7 @@ fn a_map_needs_neither_free_parameters_nor_observations() {
     assert_eq!(json("map steady --vary I=4:6:3 --vary a=0:1:2")["held"]["b"], 0.35);
     let folder = std::env::temp_dir();
     assert_refused(&folder, "map steady --vary a=0:1 --vary a=0:2", "two different");
-    assert_refused(&folder, "map steady --vary q=0:1", "no number named");
+    assert_refused(&folder, "map steady --vary q=0:1", "no parameter named");
     assert_refused(&folder, "map steady --vary a=0:1:99999 --vary b=0:1:99999", "at most");
 }
 

@@ -4,18 +4,18 @@
 
 use nalgebra::DVector;
 
-use crate::solve::Clock;
+use crate::solve::SolverOptions;
 
 /// The clock's own steps if there are 500 to 4000 in the span, and otherwise about as many round times.
-pub(super) fn times(clock: &Clock, [from, to]: [f64; 2]) -> Vec<f64> {
+pub(super) fn times(options: &SolverOptions, [from, to]: [f64; 2]) -> Vec<f64> {
     if to <= from {
         return vec![from];
     }
-    let is_step_fit = from == clock.start && (500.0..=4000.0).contains(&((to - from) / clock.step));
+    let is_step_fit = from == options.start && (500.0..=4000.0).contains(&((to - from) / options.step));
     let decade = 10_f64.powf(((to - from) / 4000.0).log10().floor());
     let round = [2.0, 5.0].map(|times| times * decade).into_iter().find(|&step| (to - from) / step <= 4000.0);
-    let step = if is_step_fit { clock.step } else { round.unwrap_or(10.0 * decade) };
-    Clock { start: from, end: to, step, ..*clock }.grid()
+    let step = if is_step_fit { options.step } else { round.unwrap_or(10.0 * decade) };
+    SolverOptions { start: from, end: to, step, ..*options }.grid()
 }
 
 /// Which candidates are far enough from which.

@@ -6,9 +6,9 @@ use nalgebra::DMatrix;
 use rand::RngExt;
 
 use super::candidates::Spacing;
+use super::rank_update::{lower_triangle, rank_update};
 use super::{Criterion, Curves};
 use crate::cancel::Cancel;
-use crate::estimate::Variable;
 use crate::random::{Purpose, generator};
 
 /// Added to the diagonal of the scaled Gramian, so that designs that determine too little can still be compared.
@@ -19,10 +19,10 @@ const NEGLIGIBLE: f64 = 1e-9;
 const EFFORT: usize = 60_000_000;
 const MOST_STARTS: usize = 400;
 
-/// What each candidate time would tell, at one setting of the free numbers.
+/// What each candidate time would tell, at one setting of the free parameters.
 pub(super) struct Information {
-    /// For v and w, a row of weighted sensitivities for each candidate. Each number's are scaled to a mean square of 1.
-    rows: [DMatrix<f64>; 2],
+    /// For each measured state, a row of weighted sensitivities for each candidate. Each parameter's are scaled to a mean square of 1.
+    rows: Vec<DMatrix<f64>>,
     scales: Vec<f64>,
     /// The scaled Gramian of the observations that stay.
     kept: DMatrix<f64>,
@@ -30,14 +30,15 @@ pub(super) struct Information {
 
 impl Information {
     pub(super) fn new(curves: &Curves, kept: &DMatrix<f64>) -> Self {
-        let (count, size) = (curves.times.len(), curves.slopes.len());
+        let (count, size) = (curves.times.len(), curves.sensitivities.len());
         let scale = |free| (curves.gramian(free).iter().sum::<f64>() / count as f64 + kept[(free, free)]).sqrt();
         let scales: Vec<f64> = (0..size).map(scale).map(|scale| if scale.is_normal() { scale } else { 1.0 }).collect();
-        let rows = Variable::BOTH.map(|variable| {
+        let rows = (0..curves.weights.len()).map(|sensor| {
             let columns = scales.iter().enumerate();
-            let scaled = columns.flat_map(|(free, scale)| curves.weighted(free, variable).map(move |x| x / scale));
+            let scaled = columns.flat_map(|(free, scale)| curves.weighted(free, sensor).map(move |x| x / scale));
             DMatrix::from_vec(count, size, scaled.collect())
         });
+        let rows = rows.collect();
         let ridge = |row, column| if row == column { RIDGE } else { 0.0 };
         let kept = DMatrix::from_fn(size, size, |i, j| kept[(i, j)] / (scales[i] * scales[j]) + ridge(i, j));
         Self { rows, scales, kept }
@@ -46,7 +47,7 @@ impl Information {
     /// L⁻¹ for the design's Gramian LLᵀ; `None` if rounding has made that singular.
     fn whitening(&self, design: &[usize]) -> Option<DMatrix<f64>> {
         let (mut gramian, size) = (self.kept.clone(), self.scales.len());
-        for (i, j) in (0..size).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+        for (i, j) in lower_triangle(size) {
             let product = |rows: &DMatrix<f64>| design.iter().map(|&at| rows[(at, i)] * rows[(at, j)]).sum::<f64>();
             gramian[(i, j)] += self.rows.iter().map(product).sum::<f64>();
         }
@@ -66,38 +67,39 @@ impl Information {
         })
     }
 
-    /// With x and y each candidate's two rows under a linear map: x·x, x·y and y·y.
-    fn products(&self, map: &DMatrix<f64>) -> [Vec<f64>; 3] {
+    /// With xᵢ a candidate's row for each measured state under a linear map, xᵢ·xⱼ for each candidate: the lower triangle
+    /// of a matrix, row by row.
+    fn products(&self, map: &DMatrix<f64>) -> Vec<Vec<f64>> {
         let count = self.rows[0].nrows();
-        let [mut xx, mut xy, mut yy] = [(); 3].map(|()| vec![0.0; count]);
+        let mut products = vec![vec![0.0; count]; lower_triangle(self.rows.len()).count()];
+        let mut mapped = vec![vec![0.0; count]; self.rows.len()];
         for weights in map.row_iter() {
-            let [x, y] = self.rows.each_ref().map(|rows| {
-                let mut mapped = vec![0.0; count];
+            for (mapped, rows) in mapped.iter_mut().zip(&self.rows) {
+                mapped.fill(0.0);
                 for (column, weight) in rows.as_slice().chunks_exact(count).zip(&weights) {
                     mapped.iter_mut().zip(column).for_each(|(sum, entry)| *sum += weight * entry);
                 }
-                mapped
-            });
-            for (sums, left, right) in [(&mut xx, &x, &x), (&mut xy, &x, &y), (&mut yy, &y, &y)] {
-                sums.iter_mut().zip(left.iter().zip(right)).for_each(|(sum, (left, right))| *sum += left * right);
+            }
+            for (sums, (i, j)) in products.iter_mut().zip(lower_triangle(self.rows.len())) {
+                let pairs = mapped[i].iter().zip(&mapped[j]);
+                sums.iter_mut().zip(pairs).for_each(|(sum, (left, right))| *sum += left * right);
             }
         }
-        [xx, xy, yy]
+        products
     }
 
-    /// The factor by which each candidate would improve the design: the determinant lemma, and Woodbury's identity.
+    /// The factor by which each candidate would improve the design.
     fn gains(&self, design: &[usize], criterion: Criterion) -> Option<Vec<f64>> {
         let whitening = self.whitening(design)?;
-        let [vv, vw, ww] = self.products(&whitening);
-        let growth = |at: usize| (1.0 + vv[at]) * (1.0 + ww[at]) - vw[at] * vw[at];
+        let whitened = self.products(&whitening);
         if criterion != Criterion::A {
-            return Some((0..vv.len()).map(growth).collect());
+            return Some(rank_update(self.rows.len(), whitened, None).determinant_factors);
         }
         let mut inverse = whitening.tr_mul(&whitening);
         inverse.row_iter_mut().zip(&self.scales).for_each(|(mut row, scale)| row /= *scale);
-        let ([xx, xy, yy], variance) = (self.products(&inverse), self.variance(&whitening));
-        let fall = |at: usize| ((1.0 + ww[at]) * xx[at] - 2.0 * vw[at] * xy[at] + (1.0 + vv[at]) * yy[at]) / growth(at);
-        Some((0..vv.len()).map(|at| variance / (variance - fall(at)).max(1e-15 * variance)).collect())
+        let variance = self.variance(&whitening);
+        let reductions = rank_update(self.rows.len(), whitened, Some(self.products(&inverse))).variance_reductions;
+        Some(reductions.into_iter().map(|reduction| variance / (variance - reduction).max(1e-15 * variance)).collect())
     }
 }
 

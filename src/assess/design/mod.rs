@@ -3,14 +3,15 @@
 mod candidates;
 mod exchange;
 mod proposal;
+mod rank_update;
 
 use std::sync::Arc;
 
 pub(crate) use proposal::{Criterion, MAX_POINTS, Proposal, Request, draws};
 
-use crate::estimate::{Dataset, Free, Linearisation, Observation, Observations, Problem, Variable};
+use crate::estimate::{Dataset, FreeParameter, Linearisation, Observation, Observations, Problem};
 use crate::experiment::{Experiment, Origin, Sensor, Trial};
-use crate::model::State;
+use crate::model::{Observable, StateSeries};
 use crate::numeric::median;
 use crate::solve::SolveError;
 
@@ -37,9 +38,9 @@ pub(crate) enum DesignError {
 /// What a design had to assume because the preset does not say.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Assumption {
-    /// Nothing is free, so a and b are taken to be.
+    /// Nothing is free, so the model's usual parameters are taken to be.
     Free,
-    /// Nothing is observed, so v and w are taken to be, with this sd.
+    /// Nothing is observed, so all states are taken to be, with this sd.
     Observed(f64),
     /// The observations are exact, or too few to tell their noise, so they get this sd.
     Sigma(f64),
@@ -62,20 +63,26 @@ pub(crate) struct Precision {
 #[derive(Clone, Debug)]
 pub(crate) struct Curves {
     pub(crate) times: Vec<f64>,
-    /// For each free number, ∂state/∂number at each time.
-    pub(crate) slopes: Vec<Vec<State>>,
-    /// 1/sd of an observation at each time; 0 for a state that is not observed.
-    weights: Vec<State>,
+    /// For each free parameter, ∂state/∂parameter at each time.
+    pub(crate) sensitivities: Vec<StateSeries>,
+    /// Each state that is measured, with 1/sd of an observation at each time.
+    weights: Vec<(Observable, Vec<f64>)>,
 }
 
 impl Curves {
-    /// For one free number, its entry on the diagonal of the Gramian VᵀR⁻¹V at each time.
+    /// For one free parameter, its entry on the diagonal of the Gramian VᵀR⁻¹V at each time.
     pub(crate) fn gramian(&self, free: usize) -> Vec<f64> {
-        self.weighted(free, Variable::V).zip(self.weighted(free, Variable::W)).map(|(v, w)| v * v + w * w).collect()
+        let mut sums = vec![0.0; self.times.len()];
+        for sensor in 0..self.weights.len() {
+            sums.iter_mut().zip(self.weighted(free, sensor)).for_each(|(sum, entry)| *sum += entry * entry);
+        }
+        sums
     }
 
-    fn weighted(&self, free: usize, variable: Variable) -> impl Iterator<Item = f64> {
-        self.slopes[free].iter().zip(&self.weights).map(move |(&slope, &by)| variable.of(slope) * variable.of(by))
+    /// The sensitivity to one free parameter over time, in sds of one of the measured states.
+    fn weighted(&self, free: usize, sensor: usize) -> impl Iterator<Item = f64> {
+        let (observable, weights) = &self.weights[sensor];
+        self.sensitivities[free].of(*observable).zip(weights).map(|(sensitivity, weight)| sensitivity * weight)
     }
 }
 
@@ -86,10 +93,10 @@ impl Curves {
 pub(crate) struct Planner {
     /// Every observation has the sd to expect at `values`. The first dataset may have none.
     problem: Problem,
-    /// The free numbers at which the design is made.
+    /// The free parameters at which the design is made.
     pub(crate) values: Vec<f64>,
     /// Each state that is measured, with its noise.
-    pub(crate) sensors: Vec<(Variable, Sensor)>,
+    pub(crate) sensors: Vec<(Observable, Sensor)>,
     /// The stretch of time in which one can measure.
     pub(crate) span: [f64; 2],
     /// The designed trial's table in the preset.
@@ -98,7 +105,7 @@ pub(crate) struct Planner {
 }
 
 impl Planner {
-    /// At an estimate of the free numbers, or without one at `[model]`'s values.
+    /// At an estimate of the free parameters, or without one at `[model]`'s values.
     pub(crate) fn new(experiment: &Experiment, estimate: Option<&[f64]>) -> Result<Self, DesignError> {
         let (mut experiment, mut assumptions) = (experiment.clone(), Vec::new());
         if experiment.trials.is_empty() {
@@ -128,14 +135,16 @@ impl Planner {
             if datasets.is_empty() {
                 assumptions.extend(sensor.is_none().then_some(Assumption::MedianSd));
                 let observed = &dataset.observations;
-                let measured =
-                    Variable::BOTH.into_iter().filter(|&state| observed.is_empty() || observed.covers(state));
+                let measured = experiment
+                    .description()
+                    .observables()
+                    .filter(|&state| observed.is_empty() || observed.covers(state));
                 sensors = measured.map(|state| (state, sensor.unwrap_or_else(|| median_sd(observed, state)))).collect();
             }
             datasets.push(dataset);
         }
-        let (clock, [from, to]) = (first.simulation.clock, first.window.unwrap_or([f64::MIN, f64::MAX]));
-        let span = [from.max(clock.start), to.min(clock.end)];
+        let (options, [from, to]) = (first.simulation.options, first.window.unwrap_or([f64::MIN, f64::MAX]));
+        let span = [from.max(options.start), to.min(options.end)];
         let problem = Problem { datasets, free: experiment.free };
         Ok(Self { problem, values, sensors, span, table: first.key, assumptions })
     }
@@ -170,7 +179,7 @@ impl Planner {
     pub(crate) fn precision(&self, times: &[f64], is_added: bool) -> Result<Precision, DesignError> {
         let mut problem = self.kept(is_added);
         let planned = Dataset { observations: Arc::new(self.planned(times)), ..self.dataset().clone() };
-        let observations = Arc::new(expected(&planned, &self.values, |variable| self.sensor(variable))?);
+        let observations = Arc::new(expected(&planned, &self.values, |observable| self.sensor(observable))?);
         problem.datasets.push(Dataset { observations, ..planned });
         Ok(Precision::of(&problem.linearise(&self.values)?))
     }
@@ -184,7 +193,7 @@ impl Planner {
         let trial = &mut experiment.trials[0];
         trial.observations = Arc::new(self.planned(times));
         trial.sensor = trial.sensor.filter(|sensor| !sensor.is_exact());
-        trial.draw(experiment.noise, experiment.seed);
+        trial.draw(&experiment.noise, experiment.seed);
         experiment
     }
 
@@ -193,27 +202,33 @@ impl Planner {
         Problem { datasets: self.problem.datasets[usize::from(!is_added)..].to_vec(), free: self.problem.free.clone() }
     }
 
-    fn sensor(&self, variable: Variable) -> Sensor {
-        let found = self.sensors.iter().find(|(measured, _)| *measured == variable);
+    fn sensor(&self, observable: Observable) -> Sensor {
+        let found = self.sensors.iter().find(|(measured, _)| *measured == observable);
         found.map_or(absolute(f64::INFINITY), |&(_, sensor)| sensor)
     }
 
     fn planned(&self, times: &[f64]) -> Observations {
-        let plan =
-            |time, (variable, sensor): (_, Sensor)| Observation { time, variable, value: 0.0, sd: Some(sensor.sigma) };
+        let plan = |time, (observable, sensor): (_, Sensor)| Observation {
+            time,
+            observable,
+            value: 0.0,
+            sd: Some(sensor.sigma),
+        };
         times.iter().flat_map(|&time| self.sensors.iter().map(move |&sensor| plan(time, sensor))).collect()
     }
 
     fn curves_at(&self, values: &[f64]) -> Result<Curves, SolveError> {
         let dataset = self.dataset();
-        let times = candidates::times(&dataset.simulation.clock, self.span);
+        let times = candidates::times(&dataset.simulation.options, self.span);
         let (columns, keys): (Vec<usize>, Vec<_>) = dataset.keys.iter().copied().unzip();
         let found = dataset.at(values).sensitivities(&keys, &times)?;
-        let mut slopes = vec![vec![State::default(); times.len()]; values.len()];
-        columns.into_iter().zip(found.slopes).for_each(|(column, found)| slopes[column] = found);
-        let weight = |variable: Variable, state| 1.0 / usable(self.sensor(variable).sd(variable.of(state)));
-        let weights = found.states.iter().map(|&at| State { v: weight(Variable::V, at), w: weight(Variable::W, at) });
-        let curves = Curves { weights: weights.collect(), times, slopes };
+        let zeros = StateSeries::zeros(dataset.model().description.dimension(), times.len());
+        let mut sensitivities = vec![zeros; values.len()];
+        columns.into_iter().zip(found.by_key).for_each(|(column, found)| sensitivities[column] = found);
+        let weights = self.sensors.iter().map(|&(observable, sensor)| {
+            (observable, found.states.of(observable).map(|value| 1.0 / usable(sensor.sd(value))).collect())
+        });
+        let curves = Curves { weights: weights.collect(), times, sensitivities };
         let total: f64 = (0..values.len()).flat_map(|free| curves.gramian(free)).sum();
         if total.is_finite() { Ok(curves) } else { Err(SolveError::Overflow) }
     }
@@ -224,7 +239,7 @@ impl Precision {
         let covariance = linear.covariance(1.0);
         let determinant = linear.factor.diagonal().iter().map(|entry| entry * entry).product();
         Self {
-            determinant: if covariance.tangled.is_empty() { determinant } else { 0.0 },
+            determinant: if covariance.confounded.is_empty() { determinant } else { 0.0 },
             std_errors: (0..linear.target.len()).map(|index| covariance.std_error(index)).collect(),
         }
     }
@@ -232,12 +247,16 @@ impl Precision {
 
 impl Experiment {
     /// A number of the model as a free one: as the preset frees it, or else unbounded and guessed at the model's value.
-    pub(super) fn freed(&self, name: &str) -> Option<Free> {
+    pub(super) fn freed(&self, name: &str) -> Option<FreeParameter> {
         let own = self.trials.iter().find_map(|trial| Some((&trial.simulation, trial.key(name)?)));
         let (simulation, key) = own.or_else(|| Some((&self.simulation, self.simulation.model.key(name)?)))?;
         let unbounded = [f64::NEG_INFINITY, f64::INFINITY];
         let listed = self.free.iter().find(|free| free.name == name).cloned();
-        Some(listed.unwrap_or_else(|| Free::new(name.into(), simulation.model.get(key), unbounded, simulation, key)))
+        Some(
+            listed.unwrap_or_else(|| {
+                FreeParameter::new(name.into(), simulation.model.get(key), unbounded, simulation, key)
+            }),
+        )
     }
 }
 
@@ -245,12 +264,12 @@ impl Experiment {
 pub(super) fn expected(
     dataset: &Dataset,
     values: &[f64],
-    sensor: impl Fn(Variable) -> Sensor,
+    sensor: impl Fn(Observable) -> Sensor,
 ) -> Result<Observations, SolveError> {
     let mut found = Observations { sds: Vec::new(), ..(*dataset.observations).clone() };
     dataset.predict(values, |index, value| {
         found.values[index] = value;
-        found.sds.push(usable(sensor(found.variables[index]).sd(value)));
+        found.sds.push(usable(sensor(found.observables[index]).sd(value)));
     })?;
     Ok(found)
 }
@@ -264,8 +283,8 @@ fn absolute(sigma: f64) -> Sensor {
     Sensor { sigma, relative_sigma: 0.0 }
 }
 
-fn median_sd(observations: &Observations, variable: Variable) -> Sensor {
-    absolute(median(observations.of(variable).filter_map(|observation| observation.sd)).unwrap_or(ASSUMED_SIGMA))
+fn median_sd(observations: &Observations, observable: Observable) -> Sensor {
+    absolute(median(observations.of(observable).filter_map(|observation| observation.sd)).unwrap_or(ASSUMED_SIGMA))
 }
 
 fn guess_noise(

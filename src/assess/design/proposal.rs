@@ -51,7 +51,7 @@ pub(crate) struct Request {
     pub(crate) min_gap: Option<f64>,
     /// Whether the times add to those already taken, and keep the gap from them too.
     pub(crate) is_next: bool,
-    /// Further settings of the free numbers to average the criterion over; see [`draws`].
+    /// Further settings of the free parameters to average the criterion over; see [`draws`].
     pub(crate) draws: Vec<Vec<f64>>,
 }
 
@@ -63,7 +63,7 @@ pub(crate) struct Proposal {
     pub(crate) criterion: Criterion,
     pub(crate) min_gap: f64,
     pub(crate) is_next: bool,
-    /// How many settings of the free numbers the criterion was averaged over.
+    /// How many settings of the free parameters the criterion was averaged over.
     pub(crate) settings: usize,
     /// At the planner's values, and with all observations that stay.
     pub(crate) precision: Precision,
@@ -130,21 +130,21 @@ impl Curves {
             taken.get(taken.partition_point(|&other| other <= time - gap)).is_none_or(|next| next - time >= gap)
         };
         let clear: Vec<usize> = (0..self.times.len()).filter(|&index| is_clear(self.times[index])).collect();
-        let pick = |all: &Vec<_>| clear.iter().map(|&index| all[index]).collect();
+        let pick = |all: &[f64]| clear.iter().map(|&index| all[index]).collect();
         Self {
-            times: clear.iter().map(|&index| self.times[index]).collect(),
-            slopes: self.slopes.iter().map(pick).collect(),
-            weights: pick(&self.weights),
+            times: pick(&self.times),
+            sensitivities: self.sensitivities.iter().map(|all| all.select(&clear)).collect(),
+            weights: self.weights.iter().map(|(observable, weights)| (*observable, pick(weights))).collect(),
         }
     }
 }
 
-/// Settings of the free numbers from the normal approximation around an estimate, in mirrored pairs and within the
+/// Settings of the free parameters from the normal approximation around an estimate, in mirrored pairs and within the
 /// bounds. There are none if the estimate has no covariance.
 pub(crate) fn draws(problem: &Problem, estimate: &[f64], seed: u64) -> Vec<Vec<f64>> {
     let Ok(linear) = problem.linearise(estimate) else { return Vec::new() };
     let mut covariance = linear.covariance(problem.widened_variance(estimate, linear.chi2)).matrix;
-    // A covariance with tangled numbers is singular.
+    // A covariance with confounded numbers is singular.
     covariance += DMatrix::from_diagonal(&covariance.diagonal().map(|variance| 1e-9 * variance + f64::MIN_POSITIVE));
     let Some(root) = covariance.cholesky().map(|found| found.unpack()) else { return Vec::new() };
     let mut random = generator(seed, Purpose::Assessment, 0);

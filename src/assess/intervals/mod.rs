@@ -14,7 +14,7 @@ pub(crate) use verdict::{Determined, Ground};
 
 use super::summary::{Summary, wald};
 use crate::cancel::Cancel;
-use crate::estimate::{Covariance, Fit, Iterate, Method, Problem, Settings, Spread, Stop, Working};
+use crate::estimate::{Covariance, Diagnostics, Fit, IntervalEstimates, Iterate, Method, Problem, Settings, Stop};
 use crate::experiment::Experiment;
 
 /// A way to find 95% intervals.
@@ -53,8 +53,7 @@ pub(crate) enum Evidence {
 
 impl Evidence {
     fn of(problem: &Problem, settings: &Settings, iterate: &Iterate, kind: Kind, cancel: &Cancel) -> Self {
-        let is_sampled =
-            |iterate: &Iterate| matches!(iterate.working.as_deref(), Some(Working::Mcmc(run)) if run.round.is_last);
+        let is_sampled = |iterate: &Iterate| matches!(iterate.diagnostics.as_deref(), Some(Diagnostics::Mcmc(run)) if run.round.is_last);
         let missing = |reason: &str| {
             let reason = if cancel.is_requested() { "interrupted" } else { reason };
             Self::Missing(format!("there are no {} intervals, so Wald's are given: {reason}", kind.name()))
@@ -85,14 +84,16 @@ impl Evidence {
     }
 
     /// Its intervals. Profiles keep Wald's standard errors.
-    fn spread(&self, wald: &Spread) -> Spread {
+    fn interval_estimates(&self, wald: &IntervalEstimates) -> IntervalEstimates {
         match self {
-            Self::Profile(profiles) => Spread {
+            Self::Profile(profiles) => IntervalEstimates {
                 basis: Kind::Profile.name(),
                 std_errors: wald.std_errors.clone(),
                 intervals: profiles.each.iter().map(Profile::interval).collect(),
             },
-            Self::Posterior(Iterate { spread: Some(spread), .. }, _) => spread.clone(),
+            Self::Posterior(Iterate { interval_estimates: Some(interval_estimates), .. }, _) => {
+                interval_estimates.clone()
+            }
             _ => wald.clone(),
         }
     }
@@ -101,8 +102,8 @@ impl Evidence {
     pub(crate) fn is_sound(&self) -> bool {
         match self {
             Self::Wald | Self::Profile(_) => true,
-            Self::Posterior(Iterate { working, .. }, _) => {
-                matches!(working.as_deref(), Some(Working::Mcmc(run)) if run.round.has_converged())
+            Self::Posterior(Iterate { diagnostics, .. }, _) => {
+                matches!(diagnostics.as_deref(), Some(Diagnostics::Mcmc(run)) if run.round.has_converged())
             }
             Self::Missing(_) => false,
         }
@@ -110,18 +111,18 @@ impl Evidence {
 }
 
 /// Only the intervals of one kind for an iterate, as studies need them. `None` if they are not sound.
-pub(crate) fn spread(
+pub(crate) fn interval_estimates(
     experiment: &Experiment,
     problem: &Problem,
     iterate: &Iterate,
     kind: Kind,
     cancel: &Cancel,
-) -> Option<Spread> {
+) -> Option<IntervalEstimates> {
     let evidence = Evidence::of(problem, &experiment.settings, iterate, kind, cancel);
     let values = &iterate.values;
     let covariance =
         problem.linearise(values).map(|linear| linear.covariance(problem.widened_variance(values, linear.chi2)));
-    evidence.is_sound().then(|| evidence.spread(&wald(problem, values, covariance.as_ref().ok())))
+    evidence.is_sound().then(|| evidence.interval_estimates(&wald(problem, values, covariance.as_ref().ok())))
 }
 
 /// All that is known of an iterate's uncertainty.
@@ -129,9 +130,9 @@ pub(crate) fn spread(
 pub(crate) struct Uncertainty {
     /// With the intervals of the evidence, whatever the iterate's own were.
     pub(crate) summary: Summary,
-    pub(crate) wald: Spread,
+    pub(crate) wald: IntervalEstimates,
     pub(crate) evidence: Evidence,
-    /// The ground of the verdict on each free number.
+    /// The ground of the verdict on each free parameter.
     pub(crate) grounds: Vec<Ground>,
     /// Of the draws for a posterior, and otherwise from the Gramian.
     pub(crate) covariance: Option<Covariance>,
@@ -147,13 +148,13 @@ impl Uncertainty {
         kind: Kind,
         cancel: &Cancel,
     ) -> Self {
-        let mut summary = Summary::of(experiment, problem, &Iterate { spread: None, ..iterate.clone() });
+        let mut summary = Summary::of(experiment, problem, &Iterate { interval_estimates: None, ..iterate.clone() });
         let wald = wald(problem, &iterate.values, summary.covariance.as_ref());
         let evidence = Evidence::of(problem, &experiment.settings, iterate, kind, cancel);
-        let Spread { basis, std_errors, intervals } = evidence.spread(&wald);
+        let IntervalEstimates { basis, std_errors, intervals } = evidence.interval_estimates(&wald);
         summary.basis = basis;
-        for (estimate, spread) in summary.estimates.iter_mut().zip(std_errors.into_iter().zip(intervals)) {
-            (estimate.std_error, estimate.interval) = spread;
+        for (estimate, interval_estimates) in summary.estimates.iter_mut().zip(std_errors.into_iter().zip(intervals)) {
+            (estimate.std_error, estimate.interval) = interval_estimates;
         }
         let covariance = match &evidence {
             Evidence::Posterior(sampled, _) => sample_covariance(sampled),
@@ -174,30 +175,30 @@ impl Uncertainty {
 /// The rise of chi2 at which a parabola would give Wald's interval.
 fn allowance(problem: &Problem, minimum: &Point) -> f64 {
     let matrix = DMatrix::from_element(1, 1, problem.widened_variance(&minimum.values, minimum.chi2));
-    let unit = Covariance { matrix, tangled: Vec::new() };
+    let unit = Covariance { matrix, confounded: Vec::new() };
     wald(problem, &[0.0], Some(&unit)).intervals[0].map_or(f64::NAN, |[_, reach]| reach * reach)
 }
 
 fn ground(problem: &Problem, summary: &Summary, evidence: &Evidence, index: usize) -> Ground {
     let (free, estimate) = (&problem.free[index], &summary.estimates[index]);
-    let group = summary.covariance.iter().flat_map(|found| &found.tangled).find(|group| group.contains(&index));
+    let group = summary.covariance.iter().flat_map(|found| &found.confounded).find(|group| group.contains(&index));
     let confined = match evidence {
         Evidence::Posterior(..) => free.search,
         _ if free.is_positive => [free.bounds[0].max(0.0), free.bounds[1]],
         _ => free.bounds,
     };
     match (group, estimate.interval) {
-        (Some(group), _) => Ground::Tangled(group.iter().copied().filter(|&other| other != index).collect()),
+        (Some(group), _) => Ground::Confounded(group.iter().copied().filter(|&other| other != index).collect()),
         (None, Some(interval)) => Ground::of(problem, index, estimate.value, interval, confined),
         (None, None) => Ground::Unknown,
     }
 }
 
 fn sample_covariance(sampled: &Iterate) -> Option<Covariance> {
-    let Working::Mcmc(run) = sampled.working.as_deref()? else { return None };
+    let Diagnostics::Mcmc(run) = sampled.diagnostics.as_deref()? else { return None };
     let draws = &run.round.draws;
     let mut points = DMatrix::from_iterator(draws.dimension(), draws.len(), draws.points().flatten().copied());
     let mean = points.column_mean();
     points.column_iter_mut().for_each(|mut point| point -= &mean);
-    Some(Covariance { matrix: &points * points.transpose() / draws.len() as f64, tangled: Vec::new() })
+    Some(Covariance { matrix: &points * points.transpose() / draws.len() as f64, confounded: Vec::new() })
 }

@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
-use crate::assess::diagnosis::{REGIMES, late_system};
+use crate::assess::diagnosis::{REGIMES, final_regime};
 use crate::dynamics::Regime;
+use crate::estimate::Dataset;
 use crate::estimate::mcmc::Draws;
-use crate::estimate::{Dataset, Variable};
 use crate::numeric::{quantile, sorted};
-use crate::solve::Clock;
+use crate::solve::SolverOptions;
 
 /// The draws that are classified, which leaves a probability with a standard error of at most 0.011.
 const CLASSIFIED: usize = 2000;
@@ -15,28 +15,29 @@ const CLASSIFIED: usize = 2000;
 const SOLVED: usize = 300;
 const TIMES: usize = 600;
 
-/// The probability of each regime at the time of the last observation.
-pub(crate) fn regimes(dataset: &Dataset, draws: &Draws) -> [(Regime, f64); 4] {
-    let classify = |values: &[f64]| Regime::of(&late_system(dataset, values));
+/// The probability of each regime at the time of the last observation; `None` if that of any draw is unknown.
+pub(crate) fn regimes(dataset: &Dataset, draws: &Draws) -> Option<[(Regime, f64); 4]> {
+    let classify = |values: &[f64]| final_regime(dataset, values);
     let found: Vec<Regime> = draws.selection(CLASSIFIED).into_par_iter().map(classify).collect();
     let share = |regime| found.iter().filter(|&&found| found == regime).count() as f64 / found.len() as f64;
-    REGIMES.map(|regime| (regime, share(regime)))
+    (!found.contains(&Regime::Unknown)).then(|| REGIMES.map(|regime| (regime, share(regime))))
 }
 
-/// For v and w, rows `[time, low, high]` that hold 95% of the solutions at each time of a span.
-pub(crate) fn bands(dataset: &Dataset, draws: &Draws, [from, to]: [f64; 2]) -> [Vec<[f64; 3]>; 2] {
-    let times = Clock { start: from, end: to.max(from), ..dataset.simulation.clock }.spread(TIMES);
+/// For each state, rows `[time, low, high]` that hold 95% of the solutions at each time of a span.
+pub(crate) fn bands(dataset: &Dataset, draws: &Draws, [from, to]: [f64; 2]) -> Vec<Vec<[f64; 3]>> {
+    let times = SolverOptions { start: from, end: to.max(from), ..dataset.simulation.options }.evenly_spaced(TIMES);
     let solve = |values: &[f64]| {
         let mut simulation = dataset.at(values);
-        simulation.clock.tolerance = simulation.clock.tolerance.max(1e-6);
+        simulation.options.tolerance = simulation.options.tolerance.max(1e-6);
         simulation.trajectory(times.clone()).states
     };
     let paths: Vec<_> = draws.selection(SOLVED).into_par_iter().map(solve).collect();
-    Variable::BOTH.map(|variable| {
+    let bands = dataset.model().description.observables().map(|observable| {
         let row = |(index, &time): (usize, &f64)| {
-            let values = sorted(paths.iter().filter_map(|path| Some(variable.of(*path.get(index)?))));
+            let values = sorted(paths.iter().filter_map(|path| Some(observable.of(path.get(index)?))));
             [time, quantile(&values, 0.025), quantile(&values, 0.975)]
         };
         times.iter().enumerate().map(row).collect()
-    })
+    });
+    bands.collect()
 }

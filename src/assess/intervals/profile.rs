@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::valley::{End, Point, Terrain, Valley};
 use crate::cancel::Cancel;
-use crate::estimate::{Coordinate, Free, Problem, auto};
+use crate::estimate::{Coordinate, FreeParameter, Problem, auto};
 use crate::numeric::NORMAL_95;
 
 /// The most minima whose valleys are followed.
@@ -34,7 +34,7 @@ impl Profile {
     }
 }
 
-/// The profiles of all free numbers.
+/// The profiles of all free parameters.
 #[derive(Clone, Debug)]
 pub(crate) struct Profiles {
     pub(crate) each: Vec<Profile>,
@@ -53,7 +53,7 @@ impl Profiles {
         cancel: &Cancel,
     ) -> Option<Self> {
         let found = auto::minima(problem, seed, cancel);
-        let patient = problem.with_patience(found.first().map_or(values, |best| &best.values));
+        let patient = problem.with_step_limit(found.first().map_or(values, |best| &best.values));
         let coordinates = problem.free.iter().zip(values).map(|(free, &value)| coordinate(free, value)).collect();
         let mut terrain = Terrain { problem: &patient, coordinates, floor: 0.0, allowance: 1.0, cancel };
         let own = terrain.descend(values, None);
@@ -83,7 +83,7 @@ impl Profiles {
 }
 
 /// The user's bounds hold. So does an end of the default range if the estimate rests on it, as the fit took it for one.
-fn coordinate(free: &Free, value: f64) -> Coordinate {
+fn coordinate(free: &FreeParameter, value: f64) -> Coordinate {
     let bounds =
         [0, 1].map(|end| if value == free.search[end] && value != free.guess { value } else { free.bounds[end] });
     Coordinate { bounds, is_logarithmic: free.is_positive }

@@ -77,7 +77,7 @@ fn the_posterior_of_several_modes_matches_quadrature() {
     let experiment = experiment("I = 0.5", "times = [50]\nsigma = 0.1", fit);
     let problem = experiment.problem().unwrap();
     let record = Fit::new(&problem, &experiment.settings.with(Method::Mcmc)).unwrap().finish(&Cancel::default());
-    let Some(Working::Mcmc(run)) = record.last().working.as_deref() else { panic!("{:?}", record.stop) };
+    let Some(Diagnostics::Mcmc(run)) = record.last().diagnostics.as_deref() else { panic!("{:?}", record.stop) };
     assert!(record.has_converged());
     let grid: Vec<f64> = (0..2500).map(|step| 0.5 + (f64::from(step) + 0.5) / 1000.0).collect();
     let masses: Vec<f64> = grid.iter().map(|&value| (-0.5 * problem.chi2(&[value]).unwrap()).exp()).collect();
@@ -111,8 +111,11 @@ fn a_cancelled_profile_is_not_passed_off_as_one() {
     let experiment = Preset::built_in("steady").unwrap().build().unwrap();
     let (problem, cancel) = (experiment.problem().unwrap(), Cancel::default());
     let record = Fit::new(&problem, &experiment.settings).unwrap().finish(&cancel);
-    assert_eq!(spread(&experiment, &problem, record.last(), Kind::Profile, &cancel).unwrap().basis, "profile");
+    assert_eq!(
+        interval_estimates(&experiment, &problem, record.last(), Kind::Profile, &cancel).unwrap().basis,
+        "profile"
+    );
     cancel.request();
-    assert_eq!(spread(&experiment, &problem, record.last(), Kind::Profile, &cancel), None);
+    assert_eq!(interval_estimates(&experiment, &problem, record.last(), Kind::Profile, &cancel), None);
     assert_eq!(Uncertainty::of(&experiment, &problem, record.last(), Kind::Profile, &cancel).summary.basis, "wald");
 }

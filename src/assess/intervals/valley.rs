@@ -1,7 +1,7 @@
 //! Following a valley of chi2 along one number, with all the others fitted afresh at every step.
 
 use crate::cancel::Cancel;
-use crate::estimate::{Coordinate, Descent, Problem, Rules};
+use crate::estimate::{Coordinate, Descent, DescentOptions, Problem};
 use crate::solve::SolveError;
 
 /// Heights are measured as √(rise of chi2/allowed rise), which grows in a straight line up a parabola.
@@ -11,9 +11,9 @@ const LONGEST_STRIDE: f64 = 0.45;
 const SUMMIT: f64 = 1.25;
 /// The most fits on one side of a valley.
 const MOST_FITS: usize = 150;
-const RULES: Rules = Rules { max_iterations: 60, ..Rules::LM };
+const RULES: DescentOptions = DescentOptions { max_iterations: 60, ..DescentOptions::LM };
 
-/// Values of the free numbers, and their chi2.
+/// Values of the free parameters, and their chi2.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Point {
     pub(crate) values: Vec<f64>,

@@ -5,8 +5,8 @@
 
 use serde::Serialize;
 
-use crate::estimate::{Free, Problem, Variable};
-use crate::model::Parameter;
+use crate::estimate::{FreeParameter, Problem};
+use crate::model::ParameterKind;
 use crate::numeric::extent;
 
 /// Half-widths, as shares of the size: up to the first is well determined, and beyond the second not at all.
@@ -34,7 +34,7 @@ pub(crate) enum Ground {
     /// The interval has no ends but those of the bounds or the prior.
     Unlimited,
     /// These other numbers can make up for any change in it. With none, it has no effect on the data.
-    Tangled(Vec<usize>),
+    Confounded(Vec<usize>),
     /// There is no interval, as when the model cannot be solved.
     Unknown,
 }
@@ -66,14 +66,19 @@ impl Ground {
 
 /// A tenth of the usual range, whatever the bounds are; 0 for a number that only ever acts as a factor.
 fn least_size(problem: &Problem, index: usize) -> f64 {
-    let Free { guess, is_positive, .. } = problem.free[index];
+    let FreeParameter { guess, is_positive, .. } = problem.free[index];
     let mut places = problem.datasets.iter().flat_map(|dataset| dataset.keys.iter().map(move |key| (dataset, key)));
     let Some((dataset, &(_, key))) = places.find(|(_, (free, _))| *free == index) else { return 0.0 };
-    let [low, high] = match key.parameter {
-        parameter if is_positive || parameter == Parameter::VScale => return 0.0,
+    let [low, high] = match dataset.model().kind(key) {
+        kind if is_positive || kind == ParameterKind::VoltageScale => return 0.0,
         // Its default range has to suit millivolts and plain numbers alike.
-        Parameter::VOffset => extent(dataset.observations.of(Variable::V).map(|found| found.value)),
-        _ => Free::new(String::new(), guess, [f64::NEG_INFINITY, f64::INFINITY], &dataset.simulation, key).search,
+        ParameterKind::VoltageOffset => {
+            extent(dataset.observations.of(dataset.model().voltage()).map(|found| found.value))
+        }
+        _ => {
+            FreeParameter::new(String::new(), guess, [f64::NEG_INFINITY, f64::INFINITY], &dataset.simulation, key)
+                .search
+        }
     };
     (high - low).max(0.0) / 10.0
 }

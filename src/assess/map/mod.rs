@@ -12,9 +12,9 @@ use rayon::prelude::*;
 use super::shard::{Shard, Watched, Watcher};
 use crate::cancel::Cancel;
 use crate::dynamics::{Boundaries, Regime};
-use crate::estimate::{Crowd, Ending, Free, Problem, Refusal, Settings, Status};
+use crate::estimate::{BatchFit, Ending, FreeParameter, Problem, Refusal, Settings, Status};
 use crate::experiment::{Experiment, NothingToFit};
-use crate::model::{Key, Model, System};
+use crate::model::{Model, ParameterKey};
 
 /// The most cells of one map.
 const MAX_CELLS: usize = 2_000_000;
@@ -25,7 +25,7 @@ const SAME_FIT: f64 = 0.01;
 /// Why a map cannot be made.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum MapError {
-    #[error("the model has no number named \"{name}\": it has {known}")]
+    #[error("the model has no parameter named \"{name}\": it has {known}")]
     Unknown { name: String, known: String },
     #[error("a map needs two different parameters, but both are {0}")]
     Twice(String),
@@ -49,7 +49,7 @@ pub(crate) struct Basin {
     /// Frees both axes and all else that the preset frees, which starts from its guess.
     pub(crate) problem: Problem,
     pub(crate) settings: Settings,
-    /// Where the axes are among its free numbers.
+    /// Where the axes are among its free parameters.
     columns: [usize; 2],
 }
 
@@ -66,7 +66,7 @@ pub(crate) enum Fate {
 #[derive(Clone, Debug)]
 pub(crate) struct Landscape {
     pub(crate) axes: [MapAxis; 2],
-    /// The free numbers that are on neither axis, with the values at which they stay.
+    /// The free parameters that are on neither axis, with the values at which they stay.
     pub(crate) held: Vec<(String, f64)>,
     /// When the regime is judged, if the model varies in time: at the last observation, or else at the end.
     pub(crate) moment: Option<f64>,
@@ -77,11 +77,11 @@ pub(crate) struct Landscape {
     cost: Option<Problem>,
     /// The first trial's model, and where each axis acts in it.
     model: Model,
-    keys: Vec<(usize, Key)>,
+    keys: Vec<(usize, ParameterKey)>,
 }
 
 impl Landscape {
-    /// The other free numbers stay at `values`, which follow the experiment's free numbers; by default at `[model]`'s.
+    /// The other free parameters stay at `values`, which follow the experiment's free parameters; by default at `[model]`'s.
     /// With `basin`, a fit under those settings starts from every cell.
     pub(crate) fn new(
         experiment: &Experiment,
@@ -121,7 +121,7 @@ impl Landscape {
                 (model, keys, None)
             }
         };
-        let moment = (!model.is_autonomous()).then_some(time.unwrap_or(wider.simulation.clock.end));
+        let moment = (!model.is_autonomous()).then_some(time.unwrap_or(wider.simulation.options.end));
         let basin =
             basin.zip(problem).map(|(settings, problem)| Basin { problem, settings: settings.clone(), columns });
         if let Some(Basin { problem, settings, .. }) = &basin {
@@ -146,8 +146,12 @@ impl Landscape {
 
     /// The Hopf and fold curves, however coarse the grid is. They take a few milliseconds.
     pub(crate) fn boundaries(&self) -> Boundaries {
-        let mut model = self.model.clone();
-        Boundaries::within(self.axes.each_ref().map(|axis| axis.range), |point| self.system(&mut model, &point))
+        Boundaries::within(
+            &self.model,
+            &self.keys,
+            self.moment.unwrap_or(0.0),
+            self.axes.each_ref().map(|axis| axis.range),
+        )
     }
 
     /// Computes a shard's cells on all threads, from coarse to fine. If cancelled, it gives those that it has.
@@ -174,9 +178,10 @@ impl Landscape {
         if chi2 <= best.chi2 + slack { Fate::Best } else { Fate::Other }
     }
 
-    fn system(&self, model: &mut Model, point: &[f64]) -> Option<System> {
+    /// `None` outside the model's domain.
+    fn regime(&self, model: &mut Model, point: &[f64]) -> Option<Regime> {
         self.keys.iter().for_each(|&(axis, key)| model.set(key, point[axis]));
-        model.check().is_ok().then(|| model.system(self.moment.unwrap_or(0.0)))
+        model.check().is_ok().then(|| Regime::from_equilibria(model, self.moment.unwrap_or(0.0)))
     }
 
     fn cells(&self, indices: &[usize]) -> Vec<Cell> {
@@ -184,7 +189,7 @@ impl Landscape {
         let (mut costs, mut model) = (self.cost.iter().flat_map(|cost| cost.chi2_many(&points)), self.model.clone());
         let cell = |point: &Vec<f64>| Cell {
             chi2: costs.next().and_then(Result::ok),
-            regime: self.system(&mut model, point).map(|system| Regime::from_equilibria(&system)),
+            regime: self.regime(&mut model, point),
             fitted: None,
         };
         points.iter().map(cell).collect()
@@ -197,10 +202,10 @@ impl Landscape {
         map: &Watched<Map>,
         cancel: &Cancel,
     ) {
-        let pose = |index: usize| {
+        let problem_of = |index: usize| {
             let (mut problem, point) = (problem.clone(), self.point(order[index]));
             for (&column, value) in columns.iter().zip(point) {
-                let Free { guess, bounds: [low, high], search, is_positive, .. } = &mut problem.free[column];
+                let FreeParameter { guess, bounds: [low, high], search, is_positive, .. } = &mut problem.free[column];
                 *guess = Some(value.max(*low).min(*high)).filter(|&value| value > 0.0 || !*is_positive)?;
                 *search = [search[0].min(*guess), search[1].max(*guess)];
             }
@@ -220,18 +225,20 @@ impl Landscape {
                     .for_each(|fit| map.offer(Best { chi2: fit.chi2, cell: order[index], values: fit.values }));
             });
         };
-        Crowd { pattern: problem, settings, count: order.len(), pose: &pose, receive: &receive }.run(cancel);
+        BatchFit { template: problem, settings, count: order.len(), problem_of: &problem_of, receive: &receive }
+            .run(cancel);
     }
 }
 
 impl Problem {
-    /// The problem in two of its free numbers, with the others fixed at `values`.
+    /// The problem in two of its free parameters, with the others fixed at `values`.
     fn sliced(&self, values: &[f64], columns: [usize; 2]) -> Self {
         let mut datasets = self.datasets.clone();
         for dataset in &mut datasets {
             dataset.simulation = dataset.at(values);
-            let on_axis =
-                |&(index, key): &(usize, Key)| Some((columns.iter().position(|&column| column == index)?, key));
+            let on_axis = |&(index, key): &(usize, ParameterKey)| {
+                Some((columns.iter().position(|&column| column == index)?, key))
+            };
             dataset.keys = dataset.keys.iter().filter_map(on_axis).collect();
         }
         Self { datasets, free: columns.map(|column| self.free[column].clone()).into() }

@@ -12,7 +12,7 @@ use super::intervals::{self, Kind};
 use super::shard::{Shard, Watched, Watcher};
 use super::summary::{is_poor_fit, wald};
 use crate::cancel::Cancel;
-use crate::estimate::{Crowd, Dataset, Ending, Problem, Refusal, Settings, Spread, Status};
+use crate::estimate::{BatchFit, Dataset, Ending, IntervalEstimates, Problem, Refusal, Settings, Status};
 use crate::experiment::{Experiment, NothingToFit, Sensor, Trial};
 use crate::random::{Purpose, generator};
 use crate::solve::SolveError;
@@ -54,7 +54,7 @@ impl Study {
         let is_exact =
             |trial: &&Trial| !trial.observations.is_noise_known() && trial.sensor.is_none_or(Sensor::is_exact);
         let silent = experiment.trials.iter().find(is_exact);
-        if let (Some(trial), true) = (silent, experiment.noise.is_silent()) {
+        if let (Some(trial), true) = (silent, experiment.noise.is_zero()) {
             return Err(StudyError::NoNoise(trial.key.clone()));
         }
         for (dataset, trial) in exact.datasets.iter_mut().zip(&experiment.trials) {
@@ -69,7 +69,7 @@ impl Study {
         let bounds = linear.map_or_else(|| vec![None; truth.len()], |linear| Precision::of(&linear).std_errors);
         let (experiment, settings, runs) = (experiment.clone(), settings.clone(), runs.min(MAX_RUNS));
         let study = Self { experiment, settings, runs, intervals: None, truth, bounds, exact };
-        if let Some((first, _)) = study.pose(0) {
+        if let Some((first, _)) = study.problem_of(0) {
             study.settings.estimator(&first)?;
         }
         Ok(study)
@@ -88,10 +88,12 @@ impl Study {
         let tally = Watched::new(self.empty(), watcher);
         let receive = |_, ending: Option<Ending>| match ending {
             Some(ending) if ending.status == Status::Converged => {
-                let (spread, is_poor) =
-                    (self.spread(&ending, cancel), is_poor_fit(&ending.problem, ending.iterate.chi2));
-                if spread.is_some() || !cancel.is_requested() {
-                    tally.update(|tally| self.count(tally, &ending.iterate.values, spread.as_ref(), is_poor));
+                let (interval_estimates, is_poor) =
+                    (self.interval_estimates(&ending, cancel), is_poor_fit(&ending.problem, ending.iterate.chi2));
+                if interval_estimates.is_some() || !cancel.is_requested() {
+                    tally.update(|tally| {
+                        self.count(tally, &ending.iterate.values, interval_estimates.as_ref(), is_poor)
+                    });
                 }
             }
             failed => tally.update(|tally| match failed.map(|ending| ending.status) {
@@ -101,8 +103,9 @@ impl Study {
                 None => tally.not_fitted += 1,
             }),
         };
-        let (count, pose) = (shard.len(self.runs as usize), |index| self.pose(shard.item(index)));
-        Crowd { pattern: &self.exact, settings: &self.settings, count, pose: &pose, receive: &receive }.run(cancel);
+        let (count, problem_of) = (shard.len(self.runs as usize), |index| self.problem_of(shard.item(index)));
+        BatchFit { template: &self.exact, settings: &self.settings, count, problem_of: &problem_of, receive: &receive }
+            .run(cancel);
         tally.finish()
     }
 
@@ -116,10 +119,10 @@ impl Study {
     }
 
     /// The problem of [`Experiment::repeated`] under a run's own seed, without solving for the truth each time.
-    fn pose(&self, run: usize) -> Option<(Problem, u64)> {
+    fn problem_of(&self, run: usize) -> Option<(Problem, u64)> {
         let Experiment { seed, noise, trials, .. } = &self.experiment;
         let seed = generator(*seed, Purpose::Repetition, run as u64).random::<u64>() >> 1;
-        if !noise.is_silent() {
+        if !noise.is_zero() {
             return Some((self.experiment.repeated(seed).problem().ok()?, seed));
         }
         let measure = |(exact, trial): (&Dataset, &Trial)| Dataset {
@@ -130,24 +133,30 @@ impl Study {
         Some((Problem { datasets, free: self.exact.free.clone() }, seed))
     }
 
-    fn count(&self, tally: &mut Tally, values: &[f64], spread: Option<&Spread>, is_poor: bool) {
+    fn count(&self, tally: &mut Tally, values: &[f64], interval_estimates: Option<&IntervalEstimates>, is_poor: bool) {
         tally.converged += 1;
-        tally.without_intervals += u32::from(spread.is_none_or(|spread| spread.intervals.contains(&None)));
+        tally.without_intervals +=
+            u32::from(interval_estimates.is_none_or(|interval_estimates| interval_estimates.intervals.contains(&None)));
         tally.poor_fits += u32::from(is_poor);
         for (index, (errors, truth)) in tally.errors.iter_mut().zip(&self.truth).enumerate() {
-            let interval = spread.and_then(|spread| *spread.intervals.get(index)?);
+            let interval =
+                interval_estimates.and_then(|interval_estimates| *interval_estimates.intervals.get(index)?);
             errors.add(values[index] - truth, interval.is_some_and(|[low, high]| (low..=high).contains(truth)));
         }
     }
 
     /// The intervals that `fhn fit` would report; `None` if their computation failed.
-    fn spread(&self, Ending { problem, settings, iterate, linear, .. }: &Ending, cancel: &Cancel) -> Option<Spread> {
-        match (self.intervals, &iterate.spread) {
+    fn interval_estimates(
+        &self,
+        Ending { problem, settings, iterate, linear, .. }: &Ending,
+        cancel: &Cancel,
+    ) -> Option<IntervalEstimates> {
+        match (self.intervals, &iterate.interval_estimates) {
             (None, Some(own)) => Some(own.clone()),
             (None | Some(Kind::Wald), _) => {
                 let linear = linear.clone().or_else(|| problem.linearise(&iterate.values).ok())?;
                 // Sensor noise alone is drawn white, so looking for correlation would only cost a solution.
-                let variance = match self.experiment.noise.is_silent() {
+                let variance = match self.experiment.noise.is_zero() {
                     true => problem.variance(linear.chi2),
                     false => problem.widened_variance(&iterate.values, linear.chi2),
                 };
@@ -156,7 +165,7 @@ impl Study {
             (Some(kind), _) => {
                 let experiment =
                     Experiment { settings: settings.clone(), validation: Vec::new(), ..self.experiment.clone() };
-                intervals::spread(&experiment, problem, iterate, kind, cancel)
+                intervals::interval_estimates(&experiment, problem, iterate, kind, cancel)
             }
         }
     }
@@ -175,12 +184,12 @@ mod tests {
             let study = Study::new(&experiment, &experiment.settings.with(method), 70).unwrap();
             let mut alone = study.empty();
             for run in 0..70 {
-                let problem = experiment.repeated(study.pose(run).unwrap().1).problem().unwrap();
+                let problem = experiment.repeated(study.problem_of(run).unwrap().1).problem().unwrap();
                 let record = Fit::new(&problem, &study.settings).unwrap().finish(&Cancel::default());
                 if record.has_converged() {
                     let (values, covariance) = (&record.last().values, problem.linearise(&record.last().values));
-                    let spread = wald(&problem, values, Some(&covariance.unwrap().covariance(1.0)));
-                    study.count(&mut alone, values, Some(&spread), false);
+                    let interval_estimates = wald(&problem, values, Some(&covariance.unwrap().covariance(1.0)));
+                    study.count(&mut alone, values, Some(&interval_estimates), false);
                 }
             }
             let together = study.run(Shard::WHOLE, &Cancel::default(), &mut |_| ());

@@ -36,7 +36,7 @@ impl Bins {
     }
 }
 
-/// The errors of one free number over the runs that converged.
+/// The errors of one free parameter over the runs that converged.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Errors {
     /// The size of error that the bins resolve best.
@@ -115,7 +115,7 @@ pub(crate) struct Tally {
     pub(crate) diverged: u32,
     /// Runs whose noisy path blew up, or whose data the method refused.
     pub(crate) not_fitted: u32,
-    /// For each free number.
+    /// For each free parameter.
     pub(crate) errors: Vec<Errors>,
 }
 

@@ -1,12 +1,11 @@
 use super::*;
 use crate::cancel::Cancel;
-use crate::dynamics::{Intervals, Levels, Mode, Protocol, Runs, Train};
-use crate::model::Parameter::{V0, VOffset, VScale};
+use crate::dynamics::{Intervals, Mode, Protocol, Runs, SpikeLevels, Train};
 use crate::model::Schedule;
-use crate::solve::{Clock, Noise, Simulation, Solver};
+use crate::solve::{Noise, Simulation, Solver, SolverOptions};
 
-fn spikes(model: Model, clock: Clock, noise: Noise) -> Vec<f64> {
-    Runs::of(&Simulation { model, clock }, noise, 0, 1, (&Cancel::default()).into()).unwrap().trains.remove(0).times
+fn spikes(model: Model, options: SolverOptions, noise: &Noise) -> Vec<f64> {
+    Runs::of(&Simulation { model, options }, noise, 0, 1, (&Cancel::default()).into()).unwrap().trains.remove(0).times
 }
 
 fn train(times: impl IntoIterator<Item = f64>) -> Train {
@@ -15,11 +14,11 @@ fn train(times: impl IntoIterator<Item = f64>) -> Train {
 
 #[test]
 fn levels_are_the_knees_on_the_side_to_which_each_form_spikes() {
-    let fitzhugh = Model::new(Form::Fitzhugh, &[(A, 0.7), (B, 0.8), (C, 3.0)]);
+    let fitzhugh = Model::new(Form::Fitzhugh, &[("a", 0.7), ("b", 0.8), ("c", 3.0)]);
     let knee = (1.0_f64 / 12.0).sqrt();
     for (model, fire, rearm) in [(classic(0.0), 1.0, -1.0), (fitzhugh, -1.0, 1.0), (stiff(0.5), 0.5 + knee, 0.5 - knee)]
     {
-        let levels = Levels::of(&model.system(0.0));
+        let levels = SpikeLevels::of(&model, 0.0);
         assert_near(levels.fire, fire, 1e-12);
         assert_near(levels.rearm, rearm, 1e-12);
     }
@@ -27,17 +26,18 @@ fn levels_are_the_knees_on_the_side_to_which_each_form_spikes() {
 
 #[test]
 fn the_count_depends_on_neither_output_step_nor_units() {
-    let clock = Clock::adaptive(0.0, 200.0);
-    let exact = spikes(classic(0.5), clock, Noise::default());
+    let options = SolverOptions::adaptive(0.0, 200.0);
+    let exact = spikes(classic(0.5), options, &Noise::zero(2));
     assert_near(exact[4] - exact[3], 39.47441, 1e-4);
-    let recorded = classic(0.5).with(VScale, Schedule::constant(-30.0)).with(VOffset, Schedule::constant(5.0));
-    let faint = Noise { v: 1e-9, w: 0.0 };
-    for (clock, noise) in [
-        (Clock { step: 50.0, ..clock }, Noise::default()),
-        (Clock { step: 50.0, ..clock }, faint),
-        (Clock { step: 0.1, solver: Solver::Rk4, ..clock }, Noise::default()),
+    let recorded =
+        classic(0.5).with_named("v_scale", Schedule::constant(-30.0)).with_named("v_offset", Schedule::constant(5.0));
+    let faint = &Noise(vec![1e-9, 0.0]);
+    for (options, noise) in [
+        (SolverOptions { step: 50.0, ..options }, &Noise::zero(2)),
+        (SolverOptions { step: 50.0, ..options }, faint),
+        (SolverOptions { step: 0.1, solver: Solver::Rk4, ..options }, &Noise::zero(2)),
     ] {
-        let found = spikes(recorded.clone(), clock, noise);
+        let found = spikes(recorded.clone(), options, noise);
         assert_eq!(found.len(), exact.len());
         assert_near(found[4], exact[4], 0.2);
     }
@@ -45,8 +45,14 @@ fn the_count_depends_on_neither_output_step_nor_units() {
 
 #[test]
 fn a_start_above_the_level_is_no_spike() {
-    let from =
-        |v| spikes(classic(0.0).with(V0, Schedule::constant(v)), Clock::adaptive(0.0, 100.0), Noise::default()).len();
+    let from = |v| {
+        spikes(
+            classic(0.0).with_named("v0", Schedule::constant(v)),
+            SolverOptions::adaptive(0.0, 100.0),
+            &Noise::zero(2),
+        )
+        .len()
+    };
     assert_eq!([from(-1.2), from(0.5), from(1.5)], [0, 1, 0]);
 }
 
@@ -79,12 +85,19 @@ fn jitter_is_tonic_and_a_slow_swing_of_the_same_size_is_not() {
 
 #[test]
 fn a_quick_misfire_curve_rises_from_silence_in_every_form() {
-    let fitzhugh = Model::new(Form::Fitzhugh, &[(A, 0.7), (B, 0.8), (C, 3.0)]);
+    let fitzhugh = Model::new(Form::Fitzhugh, &[("a", 0.7), ("b", 0.8), ("c", 3.0)]);
     for (model, end) in [(classic(0.0), 100.0), (fitzhugh, 50.0), (stiff(0.75), 12.0)] {
-        let protocol =
-            Protocol::quick_misfire(&Simulation { model, clock: Clock::adaptive(0.0, end) }, Noise::default(), 0);
-        let rates: Vec<f64> =
-            protocol.run((&Cancel::default()).into()).into_iter().map(|point| point.runs.unwrap().rate()).collect();
+        let protocol = Protocol::quick_misfire(
+            &Simulation { model, options: SolverOptions::adaptive(0.0, end) },
+            &Noise::zero(2),
+            0,
+        );
+        let rates: Vec<f64> = protocol
+            .unwrap()
+            .run((&Cancel::default()).into())
+            .into_iter()
+            .map(|point| point.runs.unwrap().rate())
+            .collect();
         assert!(rates[0] == 0.0 && rates[8] > rates[2], "{rates:?}");
     }
 }

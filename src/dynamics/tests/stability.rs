@@ -1,12 +1,12 @@
 use super::*;
 use crate::dynamics::{Kind, Regime, Stability, equilibria, nullclines, threshold};
-use crate::model::Parameter::{V0, W0};
-use crate::model::{Schedule, State};
+use crate::model::cubic::State;
+use crate::model::{Observable, Schedule};
 use crate::numeric::extent;
-use crate::solve::{Clock, Simulation};
+use crate::solve::{Simulation, SolverOptions};
 
 fn analyse(model: &Model) -> Stability {
-    Stability::of(&model.system(0.0))
+    Stability::of(model, 0.0).unwrap()
 }
 
 #[test]
@@ -23,7 +23,7 @@ fn periods_match_the_references() {
 
 #[test]
 fn a_cycle_around_a_stable_equilibrium_is_seen_right_up_to_its_fold() {
-    let regimes = [0.324170, 0.324185, 0.3312, 0.3314].map(|input| Regime::of(&classic(input).system(0.0)));
+    let regimes = [0.324170, 0.324185, 0.3312, 0.3314].map(|input| Regime::of(&classic(input), 0.0));
     assert_eq!(regimes, [Regime::Resting, Regime::Bistable, Regime::Bistable, Regime::Oscillating]);
     let both = analyse(&classic(0.328));
     assert_eq!((both.equilibria[0].kind, both.unstable_cycles.len()), (Kind::StableFocus, 1));
@@ -31,10 +31,11 @@ fn a_cycle_around_a_stable_equilibrium_is_seen_right_up_to_its_fold() {
 
 /// The extremes of v over the last third of a simulation.
 fn settle(model: &Model, start: State, end: f64) -> Option<[f64; 2]> {
-    let model = model.clone().with(V0, Schedule::constant(start.v)).with(W0, Schedule::constant(start.w));
-    let clock = Clock { tolerance: 1e-8, ..Clock::adaptive(0.0, end) };
-    let states = Simulation { model, clock }.states(&clock.spread(6000)[4000..]).ok()?;
-    Some(extent(states.iter().map(|state| state.v)))
+    let model =
+        model.clone().with_named("v0", Schedule::constant(start.v)).with_named("w0", Schedule::constant(start.w));
+    let options = SolverOptions { tolerance: 1e-8, ..SolverOptions::adaptive(0.0, end) };
+    let states = Simulation { model, options }.states(&options.evenly_spaced(6000)[4000..]).ok()?;
+    Some(extent(states.of(Observable::V)))
 }
 
 #[test]
@@ -43,8 +44,8 @@ fn cycles_agree_with_long_simulations_from_far_away() {
     let mut coexisting = 0;
     for _ in 0..1500 {
         let model = random_model(&mut generator);
-        let (system, found) = (model.system(0.0), analyse(&model));
-        assert_eq!(Regime::of(&system), found.regime);
+        let (system, found) = (system(&model), analyse(&model));
+        assert_eq!(Regime::of(&model, 0.0), found.regime);
         let slowest = found.equilibria.iter().map(|point| point.eigenvalues[0][0].abs()).fold(f64::INFINITY, f64::min);
         let turn = (system.coupling * system.line[1]).abs();
         if found.escapes || slowest < 1e-3 * turn.sqrt() {
@@ -75,12 +76,12 @@ fn any_coefficients_give_an_answer() {
         };
         let form = if is_wild { Form::ALL[index % 3] } else { Form::Fitzhugh };
         let input = if is_wild { draw() } else { 0.0 };
-        let system = Model::new(form, &[(A, draw()), (B, draw()), (C, draw()), (Tau, 1.0), (I, input)]).system(0.0);
-        let found = Stability::of(&system);
-        threshold(&system, &found, [-3.0, 3.0], [-2.0, 2.0]);
+        let model = Model::new(form, &[("a", draw()), ("b", draw()), ("c", draw()), ("tau", 1.0), ("I", input)]);
+        let found = analyse(&model);
+        threshold(&model, 0.0, &found, [[-3.0, 3.0], [-2.0, 2.0]]);
         if !is_wild {
-            assert!(!found.equilibria.is_empty() && found.regime != Regime::Unbounded, "{system:?}");
-            assert!(found.regime != Regime::Oscillating || found.cycle.is_some(), "{system:?}");
+            assert!(!found.equilibria.is_empty() && found.regime != Regime::Unbounded, "{model:?}");
+            assert!(found.regime != Regime::Oscillating || found.cycle.is_some(), "{model:?}");
         }
     }
 }
@@ -96,7 +97,7 @@ fn non_hyperbolic_points_are_judged_by_their_nonlinear_terms() {
         let found = analyse(&model);
         assert_eq!((found.equilibria.len(), found.equilibria[0].kind, found.regime), (1, Kind::NonHyperbolic, regime));
     }
-    let at_fold = equilibria(&standard(0.0, 2.0, 12.5, 0.5_f64.sqrt() / 3.0).system(0.0));
+    let at_fold = equilibria(&standard(0.0, 2.0, 12.5, 0.5_f64.sqrt() / 3.0), 0.0).unwrap();
     assert_eq!(at_fold.iter().map(|point| point.kind).collect::<Vec<_>>(), [Kind::NonHyperbolic, Kind::StableNode]);
 }
 
@@ -106,23 +107,26 @@ fn a_negative_b_lets_far_orbits_escape_and_at_last_all() {
     assert_eq!((mild.regime, mild.escapes), (Regime::Oscillating, true));
     let strong = standard(0.7, -3.0, 12.5, 0.0);
     assert_eq!(analyse(&strong).regime, Regime::Unbounded);
-    assert_eq!(settle(&strong, State::zero(), 1000.0), None);
+    assert_eq!(settle(&strong, State::default(), 1000.0), None);
 }
 
 #[test]
 fn the_threshold_parts_spikes_from_returns_to_rest() {
     // No sharp threshold, an unstable cycle, and a saddle.
     for model in [classic(0.0), classic(0.328), standard(0.0, 2.0, 12.5, 0.0)] {
-        let (system, found) = (model.system(0.0), analyse(&model));
-        let rest = found.equilibria[0].state;
-        let curves = threshold(&system, &found, [-2.5, 2.5], [-1.5, 2.0]);
+        let found = analyse(&model);
+        let rest = State { v: found.equilibria[0].state[0], w: found.equilibria[0].state[1] };
+        let curves = threshold(&model, 0.0, &found, [[-2.5, 2.5], [-1.5, 2.0]]);
         let pieces = curves.iter().flat_map(|curve| curve.windows(2));
-        let crossings = pieces.filter(|pair| (pair[0].w > rest.w) != (pair[1].w > rest.w)).map(|pair| pair[0].v);
+        let crossings = pieces.filter(|pair| (pair[0][1] > rest.w) != (pair[1][1] > rest.w)).map(|pair| pair[0][0]);
         let edge = crossings.filter(|&v| v > rest.v).fold(f64::INFINITY, f64::min);
         let peaks = [-0.03, 0.03].map(|offset| {
-            let model = model.clone().with(V0, Schedule::constant(edge + offset)).with(W0, Schedule::constant(rest.w));
-            let clock = Clock::adaptive(0.0, 300.0);
-            extent(Simulation { model, clock }.trajectory(clock.grid()).v())[1]
+            let model = model
+                .clone()
+                .with_named("v0", Schedule::constant(edge + offset))
+                .with_named("w0", Schedule::constant(rest.w));
+            let options = SolverOptions::adaptive(0.0, 300.0);
+            extent(Simulation { model, options }.trajectory(options.grid()).states.of(Observable::V))[1]
         });
         assert!(peaks[0] < 0.5 && peaks[1] > 1.0, "{edge} {peaks:?}");
     }
@@ -131,9 +135,9 @@ fn the_threshold_parts_spikes_from_returns_to_rest() {
 #[test]
 fn nothing_moves_across_its_own_nullcline() {
     for model in [classic(0.5), standard(0.7, 0.0, 12.5, 0.0), standard(0.7, 30.0, 12.5, 0.0)] {
-        let system = model.system(0.0);
-        let [fast, slow] = nullclines(&system, [-2.0, 2.0], [-1.0, 1.0]);
-        assert!(fast.len() > 100 && fast.iter().all(|&point| system.rate(point).v.abs() < 1e-12));
-        assert!(slow.len() == 2 && slow.iter().all(|&point| system.rate(point).w.abs() < 1e-12));
+        let system = system(&model);
+        let [fast, slow] = nullclines(&model, 0.0, [[-2.0, 2.0], [-1.0, 1.0]]);
+        assert!(fast.len() > 100 && fast.iter().all(|&point| system.rhs(point.into()).v.abs() < 1e-12));
+        assert!(slow.len() == 2 && slow.iter().all(|&point| system.rhs(point.into()).w.abs() < 1e-12));
     }
 }

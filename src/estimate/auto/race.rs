@@ -1,158 +1,173 @@
-//! One round of starts on their way up a ladder. At each rung, those that meet merge and those that lag drop out.
+//! One round of starts on their way through the windows. After each, those that meet merge and those that lag drop out.
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::Minimum;
-use super::ladder::{Rung, effort};
+use super::context::SearchContext;
+use super::diagnostics::Minimum;
 use super::minima::variance;
-use super::robust::{self, Loss};
-use super::search::Ground;
-use crate::estimate::{Descent, Rules};
+use super::robust::{self, RobustLoss};
+use super::settings::racing::*;
+use super::window::{SolveCost, Window};
+use crate::estimate::{Descent, DescentOptions};
 
-/// The sd, as a share of each usual range, of the tether that holds what a short window says nothing about.
-const TETHER: f64 = 0.3;
-/// The most solutions that a start may take on a rung, and the share of chi2 that is not worth another.
-const BELOW_THE_TOP: (usize, f64) = (10, 1e-2);
-const AT_THE_TOP: (usize, f64) = (40, 1e-4);
-/// A start drops out if its chi2 exceeds the leader's by this factor and this many variances.
-const LAG: (f64, f64) = (2.5, 30.0);
-/// Starts that are this near in the unit cube have met.
-const MET: f64 = 3e-3;
-
-/// Starts that climb one ladder together.
+/// Starts that descend through one schedule of windows together.
 pub(super) struct Race {
-    /// The rungs still to climb, the top first.
-    ladder: Vec<Rung>,
-    runners: Vec<Runner>,
+    /// The windows still to come, the longest first.
+    windows: Vec<Window>,
+    candidates: Vec<Candidate>,
     /// Whether they descend under the robust loss.
     is_robust: bool,
-    /// The starts that could not be solved on some rung.
+    /// The starts that could not be solved on some window.
     pub(super) blown_up: usize,
 }
 
-/// A start, with those that have merged into it, on one rung.
-struct Runner {
-    /// Where it came onto the rung and, once it has halted, where it ended.
-    at: Minimum,
+/// A start, with those that have merged into it, on one window.
+struct Candidate {
+    /// Where it began on the window and, once its descent has stopped, where it ended.
+    point: Minimum,
     descent: Option<Descent>,
-    loss: Option<Loss>,
+    loss: Option<RobustLoss>,
     solves: usize,
     /// The work of one solution, once it is known.
-    effort: Option<f64>,
+    solve_work: Option<f64>,
 }
 
 impl Race {
-    pub(super) fn new(ground: &Ground, mut ladder: Vec<Rung>, starts: Vec<Minimum>, is_robust: bool) -> Self {
-        ladder.reverse();
-        let runner = |start| Runner::new(ground, start, is_robust);
-        Self { ladder, runners: starts.into_iter().map(runner).collect(), is_robust, blown_up: 0 }
+    pub(super) fn new(
+        context: &SearchContext,
+        mut windows: Vec<Window>,
+        starts: Vec<Minimum>,
+        is_robust: bool,
+    ) -> Self {
+        windows.reverse();
+        let candidates = starts.into_iter().map(|start| Candidate::new(context, start, is_robust)).collect();
+        Self { windows, candidates, is_robust, blown_up: 0 }
     }
 
-    /// The share of the data that the runners are fitting; `None` once the race is over.
+    /// The share of the data that is being fitted; `None` once the race is over.
     pub(super) fn share(&self) -> Option<f64> {
-        self.ladder.last().map(|rung| rung.share)
+        self.windows.last().map(|window| window.share)
     }
 
-    /// Does about `allowance` work on the present rung, and says how much it was.
-    pub(super) fn advance(&mut self, ground: &Ground, allowance: f64, best: Option<&Minimum>) -> f64 {
-        let Some(rung) = self.ladder.last() else { return 0.0 };
-        let each = allowance / self.runners.iter().filter(|runner| runner.descent.is_some()).count().max(1) as f64;
-        let work: Vec<f64> = self.runners.par_iter_mut().map(|runner| runner.run(ground, rung, each)).collect();
-        if self.runners.iter().all(|runner| runner.descent.is_none()) {
-            self.promote(ground, best);
+    /// Does about `allowance` work on the present window, and says how much it was.
+    pub(super) fn advance(&mut self, context: &SearchContext, allowance: f64, best: Option<&Minimum>) -> f64 {
+        let Some(window) = self.windows.last() else { return 0.0 };
+        let each = allowance / self.descending().max(1) as f64;
+        let work: Vec<f64> =
+            self.candidates.par_iter_mut().map(|candidate| candidate.descend(context, window, each)).collect();
+        if self.descending() == 0 {
+            self.next_window(context, best);
         }
         work.iter().sum()
     }
 
-    /// The runner that was best on the last rung that all have climbed.
+    /// The candidate that was best on the last window that all have finished.
     pub(super) fn leader(&self) -> Option<&Minimum> {
-        self.runners.first().map(|runner| &runner.at).filter(|at| at.chi2.is_finite())
+        self.candidates.first().map(|candidate| &candidate.point).filter(|point| point.chi2.is_finite())
     }
 
-    /// Where the runners ended, best first.
+    /// Where the candidates ended, best first.
     pub(super) fn ends(self) -> impl Iterator<Item = Minimum> {
-        self.runners.into_iter().map(|runner| runner.at)
+        self.candidates.into_iter().map(|candidate| candidate.point)
     }
 
-    fn promote(&mut self, ground: &Ground, best: Option<&Minimum>) {
-        let Some(rung) = self.ladder.pop() else { return };
-        let failed = self.runners.extract_if(.., |runner| !runner.at.chi2.is_finite());
-        self.blown_up += failed.map(|runner| runner.at.starts).sum::<usize>();
-        self.runners.sort_by(|left, right| left.at.chi2.total_cmp(&right.at.chi2));
-        let Some(first) = self.runners.first().filter(|_| !rung.is_top()) else {
-            return self.ladder.clear();
-        };
-        let leader = best.map_or(f64::INFINITY, |best| rung.chi2(&best.values)).min(first.at.chi2);
-        let unit = variance(&rung.problem, leader / rung.thinning).max(ground.survey.noise.powi(2)) * rung.thinning;
-        let limit = LAG.0 * leader + LAG.1 * unit;
-        let mut kept: Vec<(Vec<f64>, Minimum)> = Vec::new();
-        for Runner { at, .. } in self.runners.drain(..) {
-            let place = ground.usual.unit(&at.values);
-            let has_met = |other: &[f64]| other.iter().zip(&place).all(|(other, own)| (other - own).abs() < MET);
-            // The first two go on even if they lag, unless part of the data already costs them more than all cost the best.
-            let is_spared = kept.len() < 2
-                && best.is_none_or(|best| at.chi2 <= best.chi2 + LAG.1 * unit || self.is_robust && kept.is_empty());
-            match kept.iter_mut().find(|(other, known)| has_met(other) && at.chi2 <= 1.1 * known.chi2 + unit) {
-                Some((_, known)) => known.starts += at.starts,
-                None if at.chi2 <= limit || is_spared => kept.push((place, at)),
+    fn descending(&self) -> usize {
+        self.candidates.iter().filter(|candidate| candidate.descent.is_some()).count()
+    }
+
+    fn next_window(&mut self, context: &SearchContext, best: Option<&Minimum>) {
+        let Some(window) = self.windows.pop() else { return };
+        let failed = self.candidates.extract_if(.., |candidate| !candidate.point.chi2.is_finite());
+        self.blown_up += failed.map(|candidate| candidate.point.starts).sum::<usize>();
+        self.candidates.sort_by(|left, right| left.point.chi2.total_cmp(&right.point.chi2));
+        if self.candidates.is_empty() || window.is_whole() {
+            return self.windows.clear();
+        }
+        let survivors = self.survivors(context, &window, best);
+        self.candidates = survivors.into_iter().map(|point| Candidate::new(context, point, self.is_robust)).collect();
+    }
+
+    /// The sorted candidates' ends on a window, without those that lag and with those that have met as one.
+    fn survivors(&self, context: &SearchContext, window: &Window, best: Option<&Minimum>) -> Vec<Minimum> {
+        let leader = best.map_or(f64::INFINITY, |best| window.chi2(&best.values)).min(self.candidates[0].point.chi2);
+        let noise = variance(&window.problem, leader / window.thinning).max(context.features.noise.powi(2));
+        let resolution = noise * window.thinning;
+        let limit = LAG_FACTOR * leader + LAG_VARIANCES * resolution;
+        let mut kept: Vec<Minimum> = Vec::new();
+        for Candidate { point, .. } in &self.candidates {
+            // None is spared if part of the data already costs it more than all cost the best.
+            let may_win = best.is_none_or(|best| point.chi2 <= best.chi2 + LAG_VARIANCES * resolution);
+            let is_spared = kept.len() < SPARED && (may_win || self.is_robust && kept.is_empty());
+            let has_met = |other: &&mut Minimum| {
+                context.usual.gaps(&other.values, &point.values).iter().all(|&gap| gap < MERGE_DISTANCE)
+                    && point.chi2 <= MERGE_FACTOR * other.chi2 + resolution
+            };
+            match kept.iter_mut().find(has_met) {
+                Some(other) => other.starts += point.starts,
+                None if point.chi2 <= limit || is_spared => kept.push(point.clone()),
                 None => {}
             }
         }
-        self.runners = kept.into_iter().map(|(_, at)| Runner::new(ground, at, self.is_robust)).collect();
+        kept
     }
 }
 
-impl Runner {
-    fn new(ground: &Ground, at: Minimum, is_robust: bool) -> Self {
-        let descent = Some(ground.descent(&at.values, Rules::LM));
-        Self { at, descent, loss: is_robust.then(Loss::default), solves: 0, effort: None }
+impl Candidate {
+    fn new(context: &SearchContext, point: Minimum, is_robust: bool) -> Self {
+        let descent = Some(context.descent(&point.values, DescentOptions::LM));
+        Self { point, descent, loss: is_robust.then(RobustLoss::default), solves: 0, solve_work: None }
     }
 
     /// Does about `allowance` work, but at least one solution, and says how much it was.
-    fn run(&mut self, ground: &Ground, rung: &Rung, allowance: f64) -> f64 {
+    fn descend(&mut self, context: &SearchContext, window: &Window, allowance: f64) -> f64 {
         let mut work = 0.0;
         while let Some(descent) = self.descent.as_mut().filter(|_| work < allowance) {
-            let (most, enough) = if rung.is_top() && self.loss.is_none() { AT_THE_TOP } else { BELOW_THE_TOP };
-            work += *self.effort.get_or_insert_with(|| effort(&rung.problem, &self.at.values).0);
-            let values = descent.wanted();
-            let extend =
-                |stacked| if rung.is_top() { stacked } else { tethered(stacked, &self.at.values, values, ground) };
-            let linear = robust::linearise(&rung.problem, values, self.loss.as_mut(), extend);
+            let limit = if window.is_whole() && self.loss.is_none() { ON_THE_WHOLE } else { ON_A_WINDOW };
+            work += *self.solve_work.get_or_insert_with(|| SolveCost::of(&window.problem, &self.point.values).work);
+            let values = descent.ask();
+            let linear =
+                robust::linearise(&window.problem, values, self.loss.as_mut(), |matrix| match window.is_whole() {
+                    true => matrix,
+                    false => regularised(matrix, &self.point.values, values, context),
+                });
             let step = descent.tell(linear);
             self.solves += 1;
-            if let Some(iterate) = step.iterate.filter(|_| self.loss.is_some_and(|loss| loss.is_outgrown)) {
-                (*descent, self.loss) = (ground.descent(&iterate.values, Rules::LM), Some(Loss::default()));
-                continue;
-            } else if step.stop.is_none() && !descent.is_within(enough) && self.solves < most {
-                continue;
-            }
-            self.at.chi2 = f64::INFINITY;
-            if let Some((values, _)) = descent.reached() {
-                (self.at.values, self.at.chi2) = (values.to_vec(), rung.chi2(values));
-            }
-            self.descent = None;
-            if rung.is_top() && self.loss.is_some() && self.at.chi2.is_finite() {
-                *self = Self::new(ground, self.at.clone(), false);
+            if let Some(iterate) = step.iterate.filter(|_| self.loss.is_some_and(|loss| loss.needs_rescaling)) {
+                (*descent, self.loss) =
+                    (context.descent(&iterate.values, DescentOptions::LM), Some(RobustLoss::default()));
+            } else if step.stop.is_some() || descent.is_within(limit.reduction) || self.solves >= limit.solves {
+                self.end_descent(context, window);
             }
         }
         work
     }
+
+    /// A robust descent on all the data is followed by a plain one.
+    fn end_descent(&mut self, context: &SearchContext, window: &Window) {
+        self.point.chi2 = f64::INFINITY;
+        if let Some((values, _)) = self.descent.take().as_ref().and_then(Descent::reached) {
+            (self.point.values, self.point.chi2) = (values.to_vec(), window.chi2(values));
+        }
+        if window.is_whole() && self.loss.is_some() && self.point.chi2.is_finite() {
+            *self = Self::new(context, self.point.clone(), false);
+        }
+    }
 }
 
-/// Adds a row for each unknown that pulls it gently back to the start.
-fn tethered(stacked: DMatrix<f64>, start: &[f64], values: &[f64], ground: &Ground) -> DMatrix<f64> {
-    let (rows, unknowns) = (stacked.nrows(), values.len());
-    let mut stacked = stacked.resize_vertically(rows + unknowns, 0.0);
-    for (index, &[low, high]) in ground.usual.ranges.iter().enumerate() {
+/// Adds a row to [H | e] for each parameter that pulls it gently back to the start (Tikhonov regularisation).
+fn regularised(matrix: DMatrix<f64>, start: &[f64], values: &[f64], context: &SearchContext) -> DMatrix<f64> {
+    let (rows, unknowns) = (matrix.nrows(), values.len());
+    let mut matrix = matrix.resize_vertically(rows + unknowns, 0.0);
+    for (index, &[low, high]) in context.usual.ranges.iter().enumerate() {
         let (from, to) = (start[index], values[index]);
-        let (width, slope, shift) = match ground.problem.free[index].is_positive {
+        let (width, derivative, shift) = match context.problem.free[index].is_positive {
             true => ((high / low).ln(), to.recip(), (to / from).ln()),
             false => ((high - low).max(from.abs()), 1.0, to - from),
         };
-        let weight = ground.survey.noise / (TETHER * width);
-        stacked[(rows + index, index)] = weight * slope;
-        stacked[(rows + index, unknowns)] = -weight * shift;
+        let weight = context.features.noise / (REGULARISATION_SD * width);
+        matrix[(rows + index, index)] = weight * derivative;
+        matrix[(rows + index, unknowns)] = -weight * shift;
     }
-    stacked
+    matrix
 }

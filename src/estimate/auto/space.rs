@@ -1,30 +1,32 @@
 //! The box in which a search looks, as the image of the unit cube.
 
-use crate::estimate::{Coordinate, Free, Problem};
+use crate::estimate::{Coordinate, FreeParameter, Problem};
 
 /// A positive range whose ends differ by at least this factor is searched by its logarithm.
-const DECADES: f64 = 30.0;
+const LOGARITHMIC_RATIO: f64 = 30.0;
 
-/// A finite range for each free number.
+/// A finite range for each free parameter.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Space {
+pub(crate) struct SearchSpace {
     pub(crate) ranges: Vec<[f64; 2]>,
 }
 
-impl Space {
-    /// The search ranges of the free numbers.
-    pub(crate) fn new(free: &[Free]) -> Self {
+impl SearchSpace {
+    /// The search ranges of the free parameters.
+    pub(crate) fn new(free: &[FreeParameter]) -> Self {
         Self { ranges: free.iter().map(|free| free.search).collect() }
     }
 
-    /// The part of the search ranges that is usual for the form. Bounds of [1e-5, 1e5] hold little else of interest.
+    /// The part of the search ranges that is usual for the model. Bounds of [1e-5, 1e5] hold little else of interest.
     pub(super) fn usual(problem: &Problem) -> Self {
-        let range = |(index, free): (usize, &Free)| {
+        let range = |(index, free): (usize, &FreeParameter)| {
             let [low, high] = problem.usual_range(index).unwrap_or(free.search);
             let shared = [low.max(free.search[0]), high.min(free.search[1])];
             match shared[0] < shared[1] {
                 // A range that the user has cut just above zero is no reason to crowd the starts there.
-                true if !free.is_positive && is_logarithmic(shared) => [shared[1] / (DECADES - 1.0), shared[1]],
+                true if !free.is_positive && is_logarithmic(shared) => {
+                    [shared[1] / (LOGARITHMIC_RATIO - 1.0), shared[1]]
+                }
                 true => shared,
                 false => free.search,
             }
@@ -32,7 +34,7 @@ impl Space {
         Self { ranges: problem.free.iter().enumerate().map(range).collect() }
     }
 
-    /// Whether a number is spaced by its logarithm.
+    /// Whether a parameter is spaced by its logarithm.
     pub(crate) fn is_logarithmic(&self, index: usize) -> bool {
         is_logarithmic(self.ranges[index])
     }
@@ -52,7 +54,7 @@ impl Space {
         unit.iter().zip(&self.ranges).map(value).collect()
     }
 
-    /// The inverse of [`Space::values`].
+    /// The inverse of [`SearchSpace::values`].
     pub(crate) fn unit(&self, values: &[f64]) -> Vec<f64> {
         let share = |(&value, &[low, high]): (&f64, &[f64; 2])| match is_logarithmic([low, high]) {
             true => (value.max(f64::MIN_POSITIVE).ln() - low.ln()) / (high.ln() - low.ln()),
@@ -61,13 +63,22 @@ impl Space {
         values.iter().zip(&self.ranges).map(share).collect()
     }
 
+    /// How far apart two points are along each axis of the unit cube.
+    pub(super) fn gaps(&self, one: &[f64], other: &[f64]) -> Vec<f64> {
+        self.unit(one).iter().zip(self.unit(other)).map(|(one, other)| (one - other).abs()).collect()
+    }
+
+    pub(super) fn is_on_boundary(&self, values: &[f64]) -> bool {
+        values.iter().zip(&self.ranges).any(|(value, ends)| ends.contains(value))
+    }
+
     /// The coordinates of a descent that stays in the box.
-    pub(crate) fn coordinates(&self, free: &[Free]) -> Vec<Coordinate> {
-        let coordinate = |(&bounds, free): (_, &Free)| Coordinate { bounds, is_logarithmic: free.is_positive };
+    pub(crate) fn coordinates(&self, free: &[FreeParameter]) -> Vec<Coordinate> {
+        let coordinate = |(&bounds, free): (_, &FreeParameter)| Coordinate { bounds, is_logarithmic: free.is_positive };
         self.ranges.iter().zip(free).map(coordinate).collect()
     }
 }
 
 fn is_logarithmic([low, high]: [f64; 2]) -> bool {
-    low > 0.0 && high >= DECADES * low
+    low > 0.0 && high >= LOGARITHMIC_RATIO * low
 }

@@ -5,23 +5,32 @@ use std::time::Instant;
 
 use rand::RngExt;
 
+use super::context::SearchContext;
+use super::features::DataFeatures;
+use super::minima::Minima;
+use super::refinement::Refinement;
+use super::stopping::FitQuality;
+use super::window::SolverAccuracy;
 use super::*;
+use crate::cancel::Cancel;
 use crate::dynamics::Stability;
-use crate::estimate::{Dataset, Free, Observation, Variable};
-use crate::model::Parameter::{self, A, B, C, I, TScale, Tau, V0, VOffset, VScale, W0};
-use crate::model::{Form, Model, Schedule, Shape};
+use crate::estimate::{Dataset, FreeParameter, Observation};
+use crate::estimate::{Problem, distance};
+use crate::model::Observable;
+use crate::model::cubic::Form;
+use crate::model::{Model, Schedule, Shape};
 use crate::random::{Generator, Purpose, generator, normal};
-use crate::solve::{Clock, Simulation, Solver};
+use crate::solve::{Simulation, Solver, SolverOptions};
 
 const UNBOUNDED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
 /// A truth, and how it is observed and fitted.
 struct Case {
     model: Model,
-    clock: Clock,
+    options: SolverOptions,
     count: usize,
     is_regular: bool,
-    variables: Vec<Variable>,
+    observables: Vec<Observable>,
     sd: f64,
     is_noise_known: bool,
     free: Vec<&'static str>,
@@ -31,18 +40,19 @@ struct Case {
 impl Case {
     /// Sixty irregular samples of v over some cycles, or over as long at rest.
     fn new(model: Model, cycles: f64, sd: f64, free: &[&'static str]) -> Self {
-        let at_rest = (8.0 + 2.5 * model.constant(Tau).max(0.0)) / model.constant(TScale);
-        let period = Stability::of(&model.system(0.0))
+        let at_rest = (8.0 + 2.5 * model.key("tau").map_or(0.0, |tau| model.get(tau))) / model.time_scale();
+        let period = Stability::of(&model, 0.0)
+            .unwrap()
             .cycle
             .map(|cycle| cycle.period)
-            .unwrap_or(if model.form == Form::Threshold { 0.5 } else { at_rest });
-        let (clock, variables) = (Clock::adaptive(0.0, cycles * period), vec![Variable::V]);
+            .unwrap_or(if model.description.name == "threshold" { 0.5 } else { at_rest });
+        let (options, observables) = (SolverOptions::adaptive(0.0, cycles * period), vec![Observable::V]);
         Self {
             model,
-            clock,
+            options,
             count: 60,
             is_regular: false,
-            variables,
+            observables,
             sd,
             is_noise_known: true,
             free: free.into(),
@@ -52,53 +62,58 @@ impl Case {
 
     /// The problem with a random guess, and the truth.
     fn pose(self, random: &mut Generator) -> (Problem, Vec<f64>) {
-        let mut times = self.clock.spread(self.count);
+        let mut times = self.options.evenly_spaced(self.count);
         if !self.is_regular {
-            times.iter_mut().for_each(|time| *time = random.random_range(0.0..self.clock.end));
+            times.iter_mut().for_each(|time| *time = random.random_range(0.0..self.options.end));
             times.sort_by(f64::total_cmp);
         }
-        let simulation = Simulation { model: self.model, clock: self.clock };
+        let simulation = Simulation { model: self.model, options: self.options };
         let mut observations = Vec::new();
-        for (state, time) in simulation.states(&times).unwrap().into_iter().zip(times) {
-            for &variable in &self.variables {
+        for (state, time) in simulation.states(&times).unwrap().iter().zip(times) {
+            for &observable in &self.observables {
                 let noise = normal(random);
                 let sd = self.is_noise_known.then_some(self.sd);
-                observations.push(Observation { time, variable, value: variable.of(state) + self.sd * noise, sd });
+                observations.push(Observation { time, observable, value: observable.of(state) + self.sd * noise, sd });
             }
         }
         let keys: Vec<_> = self.free.iter().map(|name| simulation.model.key(name).unwrap()).collect();
         let truth: Vec<f64> = keys.iter().map(|&key| simulation.model.get(key)).collect();
-        let free = |guesses: &[f64]| -> Vec<Free> {
+        let free = |guesses: &[f64]| -> Vec<FreeParameter> {
             let each = self.free.iter().zip(guesses).zip(&keys);
-            each.map(|((&name, &guess), &key)| Free::new(name.into(), guess, self.bounds, &simulation, key)).collect()
+            each.map(|((&name, &guess), &key)| FreeParameter::new(name.into(), guess, self.bounds, &simulation, key))
+                .collect()
         };
-        let guess = Space::new(&free(&truth)).values(&keys.iter().map(|_| random.random()).collect::<Vec<_>>());
+        let guess = SearchSpace::new(&free(&truth)).values(&keys.iter().map(|_| random.random()).collect::<Vec<_>>());
         let (free, observations) = (free(&guess), Arc::new(observations.into_iter().collect()));
         let dataset = Dataset { simulation, observations, keys: keys.into_iter().enumerate().collect() };
         (Problem { datasets: vec![Dataset { simulation: dataset.at(&guess), ..dataset }], free }, truth)
     }
 }
 
-fn model(form: Form, ranges: &[(Parameter, f64, f64)], random: &mut Generator) -> Model {
+fn model(form: Form, ranges: &[(&str, f64, f64)], random: &mut Generator) -> Model {
     let values: Vec<_> =
         ranges.iter().map(|&(parameter, low, high)| (parameter, random.random_range(low..=high))).collect();
     Model::new(form, &values)
 }
 
 fn standard(random: &mut Generator) -> Model {
-    let ranges = [(A, -0.2, 1.2), (B, 0.05, 1.3), (I, -0.2, 1.6), (V0, -2.0, 2.0), (W0, -1.0, 1.5)];
+    let ranges = [("a", -0.2, 1.2), ("b", 0.05, 1.3), ("I", -0.2, 1.6), ("v0", -2.0, 2.0), ("w0", -1.0, 1.5)];
     let tau = 2.0 * 15.0_f64.powf(random.random());
-    model(Form::Standard, &ranges, random).with(Tau, Schedule::constant(tau))
+    model(Form::Standard, &ranges, random).with_named("tau", Schedule::constant(tau))
 }
 
 fn fitzhugh(random: &mut Generator) -> Model {
-    model(Form::Fitzhugh, &[(A, 0.02, 0.9), (B, 0.05, 0.95), (C, 1.0, 6.0), (V0, -2.0, 2.0), (W0, -1.0, 1.0)], random)
+    model(
+        Form::Fitzhugh,
+        &[("a", 0.02, 0.9), ("b", 0.05, 0.95), ("c", 1.0, 6.0), ("v0", -2.0, 2.0), ("w0", -1.0, 1.0)],
+        random,
+    )
 }
 
 fn threshold(random: &mut Generator) -> Model {
-    let ranges = [(B, 0.1, 0.7), (C, 0.2, 0.4), (I, 1.0, 1.0), (W0, 1.0, 1.0)];
+    let ranges = [("b", 0.1, 0.7), ("c", 0.2, 0.4), ("I", 1.0, 1.0), ("w0", 1.0, 1.0)];
     let a = 1e3 * 100.0_f64.powf(random.random());
-    model(Form::Threshold, &ranges, random).with(A, Schedule::constant(a))
+    model(Form::Threshold, &ranges, random).with_named("a", Schedule::constant(a))
 }
 
 /// a, b and tau from sixty irregular samples of v, over up to eight cycles.
@@ -116,9 +131,9 @@ fn assorted(random: &mut Generator) -> Case {
     let solver = if random.random_bool(0.3) { Solver::Rk4 } else { Solver::Adaptive };
     Case {
         count: [12, 40, 150, 3000][random.random_range(0..4)].max((6.0 * free.len() as f64) as usize),
-        variables: [&[Variable::V][..], &[Variable::W], &Variable::BOTH][random.random_range(0..3)].into(),
+        observables: [&[Observable::V][..], &[Observable::W], &Observable::BOTH][random.random_range(0..3)].into(),
         is_noise_known: random.random(),
-        clock: Clock { solver, step: 0.05, ..case.clock },
+        options: SolverOptions { solver, step: 0.05, ..case.options },
         ..case
     }
 }
@@ -126,12 +141,13 @@ fn assorted(random: &mut Generator) -> Case {
 /// A dense trace in the units of an instrument, from an unknown state.
 fn recorded(random: &mut Generator) -> Case {
     let units = [
-        (VScale, random.random_range(10.0..40.0)),
-        (VOffset, random.random_range(-60.0..0.0)),
-        (TScale, random.random_range(0.2..10.0)),
+        ("v_scale", random.random_range(10.0..40.0)),
+        ("v_offset", random.random_range(-60.0..0.0)),
+        ("t_scale", random.random_range(0.2..10.0)),
     ];
-    let model =
-        units.into_iter().fold(standard(random), |model, (unit, value)| model.with(unit, Schedule::constant(value)));
+    let model = units
+        .into_iter()
+        .fold(standard(random), |model, (unit, value)| model.with_named(unit, Schedule::constant(value)));
     let free = ["a", "b", "tau", "v0", "w0", "v_scale", "v_offset", "t_scale"];
     Case {
         count: 800,
@@ -167,9 +183,9 @@ fn driven(random: &mut Generator) -> Case {
             &["I.amplitude", "I.start", "I.width", "tau"],
         ),
     };
-    let model =
-        Model::new(Form::Standard, &[(A, 0.7), (B, 0.8), (Tau, 12.5), (V0, -1.2), (W0, -0.6)]).with(I, schedule);
-    Case { count: 200, clock: Clock::adaptive(0.0, 200.0), ..Case::new(model, 1.0, 0.1, free) }
+    let model = Model::new(Form::Standard, &[("a", 0.7), ("b", 0.8), ("tau", 12.5), ("v0", -1.2), ("w0", -0.6)])
+        .with_named("I", schedule);
+    Case { count: 200, options: SolverOptions::adaptive(0.0, 200.0), ..Case::new(model, 1.0, 0.1, free) }
 }
 
 /// The seeds on which the search ends above the truth's chi2. With `--nocapture` it prints its times.
@@ -231,28 +247,23 @@ fn few_problems_of_any_kind_are_missed() {
 fn a_minimum_that_wins_only_under_the_exact_solver_still_descends() {
     let random = &mut generator(0, Purpose::Repetition, 0);
     let (problem, truth) = sparse(random).pose(random);
-    let ground = search::Ground {
-        space: Space::new(&problem.free),
-        usual: Space::usual(&problem),
-        survey: survey::Survey::of(&problem),
-        top: ladder::Rung::new(&problem, 1.0, ladder::Rigour { max_steps: 10_000, is_strict: false }),
-        problem: problem.clone(),
-    };
-    // A negative unit puts even the first minimum beyond the rivals' limit, so that it is only evaluated.
-    let mut rough = minima::Minima::new(&problem, -1.0);
+    let accuracy = SolverAccuracy { max_steps: 10_000, is_strict: false };
+    let context = SearchContext::new(&problem, DataFeatures::of(&problem), accuracy);
+    // A negative resolution puts even the first minimum beyond the rivals' limit, so that it is only evaluated.
+    let mut rough = Minima::new(&problem, -1.0);
     rough.list.push(Minimum { chi2: problem.chi2(&truth).unwrap(), values: truth, starts: 1 });
-    let standing = finale::Standing { effort: 1e3, inflation: 1.0, is_adequate: true, is_strict: false };
-    let mut finale = finale::Finale::new(&ground, &rough, standing);
-    while !finale.is_over() {
-        finale.advance(&ground, 1e5);
+    let mut refinement =
+        Refinement::new(&context, &rough, FitQuality { is_adequate: true, ..FitQuality::UNKNOWN }, 1e3);
+    while !refinement.is_finished() {
+        refinement.advance(&context, 1e5);
     }
-    let (found, best) = (finale.leader().unwrap(), minima(&problem, 0, &Cancel::default()).remove(0));
+    let (found, best) = (refinement.leader().unwrap(), minima(&problem, 0, &Cancel::default()).remove(0));
     assert!(found.chi2 < rough.list[0].chi2 - 0.01 && (found.chi2 - best.chi2).abs() < 1e-3, "{found:?} {best:?}");
 }
 
 #[test]
 fn the_unit_cube_maps_to_the_box_and_back() {
-    let space = Space { ranges: vec![[-2.0, 2.0], [1e-5, 1e5], [1.0, 3.0]] };
+    let space = SearchSpace { ranges: vec![[-2.0, 2.0], [1e-5, 1e5], [1.0, 3.0]] };
     let values = space.values(&[0.25, 0.6, 1.0]);
     assert!(distance(&values, &[-1.0, 10.0, 3.0]) < 1e-12);
     assert!(distance(&space.unit(&values), &[0.25, 0.6, 1.0]) < 1e-12);

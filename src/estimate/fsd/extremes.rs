@@ -8,7 +8,8 @@ use nalgebra::{Matrix3, Vector3};
 use super::Cycle;
 use super::jumps::{SILENCE, Trace};
 use super::knee::Knee;
-use crate::model::{Model, Parameter, Schedule, Shape};
+use crate::model::cubic::{CubicModel, Form};
+use crate::model::{Model, Schedule, Shape};
 
 /// A sample times a jump only if its noise is below this share of the scale on which v leaves the knee.
 const SHARP: f64 = 0.2;
@@ -38,8 +39,9 @@ pub(super) fn cycle(trace: &Trace, opening: usize, share: f64, model: &Model) ->
     let landed = |jump: usize, time: f64| [time, landing(trace, jump, time, share)];
     let symmetric = |[peak, trough]: [[f64; 2]; 2]| 1.5 * (peak[1] + trough[1]) - 1.0;
     let mut extremes = jumps.map(|jump| landed(jump, trace.jumps[jump].time));
-    let system = model.clone().with(Parameter::B, Schedule::constant(symmetric(extremes))).system(extremes[0][0]);
-    let is_steady = model.schedule(Parameter::B).is_some_and(|schedule| schedule.shape == Shape::Constant);
+    let model_of_cycle = model.clone().with(Form::B, Schedule::constant(symmetric(extremes)));
+    let system = CubicModel { form: Form::Threshold, model: &model_of_cycle }.system(extremes[0][0]);
+    let is_steady = model.schedule(Form::B).is_some_and(|schedule| schedule.shape == Shape::Constant);
     let mut overshoots = [0.0; 2];
     for (side, jump) in jumps.into_iter().enumerate() {
         let Some(knee) = Knee::of(&system, side == 0) else { continue };

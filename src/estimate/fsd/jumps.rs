@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::estimate::{Dataset, Variable};
-use crate::model::State;
+use crate::estimate::Dataset;
+use crate::model::cubic::{CubicModel, Form};
 use crate::numeric::median;
 
 /// Whatever b is, one knee of the cubic lies below this v and the other above it.
@@ -44,10 +44,10 @@ impl Trace {
     /// An error continues a sentence that starts with the method's name.
     pub(super) fn new(dataset: &Dataset) -> Result<Self, String> {
         let (model, observed) = (&dataset.simulation.model, &dataset.observations);
-        let (times, mut v) = observed.series(Variable::V);
-        let unrecorded = |v| model.unrecorded(State { v, w: 0.0 }).v;
-        v.iter_mut().for_each(|v| *v = unrecorded(*v));
-        let noise = (unrecorded(observed.jitter(Variable::V)) - unrecorded(0.0)).abs();
+        let (times, mut v) = observed.series(model.voltage());
+        let in_model_units = |v| model.in_model_units(model.voltage(), v);
+        v.iter_mut().for_each(|v| *v = in_model_units(*v));
+        let noise = (in_model_units(observed.noise_estimate(model.voltage())) - in_model_units(0.0)).abs();
         let jumps = find(&times, &v, EVIDENCE[0] + EVIDENCE[1] * noise * noise);
         let typical = |is_up: bool, measure: fn(&Jump) -> f64| {
             let branches = jumps.windows(2).filter(|pair| pair[0].is_up == is_up);
@@ -67,7 +67,7 @@ impl Trace {
                  often, or use auto"
             ));
         }
-        let landing = LANDING / model.system(jumps[0].time).coupling.abs();
+        let landing = LANDING / CubicModel { form: Form::Threshold, model }.system(jumps[0].time).coupling.abs();
         if landing > 0.25 * lower.min(upper) {
             return Err(
                 "needs jumps much faster than the rest of the cycle, and a is too small: use ekf or auto".into()

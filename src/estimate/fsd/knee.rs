@@ -3,7 +3,7 @@
 //! At a distance x past the knee, x' = κx² + ρt, where t counts from when w passes it. In scaled units that is
 //! y' = y² + s, which is solved by y = −φ'/φ with φ(s) = Ai(−s). So v escapes late, at the first zero of φ.
 
-use crate::model::{State, System};
+use crate::model::cubic::{State, System};
 
 const FIRST_ZERO: f64 = 2.338107;
 /// The step in s with which φ is followed.
@@ -25,7 +25,7 @@ impl Knee {
         let [lower, upper] = system.knees()?;
         let (v, sign) = if is_up { (lower, 1.0) } else { (upper, -1.0) };
         let w = system.nullcline(v);
-        let drive = (system.coupling * system.rate(State { v, w }).w).abs();
+        let drive = (system.coupling * system.rhs(State { v, w }).w).abs();
         let curvature = 1.5 * system.cubic[3].abs() * (upper - lower);
         let steepness = system.jacobian(upper + (upper - lower) / 2.0)[0][0].abs();
         let time = (curvature * drive).cbrt().recip();

@@ -13,8 +13,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use self::jumps::Trace;
-use super::{BadOption, Estimator, Iterate, Method, Problem, Refusal, Settings, Status, Step, Stop, Variable};
-use crate::model::{Form, Parameter, Shape};
+use super::{BadOption, Estimator, Iterate, Method, Problem, Refusal, Settings, Status, Step, Stop};
+use crate::model::Shape;
+use crate::model::cubic::Form;
 use crate::numeric::{mean, root_mean_square};
 
 /// The cycles are read in this many helpings, unless the trace is long.
@@ -61,7 +62,7 @@ pub(crate) struct Cycle {
 
 /// What the method shows of its work.
 #[derive(Clone, Debug)]
-pub(crate) struct Working {
+pub(crate) struct Diagnostics {
     /// Those read so far.
     pub(crate) cycles: Vec<Cycle>,
     /// The root-mean-square distance of their estimates from the fitted b.
@@ -75,7 +76,7 @@ struct FastSlow {
     /// For each cycle, the first of its jumps.
     openings: Vec<usize>,
     options: Options,
-    working: Working,
+    diagnostics: Diagnostics,
 }
 
 pub(super) fn start(problem: &Problem, settings: &Settings) -> Result<Box<dyn Estimator>, Refusal> {
@@ -91,47 +92,47 @@ pub(super) fn start(problem: &Problem, settings: &Settings) -> Result<Box<dyn Es
             "found {found} whole cycles and needs at least {needed}: record for longer, or use ekf or auto"
         )));
     }
-    let working = Working { cycles: Vec::new(), scatter: f64::NAN, is_published };
+    let diagnostics = Diagnostics { cycles: Vec::new(), scatter: f64::NAN, is_published };
 
-    Ok(Box::new(FastSlow { problem: problem.clone(), trace, openings, options: settings.fsd.clone(), working }))
+    Ok(Box::new(FastSlow { problem: problem.clone(), trace, openings, options: settings.fsd.clone(), diagnostics }))
 }
 
-/// Whether the model and its free numbers suit the method. An error continues a sentence that starts with its name.
+/// Whether the model and its free parameters suit the method. An error continues a sentence that starts with its name.
 fn check(problem: &Problem) -> Result<(), String> {
     let [dataset] = &problem.datasets[..] else {
         return Err("reads one trace at a time: remove [[experiments]], or use ekf or auto".into());
     };
     let model = &dataset.simulation.model;
-    if model.form != Form::Threshold {
-        return Err(format!("needs the threshold form, not {}: use ekf, pinn or auto", model.form.name()));
+    if model.as_cubic().is_none_or(|cubic| cubic.form != Form::Threshold) {
+        return Err(format!("needs the threshold form, not {}: use ekf, pinn or auto", model.description.name));
     }
     for &(index, key) in &dataset.keys {
         let name = &problem.free[index].name;
-        if key.parameter != Parameter::B {
+        if key.parameter != Form::B {
             return Err(format!("estimates only b and the numbers of its schedule: fix {name}, or use ekf or auto"));
-        } else if model.schedule(Parameter::B).is_some_and(|schedule| schedule.is_timing(key.index)) {
+        } else if model.schedule(Form::B).is_some_and(|schedule| schedule.is_timing(key.index)) {
             return Err(format!("sees b once a cycle, too seldom to place {name}: fix it, or use auto"));
         }
     }
-    if dataset.observations.covers(Variable::V) { Ok(()) } else { Err("needs observations of v".into()) }
+    if dataset.observations.covers(model.voltage()) { Ok(()) } else { Err("needs observations of v".into()) }
 }
 
 impl Estimator for FastSlow {
     fn step(&mut self) -> Step {
-        let (read, total) = (self.working.cycles.len(), self.openings.len());
+        let (read, total) = (self.diagnostics.cycles.len(), self.openings.len());
         let helping = total.div_ceil(HELPINGS).min(MOST_CYCLES_A_STEP);
         let upto = (read + helping).max(self.problem.free.len() + 1).min(total);
         let model = &self.problem.datasets[0].simulation.model;
         for &opening in &self.openings[read..upto] {
-            self.working.cycles.push(match self.working.is_published {
+            self.diagnostics.cycles.push(match self.diagnostics.is_published {
                 true => published::cycle(&self.trace, opening),
                 false => extremes::cycle(&self.trace, opening, self.options.branch_share, model),
             });
         }
-        let Some(fitted) = regression::fit(&self.problem, &self.working.cycles, self.pooled()) else {
+        let Some(fitted) = regression::fit(&self.problem, &self.diagnostics.cycles, self.pooled()) else {
             return Stop::new(Status::Diverged, "the extremes of v give no finite b").into();
         };
-        self.working.scatter = root_mean_square(fitted.residuals.iter().copied());
+        self.diagnostics.scatter = root_mean_square(fitted.residuals.iter().copied());
         let stop = (upto == total).then(|| Stop {
             warnings: self.doubts(&fitted.residuals),
             ..Stop::new(Status::Converged, format!("read all {total} cycles"))
@@ -139,8 +140,8 @@ impl Estimator for FastSlow {
         let chi2 = self.problem.chi2(&fitted.values).unwrap_or(f64::NAN);
         let iterate = Iterate {
             stage: Some(format!("{upto} of {total} cycles")),
-            spread: Some(fitted.spread),
-            working: Some(Arc::new(super::Working::Fsd(self.working.clone()))),
+            interval_estimates: Some(fitted.interval_estimates),
+            diagnostics: Some(Arc::new(super::Diagnostics::Fsd(self.diagnostics.clone()))),
             ..Iterate::new(fitted.values, chi2)
         };
         Step { iterate: Some(iterate), stop }
@@ -150,8 +151,8 @@ impl Estimator for FastSlow {
 impl FastSlow {
     /// The paper's single estimate of a constant b, where it takes one from all cycles together.
     fn pooled(&self) -> Option<f64> {
-        let Working { cycles, is_published, .. } = &self.working;
-        let schedule = self.problem.datasets[0].simulation.model.schedule(Parameter::B)?;
+        let Diagnostics { cycles, is_published, .. } = &self.diagnostics;
+        let schedule = self.problem.datasets[0].simulation.model.schedule(Form::B)?;
         match *is_published && schedule.shape == Shape::Constant {
             true if self.options.average => Some(published::averaged(&self.trace, &self.openings[..cycles.len()])),
             true if self.trace.noise < EXACT => Some(published::overall(cycles)),
@@ -161,7 +162,7 @@ impl FastSlow {
 
     /// Signs that the trace is not what the method takes it for.
     fn doubts(&self, residuals: &[f64]) -> Vec<String> {
-        let Working { cycles, is_published, .. } = &self.working;
+        let Diagnostics { cycles, is_published, .. } = &self.diagnostics;
         let mut doubts = Vec::new();
         let ratio = |cycle: &Cycle| (cycle.peak[1] - cycle.trough[1]) / (4.0 * extremes::half_width(cycle.b));
         let height = mean(cycles.iter().map(ratio));

@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 use nalgebra::DMatrix;
 
 use super::Cycle;
-use crate::estimate::{Descent, Linearisation, Problem, Rules, Spread};
-use crate::model::{Dual, Parameter, Schedule, Shape};
+use crate::estimate::{Descent, DescentOptions, IntervalEstimates, Linearisation, Problem};
+use crate::model::cubic::Form;
+use crate::model::{Dual, Schedule, Shape};
 use crate::numeric::median;
 
 /// The period is sought in this many cycles at most, and then refined on ever more.
@@ -18,7 +19,7 @@ const PERIOD: usize = 1;
 
 pub(super) struct Fitted {
     pub(super) values: Vec<f64>,
-    pub(super) spread: Spread,
+    pub(super) interval_estimates: IntervalEstimates,
     /// Each cycle's estimate less the fitted b.
     pub(super) residuals: Vec<f64>,
 }
@@ -27,24 +28,24 @@ pub(super) struct Fitted {
 struct Course<'a> {
     problem: &'a Problem,
     schedule: &'a Schedule,
-    /// For each free number of the problem, its place in the schedule.
+    /// For each free parameter of the problem, its place in the schedule.
     places: Vec<usize>,
 }
 
-/// The least-squares values of the free numbers; `None` if an estimate is not finite.
+/// The least-squares values of the free parameters; `None` if an estimate is not finite.
 /// A `pooled` estimate of a constant b takes the place of the cycles' mean.
 pub(super) fn fit(problem: &Problem, cycles: &[Cycle], pooled: Option<f64>) -> Option<Fitted> {
     let dataset = &problem.datasets[0];
-    let schedule = dataset.simulation.model.schedule(Parameter::B)?;
+    let schedule = dataset.simulation.model.schedule(Form::B)?;
     let course = Course { problem, schedule, places: dataset.keys.iter().map(|(_, key)| key.index).collect() };
     let mut count = cycles.len().min(SCANNED_CYCLES);
     // Every other shape is linear in what may be free, so the start does not matter.
     let is_periodic = matches!(schedule.shape, Shape::Sine | Shape::Harmonics);
     let mut values = if is_periodic { course.scan(&cycles[..count])? } else { problem.guess() };
     loop {
-        let rules = Rules { tolerance: 1e-9, ..Rules::LM };
+        let rules = DescentOptions { tolerance: 1e-9, ..DescentOptions::LM };
         let mut descent = Descent::new(&values, rules.coordinates(&problem.free), rules);
-        descent.finish(|values| Linearisation::new(course.stacked(values, &cycles[..count])));
+        descent.finish(|values| Linearisation::new(course.augmented_jacobian(values, &cycles[..count])));
         values = descent.reached()?.0.to_vec();
         if count == cycles.len() {
             break;
@@ -54,12 +55,16 @@ pub(super) fn fit(problem: &Problem, cycles: &[Cycle], pooled: Option<f64>) -> O
     if let Some(b) = pooled {
         values[0] = problem.free[0].bounded(b);
     }
-    let linear = Linearisation::new(course.stacked(&values, cycles)).ok()?;
+    let linear = Linearisation::new(course.augmented_jacobian(&values, cycles)).ok()?;
     let freedom = cycles.len().saturating_sub(values.len());
     let covariance = linear.covariance(linear.chi2 / freedom as f64);
     let errors = (0..values.len()).map(|index| covariance.std_error(index)).collect();
     let residuals = residuals(&course.at(&values), cycles).collect();
-    Some(Fitted { spread: Spread::around("cycles", &values, errors, Some(freedom)), values, residuals })
+    Some(Fitted {
+        interval_estimates: IntervalEstimates::around("cycles", &values, errors, Some(freedom)),
+        values,
+        residuals,
+    })
 }
 
 fn residuals(schedule: &Schedule, cycles: &[Cycle]) -> impl Iterator<Item = f64> {
@@ -78,15 +83,16 @@ impl Course<'_> {
     }
 
     /// The matrix [H | e] of the regression.
-    fn stacked(&self, values: &[f64], cycles: &[Cycle]) -> DMatrix<f64> {
+    fn augmented_jacobian(&self, values: &[f64], cycles: &[Cycle]) -> DMatrix<f64> {
         let schedule = self.at(values);
-        let slopes = self.places.iter().flat_map(|&free| {
-            let seeded = |(place, &value): (usize, &f64)| Dual { value, slopes: [f64::from(u8::from(place == free))] };
+        let derivatives = self.places.iter().flat_map(|&free| {
+            let seeded =
+                |(place, &value): (usize, &f64)| Dual { value, derivatives: [f64::from(u8::from(place == free))] };
             let numbers = schedule.numbers.iter().enumerate().map(seeded).collect();
             let varied = Schedule { shape: schedule.shape.clone(), numbers };
-            cycles.iter().map(move |cycle| varied.at(cycle.time, cycle.time).slopes[0])
+            cycles.iter().map(move |cycle| varied.at(cycle.time, cycle.time).derivatives[0])
         });
-        DMatrix::from_iterator(cycles.len(), values.len() + 1, slopes.chain(residuals(&schedule, cycles)))
+        DMatrix::from_iterator(cycles.len(), values.len() + 1, derivatives.chain(residuals(&schedule, cycles)))
     }
 
     /// The best values over all periods that the cycles can resolve, without regard to the guess.

@@ -1,6 +1,6 @@
 //! Steps 2 and 3. Plotted against chi2, the sampled values of a parameter form a cone that narrows towards the best fit.
 
-use crate::estimate::auto::Space;
+use crate::estimate::auto::SearchSpace;
 use crate::numeric::{quantile, sorted};
 
 /// The samples are cut into this many bands of chi2, with the same number in each.
@@ -27,7 +27,7 @@ pub(crate) struct Cone {
 
 impl Cone {
     /// One for each parameter, from some samples in order of chi2. No cut-off is below `lowest`.
-    pub(super) fn all(samples: &[Sample], space: &Space, lowest: f64) -> Vec<Self> {
+    pub(super) fn all(samples: &[Sample], space: &SearchSpace, lowest: f64) -> Vec<Self> {
         let units: Vec<Vec<f64>> = samples.iter().map(|sample| space.unit(&sample.values)).collect();
         let band = samples.len().div_ceil(BANDS).max(1);
         let cone = |index: usize| {
@@ -66,7 +66,7 @@ mod tests {
             Sample { values: vec![value(50.0), value(25.0)], chi2 }
         };
         let samples: Vec<Sample> = (0..2400).map(sample).collect();
-        let cones = Cone::all(&samples, &Space { ranges: vec![[0.0, 10.0]; 2] }, 5.0);
+        let cones = Cone::all(&samples, &SearchSpace { ranges: vec![[0.0, 10.0]; 2] }, 5.0);
         assert_eq!([cones[0].cut_off, cones[1].cut_off], [50.0, 25.0]);
         for Cone { bounds: [low, high], median, .. } in cones {
             assert!((low - 4.05).abs() < 0.01 && (high - 4.95).abs() < 0.01 && (median - 4.5).abs() < 0.01);

@@ -18,7 +18,7 @@ pub(crate) use penalty::Penalty;
 use serde::{Deserialize, Serialize};
 use survey::Survey;
 
-use super::auto::{Minimum, Search, Space, search_step};
+use super::auto::{Minimum, Search, SearchSpace, search_step};
 use super::{BadOption, Estimator, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
 
 /// After this many widenings the reduced bounds give way to the original ones.
@@ -54,7 +54,7 @@ impl Options {
 
 /// What the method shows of its work. Each part appears with the step that makes it.
 #[derive(Clone, Debug)]
-pub(crate) struct Working {
+pub(crate) struct Diagnostics {
     pub(crate) unregularised: Minimum,
     /// How many samples there are, and an even selection of them.
     pub(crate) sampled: usize,
@@ -87,7 +87,7 @@ struct Gears {
 /// All that follows the search.
 struct Later {
     survey: Survey,
-    working: Working,
+    diagnostics: Diagnostics,
     widenings: usize,
 }
 
@@ -99,7 +99,7 @@ impl Estimator for Gears {
         };
         let later = self.later.get_or_insert_with(|| Later {
             survey: Survey::new(&self.problem, best, minima, self.settings.seed),
-            working: Working {
+            diagnostics: Diagnostics {
                 unregularised: best.clone(),
                 sampled: 0,
                 samples: Arc::new([]),
@@ -109,7 +109,7 @@ impl Estimator for Gears {
             },
             widenings: 0,
         });
-        match later.working.penalty.clone() {
+        match later.diagnostics.penalty.clone() {
             None => Step { iterate: later.prepare(&self.problem, &self.settings.gears), stop: None },
             Some(penalty) => later.regularise(&self.problem, &penalty),
         }
@@ -119,23 +119,24 @@ impl Estimator for Gears {
 impl Later {
     /// The next piece of steps 1 to 4, during which the estimate is the unregularised one.
     fn prepare(&mut self, problem: &Problem, options: &Options) -> Option<Iterate> {
-        let Self { survey, working, .. } = self;
-        let Minimum { values, chi2, .. } = working.unregularised.clone();
+        let Self { survey, diagnostics, .. } = self;
+        let Minimum { values, chi2, .. } = diagnostics.unregularised.clone();
         let stage = if !survey.is_finished() {
             survey.advance().then_some(())?;
-            working.sampled = survey.samples.len();
-            working.samples = survey.samples.iter().step_by(working.sampled.div_ceil(SHOWN)).cloned().collect();
-            format!("1: {} samples", working.sampled)
-        } else if working.cones.is_empty() {
+            diagnostics.sampled = survey.samples.len();
+            diagnostics.samples = survey.samples.iter().step_by(diagnostics.sampled.div_ceil(SHOWN)).cloned().collect();
+            format!("1: {} samples", diagnostics.sampled)
+        } else if diagnostics.cones.is_empty() {
             // A cut-off within the noise would only tell apart fits that the data cannot.
             let lowest = chi2 + survey.likelihood.plausible_rise(chi2, 0.95).max(0.0);
-            working.cones = Cone::all(&survey.samples, &Space::new(&problem.free), lowest);
+            diagnostics.cones = Cone::all(&survey.samples, &SearchSpace::new(&problem.free), lowest);
             "2: cut-offs".into()
-        } else if working.bounds.is_empty() {
-            working.bounds = working.cones.iter().map(|cone| cone.bounds).collect();
+        } else if diagnostics.bounds.is_empty() {
+            diagnostics.bounds = diagnostics.cones.iter().map(|cone| cone.bounds).collect();
             "3: reduced bounds".into()
         } else {
-            working.penalty = Some(Penalty::tuned(problem, options, &working.unregularised, &working.cones));
+            diagnostics.penalty =
+                Some(Penalty::tuned(problem, options, &diagnostics.unregularised, &diagnostics.cones));
             "4: weights and alpha".into()
         };
         Some(self.shown(Iterate::new(values, chi2), stage))
@@ -143,8 +144,9 @@ impl Later {
 
     /// Step 5, once.
     fn regularise(&mut self, problem: &Problem, penalty: &Penalty) -> Step {
-        let best = &self.working.unregularised;
-        let (bounds, patient) = (Space { ranges: self.working.bounds.clone() }, problem.with_patience(&best.values));
+        let best = &self.diagnostics.unregularised;
+        let (bounds, patient) =
+            (SearchSpace { ranges: self.diagnostics.bounds.clone() }, problem.with_step_limit(&best.values));
         let Some((values, mut stop)) = penalty.minimise(&patient, &bounds, &self.survey.samples) else {
             return Stop::new(Status::Diverged, "the model cannot be solved within the reduced bounds").into();
         };
@@ -156,8 +158,8 @@ impl Later {
                 best.chi2
             ));
         }
-        let spread = Some(penalty.spread(problem, &values, best));
-        let iterate = Iterate { spread, ..Iterate::new(values, chi2) };
+        let interval_estimates = Some(penalty.interval_estimates(problem, &values, best));
+        let iterate = Iterate { interval_estimates, ..Iterate::new(values, chi2) };
         let has_widened = self.widen(problem, &iterate.values);
         let stage = if has_widened { "5: bounds widened" } else { "5: regularised fit" };
         Step { iterate: Some(self.shown(iterate, stage.into())), stop: (!has_widened).then_some(stop) }
@@ -167,7 +169,7 @@ impl Later {
     fn widen(&mut self, problem: &Problem, values: &[f64]) -> bool {
         self.widenings += 1;
         let mut has_widened = false;
-        for ((bounds, free), &value) in self.working.bounds.iter_mut().zip(&problem.free).zip(values) {
+        for ((bounds, free), &value) in self.diagnostics.bounds.iter_mut().zip(&problem.free).zip(values) {
             let ([low, high], [least, most]) = (*bounds, free.search);
             let width = if self.widenings > MOST_WIDENINGS || low == high { f64::INFINITY } else { high - low };
             let below = if value <= low { (low - width).max(least) } else { low };
@@ -178,6 +180,10 @@ impl Later {
     }
 
     fn shown(&self, iterate: Iterate, stage: String) -> Iterate {
-        Iterate { stage: Some(stage), working: Some(Arc::new(super::Working::Gears(self.working.clone()))), ..iterate }
+        Iterate {
+            stage: Some(stage),
+            diagnostics: Some(Arc::new(super::Diagnostics::Gears(self.diagnostics.clone()))),
+            ..iterate
+        }
     }
 }

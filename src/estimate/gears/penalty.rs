@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::Options;
 use super::cone::{Cone, Sample, summarise};
-use crate::estimate::auto::{Minimum, Space};
-use crate::estimate::{Descent, Linearisation, Problem, Rules, Spread, Stop};
+use crate::estimate::auto::{Minimum, SearchSpace};
+use crate::estimate::{Descent, DescentOptions, IntervalEstimates, Linearisation, Problem, Stop};
 use crate::solve::SolveError;
 
 /// The samples of lowest penalised cost from which descents start, besides the reference and the unregularised fit.
@@ -47,14 +47,19 @@ impl Penalty {
     }
 
     /// The lowest penalised minimum within some bounds, and why its descent stopped.
-    pub(super) fn minimise(&self, problem: &Problem, bounds: &Space, samples: &[Sample]) -> Option<(Vec<f64>, Stop)> {
+    pub(super) fn minimise(
+        &self,
+        problem: &Problem,
+        bounds: &SearchSpace,
+        samples: &[Sample],
+    ) -> Option<(Vec<f64>, Stop)> {
         let mut ranked: Vec<_> =
             samples.iter().map(|found| (found.chi2 + self.at(&found.values), &found.values)).collect();
         ranked.sort_by(|left, right| left.0.total_cmp(&right.0));
         let mut starts = vec![&self.reference, &samples.first()?.values];
         starts.extend(ranked.iter().take(STARTS).map(|(_, values)| values));
         let descend = |start: &Vec<f64>| {
-            let mut descent = Descent::new(start, bounds.coordinates(&problem.free), Rules::LM);
+            let mut descent = Descent::new(start, bounds.coordinates(&problem.free), DescentOptions::LM);
             let stop = descent.finish(|values| self.linearise(problem, values));
             descent.reached().map(|(values, cost)| (cost, values.to_vec(), stop))
         };
@@ -71,19 +76,19 @@ impl Penalty {
 
     /// ±1.96 standard errors around `values`. The sensitivities are those of the unregularised fit `best`, since that
     /// is how the published half-widths were made.
-    pub(super) fn spread(&self, problem: &Problem, values: &[f64], best: &Minimum) -> Spread {
-        Spread::around("penalised", values, self.std_errors(problem, &best.values, best), None)
+    pub(super) fn interval_estimates(&self, problem: &Problem, values: &[f64], best: &Minimum) -> IntervalEstimates {
+        IntervalEstimates::around("penalised", values, self.std_errors(problem, &best.values, best), None)
     }
 
     /// The problem with the rows √α·W appended.
     fn linearise(&self, problem: &Problem, values: &[f64]) -> Result<Linearisation, SolveError> {
         let (rows, size) = (problem.len(), values.len());
-        let mut stacked: DMatrix<f64> = problem.stacked(values)?.resize_vertically(rows + size, 0.0);
+        let mut matrix: DMatrix<f64> = problem.augmented_jacobian(values)?.resize_vertically(rows + size, 0.0);
         for (index, weight) in self.weights.iter().enumerate() {
             let weight = self.alpha.sqrt() * weight;
-            stacked[(rows + index, index)] = weight;
-            stacked[(rows + index, size)] = weight * (self.reference[index] - values[index]);
+            matrix[(rows + index, index)] = weight;
+            matrix[(rows + index, size)] = weight * (self.reference[index] - values[index]);
         }
-        Linearisation::new(stacked)
+        Linearisation::new(matrix)
     }
 }

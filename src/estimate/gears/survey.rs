@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::cone::Sample;
 use crate::estimate::Problem;
-use crate::estimate::auto::{Minimum, Space};
+use crate::estimate::auto::{Minimum, SearchSpace};
 use crate::estimate::mcmc::{CHAINS, Chains, Draws, Likelihood};
 use crate::random::{Generator, Purpose, generator};
 
@@ -27,7 +27,7 @@ pub(super) struct Survey {
     pub(super) likelihood: Likelihood,
     /// `None` if the minima have no width.
     chains: Option<Chains>,
-    space: Space,
+    space: SearchSpace,
     generator: Generator,
     draws: Draws,
     /// Sweeps: in a round, and so far.
@@ -42,7 +42,7 @@ impl Survey {
         let likelihood = Likelihood::new(problem, best);
         Self {
             chains: likelihood.chains(minima, &[], seed),
-            space: Space::new(&problem.free),
+            space: SearchSpace::new(&problem.free),
             generator: generator(seed, Purpose::Estimation, STREAM),
             draws: Draws::new(problem.free.len()),
             length: (likelihood.stride() / CHAINS).clamp(SWEEPS[0], SWEEPS[1]),

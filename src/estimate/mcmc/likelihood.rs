@@ -7,8 +7,8 @@ use nalgebra::{DMatrix, DVector};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::chains::{Chains, Mode};
-use crate::estimate::auto::{Minimum, Space};
-use crate::estimate::{Dataset, Descent, Linearisation, Problem, Rules};
+use crate::estimate::auto::{Minimum, SearchSpace};
+use crate::estimate::{Dataset, Descent, DescentOptions, Linearisation, Problem};
 use crate::random::{Generator, normal};
 use crate::solve::{SolveError, Solver};
 
@@ -20,7 +20,7 @@ const HARMLESS_ERROR: f64 = 0.02;
 const MOST_MODES: usize = 48;
 /// The noise that a scout adds, in sds of the data's own, and how it descends.
 const SCOUTING_NOISE: f64 = 1.7;
-const SCOUTING: Rules = Rules { tolerance: 1e-4, max_iterations: 25, ..Rules::LM };
+const SCOUTING: DescentOptions = DescentOptions { tolerance: 1e-4, max_iterations: 25, ..DescentOptions::LM };
 
 /// The work of a fixed step, of an observation and of a proposal, in adaptive steps. Work is counted and never timed,
 /// so that a seed always gives the same result.
@@ -48,11 +48,11 @@ impl Likelihood {
     pub(crate) fn new(problem: &Problem, best: &Minimum) -> Self {
         let inflation = problem.inflation(&best.values);
         let allowed = HARMLESS_ERROR.powi(2) * inflation * problem.variance(best.chi2) / problem.datasets.len() as f64;
-        let mut problem = problem.with_patience(&best.values);
+        let mut problem = problem.with_step_limit(&best.values);
         let mut work = PROPOSAL;
         for dataset in &mut problem.datasets {
             loosen(dataset, &best.values, allowed);
-            let per_step = if dataset.simulation.clock.solver == Solver::Adaptive { 1.0 } else { FIXED_STEP };
+            let per_step = if dataset.simulation.options.solver == Solver::Adaptive { 1.0 } else { FIXED_STEP };
             work += per_step * dataset.steps(&best.values) as f64 + OBSERVATION * dataset.observations.len() as f64;
         }
         Self { problem, inflation, work, abandoned: AtomicUsize::new(0) }
@@ -112,11 +112,11 @@ impl Likelihood {
         let Problem { free, .. } = &self.problem;
         let sd = SCOUTING_NOISE * self.variance(from.chi2).sqrt();
         let noise = DVector::from_fn(self.problem.len(), |_, _| sd * normal(generator));
-        let mut descent = Descent::new(&from.values, Space::new(free).coordinates(free), SCOUTING);
+        let mut descent = Descent::new(&from.values, SearchSpace::new(free).coordinates(free), SCOUTING);
         descent.finish(|values| {
-            let mut stacked = self.problem.stacked(values)?;
-            stacked.column_mut(free.len()).add_assign(&noise);
-            Linearisation::new(stacked)
+            let mut matrix = self.problem.augmented_jacobian(values)?;
+            matrix.column_mut(free.len()).add_assign(&noise);
+            Linearisation::new(matrix)
         });
         self.mode(descent.reached()?.0)
     }
@@ -124,11 +124,11 @@ impl Likelihood {
     /// Laplace's approximation, with a Gaussian as wide as the prior to close what the data leave open.
     fn mode(&self, centre: &[f64]) -> Option<Mode> {
         let (size, linear) = (centre.len(), self.problem.linearise(centre).ok()?);
-        let mut stacked = (linear.factor / self.variance(linear.chi2).sqrt()).resize(2 * size, size + 1, 0.0);
+        let mut matrix = (linear.factor / self.variance(linear.chi2).sqrt()).resize(2 * size, size + 1, 0.0);
         for (index, free) in self.problem.free.iter().enumerate() {
-            stacked[(size + index, index)] = 12.0_f64.sqrt() / (free.search[1] - free.search[0]);
+            matrix[(size + index, index)] = 12.0_f64.sqrt() / (free.search[1] - free.search[0]);
         }
-        let root = Linearisation::new(stacked).ok()?.factor.solve_upper_triangular(&DMatrix::identity(size, size))?;
+        let root = Linearisation::new(matrix).ok()?.factor.solve_upper_triangular(&DMatrix::identity(size, size))?;
         let mut covariance = &root * root.transpose();
         // Keeps it positive definite through rounding, however thin the mode is.
         covariance.set_diagonal(&(covariance.diagonal() * (1.0 + 1e-12)));
@@ -139,12 +139,12 @@ impl Likelihood {
 /// Sets the loosest tolerance at which the squared error of the weighted predictions stays within what is allowed.
 fn loosen(dataset: &mut Dataset, values: &[f64], allowed: f64) {
     let mut exact = vec![0.0; dataset.observations.len()];
-    let clock = dataset.simulation.clock;
-    if clock.solver != Solver::Adaptive || dataset.predict(values, |index, model| exact[index] = model).is_err() {
+    let options = dataset.simulation.options;
+    if options.solver != Solver::Adaptive || dataset.predict(values, |index, model| exact[index] = model).is_err() {
         return;
     }
-    for tolerance in TOLERANCES.into_iter().filter(|&tolerance| tolerance > clock.tolerance) {
-        dataset.simulation.clock.tolerance = tolerance;
+    for tolerance in TOLERANCES.into_iter().filter(|&tolerance| tolerance > options.tolerance) {
+        dataset.simulation.options.tolerance = tolerance;
         let mut error = 0.0;
         let add =
             |index: usize, model: f64| error += ((model - exact[index]) * dataset.observations.weight(index)).powi(2);
@@ -152,5 +152,5 @@ fn loosen(dataset: &mut Dataset, values: &[f64], allowed: f64) {
             return;
         }
     }
-    dataset.simulation.clock = clock;
+    dataset.simulation.options = options;
 }

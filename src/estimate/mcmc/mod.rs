@@ -22,7 +22,7 @@ use sampler::{LEAST_ESS, Plan, Sampler, WORST_R_HAT};
 use serde::{Deserialize, Serialize};
 
 use super::auto::{Minimum, Search, search_step};
-use super::{BadOption, Estimator, Iterate, Problem, Refusal, Settings, Spread, Status, Step, Stop};
+use super::{BadOption, Estimator, IntervalEstimates, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
 
 use crate::random::{Purpose, generator};
 
@@ -66,7 +66,7 @@ impl Options {
 
 /// What the method shows of its work.
 #[derive(Clone, Debug)]
-pub(crate) struct Working {
+pub(crate) struct Diagnostics {
     pub(crate) round: Round,
     /// The least-squares fit that the search found.
     pub(crate) best: Minimum,
@@ -74,10 +74,10 @@ pub(crate) struct Working {
     pub(crate) inflation: f64,
 }
 
-impl Working {
-    pub(crate) fn spread(&self) -> Spread {
+impl Diagnostics {
+    pub(crate) fn interval_estimates(&self) -> IntervalEstimates {
         let marginals = self.round.marginals.iter();
-        Spread {
+        IntervalEstimates {
             basis: "posterior",
             std_errors: marginals.clone().map(|marginal| Some(marginal.sd)).collect(),
             intervals: marginals.map(|marginal| Some(marginal.interval)).collect(),
@@ -129,13 +129,22 @@ impl Estimator for Mcmc {
             true => format!("warm-up, {:.0}% accepted", 100.0 * round.acceptance),
             false => format!("sampling, ESS {:.0}", round.ess()),
         };
-        let working = Working { round, best: best.clone(), inflation: likelihood.inflation };
-        let stop = working.round.is_last.then(|| Stop {
-            warnings: doubts(&self.problem, &working, chi2, likelihood),
-            ..conclusion(&working.round)
+        let diagnostics = Diagnostics { round, best: best.clone(), inflation: likelihood.inflation };
+        let stop = diagnostics.round.is_last.then(|| Stop {
+            warnings: doubts(&self.problem, &diagnostics, chi2, likelihood),
+            ..conclusion(&diagnostics.round)
         });
-        let (spread, working) = (Some(working.spread()), Some(Arc::new(super::Working::Mcmc(working))));
-        Step { iterate: Some(Iterate { stage: Some(stage), spread, working, ..Iterate::new(values, chi2) }), stop }
+        let (interval_estimates, diagnostics) =
+            (Some(diagnostics.interval_estimates()), Some(Arc::new(super::Diagnostics::Mcmc(diagnostics))));
+        Step {
+            iterate: Some(Iterate {
+                stage: Some(stage),
+                interval_estimates,
+                diagnostics,
+                ..Iterate::new(values, chi2)
+            }),
+            stop,
+        }
     }
 }
 
@@ -185,7 +194,12 @@ fn conclusion(round: &Round) -> Stop {
 }
 
 /// What the user should know of a finished run whose median has this chi2.
-fn doubts(problem: &Problem, Working { round, best, .. }: &Working, chi2: f64, likelihood: &Likelihood) -> Vec<String> {
+fn doubts(
+    problem: &Problem,
+    Diagnostics { round, best, .. }: &Diagnostics,
+    chi2: f64,
+    likelihood: &Likelihood,
+) -> Vec<String> {
     let mut doubts = Vec::new();
     if chi2.is_nan() || chi2 > best.chi2 + likelihood.plausible_rise(best.chi2, 0.999) {
         doubts.push(format!(

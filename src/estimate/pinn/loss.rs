@@ -1,12 +1,12 @@
 //! The three losses as one sum of squares: misfit to the data, residual of the equations, and initial state.
 //!
-//! The unknowns are the network's weights and then the free numbers, positive ones by their logarithm.
+//! The unknowns are the network's weights and then the free parameters, positive ones by their logarithm.
 
-use super::Losses;
-use super::network::{Layout, Network, Output, Slopes};
-use super::normal::Normal;
-use crate::estimate::{Dataset, Free, Observation, Variable};
-use crate::model::{Dual, Model, Real, State};
+use super::diagnostics::Losses;
+use super::network::{ForwardPass, Network, NetworkLayout, NetworkOutput};
+use super::normal::NormalEquations;
+use crate::estimate::{Dataset, FreeParameter, Observation};
+use crate::model::{Dual, Model, Observable, Real};
 use crate::numeric::evenly;
 
 const COLLOCATIONS_A_UNIT: usize = 5;
@@ -17,153 +17,195 @@ const BIN: f64 = 0.08;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Target {
     pub(super) time: f64,
-    pub(super) variable: Variable,
+    pub(super) observable: Observable,
     pub(super) value: f64,
     weight: f64,
 }
 
 pub(super) struct Objective {
     pub(super) dataset: Dataset,
-    pub(super) free: Vec<Free>,
-    pub(super) layout: Layout,
+    pub(super) free: Vec<FreeParameter>,
+    pub(super) layout: NetworkLayout,
     pub(super) targets: Vec<Target>,
     collocations: Vec<f64>,
-    /// The distances between the knees, which make v and w comparable.
-    pub(super) extents: State,
+    /// The scale of each state, which makes them comparable.
+    scales: Vec<f64>,
 }
 
-/// The weights of the residuals of v' and w' beside the data's. The initial state has the larger of the two.
-pub(super) type Emphasis = State;
+/// The weights of the equations' residuals beside the data's. The initial state has the larger of the two.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ResidualWeights {
+    pub(super) voltage: f64,
+    pub(super) others: f64,
+}
 
-/// The model at some unknowns, and a copy for each free number that carries the derivative by it.
+/// The model at some unknowns, and a copy for each free parameter that carries the derivative by it.
 struct Models {
     plain: Model,
     varied: Vec<Model<Dual<1>>>,
 }
 
 impl Objective {
-    pub(super) fn new(dataset: &Dataset, free: &[Free], span: [f64; 2], units: usize) -> Self {
-        let (layout, model) = (Layout::new(span, units), &dataset.simulation.model);
+    pub(super) fn new(dataset: &Dataset, free: &[FreeParameter], span: [f64; 2], units: usize) -> Self {
+        let (layout, model) =
+            (NetworkLayout::new(span, units, dataset.model().description.dimension()), dataset.model());
         let collocations = evenly(span, COLLOCATIONS_A_UNIT * units).collect();
-        let extents = model.system(span[0]).extents();
-        let recorded = model.recorded(extents) - model.recorded(State::default());
+        let scales = model.state_scales(span[0]);
+        let recorded = |state: Observable| model.recorded(state, state.of(&scales)) - model.recorded(state, 0.0);
         let mut targets = binned(dataset, BIN * layout.spacing);
-        // The data loss is then a weighted mean of squares, in units of the extents.
-        let total: f64 = targets.iter().map(|target| (target.weight * target.variable.of(recorded)).powi(2)).sum();
+        // The data loss is then a weighted mean of squares, in units of the scales.
+        let total: f64 = targets.iter().map(|target| (target.weight * recorded(target.observable)).powi(2)).sum();
         targets.iter_mut().for_each(|target| target.weight /= total.sqrt());
-        Self { dataset: dataset.clone(), free: free.to_vec(), layout, targets, collocations, extents }
+        Self { dataset: dataset.clone(), free: free.to_vec(), layout, targets, collocations, scales }
     }
 
-    /// The free numbers among the unknowns.
+    /// The free parameters among the unknowns.
     pub(super) fn values(&self, unknowns: &[f64]) -> Vec<f64> {
         self.free
             .iter()
             .zip(&unknowns[self.layout.weights()..])
-            .map(|(free, &unknown)| free.value_of(unknown))
+            .map(|(free, &unknown)| free.untransformed(unknown))
             .collect()
     }
 
-    /// The weighted sum of the losses, and each without its emphasis. `normal` receives the derivatives of the sum.
-    pub(super) fn evaluate(&self, unknowns: &[f64], emphasis: Emphasis, normal: Option<&mut Normal>) -> (f64, Losses) {
-        let Models { plain, varied } = self.models(unknowns, normal.is_some());
-        let mut sum = Sum { normal, slopes: Slopes::default(), by_weight: Vec::new(), by_free: Vec::new(), total: 0.0 };
-        let (network, mut losses) = (Network::new(self.layout, unknowns), Losses::default());
-        let lifted = |State { v, w }| State { v: Dual::constant(v), w: Dual::constant(w) };
+    /// The weighted sum of the losses, and each without its weight. `normal` receives the derivatives of the sum.
+    pub(super) fn evaluate(
+        &self,
+        unknowns: &[f64],
+        weights: ResidualWeights,
+        normal: Option<&mut NormalEquations>,
+    ) -> (f64, Losses) {
+        let models = self.models(unknowns, normal.is_some());
+        let network = Network::new(self.layout, unknowns);
+        let (pass, by_weight, by_free) = (ForwardPass::default(), Vec::new(), Vec::new());
+        let mut sum = SumOfSquares { network, normal, pass, by_weight, by_free, total: 0.0 };
+        let data = self.data_loss(&models, &mut sum);
+        let residual = self.residual_loss(&models, weights, &mut sum);
+        let initial = self.initial_loss(&models, weights, &mut sum);
+        (sum.total, Losses { data, residual, initial })
+    }
 
-        let zero = plain.recorded(State::default());
-        for &Target { time, variable, value, weight } in &self.targets {
-            let Output { state, .. } = sum.look(&network, time);
-            losses.data += sum.add(
+    fn data_loss(&self, Models { plain, varied }: &Models, sum: &mut SumOfSquares) -> f64 {
+        let (instrument, mut loss) = (plain.instrument(), 0.0);
+        for &Target { time, observable, value, weight } in &self.targets {
+            let (own, zero) = (observable.of(sum.evaluate_at(time)).value, instrument.read(observable, 0.0));
+            loss += sum.add(
                 [weight, 1.0],
-                variable.of(plain.recorded(state)) - value,
-                |slope| variable.of(plain.recorded(slope.state) - zero),
-                varied.iter().map(|model| variable.of(model.recorded(lifted(state))).slopes[0]),
+                instrument.read(observable, own) - value,
+                |outputs| instrument.read(observable, observable.of(outputs).value) - zero,
+                varied.iter().map(|model| model.recorded(observable, Dual::constant(own)).derivatives[0]),
             );
         }
+        loss
+    }
 
-        let mut rates = Vec::new();
+    fn residual_loss(
+        &self,
+        Models { plain, varied }: &Models,
+        weights: ResidualWeights,
+        sum: &mut SumOfSquares,
+    ) -> f64 {
+        let (size, mut loss) = (self.layout.states, 0.0);
+        let (mut rhs, mut jacobian) = (vec![0.0; size], vec![0.0; size * size]);
+        let mut varied_rhs = vec![vec![Dual::constant(0.0); size]; varied.len()];
         for &time in &self.collocations {
-            let (Output { state, rate }, system) = (sum.look(&network, time), plain.system(time));
-            rates.clear();
-            rates.extend(varied.iter().map(|model| model.system(time).rate(lifted(state))));
-            for (variable, [by_v, by_w]) in Variable::BOTH.into_iter().zip(system.jacobian(state.v)) {
-                // As a share of the extent, gained or lost from one unit to the next.
-                let unit = self.layout.spacing / variable.of(self.extents) / (self.collocations.len() as f64).sqrt();
-                losses.residual += sum.add(
-                    [unit, variable.of(emphasis)],
-                    variable.of(rate - system.rate(state)),
-                    |slope| variable.of(slope.rate) - by_v * slope.state.v - by_w * slope.state.w,
-                    rates.iter().map(|&rate| -variable.of(rate).slopes[0]),
+            let outputs = sum.evaluate_at(time).to_vec();
+            let state: Vec<f64> = outputs.iter().map(|output| output.value).collect();
+            let lifted: Vec<Dual<1>> = state.iter().copied().map(Dual::constant).collect();
+            let field = plain.vector_field(time);
+            field.rhs(&state, &mut rhs);
+            field.jacobian(&state, &mut jacobian);
+            varied.iter().zip(&mut varied_rhs).for_each(|(model, rhs)| model.vector_field(time).rhs(&lifted, rhs));
+            for own in plain.description.observables() {
+                // As a share of the scale, gained or lost from one unit to the next.
+                let unit = self.layout.spacing / own.of(&self.scales) / (self.collocations.len() as f64).sqrt();
+                let row: Vec<f64> = jacobian.chunks_exact(size).map(|column| own.of(column)).collect();
+                loss += sum.add(
+                    [unit, if own == plain.voltage() { weights.voltage } else { weights.others }],
+                    own.of(&outputs).rate - own.of(&rhs),
+                    |by| row.iter().zip(by).fold(own.of(by).rate, |left, (entry, by)| left - entry * by.value),
+                    varied_rhs.iter().map(|rhs| -own.of(rhs).derivatives[0]),
                 );
             }
         }
-
-        let Output { state, .. } = sum.look(&network, self.collocations[0]);
-        for variable in Variable::BOTH {
-            losses.initial += sum.add(
-                [variable.of(self.extents).recip(), emphasis.v.max(emphasis.w) / (self.layout.units as f64).sqrt()],
-                variable.of(state - plain.initial_state()),
-                |slope| variable.of(slope.state),
-                varied.iter().map(|model| -variable.of(model.initial_state()).slopes[0]),
-            );
-        }
-        (sum.total, losses)
+        loss
     }
 
-    fn models(&self, unknowns: &[f64], with_slopes: bool) -> Models {
+    fn initial_loss(&self, Models { plain, varied }: &Models, weights: ResidualWeights, sum: &mut SumOfSquares) -> f64 {
+        let (outputs, mut loss) = (sum.evaluate_at(self.collocations[0]).to_vec(), 0.0);
+        for state in plain.description.observables() {
+            let parameter = plain.description.initial(state);
+            loss += sum.add(
+                [
+                    state.of(&self.scales).recip(),
+                    weights.voltage.max(weights.others) / (self.layout.units as f64).sqrt(),
+                ],
+                state.of(&outputs).value - plain.constant(parameter),
+                |outputs| state.of(outputs).value,
+                varied.iter().map(|model| -model.constant(parameter).derivatives[0]),
+            );
+        }
+        loss
+    }
+
+    fn models(&self, unknowns: &[f64], with_derivatives: bool) -> Models {
         let values = self.values(unknowns);
         let plain = self.dataset.at(&values).model;
         let vary = |&(index, key): &(usize, _)| {
             let (mut model, value) = (plain.lift(), values[index]);
-            model.set(key, Dual { value, slopes: [if self.free[index].is_positive { value } else { 1.0 }] });
+            model.set(key, Dual { value, derivatives: [if self.free[index].is_positive { value } else { 1.0 }] });
             model
         };
-        Models { varied: self.dataset.keys.iter().filter(|_| with_slopes).map(vary).collect(), plain }
+        Models { varied: self.dataset.keys.iter().filter(|_| with_derivatives).map(vary).collect(), plain }
     }
 }
 
 /// A sum of squares in the making, with its normal equations if they are wanted.
-struct Sum<'a> {
-    normal: Option<&'a mut Normal>,
-    /// Of the output that was last looked at.
-    slopes: Slopes,
+struct SumOfSquares<'a> {
+    network: Network<'a>,
+    normal: Option<&'a mut NormalEquations>,
+    /// At the time of the residuals that are being added.
+    pass: ForwardPass,
     by_weight: Vec<f64>,
     by_free: Vec<f64>,
     total: f64,
 }
 
-impl Sum<'_> {
-    fn look(&mut self, network: &Network, time: f64) -> Output {
-        network.at(time, self.normal.is_some().then_some(&mut self.slopes))
+impl SumOfSquares<'_> {
+    fn evaluate_at(&mut self, time: f64) -> &[NetworkOutput] {
+        self.network.evaluate(time, self.normal.is_some(), &mut self.pass);
+        &self.pass.outputs
     }
 
-    /// Adds the square of scale·emphasis·residual, and returns it without the emphasis.
+    /// Adds the square of scale·weight·residual, and returns it without the weight. `by_weight` gives the residual's
+    /// derivative by one of the network's weights, from those of the outputs.
     fn add(
         &mut self,
-        [scale, emphasis]: [f64; 2],
+        [scale, weight]: [f64; 2],
         residual: f64,
-        by_weight: impl Fn(&Output) -> f64,
+        by_weight: impl Fn(&[NetworkOutput]) -> f64,
         by_free: impl Iterator<Item = f64>,
     ) -> f64 {
-        let weight = scale * emphasis;
-        self.total += (weight * residual).powi(2);
+        let factor = scale * weight;
+        self.total += (factor * residual).powi(2);
         if let Some(normal) = &mut self.normal {
+            let derivatives = self.pass.by_weight.chunks_exact(self.pass.outputs.len());
             self.by_weight.clear();
-            self.by_weight.extend(self.slopes.by_weight.iter().map(|slope| weight * by_weight(slope)));
+            self.by_weight.extend(derivatives.map(|outputs| factor * by_weight(outputs)));
             self.by_free.clear();
-            self.by_free.extend(by_free.map(|slope| weight * slope));
-            normal.add(weight * residual, self.slopes.first, &self.by_weight, &self.by_free);
+            self.by_free.extend(by_free.map(|derivative| factor * derivative));
+            normal.add(factor * residual, self.pass.first_weight, &self.by_weight, &self.by_free);
         }
         (scale * residual).powi(2)
     }
 }
 
-/// The observations of v and then of w, with those that lie within `width` of each other merged.
+/// The observations of each state in turn, with those that lie within `width` of each other merged.
 fn binned(dataset: &Dataset, width: f64) -> Vec<Target> {
     let mut targets: Vec<Target> = Vec::new();
-    for variable in Variable::BOTH {
+    for observable in dataset.model().description.observables() {
         let mut closes = f64::NEG_INFINITY;
-        for Observation { time, value, sd, .. } in dataset.observations.of(variable) {
+        for Observation { time, value, sd, .. } in dataset.observations.of(observable) {
             let weight = sd.map_or(1.0, f64::recip);
             match targets.last_mut().filter(|_| time < closes) {
                 Some(bin) => {
@@ -173,7 +215,7 @@ fn binned(dataset: &Dataset, width: f64) -> Vec<Target> {
                     bin.value += share * (value - bin.value);
                 }
                 None => {
-                    targets.push(Target { time, variable, value, weight });
+                    targets.push(Target { time, observable, value, weight });
                     closes = time + width;
                 }
             }

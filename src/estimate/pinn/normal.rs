@@ -1,35 +1,33 @@
-//! Normal equations that are banded in the network's weights and dense in the few free numbers after them.
-
-use super::network::BANDWIDTH;
+//! NormalEquations equations that are banded in the network's weights and dense in the few free parameters after them.
 
 /// JᵀJ by the rows of its lower triangle, and Jᵀr.
 #[derive(Clone)]
-pub(super) struct Normal {
-    /// Each row ends on the diagonal. A weight's holds the band, and a free number's everything.
+pub(super) struct NormalEquations {
+    /// Each row ends on the diagonal. A weight's holds the band, and a free parameter's everything.
     rows: Vec<Vec<f64>>,
     pub(super) gradient: Vec<f64>,
     weights: usize,
 }
 
-impl Normal {
-    pub(super) fn new(weights: usize, free: usize) -> Self {
-        let row = |index: usize| vec![0.0; if index < weights { BANDWIDTH.min(index + 1) } else { index + 1 }];
+impl NormalEquations {
+    pub(super) fn new(weights: usize, bandwidth: usize, free: usize) -> Self {
+        let row = |index: usize| vec![0.0; if index < weights { bandwidth.min(index + 1) } else { index + 1 }];
         Self { rows: (0..weights + free).map(row).collect(), gradient: vec![0.0; weights + free], weights }
     }
 
-    /// Adds a residual with its derivatives by the weights from `first` on, and by the free numbers.
+    /// Adds a residual with its derivatives by the weights from `first` on, and by the free parameters.
     pub(super) fn add(&mut self, residual: f64, first: usize, by_weight: &[f64], by_free: &[f64]) {
-        for (offset, &slope) in by_weight.iter().enumerate().filter(|(_, slope)| **slope != 0.0) {
+        for (offset, &derivative) in by_weight.iter().enumerate().filter(|(_, derivative)| **derivative != 0.0) {
             let row = &mut self.rows[first + offset];
             let start = row.len() - 1 - offset;
-            add_scaled(&mut row[start..], slope, by_weight);
-            self.gradient[first + offset] += slope * residual;
+            add_scaled(&mut row[start..], derivative, by_weight);
+            self.gradient[first + offset] += derivative * residual;
         }
-        for (offset, &slope) in by_free.iter().enumerate().filter(|(_, slope)| **slope != 0.0) {
+        for (offset, &derivative) in by_free.iter().enumerate().filter(|(_, derivative)| **derivative != 0.0) {
             let row = &mut self.rows[self.weights + offset];
-            add_scaled(&mut row[first..], slope, by_weight);
-            add_scaled(&mut row[self.weights..], slope, by_free);
-            self.gradient[self.weights + offset] += slope * residual;
+            add_scaled(&mut row[first..], derivative, by_weight);
+            add_scaled(&mut row[self.weights..], derivative, by_free);
+            self.gradient[self.weights + offset] += derivative * residual;
         }
     }
 

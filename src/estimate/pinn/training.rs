@@ -1,15 +1,14 @@
-//! Levenberg-Marquardt on all weights and free numbers, in stages that give the equations ever more weight.
+//! Levenberg-Marquardt on all weights and free parameters, in stages that give the equations ever more weight.
 //!
-//! With the equations weak, the network follows the data whatever the guess is, and the free numbers follow the
+//! With the equations weak, the network follows the data whatever the guess is, and the free parameters follow the
 //! network. Raising their weight slowly then carries both to a path that solves the equations.
 
-use super::Losses;
-use super::loss::{Emphasis, Objective};
-use super::normal::Normal;
-use crate::model::State;
+use super::diagnostics::Losses;
+use super::loss::{Objective, ResidualWeights};
+use super::normal::NormalEquations;
 
 pub(super) const STAGES: usize = 10;
-const FIRST_EMPHASIS: f64 = 0.02;
+const FIRST_RESIDUAL_WEIGHT: f64 = 0.02;
 /// A stage ends once a step lowers the loss by less than this share, or after this many steps; then the same for the
 /// last stage.
 const ENOUGH: [(f64, usize); 2] = [(2e-3, 20), (1e-4, 200)];
@@ -35,24 +34,24 @@ pub(super) struct Training {
     pub(super) objective: Objective,
     pub(super) unknowns: Vec<f64>,
     pub(super) losses: Losses,
-    /// From 0, in which the free numbers stay at the guess while the network learns v, and w from the equation of v.
+    /// From 0, in which the free parameters stay at the guess while the network learns the voltage, and the other states from its equation.
     pub(super) stage: usize,
     steps: usize,
-    last_emphasis: f64,
+    last_residual_weight: f64,
     damping: f64,
 }
 
 impl Training {
-    pub(super) fn new(objective: Objective, mut weights: Vec<f64>, last_emphasis: f64) -> Self {
-        weights.extend(objective.free.iter().map(|free| free.variable_of(free.guess)));
+    pub(super) fn new(objective: Objective, mut weights: Vec<f64>, last_residual_weight: f64) -> Self {
+        weights.extend(objective.free.iter().map(|free| free.transformed(free.guess)));
         let losses = Losses::default();
-        Self { objective, unknowns: weights, losses, stage: 0, steps: 0, last_emphasis, damping: DAMPING[1] }
+        Self { objective, unknowns: weights, losses, stage: 0, steps: 0, last_residual_weight, damping: DAMPING[1] }
     }
 
-    pub(super) fn emphasis(&self) -> Emphasis {
+    pub(super) fn residual_weights(&self) -> ResidualWeights {
         let share = self.stage.saturating_sub(1) as f64 / (STAGES - 1) as f64;
-        let both = FIRST_EMPHASIS * (self.last_emphasis / FIRST_EMPHASIS).powf(share);
-        State { v: both, w: if self.stage == 0 { 0.1 * both } else { both } }
+        let both = FIRST_RESIDUAL_WEIGHT * (self.last_residual_weight / FIRST_RESIDUAL_WEIGHT).powf(share);
+        ResidualWeights { voltage: both, others: if self.stage == 0 { 0.1 * both } else { both } }
     }
 
     pub(super) fn next_stage(&mut self) {
@@ -61,10 +60,10 @@ impl Training {
 
     /// Takes one step that lowers the loss, if there is one.
     pub(super) fn step(&mut self) -> Progress {
-        let (weights, emphasis) = (self.objective.layout.weights(), self.emphasis());
-        let mut normal = Normal::new(weights, self.objective.free.len());
+        let (weights, residual_weights) = (self.objective.layout.weights(), self.residual_weights());
+        let mut normal = NormalEquations::new(weights, self.objective.layout.bandwidth(), self.objective.free.len());
         let loss;
-        (loss, self.losses) = self.objective.evaluate(&self.unknowns, emphasis, Some(&mut normal));
+        (loss, self.losses) = self.objective.evaluate(&self.unknowns, residual_weights, Some(&mut normal));
         let scales = self.scales(&normal);
         if !(loss + scales.iter().sum::<f64>()).is_finite() {
             return Progress::Broken;
@@ -74,7 +73,7 @@ impl Training {
         while self.damping < DAMPING[2] {
             let damping: Vec<f64> = scales.iter().map(|scale| scale * self.damping).collect();
             let trial = normal.step(&damping).map(|step| self.moved(&step));
-            let found = trial.map(|trial| (self.objective.evaluate(&trial, emphasis, None), trial));
+            let found = trial.map(|trial| (self.objective.evaluate(&trial, residual_weights, None), trial));
             let Some(((lower, losses), trial)) = found.filter(|((lower, _), _)| *lower < loss) else {
                 self.damping *= 4.0;
                 continue;
@@ -89,17 +88,17 @@ impl Training {
         Progress::Level
     }
 
-    /// What the damping multiplies for each unknown. It is huge for a free number that may not move: in the first
+    /// What the damping multiplies for each unknown. It is huge for a free parameter that may not move: in the first
     /// stage, or where it presses against a bound.
-    fn scales(&self, normal: &Normal) -> Vec<f64> {
+    fn scales(&self, normal: &NormalEquations) -> Vec<f64> {
         let weights = self.objective.layout.weights();
         let mut scales: Vec<f64> = normal.diagonal().collect();
         // Weights are all of order one and share a scale, so that those which hardly matter do not wander.
         let shared = scales[..weights].iter().sum::<f64>() / weights as f64;
         scales[..weights].fill(shared);
         let free = self.objective.free.iter().zip(self.objective.values(&self.unknowns));
-        for ((scale, slope), (free, value)) in scales.iter_mut().zip(&normal.gradient).skip(weights).zip(free) {
-            let is_pressing = (value - free.bounds[usize::from(*slope < 0.0)]).abs() <= 1e-12 * value.abs();
+        for ((scale, gradient), (free, value)) in scales.iter_mut().zip(&normal.gradient).skip(weights).zip(free) {
+            let is_pressing = (value - free.bounds[usize::from(*gradient < 0.0)]).abs() <= 1e-12 * value.abs();
             *scale = if self.stage == 0 || is_pressing { 1e100 } else { scale.max(1e-6 * shared) };
         }
         scales
@@ -114,7 +113,7 @@ impl Training {
             self.unknowns.iter().zip(step).map(|(unknown, step)| unknown + share * step).collect();
         let values = self.objective.values(&moved);
         for ((unknown, value), free) in moved[weights..].iter_mut().zip(values).zip(free) {
-            *unknown = free.variable_of(value);
+            *unknown = free.transformed(value);
         }
         moved
     }

@@ -15,7 +15,7 @@ use super::files::{Files, STANDARD_INPUT};
 use super::store::absolute;
 use super::{BUILT_IN, Preset, PresetError, number_value};
 use crate::data::{DataError, Selection, Trace};
-use crate::experiment::Source;
+use crate::experiment::DataFile;
 
 /// Sweeps are searched for regular firing until they add up to this many samples.
 const MOST_SEARCHED: usize = 3_000_000;
@@ -99,7 +99,7 @@ impl Preset {
         Ok(preset)
     }
 
-    /// A preset whose model, free numbers and window are chosen from the data. Its notes say what was chosen.
+    /// A preset whose model, free parameters and window are chosen from the data. Its notes say what was chosen.
     pub(crate) fn for_recording(choice: &DataChoice) -> Result<Self, PresetError> {
         Self::chosen(choice, Files::default())
     }
@@ -111,7 +111,7 @@ impl Preset {
 
     fn chosen(choice: &DataChoice, files: Files) -> Result<Self, PresetError> {
         let reader = Self::reading(choice, files)?;
-        let Source { trace, recording, .. } = reader.source(choice)?;
+        let DataFile { trace, recording, .. } = reader.source(choice)?;
         let (mut chosen, mut notes) = (choice.clone(), Vec::new());
         let asked = Stretch::within(&trace, choice.window.unwrap_or(ALL_TIME));
         let is_plain = Proposal::is_plain(&trace, &asked);
@@ -153,7 +153,7 @@ impl Preset {
         Ok(preset)
     }
 
-    fn source(&self, choice: &DataChoice) -> Result<Source, PresetError> {
+    fn source(&self, choice: &DataChoice) -> Result<DataFile, PresetError> {
         let blame = |error: DataError| PresetError::new(&error.file, error.fault.line, error.fault.cause);
         self.files.source(&choice.name(), &choice.selection).map_err(blame)
     }

@@ -1,12 +1,11 @@
-//! The model, free numbers, guesses and bounds that suit a stretch of data.
+//! The model, free parameters, guesses and bounds that suit a stretch of data.
 
 use std::fmt::Write;
 
 use super::stretch::Stretch;
 use super::{rounded, significant};
 use crate::data::Trace;
-use crate::model::Form;
-use crate::model::Parameter::{self, A, B, C, I, TScale, Tau, V0, VOffset, VScale, W0};
+use crate::model::cubic::Form;
 use crate::numeric::{extent, mean};
 use crate::preset::number_value;
 
@@ -17,9 +16,12 @@ const FIRING_SWING: f64 = 3.8;
 /// The periods that the model reaches without a scale on time.
 const OWN_PERIODS: std::ops::Range<f64> = 3.0..200.0;
 
-/// One number of the proposed model.
+/// The order in which parameters are written.
+const ORDER: [&str; 10] = ["a", "b", "c", "tau", "I", "v0", "w0", "v_scale", "v_offset", "t_scale"];
+
+/// One parameter of the proposed model.
 struct Number {
-    parameter: Parameter,
+    parameter: &'static str,
     value: f64,
     is_free: bool,
     /// `None` leaves the form's default.
@@ -52,10 +54,10 @@ impl Proposal {
         let (v0, w0) = (v.clone().next().unwrap_or(0.0), w.clone().next().unwrap_or(0.0));
         let [c, tau] = if form == Form::Fitzhugh { [3.0, 1.0] } else { [1.0, 12.5] };
         let (mut room, mut numbers) = ((2 * (v.count() + w.count()) / 3).max(1), Vec::new());
-        for (parameter, value) in [(A, 0.3), (B, 0.8), (I, 0.0), (V0, v0), (W0, w0), (Tau, tau), (C, c)] {
-            let is_free = room > 0 && (parameter != I || has_w);
+        for (parameter, value) in [("a", 0.3), ("b", 0.8), ("I", 0.0), ("v0", v0), ("w0", w0), ("tau", tau), ("c", c)] {
+            let is_free = room > 0 && (parameter != "I" || has_w);
             room -= usize::from(is_free);
-            let bounds = (parameter == W0).then_some([w0 - 6.0, w0 + 6.0]);
+            let bounds = (parameter == "w0").then_some([w0 - 6.0, w0 + 6.0]);
             numbers.push(Number { parameter, value, is_free, bounds });
         }
         let reason = match has_w {
@@ -81,15 +83,15 @@ impl Proposal {
         let [a, b, tau] = if fires { FIRING } else { [0.7, 0.8, 12.5] };
         let number = |parameter, value, is_free, bounds| Number { parameter, value, is_free, bounds };
         let numbers = vec![
-            number(A, a, fires, None),
-            number(B, b, fires, None),
-            number(Tau, tau, fires, Some([1.0, 2000.0])),
-            number(I, 0.0, false, None),
-            number(V0, v0, true, None),
-            number(W0, v0 - v0.powi(3) / 3.0, true, None),
-            number(VScale, v_scale, true, Some([v_scale / 5.0, v_scale * 5.0])),
-            number(VOffset, v_offset, true, Some([least, most])),
-            number(TScale, t_scale, true, Some([t_scale / 10.0, t_scale * 200.0])),
+            number("a", a, fires, None),
+            number("b", b, fires, None),
+            number("tau", tau, fires, Some([1.0, 2000.0])),
+            number("I", 0.0, false, None),
+            number("v0", v0, true, None),
+            number("w0", v0 - v0.powi(3) / 3.0, true, None),
+            number("v_scale", v_scale, true, Some([v_scale / 5.0, v_scale * 5.0])),
+            number("v_offset", v_offset, true, Some([least, most])),
+            number("t_scale", t_scale, true, Some([t_scale / 10.0, t_scale * 200.0])),
         ];
         let reason = match fires {
             true => "the scales start from the data's period and amplitude; I cannot be told from a and stays 0",
@@ -100,18 +102,18 @@ impl Proposal {
 
     /// "the standard form with a, b free".
     pub(super) fn description(&self) -> String {
-        let names: Vec<&str> = self.free().map(|number| number.parameter.name()).collect();
+        let names: Vec<&str> = self.free().map(|number| number.parameter).collect();
         format!("the {} form with {} free", self.form.name(), names.join(", "))
     }
 
     /// The table `[model]`.
     pub(super) fn model(&self) -> String {
         let mut text = format!("[model]\nform = \"{}\"\n", self.form.name());
-        for parameter in Parameter::ALL {
+        for parameter in ORDER {
             let remark = match parameter {
-                V0 => "  # the state at time.start, in the model's own units",
-                VScale => "  # recorded voltage = v_scale·v + v_offset",
-                TScale => "  # model time = t_scale·recorded time",
+                "v0" => "  # the state at time.start, in the model's own units",
+                "v_scale" => "  # recorded voltage = v_scale·v + v_offset",
+                "t_scale" => "  # model time = t_scale·recorded time",
                 _ => "",
             };
             for number in self.numbers.iter().filter(|number| number.parameter == parameter) {
@@ -124,7 +126,7 @@ impl Proposal {
     /// The tables of guesses and bounds.
     pub(super) fn fit(&self) -> String {
         let mut text = String::from(
-            "[fit]\nmethod = \"auto\"\n\n# The free numbers. Remove one to hold it at its value in [model].\n[fit.guess]\n",
+            "[fit]\nmethod = \"auto\"\n\n# The free parameters. Remove one to hold it at its value in [model].\n[fit.guess]\n",
         );
         for number in self.free() {
             _ = writeln!(text, "{} = {}", number.parameter, number.written(number.value));
@@ -139,14 +141,14 @@ impl Proposal {
     /// In the model's order.
     fn free(&self) -> impl Iterator<Item = &Number> {
         let find = |parameter| self.numbers.iter().find(|number| number.parameter == parameter && number.is_free);
-        Parameter::ALL.into_iter().filter_map(find)
+        ORDER.into_iter().filter_map(find)
     }
 }
 
 impl Number {
     /// An offset may be large beside the swing, and so keeps the digits that it was given.
     fn written(&self, value: f64) -> String {
-        number_value(if self.parameter == VOffset { value } else { significant(value, 3) }).to_string()
+        number_value(if self.parameter == "v_offset" { value } else { significant(value, 3) }).to_string()
     }
 }
 

@@ -11,10 +11,10 @@ pub(crate) enum LayerRole {
     Data,
     /// The model at the starting values.
     Guess,
-    /// Where v' = 0.
-    NullclineV,
-    /// Where w' = 0.
-    NullclineW,
+    /// Where the first state of the phase plane stands still.
+    FirstNullcline,
+    /// Where the second does.
+    SecondNullcline,
     /// An attracting equilibrium, cycle or branch.
     Stable,
     /// A repelling equilibrium, cycle or branch.
@@ -61,8 +61,8 @@ impl LayerRole {
             Self::Truth => Hue::Amber,
             Self::Data => Hue::Foreground,
             Self::Guess | Self::Muted => Hue::Grey,
-            Self::NullclineV | Self::Accent => Hue::Purple,
-            Self::NullclineW => Hue::Green,
+            Self::FirstNullcline | Self::Accent => Hue::Purple,
+            Self::SecondNullcline => Hue::Green,
             Self::Stable => Hue::Blue,
             Self::Unstable | Self::Warning => Hue::Red,
             Self::Indexed(index) => CYCLE[index % CYCLE.len()],
@@ -76,8 +76,8 @@ impl LayerRole {
         match self {
             Self::Fit | Self::Stable | Self::Accent => LineStyle::Solid,
             Self::Truth | Self::Unstable => LineStyle::Dashed,
-            Self::Data | Self::Guess | Self::Muted | Self::NullclineW => LineStyle::Dotted,
-            Self::NullclineV => LineStyle::DashDot,
+            Self::Data | Self::Guess | Self::Muted | Self::SecondNullcline => LineStyle::Dotted,
+            Self::FirstNullcline => LineStyle::DashDot,
             Self::Warning => LineStyle::Long,
             Self::Indexed(index) => CYCLE[index % CYCLE.len()],
         }

@@ -3,8 +3,8 @@
 use serde_json::json;
 
 use super::MethodReport;
-use crate::estimate::auto::{Minimum, Space, Tally, Working};
-use crate::estimate::{Problem, Variable};
+use crate::estimate::Problem;
+use crate::estimate::auto::{Diagnostics, Minimum, SearchSpace, StartCounts};
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, number};
 use crate::report::serialise::by_parameter;
 
@@ -14,8 +14,8 @@ use crate::report::{IterateContext, Report, TextBlock, TextTable};
 
 const MAX_LISTED_MINIMA: usize = 5;
 
-pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodReport {
-    let Working { tally: Tally { screened, starts, blown_up }, minima, rivals, .. } = diagnostics;
+pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> MethodReport {
+    let Diagnostics { counts: StartCounts { screened, starts, blown_up }, minima, rivals, .. } = diagnostics;
     let agreeing = minima.first().map_or(0, |best| best.starts);
     let mut report = Report { warnings: warnings(diagnostics, context.problem), ..Report::default() };
     report.text.push(TextBlock::plain(format!("Search: {agreeing} of {starts} starts agree on the best fit.")));
@@ -45,7 +45,7 @@ pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodRe
     }
 }
 
-fn warnings(diagnostics: &Working, problem: &Problem) -> Vec<String> {
+fn warnings(diagnostics: &Diagnostics, problem: &Problem) -> Vec<String> {
     let mut warnings = Vec::new();
     if let ([best, rival, ..], 1..) = (&diagnostics.minima[..], diagnostics.rivals) {
         let values = assignments(problem.names().into_iter().zip(rival.values.iter().copied()), 4);
@@ -64,13 +64,13 @@ fn warnings(diagnostics: &Working, problem: &Problem) -> Vec<String> {
         warnings.push(format!(
             "only one of {} starts reached this fit, so a better one may exist: raise fit.auto.starts, narrow the \
              bounds or fit a shorter window",
-            diagnostics.tally.starts
+            diagnostics.counts.starts
         ));
     }
     warnings
 }
 
-fn table(diagnostics: &Working, problem: &Problem) -> TextTable {
+fn table(diagnostics: &Diagnostics, problem: &Problem) -> TextTable {
     let mut text_table = TextTable::new(["minimum", "chi²", "starts"].into_iter().chain(problem.names()));
     for (rank, minimum) in diagnostics.minima.iter().enumerate().take(MAX_LISTED_MINIMA) {
         let label = match rank {
@@ -85,8 +85,8 @@ fn table(diagnostics: &Working, problem: &Problem) -> TextTable {
 }
 
 /// chi2 of each minimum against the free parameter in which the first two differ most.
-fn figure(Working { minima, rivals, .. }: &Working, problem: &Problem) -> Figure {
-    let space = Space::new(&problem.free);
+fn figure(Diagnostics { minima, rivals, .. }: &Diagnostics, problem: &Problem) -> Figure {
+    let space = SearchSpace::new(&problem.free);
     let [best, next] = [0, 1].map(|rank| space.unit(&minima[rank].values));
     let gap = |&index: &usize| (best[index] - next[index]).abs();
     let index = (0..best.len()).max_by(|left, right| gap(left).total_cmp(&gap(right))).unwrap_or(0);
@@ -102,9 +102,9 @@ fn figure(Working { minima, rivals, .. }: &Working, problem: &Problem) -> Figure
 }
 
 /// The solution at a competing minimum, to show where more data would tell it from the best.
-fn overlays(rival: &Minimum, IterateContext { experiment, .. }: IterateContext) -> [Vec<Layer>; 2] {
+fn overlays(rival: &Minimum, IterateContext { experiment, .. }: IterateContext) -> Vec<Vec<Layer>> {
     let trial = experiment.trials.first().map(|trial| (trial, ObservedSeries::default()));
     let path = PlotData::new(experiment, trial, Some(&rival.values), None).path;
-    Variable::BOTH
-        .map(|variable| vec![Layer::line(LayerRole::Muted, series(&path, variable)).label("rival").without_autoscale()])
+    let line = |state| Layer::line(LayerRole::Muted, series(&path, state)).label("rival").without_autoscale();
+    experiment.description().observables().map(|state| vec![line(state)]).collect()
 }

@@ -1,17 +1,22 @@
-//! The diagnostics of `ekf` and `ekf-euler`: estimates over time with their bands, and the reconstructed w.
+//! The diagnostics of `ekf` and `ekf-euler`: estimates over time with their bands, and the reconstructed states.
 
 use serde_json::{Value, json};
 
 use super::MethodReport;
-use crate::estimate::ekf::{Point, Working};
+use crate::assess::summary::listed;
+use crate::estimate::ekf::{Diagnostics, FilteredPoint};
+use crate::model::Description;
 use crate::numeric::{NORMAL_95, extent};
 use crate::report::export::CsvTable;
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, PointSeries, number};
+use crate::report::serialise::by_state;
 use crate::report::{IterateContext, Report, TextBlock};
 
-pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodReport {
-    let Working { pass, levels, track, samples, misses, innovation, drifts } = diagnostics;
-    let names = context.problem.names();
+pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> MethodReport {
+    let Diagnostics { pass, levels, track, samples, misses, innovation, drifts } = diagnostics;
+    let (names, description) = (context.problem.names(), context.problem.description());
+    let level = |state| format!("{} on {}", number(levels.process.on(state), 2), description.name_of(state));
+    let process: Vec<String> = description.observables().map(level).collect();
     let sigma = (!context.problem.is_noise_known()).then_some(levels.sensor);
     let mut text = vec![
         TextBlock::plain(format!(
@@ -19,42 +24,48 @@ pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodRe
             number(*innovation, 3)
         )),
         TextBlock::note(format!(
-            "It assumed process noise of {} on v and {} on w{}. The model solved without the filter's corrections can \
-             drift out of phase, which raises chi².",
-            number(levels.process.v, 2),
-            number(levels.process.w, 2),
+            "It assumed process noise of {}{}. The model solved without the filter's corrections can drift \
+             out of phase, which raises chi².",
+            listed(&process.iter().map(String::as_str).collect::<Vec<_>>()),
             sigma.map(|sigma| format!(", and sensor noise of {}", number(sigma, 3))).unwrap_or_default(),
         )),
     ];
     let drifting = names.iter().zip(drifts).filter(|(_, drifts)| **drifts);
     text.extend(drifting.map(|(name, _)| TextBlock::note(format!("{name} drifts: its estimate is its latest value."))));
-    let [band, line] = banded(track, |point| [point.state.w, point.w_sd]);
-    let estimates = (0..names.len()).map(|index| estimate_over_time(track, index, context));
-    let figures = estimates
-        .chain([Figure::new("w, as the filter sees it", "t", "w").with_all([band.clone(), line.clone()])])
-        .collect();
-    let columns = columns(track, &names);
+    let mut figures: Vec<Figure> = (0..names.len()).map(|index| estimate_over_time(track, index, context)).collect();
+    let mut overlays = vec![Vec::new(); description.dimension()];
+    for state in description.observables().filter(|&state| state != description.voltage) {
+        let (name, [band, line]) = (description.name_of(state), banded(track, |point| state.of(&point.states)));
+        let figure = Figure::new(format!("{name}, as the filter sees it"), "t", name);
+        figures.push(figure.with_all([band.clone(), line.clone()]));
+        overlays[state.index()] = vec![band.without_autoscale(), line];
+    }
+    let mut noise = by_state(description, &levels.process.0);
+    noise.insert("sigma".into(), json!(sigma));
+    let columns = columns(track, description, &names);
     let mut report =
         Report { text, table: Some(CsvTable::from_columns(columns.clone())), figures, ..Report::default() };
     report.add_json(json!({"filter": {
         "passes": pass,
-        "noise": {"v": levels.process.v, "w": levels.process.w, "sigma": sigma},
+        "noise": noise,
         "samples": samples,
         "misses": misses,
         "innovation_rms": innovation,
         "track": columns.into_iter().collect::<Value>(),
     }}));
-    MethodReport { report, overlays: [Vec::new(), vec![band.without_autoscale(), line]] }
+    MethodReport { report, overlays }
 }
 
-fn columns(track: &[Point], names: &[&str]) -> Vec<(String, Vec<f64>)> {
-    let column = |name: &str, of: &dyn Fn(&Point) -> f64| (name.to_owned(), track.iter().map(of).collect());
-    let mut columns = vec![
-        column("t", &|point| point.time),
-        column("v", &|point| point.state.v),
-        column("w", &|point| point.state.w),
-        column("w_sd", &|point| point.w_sd),
-    ];
+fn columns(track: &[FilteredPoint], description: &Description, names: &[&str]) -> Vec<(String, Vec<f64>)> {
+    let column = |name: &str, of: &dyn Fn(&FilteredPoint) -> f64| (name.to_owned(), track.iter().map(of).collect());
+    let mut columns = vec![column("t", &|point| point.time)];
+    for state in description.observables() {
+        let name = description.name_of(state);
+        columns.push(column(name, &|point| state.of(&point.states)[0]));
+        if state != description.voltage {
+            columns.push(column(&format!("{name}_sd"), &|point| state.of(&point.states)[1]));
+        }
+    }
     for (index, name) in names.iter().enumerate() {
         columns.push(column(name, &|point| point.estimates[index][0]));
         columns.push(column(&format!("{name}_sd"), &|point| point.estimates[index][1]));
@@ -63,7 +74,7 @@ fn columns(track: &[Point], names: &[&str]) -> Vec<(String, Vec<f64>)> {
 }
 
 /// The 95% band and the line of a value that comes with its sd.
-fn banded(track: &[Point], of: impl Fn(&Point) -> [f64; 2]) -> [Layer; 2] {
+fn banded(track: &[FilteredPoint], of: impl Fn(&FilteredPoint) -> [f64; 2]) -> [Layer; 2] {
     let rows = track.iter().map(|point| (point.time, of(point)));
     let band = rows.clone().map(|(time, [value, sd])| [time, value - NORMAL_95 * sd, value + NORMAL_95 * sd]);
     let line: PointSeries = rows.map(|(time, [value, _])| [time, value]).collect();
@@ -72,12 +83,12 @@ fn banded(track: &[Point], of: impl Fn(&Point) -> [f64; 2]) -> [Layer; 2] {
 
 /// One free parameter against time. The wide band at the start is left to run off the figure.
 fn estimate_over_time(
-    track: &[Point],
+    track: &[FilteredPoint],
     index: usize,
     IterateContext { experiment, problem, .. }: IterateContext,
 ) -> Figure {
-    let (name, clock) = (&problem.free[index].name, problem.datasets[0].simulation.clock);
-    let of = |point: &Point| point.estimates[index];
+    let (name, options) = (&problem.free[index].name, problem.datasets[0].simulation.options);
+    let of = |point: &FilteredPoint| point.estimates[index];
     let [band, line] = banded(track, of);
     let mut y = Axis::new(name);
     let late = &track[track.len() / 10..];
@@ -87,7 +98,7 @@ fn estimate_over_time(
     if low < high {
         y = y.range(low - 0.05 * (high - low), high + 0.05 * (high - low));
     }
-    Figure::new(format!("{name} over time"), Axis::new("t").range(clock.start, clock.end), y)
+    Figure::new(format!("{name} over time"), Axis::new("t").range(options.start, options.end), y)
         .with(band.label("95%"))
         .with_all(truth.map(|truth| Layer::horizontal(LayerRole::Truth, truth).label("truth")))
         .with(line)

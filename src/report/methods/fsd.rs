@@ -3,8 +3,9 @@
 use serde_json::{Value, json};
 
 use super::MethodReport;
-use crate::estimate::fsd::{Cycle, Working};
-use crate::model::{Model, Parameter, State};
+use crate::estimate::fsd::{Cycle, Diagnostics};
+use crate::model::Model;
+use crate::model::cubic::Form;
 use crate::report::export::CsvTable;
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
 use crate::report::{IterateContext, Report, TextBlock};
@@ -12,10 +13,10 @@ use crate::report::{IterateContext, Report, TextBlock};
 const COLUMNS: [&str; 6] = ["t", "b", "t_max", "v_max", "t_min", "v_min"];
 const SCHEDULE_POINTS: usize = 600;
 
-pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodReport {
-    let Working { cycles, scatter, is_published } = diagnostics;
+pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> MethodReport {
+    let Diagnostics { cycles, scatter, is_published } = diagnostics;
     let model = context.problem.datasets[0].at(&context.iterate.values).model;
-    let recorded = |[time, v]: [f64; 2]| [time, model.recorded(State { v, w: 0.0 }).v];
+    let recorded = |[time, v]: [f64; 2]| [time, model.recorded(model.voltage(), v)];
     let row = |cycle: &Cycle| [[cycle.time, cycle.b], recorded(cycle.peak), recorded(cycle.trough)].concat();
     let mut table = CsvTable::new(COLUMNS);
     cycles.iter().for_each(|cycle| table.push(row(cycle)));
@@ -37,20 +38,20 @@ pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodRe
     let extremes: PointSeries = cycles.iter().flat_map(|cycle| [cycle.peak, cycle.trough].map(recorded)).collect();
     MethodReport {
         report,
-        overlays: [vec![Layer::points(LayerRole::Accent, Marker::Plus, extremes).label("extremes")], vec![]],
+        overlays: vec![vec![Layer::points(LayerRole::Accent, Marker::Plus, extremes).label("extremes")]],
     }
 }
 
 /// b against time: the cycles' estimates, the fitted schedule and the true one.
 fn b_over_time(cycles: &[Cycle], fitted: &Model, context: IterateContext) -> Figure {
-    let clock = context.problem.datasets[0].simulation.clock;
+    let options = context.problem.datasets[0].simulation.options;
     let curve = |model: &Model| -> PointSeries {
-        let at = |time| Some([time, model.schedule(Parameter::B)?.at(time, time)]);
-        clock.spread(SCHEDULE_POINTS).into_iter().filter_map(at).collect()
+        let at = |time| Some([time, model.schedule(Form::B)?.at(time, time)]);
+        options.evenly_spaced(SCHEDULE_POINTS).into_iter().filter_map(at).collect()
     };
     let truth = context.experiment.trials.first().filter(|trial| trial.is_from_model());
     let estimates: PointSeries = cycles.iter().map(|cycle| [cycle.time, cycle.b]).collect();
-    Figure::new("b, cycle by cycle", Axis::new("t").range(clock.start, clock.end), "b")
+    Figure::new("b, cycle by cycle", Axis::new("t").range(options.start, options.end), "b")
         .with_all(truth.map(|trial| Layer::line(LayerRole::Truth, curve(&trial.simulation.model)).label("truth")))
         .with(Layer::line(LayerRole::Fit, curve(fitted)).label("fit"))
         .with(Layer::points(LayerRole::Data, Marker::Dot, estimates).label("cycles"))

@@ -5,8 +5,8 @@ use serde_json::{Map, Value, json};
 use super::MethodReport;
 use crate::assess::summary::Summary;
 use crate::assess::validation::nrmse;
-use crate::estimate::gears::{Penalty, Working};
-use crate::estimate::{Iterate, Problem, Variable};
+use crate::estimate::gears::{Diagnostics, Penalty};
+use crate::estimate::{Iterate, Problem};
 use crate::numeric::{NORMAL_95, extent};
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
 use crate::report::serialise::by_parameter;
@@ -18,14 +18,14 @@ use crate::report::{IterateContext, Report, TextBlock, TextTable, Tone};
 const PENALTY_CAVEAT: &str = "The penalty narrows the regularised intervals. They are not the evidence of the data, \
                         and may well miss the truth: for that, use profile or posterior intervals.";
 
-pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodReport {
+pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> MethodReport {
     let IterateContext { experiment, problem, iterate } = context;
     let plain = Iterate::new(diagnostics.unregularised.values.clone(), diagnostics.unregularised.chi2);
     let mut report = Report::default();
     report.text.push(TextBlock::heading("Regularisation"));
     let mut fields = Map::from_iter([("samples".into(), json!(diagnostics.sampled))]);
-    let mut overlays = [Vec::new(), Vec::new()];
-    if let Some(penalty) = diagnostics.penalty.as_ref().filter(|_| iterate.spread.is_some()) {
+    let mut overlays = Vec::new();
+    if let Some(penalty) = diagnostics.penalty.as_ref().filter(|_| iterate.interval_estimates.is_some()) {
         let fits = [("regularised", iterate), ("unregularised", &plain)].map(|(name, iterate)| ComparedFit {
             name,
             chi2: iterate.chi2,
@@ -45,10 +45,10 @@ pub(super) fn report(diagnostics: &Working, context: IterateContext) -> MethodRe
         fields.insert("half_widths_at_estimate".into(), by_parameter(problem, half_widths));
         fields.insert("note".into(), PENALTY_CAVEAT.into());
         let path = PlotData::whole(experiment, experiment.trials.first(), Some(&plain.values)).path;
-        let line = |variable| {
-            Layer::line(LayerRole::Guess, series(&path, variable)).label("unregularised").without_autoscale()
+        let line = |observable| {
+            Layer::line(LayerRole::Guess, series(&path, observable)).label("unregularised").without_autoscale()
         };
-        overlays = Variable::BOTH.map(|variable| vec![line(variable)]);
+        overlays = experiment.description().observables().map(|observable| vec![line(observable)]).collect();
     }
     report.text.extend((!diagnostics.cones.is_empty()).then(|| tuning(problem, diagnostics).into()));
     let alpha = diagnostics.penalty.iter().map(|penalty| format!("alpha {}, ", number(penalty.alpha, 5)));
@@ -118,7 +118,7 @@ fn errors(fits: &[ComparedFit]) -> TextTable {
     text_table
 }
 
-fn tuning(problem: &Problem, Working { cones, bounds, penalty, .. }: &Working) -> TextTable {
+fn tuning(problem: &Problem, Diagnostics { cones, bounds, penalty, .. }: &Diagnostics) -> TextTable {
     let mut text_table = TextTable::new(["", "cut-off", "reduced bounds", "reference", "weight"]);
     for (index, (free, cone)) in problem.free.iter().zip(cones).enumerate() {
         let range = bounds.get(index).map(|&range| range_text(range)).unwrap_or_default();
@@ -130,7 +130,7 @@ fn tuning(problem: &Problem, Working { cones, bounds, penalty, .. }: &Working) -
     text_table
 }
 
-fn tuning_fields(problem: &Problem, Working { cones, bounds, penalty, .. }: &Working) -> Map<String, Value> {
+fn tuning_fields(problem: &Problem, Diagnostics { cones, bounds, penalty, .. }: &Diagnostics) -> Map<String, Value> {
     let mut fields = vec![
         ("cut_offs", by_parameter(problem, cones.iter().map(|cone| cone.cut_off))),
         ("reduced_bounds", by_parameter(problem, bounds)),
@@ -152,7 +152,7 @@ fn half_text(half_width: Option<f64>) -> String {
 /// The samples of one parameter against their chi2, zoomed to those below the cut-off once that is known.
 fn samples_figure(
     problem: &Problem,
-    Working { samples, cones, bounds, penalty, .. }: &Working,
+    Diagnostics { samples, cones, bounds, penalty, .. }: &Diagnostics,
     index: usize,
 ) -> Figure {
     let name = &problem.free[index].name;

@@ -4,8 +4,8 @@ use serde_json::{Map, json};
 
 use super::MethodReport;
 use crate::assess::intervals::prediction::{bands, regimes};
-use crate::estimate::mcmc::{CHAINS, Round, Working};
-use crate::estimate::{Free, Problem};
+use crate::estimate::mcmc::{CHAINS, Diagnostics, Round};
+use crate::estimate::{FreeParameter, Problem};
 use crate::numeric::{quantile, sorted};
 use crate::report::export::CsvTable;
 use crate::report::figure::{Figure, Layer, LayerRole, Marker, PointSeries, number};
@@ -13,25 +13,32 @@ use crate::report::serialise::by_parameter;
 use crate::report::traces::PlotData;
 
 use crate::report::formatting::range_text;
-use crate::report::{IterateContext, Report, TextBlock, TextTable};
+use crate::report::{IterateContext, PENDING, Report, TextBlock, TextTable};
 
 const BINS: usize = 40;
 /// The share of the draws that a histogram leaves out at each end, so that a stray one does not squeeze the rest.
 const TRIMMED_SHARE: f64 = 0.001;
 const MAX_SCATTER_POINTS: usize = 2000;
 
-pub(super) fn report(Working { round, best, inflation }: &Working, context: IterateContext) -> MethodReport {
+/// Without `classifies_draws`, the regimes are left pending.
+pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext, classifies_draws: bool) -> MethodReport {
+    let Diagnostics { round, best, inflation } = diagnostics;
     let (problem, draws) = (context.problem, &round.draws);
     let dataset = &problem.datasets[0];
-    let regimes = regimes(dataset, draws);
-    let likely = regimes.iter().filter(|(_, share)| *share > 0.0);
+    let regimes = classifies_draws.then(|| regimes(dataset, draws)).flatten();
+    let likely = regimes.iter().flatten().filter(|(_, share)| *share > 0.0);
     let likely: Vec<String> = likely.map(|(regime, share)| format!("{regime} {}%", number(100.0 * share, 3))).collect();
+    let regime_line = match regimes {
+        Some(_) => format!("Regime: {}.", likely.join(", ")),
+        None if classifies_draws => "Regime: not known for this model.".into(),
+        None => format!("Regime: {PENDING}"),
+    };
     let names = problem.names();
     let mut report = Report {
         text: vec![
             TextBlock::heading(if round.is_warm_up { "Posterior, still warming up" } else { "Posterior" }),
             marginals(problem, round).into(),
-            TextBlock::plain(format!("Regime: {}.", likely.join(", "))),
+            TextBlock::plain(regime_line),
             TextBlock::note(prior(problem)),
             TextBlock::note(format!("{} draws from {CHAINS} chains.", draws.len())),
         ],
@@ -50,7 +57,7 @@ pub(super) fn report(Working { round, best, inflation }: &Working, context: Iter
         let count = number(*inflation, 3);
         TextBlock::note(format!("The posterior allows for correlated residuals: {count} observations count as one."))
     }));
-    let parameter = |(index, free): (usize, &Free)| {
+    let parameter = |(index, free): (usize, &FreeParameter)| {
         let marginal = &round.marginals[index];
         let prior = json!({"range": free.search, "is_default": defaults(free)});
         json!({
@@ -68,21 +75,22 @@ pub(super) fn report(Working { round, best, inflation }: &Working, context: Iter
         "inflation": inflation,
         "best_chi2": best.chi2,
         "prior": prior(problem),
-        "regimes": regimes.iter().map(|(regime, share)| (regime.to_string(), json!(share))).collect::<Map<_, _>>(),
+        "regimes": regimes.map(|shares| Map::from_iter(shares.map(|(regime, share)| (regime.to_string(), json!(share))))),
         "parameters": by_parameter(problem, problem.free.iter().enumerate().map(parameter)),
     }}));
     let window = context.experiment.trials.first().and_then(|trial| trial.window);
-    let bands = bands(dataset, draws, PlotData::default_span(&dataset.simulation.clock, window));
-    MethodReport { report, overlays: bands.map(|rows| vec![Layer::band(LayerRole::Fit, rows).label("95% band")]) }
+    let bands = bands(dataset, draws, PlotData::default_span(&dataset.simulation.options, window));
+    let overlays = bands.into_iter().map(|rows| vec![Layer::band(LayerRole::Fit, rows).label("95% band")]);
+    MethodReport { report, overlays: overlays.collect() }
 }
 
 /// Whether each end of the prior is a default.
-fn defaults(free: &Free) -> [bool; 2] {
+fn defaults(free: &FreeParameter) -> [bool; 2] {
     [0, 1].map(|end| free.search[end] != free.bounds[end])
 }
 
 fn prior(problem: &Problem) -> String {
-    let range = |free: &Free| {
+    let range = |free: &FreeParameter| {
         let origin = match defaults(free) {
             [true, true] => " (default)",
             [true, false] => " (default lower end)",

@@ -1,5 +1,6 @@
 //! What a method adds to the report of a fit.
 
+use crate::model::Observable;
 use crate::report::Report;
 use crate::report::figure::Layer;
 
@@ -7,6 +8,12 @@ use crate::report::figure::Layer;
 pub(crate) struct MethodReport {
     /// Added to the fit's own report. The dashboard shows its text, and its figures in order of importance.
     pub(crate) report: Report,
-    /// Drawn over v(t) and w(t) of the first trial.
-    pub(crate) overlays: [Vec<Layer>; 2],
+    /// For each of the first states, what is drawn over its trace in the first trial.
+    pub(super) overlays: Vec<Vec<Layer>>,
+}
+
+impl MethodReport {
+    pub(crate) fn overlay(&self, observable: Observable) -> Vec<Layer> {
+        self.overlays.get(observable.index()).cloned().unwrap_or_default()
+    }
 }

@@ -3,14 +3,15 @@
 use serde_json::json;
 
 use super::MethodReport;
-use crate::estimate::Variable;
-use crate::estimate::pinn::{Losses, Working};
+use crate::estimate::pinn::{Diagnostics, Losses};
 use crate::report::export::CsvTable;
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, PointSeries, number};
+use crate::report::serialise::state_columns;
+use crate::report::traces::series;
 use crate::report::{IterateContext, Report, TextBlock};
 
-pub(super) fn report(diagnostics: &Working, _: IterateContext) -> MethodReport {
-    let Working { units, weights, losses, path, network_rmse, simulated_rmse } = diagnostics;
+pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> MethodReport {
+    let Diagnostics { units, weights, losses, path, network_rmse, simulated_rmse } = diagnostics;
     let last = losses.last().copied().unwrap_or_default();
     let named = |losses: &Losses| [("data", losses.data), ("residual", losses.residual), ("initial", losses.initial)];
     let curves = named(&last).into_iter().enumerate().map(|(index, (name, _))| {
@@ -18,12 +19,10 @@ pub(super) fn report(diagnostics: &Working, _: IterateContext) -> MethodReport {
             losses.iter().zip(1..).map(|(losses, step)| [f64::from(step), named(losses)[index].1]).collect();
         Layer::line(LayerRole::Indexed(index), points).label(name)
     });
-    let learnt = Variable::BOTH.map(|variable| {
-        let points: PointSeries = path.iter().map(|&(time, state)| [time, variable.of(state)]).collect();
-        Layer::line(LayerRole::Accent, points).label("network")
-    });
-    let mut table = CsvTable::new(["t", "v", "w"]);
-    path.iter().for_each(|(time, state)| table.push([*time, state.v, state.w]));
+    let description = context.problem.description();
+    let learnt = |state| Layer::line(LayerRole::Accent, series(path, state)).label("network");
+    let mut columns = vec![("t".to_owned(), path.times.clone())];
+    columns.extend(state_columns(description, path));
     let sizes = named(&last).map(|(name, loss)| format!("{name} {}", number(loss, 2)));
     let mut report = Report {
         text: vec![
@@ -35,23 +34,23 @@ pub(super) fn report(diagnostics: &Working, _: IterateContext) -> MethodReport {
             TextBlock::plain(format!("Losses: {}.", sizes.join(", "))),
             TextBlock::note(format!("{units} tanh units with {weights} weights, after {} iterations.", losses.len())),
         ],
-        table: Some(table),
-        figures: vec![
-            Figure::new("Losses", Axis::new("iteration").count(), Axis::new("loss").log()).with_all(curves),
-            Figure::new("w, as the network learnt it", "t", "w").with(learnt[1].clone()),
-        ],
+        table: Some(CsvTable::from_columns(columns.clone())),
+        figures: vec![Figure::new("Losses", Axis::new("iteration").count(), Axis::new("loss").log()).with_all(curves)],
         ..Report::default()
     };
-    let column = |variable: Variable| path.iter().map(|&(_, state)| variable.of(state)).collect::<Vec<_>>();
-    report.add_json(json!({"network": {
+    for state in description.observables().filter(|&state| state != description.voltage) {
+        let name = description.name_of(state);
+        report.figures.push(Figure::new(format!("{name}, as the network learnt it"), "t", name).with(learnt(state)));
+    }
+    let mut network = json!({
         "units": units,
         "weights": weights,
         "rmse": network_rmse,
         "simulated_rmse": simulated_rmse,
         "losses": losses,
-        "t": path.iter().map(|(time, _)| time).collect::<Vec<_>>(),
-        "v": column(Variable::V),
-        "w": column(Variable::W),
-    }}));
-    MethodReport { report, overlays: learnt.map(|layer| vec![layer.without_autoscale()]) }
+    });
+    columns.into_iter().for_each(|(name, values)| network[name] = json!(values));
+    report.add_json(json!({"network": network}));
+    let overlays = description.observables().map(|state| vec![learnt(state).without_autoscale()]);
+    MethodReport { report, overlays: overlays.collect() }
 }

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::cancel::Cancel;
 use crate::dynamics::{Protocol, Response, Runs, Varied, equilibria};
+use crate::model::{Description, Observable};
 use crate::report::export::{CsvCell, CsvTable};
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
 use crate::report::formatting::two_digits;
@@ -11,16 +12,16 @@ use crate::report::serialise::json_name;
 use crate::report::{Report, TextBlock, TextTable};
 use crate::solve::{Noise, Simulation};
 
-/// A misfire curve with bounded work for any simulation: one figure and a few sentences.
-pub(crate) fn misfire(simulation: &Simulation, noise: Noise, seed: u64, cancel: &Cancel) -> Report {
-    let protocol = Protocol::quick_misfire(simulation, noise, seed);
+/// A misfire curve with bounded work: one figure and a few sentences. `None` if the model's noise scales are unknown.
+pub(crate) fn misfire(simulation: &Simulation, noise: &Noise, seed: u64, cancel: &Cancel) -> Option<Report> {
+    let protocol = Protocol::quick_misfire(simulation, noise, seed)?;
     let responses = protocol.run(cancel.into());
     let model = &protocol.simulation.model;
-    let is_resting = || equilibria(&model.system(0.0)).iter().any(|point| point.kind.is_stable());
+    let is_resting = || equilibria(model, 0.0).iter().flatten().any(|point| point.kind.is_stable());
     let start = if model.is_autonomous() && is_resting() { " from rest" } else { "" };
     let mut text: Vec<TextBlock> = trend(&protocol, &responses).into_iter().collect();
     text.push(TextBlock::note(format!("{}{start}; the bars are one standard error.", averaging_note(&protocol))));
-    Report { text, ..curve(&protocol, &responses) }
+    Some(Report { text, ..curve(&protocol, &responses) })
 }
 
 /// The table and the figure of a response curve.
@@ -69,20 +70,28 @@ fn finished(responses: &[Response]) -> impl Iterator<Item = (f64, &Runs)> {
     solved.filter(|(_, runs)| !runs.trains.is_empty())
 }
 
-fn name(protocol: &Protocol) -> String {
-    match protocol.varied {
-        Varied::Number(key) => protocol.simulation.model.name(key),
-        Varied::Noise { unit, .. } if unit.v == unit.w => "noise".into(),
-        Varied::Noise { unit, .. } => if unit.v > unit.w { "noise.v" } else { "noise.w" }.into(),
+/// The state on which the noise is strongest, unless it is the same on all.
+fn noisiest(description: &Description, noise: &Noise) -> Option<Observable> {
+    let is_largest = |&state: &Observable| noise.on(state) == noise.largest();
+    description.observables().find(is_largest).filter(|_| !description.observables().all(|state| is_largest(&state)))
+}
+
+fn name(Protocol { varied, simulation: Simulation { model, .. }, .. }: &Protocol) -> String {
+    match varied {
+        Varied::Parameter(key) => model.name(*key),
+        Varied::Noise { unit, .. } => noisiest(&model.description, unit)
+            .map_or("noise".into(), |state| format!("noise.{}", model.description.name_of(state))),
     }
 }
 
 /// The value that the preset itself gives what is varied, if that is a point of the curve.
-fn current(Protocol { varied, noise, simulation, .. }: &Protocol) -> Option<f64> {
-    match *varied {
-        Varied::Number(key) => Some(simulation.model.get(key)),
-        Varied::Noise { unit, .. } if unit.v == unit.w => (noise.v == noise.w).then_some(noise.v),
-        Varied::Noise { unit, .. } => Some(if unit.v > unit.w { noise.v } else { noise.w }),
+fn current(Protocol { varied, noise, simulation: Simulation { model, .. }, .. }: &Protocol) -> Option<f64> {
+    match varied {
+        Varied::Parameter(key) => Some(model.get(*key)),
+        Varied::Noise { unit, .. } => match noisiest(&model.description, unit) {
+            Some(state) => Some(noise.on(state)),
+            None => noisiest(&model.description, noise).is_none().then(|| noise.largest()),
+        },
     }
 }
 
@@ -90,7 +99,7 @@ fn averaging_note(protocol: &Protocol) -> String {
     format!(
         "Each point is the mean of {} runs of {} time units",
         protocol.runs,
-        number(protocol.simulation.clock.span(), 4)
+        number(protocol.simulation.options.span(), 4)
     )
 }
 

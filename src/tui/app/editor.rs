@@ -21,10 +21,8 @@ impl Editor {
     pub(super) fn refresh(&mut self, loaded: &LoadedPreset) {
         let old = self.field().clone();
         self.fields = fields::of(&loaded.preset, &loaded.experiment);
-        let parameter = |field: &EditorField| field.model_key.map(|key| key.parameter);
         let same = self.fields.iter().position(|field| field.key == old.key);
-        let related =
-            || self.fields.iter().position(|field| parameter(field).is_some() && parameter(field) == parameter(&old));
+        let related = || self.fields.iter().position(|field| field.is_in_model() && field.parameter == old.parameter);
         self.selected = same.or_else(related).unwrap_or(0);
     }
 

@@ -1,8 +1,7 @@
 //! The rows of the parameter editor, and the size of a nudge.
 
-use crate::estimate::Variable;
-use crate::experiment::{Experiment, Origin};
-use crate::model::{Form, Key, Parameter};
+use crate::experiment::{Experiment, Origin, Trial};
+use crate::model::{ParameterKind, built_in};
 use crate::preset::Preset;
 use crate::report::figure::number;
 use crate::solve::Solver;
@@ -15,7 +14,7 @@ pub(in crate::tui) enum FieldDomain {
     NonNegative,
     Whole,
     /// Each choice as it is shown, and as TOML.
-    Choice(Vec<(&'static str, String)>),
+    Choice(Vec<(String, String)>),
 }
 
 /// One row of the editor.
@@ -27,8 +26,8 @@ pub(in crate::tui) struct EditorField {
     pub(super) domain: FieldDomain,
     /// The value in the built experiment; for a choice, its index.
     pub(super) built: f64,
-    /// `None` for a setting. A parameter's label is its name in `guess`.
-    pub(super) model_key: Option<Key>,
+    /// The name of its parameter, or `None` for a setting. A parameter's label is its name in `guess`.
+    pub(super) parameter: Option<String>,
     /// Its index among the free parameters.
     pub(in crate::tui) free: Option<usize>,
     /// What a setting means, or what is used in its absence.
@@ -37,20 +36,20 @@ pub(in crate::tui) struct EditorField {
 
 impl EditorField {
     fn setting(label: &str, key: &str, domain: FieldDomain, built: f64, note: impl Into<String>) -> Self {
-        Self { label: label.into(), key: key.into(), domain, built, model_key: None, free: None, note: note.into() }
+        Self { label: label.into(), key: key.into(), domain, built, parameter: None, free: None, note: note.into() }
     }
 
-    fn choice(label: &str, key: &str, names: &[&'static str], current: &str, note: &str) -> Self {
-        let as_toml = |name: &'static str| match key {
-            "observations.states" => (name, format!("{:?}", name.split(", ").collect::<Vec<_>>())),
-            _ => (name, format!("{name:?}")),
+    fn choice(label: &str, key: &str, names: &[&str], current: &str, note: &str) -> Self {
+        let as_toml = |&name: &&str| match key {
+            "observations.states" => (name.into(), format!("{:?}", name.split(", ").collect::<Vec<_>>())),
+            _ => (name.into(), format!("{name:?}")),
         };
         let index = names.iter().position(|name| *name == current).unwrap_or(0);
-        Self::setting(label, key, FieldDomain::Choice(names.iter().copied().map(as_toml).collect()), index as f64, note)
+        Self::setting(label, key, FieldDomain::Choice(names.iter().map(as_toml).collect()), index as f64, note)
     }
 
     pub(in crate::tui) fn is_in_model(&self) -> bool {
-        self.model_key.is_some()
+        self.parameter.is_some()
     }
 
     pub(in crate::tui) fn guess_key(&self) -> String {
@@ -64,7 +63,7 @@ impl EditorField {
 
     pub(in crate::tui) fn text(&self, preset: &Preset) -> String {
         match (&self.domain, self.value(preset)) {
-            (FieldDomain::Choice(choices), index) => choices.get(index as usize).map_or("", |choice| choice.0).into(),
+            (FieldDomain::Choice(choices), index) => choices.get(index as usize).map_or("", |choice| &choice.0).into(),
             (FieldDomain::Whole, value) => format!("{value}"),
             (_, value) if value.is_nan() => "–".into(),
             (_, value) => number(value, 4),
@@ -98,28 +97,36 @@ pub(super) fn of(preset: &Preset, experiment: &Experiment) -> Vec<EditorField> {
     let model = &experiment.simulation.model;
     let free_index = |name: &str| experiment.free.iter().position(|free| free.name == name);
     let domain = |is_positive| if is_positive { FieldDomain::Positive } else { FieldDomain::Any };
-    let is_recorded = experiment.trials.iter().any(|trial| trial.source().is_some());
+    let is_recorded = experiment.trials.iter().any(|trial| trial.file().is_some());
     let parameters = model.keys().filter_map(|key| {
         let label = model.name(key);
-        let is_unit = matches!(key.parameter, Parameter::VScale | Parameter::VOffset | Parameter::TScale);
+        let is_unit = !matches!(model.kind(key), ParameterKind::Coefficient | ParameterKind::Initial);
         let field =
             EditorField::setting(&label, &format!("model.{label}"), domain(model.is_positive(key)), model.get(key), "");
         let is_shown = !is_unit || is_recorded || free_index(&label).is_some() || preset.get(&field.key).is_some();
-        is_shown.then(|| EditorField { model_key: Some(key), free: free_index(&label), ..field })
+        is_shown.then(|| EditorField {
+            parameter: Some(model.parameter_name(key.parameter).into()),
+            free: free_index(&label),
+            ..field
+        })
     });
     let own = experiment.trials.iter().flat_map(|trial| {
         let model = &trial.simulation.model;
         model.keys().filter(|key| trial.own.contains(&key.parameter)).map(move |key| {
             let name = format!("{}.{}", trial.key, model.name(key));
             let field = EditorField::setting(&name, &name, domain(model.is_positive(key)), model.get(key), "");
-            EditorField { model_key: Some(key), free: free_index(&name), ..field }
+            EditorField {
+                parameter: Some(model.parameter_name(key.parameter).into()),
+                free: free_index(&name),
+                ..field
+            }
         })
     });
     parameters.chain(own).chain(sampling(experiment)).chain(solver_settings(experiment)).collect()
 }
 
 fn sampling(experiment: &Experiment) -> Vec<EditorField> {
-    let span = experiment.simulation.clock.span();
+    let span = experiment.simulation.options.span();
     let Some(trial) = experiment.trials.first().filter(|trial| trial.key == "observations") else {
         return vec![EditorField::setting(
             "every",
@@ -166,35 +173,43 @@ fn sampling(experiment: &Experiment) -> Vec<EditorField> {
                 span / count as f64,
                 format!("{count} samples"),
             ));
-            let states: Vec<&str> = Variable::BOTH
-                .into_iter()
-                .filter(|&state| trial.observations.covers(state))
-                .map(|state| state.name())
-                .collect();
-            fields.push(EditorField::choice(
-                "states",
-                "observations.states",
-                &["v, w", "v", "w"],
-                &states.join(", "),
-                "observed",
-            ));
+            fields.push(observed_states(trial));
         }
         _ => {}
     }
     fields
 }
 
+/// The choice among all states, each alone, and those that are observed now.
+fn observed_states(trial: &Trial) -> EditorField {
+    let description = &trial.simulation.model.description;
+    let observed: Vec<&str> =
+        trial.observations.covered().into_iter().map(|state| description.name_of(state)).collect();
+    let (all, current) = (description.state_names().collect::<Vec<_>>().join(", "), observed.join(", "));
+    let mut choices: Vec<&str> = [all.as_str()].into_iter().chain(description.state_names()).collect();
+    choices.dedup();
+    if !observed.is_empty() && !choices.contains(&current.as_str()) {
+        choices.push(&current);
+    }
+    EditorField::choice("states", "observations.states", &choices, &current, "observed")
+}
+
 fn solver_settings(experiment: &Experiment) -> Vec<EditorField> {
-    let (clock, form) = (&experiment.simulation.clock, experiment.simulation.model.form);
-    vec![
-        EditorField::setting("seed", "seed", FieldDomain::Whole, experiment.seed as f64, "of all noise"),
-        EditorField::setting("noise v", "noise.v", FieldDomain::NonNegative, experiment.noise.v, "process noise"),
-        EditorField::setting("noise w", "noise.w", FieldDomain::NonNegative, experiment.noise.w, "process noise"),
-        EditorField::setting("end", "time.end", FieldDomain::Any, clock.end, "of the time span"),
-        EditorField::setting("step", "time.step", FieldDomain::Positive, clock.step, "in time"),
-        EditorField::choice("solver", "time.solver", &Solver::ALL.map(Solver::name), clock.solver.name(), ""),
-        EditorField::choice("form", "model.form", &Form::ALL.map(Form::name), form.name(), ""),
-    ]
+    let (options, description) = (&experiment.simulation.options, experiment.description());
+    let forms: Vec<&str> = built_in().iter().map(|form| form.name.as_str()).collect();
+    let mut fields =
+        vec![EditorField::setting("seed", "seed", FieldDomain::Whole, experiment.seed as f64, "of all noise")];
+    fields.extend(description.state_names().zip(&experiment.noise.0).map(|(state, &intensity)| {
+        let (label, key) = (format!("noise {state}"), format!("noise.{state}"));
+        EditorField::setting(&label, &key, FieldDomain::NonNegative, intensity, "process noise")
+    }));
+    fields.extend([
+        EditorField::setting("end", "time.end", FieldDomain::Any, options.end, "of the time span"),
+        EditorField::setting("step", "time.step", FieldDomain::Positive, options.step, "in time"),
+        EditorField::choice("solver", "time.solver", &Solver::ALL.map(Solver::name), options.solver.name(), ""),
+        EditorField::choice("form", "model.form", &forms, &description.name, ""),
+    ]);
+    fields
 }
 
 #[cfg(test)]

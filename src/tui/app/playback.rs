@@ -3,8 +3,10 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use crate::assess::diagnosis::Diagnosis;
 use crate::estimate::Iterate;
-use crate::tui::jobs::FitProgress;
+use crate::report::StabilityClass;
+use crate::tui::jobs::{Classification, FitProgress};
 use crate::tui::keys::FitAction;
 
 /// Steps that were asked for and not yet computed expire this long after the key, so a held key leaves no backlog.
@@ -13,6 +15,10 @@ const STEP_REQUEST_TIMEOUT: Duration = Duration::from_millis(400);
 pub(in crate::tui) struct FitPlayback {
     /// The fit so far, or why there is none. It may belong to the last revision until the new one reports.
     pub(in crate::tui) progress: Option<Result<Arc<FitProgress>, String>>,
+    /// Of the first iterates of `progress`. Those of the others are late.
+    pub(in crate::tui) classes: Vec<StabilityClass>,
+    /// Why `progress` failed, once that is known.
+    pub(in crate::tui) diagnosis: Option<Diagnosis>,
     is_current: bool,
     /// The iteration to show, which may not be computed yet.
     target: usize,
@@ -26,6 +32,8 @@ impl FitPlayback {
     pub(super) fn new(now: Instant) -> Self {
         Self {
             progress: None,
+            classes: Vec::new(),
+            diagnosis: None,
             is_current: false,
             target: 0,
             is_running: false,
@@ -35,7 +43,8 @@ impl FitPlayback {
     }
 
     pub(super) fn restart(&mut self, now: Instant) {
-        *self = Self { progress: self.progress.take(), is_running: self.runs_when_ready, ..Self::new(now) };
+        let Self { progress, classes, diagnosis, runs_when_ready, .. } = std::mem::replace(self, Self::new(now));
+        *self = Self { progress, classes, diagnosis, is_running: runs_when_ready, ..Self::new(now) };
     }
 
     /// The fit of the current experiment.
@@ -83,9 +92,22 @@ impl FitPlayback {
     pub(super) fn receive(&mut self, progress: Result<Arc<FitProgress>, String>, now: Instant) {
         let latest = progress.as_ref().map_or(0, |progress| progress.record.iterations());
         self.is_running &= progress.is_ok();
+        if !self.is_current {
+            (self.classes, self.diagnosis) = (Vec::new(), None);
+        }
         (self.progress, self.is_current) = (Some(progress), true);
         let has_expired = now > self.target_changed_at + STEP_REQUEST_TIMEOUT && latest > 0;
         self.go_to(if has_expired { self.target.min(latest) } else { self.target }, self.target_changed_at);
+    }
+
+    pub(super) fn classify(&mut self, Classification { classes, diagnosis }: Classification) {
+        self.classes.extend(classes);
+        self.diagnosis = diagnosis;
+    }
+
+    /// The bifurcation that the step to an iterate crossed.
+    pub(in crate::tui) fn crossing(&self, iteration: usize) -> Option<&'static str> {
+        self.classes.get(iteration)?.crossing(self.classes.get(iteration.checked_sub(1)?)?)
     }
 
     pub(super) fn act(&mut self, action: FitAction, now: Instant) {

@@ -3,7 +3,6 @@
 use crate::assess::intervals::Kind;
 use crate::assess::map::MapAxis;
 use crate::experiment::Experiment;
-use crate::model::Parameter;
 use crate::tui::jobs::{DesignPoint, DesignSettings};
 
 /// The kinds of interval, in the order in which a key goes through them.
@@ -15,8 +14,9 @@ pub(in crate::tui) struct ViewSettings {
     /// The selected observation in the design.
     pub(super) observation: usize,
     pub(in crate::tui) landscape: LandscapeSettings,
-    /// The bifurcation diagram's parameter and range, unless they are the default ones.
-    pub(in crate::tui) sweep_parameter: Option<Parameter>,
+    /// The bifurcation diagram's parameter and range, unless they are the default ones. It is kept by name, as its
+    /// index differs between forms.
+    pub(in crate::tui) sweep_parameter: Option<String>,
     pub(in crate::tui) sweep_range: Option<[f64; 2]>,
     pub(super) intervals: usize,
     /// While a study is shown, the power of ten by which its runs differ from the default.

@@ -9,7 +9,7 @@ use crate::cancel::Cancel;
 use crate::dynamics::{Runs, Stability};
 use crate::estimate::Method;
 use crate::experiment::Experiment;
-use crate::report::{TextBlock, Tone, fit, spikes, stability};
+use crate::report::{IterateContext, TextBlock, Tone, fit, methods, spikes, stability};
 
 /// What an assessment depends on.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +20,8 @@ pub(in crate::tui) struct AssessmentKey {
     /// Of a map on screen.
     pub(in crate::tui) axes: Option<[MapAxis; 2]>,
     pub(in crate::tui) is_choosing_method: bool,
+    /// Whether the details on screen include regimes, which a scene leaves out.
+    pub(in crate::tui) shows_method_regimes: bool,
 }
 
 pub(in crate::tui) struct Assessment {
@@ -33,6 +35,8 @@ pub(in crate::tui) struct Assessment {
     pub(in crate::tui) overlay: Option<Overlay>,
     /// While the menu of methods is open, those that do not apply.
     pub(in crate::tui) refused: Vec<Method>,
+    /// The method's own text with its regimes, while that is on screen.
+    pub(in crate::tui) method_text: Option<Vec<TextBlock>>,
 }
 
 impl Assessment {
@@ -48,14 +52,14 @@ impl Assessment {
 
 /// The model's long-run behaviour, and its spikes in this run.
 fn behaviour(experiment: &Experiment, cancel: &Cancel) -> Vec<TextBlock> {
-    let (model, end) = (&experiment.simulation.model, experiment.simulation.clock.end);
-    let verdict = TextBlock::plain(stability::long_run_behaviour(model, end, &Stability::of(&model.system(end))));
+    let (model, end) = (&experiment.simulation.model, experiment.simulation.options.end);
+    let verdict = TextBlock::plain(stability::long_run_behaviour(model, end, Stability::of(model, end).as_ref()));
     model.is_autonomous().then_some(verdict).into_iter().chain(firing(experiment, cancel)).collect()
 }
 
 /// The firing mode, the count and the intervals of one run of the model.
 pub(super) fn firing(experiment: &Experiment, cancel: &Cancel) -> impl Iterator<Item = TextBlock> + use<> {
-    let runs = Runs::of(&experiment.simulation, experiment.noise, experiment.seed, 1, cancel.into());
+    let runs = Runs::of(&experiment.simulation, &experiment.noise, experiment.seed, 1, cancel.into());
     headlines(runs.map(|runs| spikes::simulated(experiment, &runs, false).text).unwrap_or_default())
 }
 
@@ -76,6 +80,9 @@ pub(in crate::tui) fn assess(
         .zip(key.iteration)
         .map(|(progress, shown)| (&progress.record.problem, &progress.record.history[..=shown]));
     let overlay = key.axes.as_ref().map(|axes| Overlay::new(axes, experiment, path));
+    let method_text = path.filter(|_| key.shows_method_regimes).and_then(|(problem, history)| {
+        Some(methods::report(IterateContext { experiment, problem, iterate: history.last()? }).report.text)
+    });
     let (summary, text, warnings) = match (progress.zip(key.iteration.filter(|&shown| shown > 0)), &loaded.problem) {
         (Some((progress, shown)), _) => {
             let record = progress.record.until(shown);
@@ -91,5 +98,5 @@ pub(in crate::tui) fn assess(
     let is_refused =
         |&method: &Method| problem.is_some_and(|problem| experiment.settings.with(method).estimator(problem).is_err());
     let refused = Method::ALL.into_iter().filter(is_refused).collect();
-    Assessment { key, summary, text, warnings, overlay, refused }
+    Assessment { key, summary, text, warnings, overlay, refused, method_text }
 }

@@ -6,12 +6,14 @@ mod export;
 mod fit;
 mod load;
 mod scene;
+mod stability;
 
 pub(super) use analysis::{
     Analysis, AnalysisDetail, AnalysisInputs, AnalysisKind, AnalysisRequest, DesignPoint, DesignSettings, analyse,
 };
 pub(super) use assessment::{Assessment, AssessmentKey, assess};
 pub(super) use export::{Export, command_line};
-pub(super) use fit::{FitProgress, run_fit};
+pub(super) use fit::{Classification, FitProgress, run_fit};
 pub(super) use load::{LoadRequest, LoadedPreset};
-pub(super) use scene::{Scene, SceneKey, scene};
+pub(super) use scene::{Scene, SceneInputs, SceneKey};
+pub(super) use stability::StabilityPanes;

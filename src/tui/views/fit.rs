@@ -1,15 +1,13 @@
-//! View 1: the traces, the phase plane, and the panes below them.
+//! View 1: its layout, the phase plane and the Stability pane.
 
 use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 
 use super::Painter;
 use super::layout::{editor_and_rest, indented, upper_and_lower};
-use crate::estimate::{Method, Variable};
-use crate::report::figure::{Axis, Figure, number};
-use crate::report::traces::with_unit;
+use crate::estimate::Method;
+use crate::report::figure::{Figure, number};
 use crate::tui::navigation::Pane;
-use crate::tui::widgets::plot::{Plot, legend};
 use crate::tui::widgets::text::table_lines;
 
 /// Below this, a method's own figures share the pane of the phase plane.
@@ -39,6 +37,7 @@ impl Painter<'_> {
 
         let [full, brief] = scene
             .stability
+            .tables
             .each_ref()
             .map(|text_table| table_lines(text_table, &[], &self.theme, side.width.saturating_sub(3)));
         let rows = if full.len() as u16 <= side.height / 4 { full } else { brief };
@@ -67,7 +66,7 @@ impl Painter<'_> {
     }
 
     /// A line across a pane, with a title.
-    fn rule(&mut self, pane: Pane, title: &str, area: Rect) {
+    pub(super) fn rule(&mut self, pane: Pane, title: &str, area: Rect) {
         let style = if self.app.pane == pane { self.theme.focused_border() } else { self.theme.border() };
         let line = format!("├{}┤", "─".repeat(usize::from(area.width.saturating_sub(2))));
         self.lines(vec![Line::styled(line, style)], area);
@@ -77,67 +76,7 @@ impl Painter<'_> {
     pub(super) fn phase(&mut self, area: Rect) {
         if let Some(scene) = &self.app.scene {
             let title = "Phase plane".to_owned();
-            self.figure(Some(Pane::Phase), &Figure { title, ..scene.phase.clone() }, area);
+            self.figure(Some(Pane::Phase), &Figure { title, ..scene.stability.phase.clone() }, area);
         }
-    }
-
-    /// v(t) above w(t), on one time axis.
-    pub(super) fn traces(&mut self, area: Rect) {
-        let (app, theme) = (self.app, self.theme);
-        let Some(scene) = &app.scene else { return };
-        // A pan shows at once, before the worker has solved the model over the new range.
-        let [from, to] = app.timeline.span.unwrap_or(scene.plot_data.span);
-        let figures = scene.traces.clone().map(|figure| Figure {
-            x: figure.x.range(from, to),
-            y: Axis { label: String::new(), ..figure.y },
-            ..figure
-        });
-        let mut title = with_unit("v(t)", scene.plot_data.units.v.as_deref());
-        if let Some(trial) = app.trial().filter(|_| app.document.loaded.measured.len() > 1) {
-            title += &format!(" · {}", trial.name);
-        }
-        if let Some(source) =
-            app.trial().and_then(|trial| trial.source()).filter(|source| source.recording.sweeps() > 1)
-        {
-            title += &format!(" · sweep {}", source.trace.sweep);
-        }
-        let room = area.width.saturating_sub(title.chars().count() as u16 + 8);
-        let inside = self.border(Some(Pane::Traces), area, &title, legend(&figures[0], &theme, room));
-        let is_hidden = app.trial().is_some_and(|trial| !trial.observations.covers(Variable::W));
-        let heights = [
-            Constraint::Fill(if is_hidden { 2 } else { 1 }),
-            Constraint::Length(1),
-            Constraint::Fill(1),
-            Constraint::Length(2),
-        ];
-        let [upper, rule, lower, axis] = Layout::vertical(heights).areas(inside);
-        let lower = lower.union(axis);
-        let plots = [Plot::new(&figures[0], &theme).without_x_axis(), Plot::new(&figures[1], &theme)];
-        let gutter = plots[0].gutter_width(upper).max(plots[1].gutter_width(lower));
-        for (plot, area) in plots.into_iter().zip([upper, lower]) {
-            let placement = plot.gutter(gutter).draw(area, self.buffer);
-            self.hit_map.plots.push((Pane::Traces, placement));
-        }
-        self.rule(
-            Pane::Traces,
-            if is_hidden { "w(t), not observed" } else { "w(t)" },
-            Rect { x: area.x, width: area.width, ..rule },
-        );
-        // What only w has, such as a method's reconstruction, is named beside it.
-        let is_new = |label: &String| figures[0].layers.iter().all(|layer| layer.label.as_ref() != Some(label));
-        let layers = figures[1].layers.iter().filter(|layer| layer.label.as_ref().is_some_and(is_new)).cloned();
-        let mut names = legend(&Figure::default().with_all(layers), &theme, inside.width.saturating_sub(24));
-        if names.width() > 0 {
-            names.spans.insert(0, " ".into());
-            names.push_span(" ");
-            self.lines(vec![names.right_aligned()], rule);
-        }
-        let equations = theme.ascii_maths(&scene.plot_data.simulation.model.equations().join("   "));
-        let hint = if app.trial().is_some_and(|trial| trial.source().is_some()) {
-            "+ - zoom  [ ] pan  w fit this  { } sweep"
-        } else {
-            ""
-        };
-        self.caption(area, scene.readout.as_deref().unwrap_or(if hint.is_empty() { &equations } else { hint }));
     }
 }

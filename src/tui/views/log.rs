@@ -38,7 +38,7 @@ impl Painter<'_> {
             .app
             .playback
             .current()
-            .filter(|progress| progress.diagnosis.is_some() && shown == progress.record.iterations());
+            .filter(|progress| self.app.playback.diagnosis.is_some() && shown == progress.record.iterations());
         let explanation = failed.map(|progress| self.remarks(progress, shown).into_iter().take(2).collect::<Vec<_>>());
         explanation
             .map_or(0, |blocks| self.wrapped(&blocks, Rect::new(0, 0, width.saturating_sub(3), 1)).len() as u16 + 5)
@@ -82,7 +82,7 @@ impl Painter<'_> {
         let height = (room - kept).min(count);
         let first = first_visible(shown, count, height);
         let text_table =
-            fit::log(record, &progress.classes, first..first + height, if inside.width < 60 { 4 } else { 5 });
+            fit::log(record, &app.playback.classes, first..first + height, if inside.width < 60 { 4 } else { 5 });
         let names = record.problem.names();
         let droppable = ["equilibrium", "crossed"].into_iter().chain(names.iter().skip(2).rev().copied());
         let droppable: Vec<&str> = droppable.chain(["|step|"]).chain(names.iter().rev().copied()).collect();
@@ -94,7 +94,7 @@ impl Painter<'_> {
         lines[0].spans.insert(0, Span::raw("  "));
         for (row, line) in (first..).zip(&mut lines[1..]) {
             let marks =
-                [(row == shown, ">", theme.accent()), (crossing(progress, row).is_some(), "!", theme.warning())];
+                [(row == shown, ">", theme.accent()), (app.playback.crossing(row).is_some(), "!", theme.warning())];
             line.spans
                 .splice(0..0, marks.map(|(is_on, mark, style)| Span::styled(if is_on { mark } else { " " }, style)));
             if row == shown {
@@ -122,7 +122,7 @@ impl Painter<'_> {
         let has_ended = shown == record.iterations() && record.stop.is_some();
         if has_ended {
             blocks.extend(fit::outcome(record));
-            blocks.extend(progress.diagnosis.iter().map(|Diagnosis { cause, remedy, suggests_auto }| {
+            blocks.extend(app.playback.diagnosis.iter().map(|Diagnosis { cause, remedy, suggests_auto }| {
                 let offer = if *suggests_auto {
                     format!("{} (m, Enter, space), or ", Method::Auto.name())
                 } else {
@@ -143,7 +143,7 @@ impl Painter<'_> {
             blocks.extend(
                 app.document.preset.preamble().filter(|_| app.document.preset.notes.is_empty()).map(TextBlock::note),
             );
-        } else if let Some(crossing) = crossing(progress, shown).filter(|_| !app.playback.is_running) {
+        } else if let Some(crossing) = app.playback.crossing(shown).filter(|_| !app.playback.is_running) {
             blocks.push(TextBlock::Text(Tone::Warning, format!("Step {shown} crossed a bifurcation: {crossing}.")));
         }
         if let Some(assessment) = app.assessment.as_ref().filter(|_| has_ended || shown == 0) {
@@ -155,9 +155,4 @@ impl Painter<'_> {
         }
         blocks
     }
-}
-
-/// The bifurcation that the step to an iterate crossed.
-fn crossing(progress: &FitProgress, iteration: usize) -> Option<&'static str> {
-    progress.classes.get(iteration)?.crossing(progress.classes.get(iteration.checked_sub(1)?)?)
 }

@@ -9,6 +9,7 @@ mod log;
 mod painter;
 mod parameters;
 mod popups;
+mod traces;
 
 use painter::Painter;
 use ratatui::Frame;

@@ -22,7 +22,7 @@ struct Widths {
 impl Painter<'_> {
     pub(super) fn parameters(&mut self, area: Rect) {
         let (app, editor) = (self.app, &self.app.editor);
-        let form = app.experiment().simulation.model.form.name();
+        let form = app.experiment().description().name.as_str();
         let inside = self.border(Some(Pane::Parameters), area, "Parameters", Line::styled(form, self.theme.dim()));
         let height = usize::from(inside.height.saturating_sub(1));
         let first = first_visible(editor.selected, editor.fields.len(), height);

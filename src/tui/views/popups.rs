@@ -150,7 +150,12 @@ impl Painter<'_> {
         let mut blocks = vec![TextBlock::heading(&app.experiment().title)];
         blocks.extend(preset.preamble().map(TextBlock::note));
         blocks.extend(
-            app.experiment().simulation.model.equations().map(|text| TextBlock::plain(self.theme.ascii_maths(text))),
+            app.experiment()
+                .simulation
+                .model
+                .equations()
+                .into_iter()
+                .map(|text| TextBlock::plain(self.theme.ascii_maths(text))),
         );
         blocks.extend(preset.all_notes(app.experiment()).into_iter().map(TextBlock::plain));
         let gap = || TextBlock::plain("");
@@ -168,8 +173,9 @@ impl Painter<'_> {
             }
         }
         if let Some(scene) = &app.scene {
-            blocks.extend([gap(), scene.stability[0].clone().into(), gap()]);
-            blocks.extend(scene.method_report.text.iter().cloned());
+            blocks.extend([gap(), scene.stability.tables[0].clone().into(), gap()]);
+            let whole = app.assessment.as_ref().and_then(|assessment| assessment.method_text.as_ref());
+            blocks.extend(whole.unwrap_or(&scene.method_report.text).iter().cloned());
         }
         blocks
     }

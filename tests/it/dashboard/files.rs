@@ -61,6 +61,7 @@ fn every_view_exports_a_figure_and_a_result_that_runs_again() {
     terminal.press(" ").expect("converged");
     for (view, name) in (1..).zip(["fit", "sensitivity", "landscape", "dynamics", "uncertainty", "compare"]) {
         terminal.press(&view.to_string()).expect(&format!("[{view} "));
+        terminal.finish_frame();
         terminal.expect_no("… ╮");
         terminal.press("e\r").expect(&format!("Exported steady-{name}.svg"));
         terminal.press("e\t\t\t\r").expect(&format!("Exported steady-{name}.json"));

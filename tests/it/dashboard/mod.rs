@@ -70,6 +70,8 @@ fn estimates_and_the_command_go_to_the_clipboard() {
 fn the_mouse_picks_panes_and_drags_the_start() {
     let folder = tempdir().unwrap();
     let mut terminal = Terminal::open(folder.path(), "classic");
+    // The first frame may come before the plots, and a click finds only what has been drawn.
+    terminal.expect("Phase plane");
     terminal.press("\x1b[<0;95;12M").expect("move the start");
     assert!(!terminal.screen().contains("classic*"));
     terminal.press("\x1b[<32;100;10M\x1b[<0;100;10m").expect("classic*");

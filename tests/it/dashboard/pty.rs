@@ -102,6 +102,16 @@ impl Terminal {
         );
     }
 
+    /// Waits for the end of the frame that is arriving. Until then, the lower rows are those of the one before.
+    pub(crate) fn finish_frame(&self) {
+        let is_whole = || {
+            let output = self.output.lock().unwrap();
+            let last = |mark: &[u8]| output.bytes.windows(mark.len()).rposition(|bytes| bytes == mark);
+            last(b"\x1b[?2026h") <= last(b"\x1b[?2026l")
+        };
+        eventually(|| "the end of a frame".into(), || is_whole().then_some(()));
+    }
+
     pub(crate) fn received(&self) -> usize {
         self.output.lock().unwrap().bytes.len()
     }

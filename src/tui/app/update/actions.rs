@@ -60,7 +60,7 @@ impl App {
                 let is_offered = self
                     .playback
                     .current()
-                    .and_then(|progress| progress.diagnosis.as_ref())
+                    .and(self.playback.diagnosis.as_ref())
                     .is_some_and(|found| found.suggests_auto);
                 self.popup = Some(Popup::Methods(current.filter(|_| !is_offered).unwrap_or(0)));
             }

@@ -1,6 +1,6 @@
 //! The keys of views 2 to 6, and what those views draw over a worker's result.
 
-use crate::model::Parameter;
+use crate::model::ParameterKind;
 use crate::report::figure::{Figure, Layer};
 use crate::report::{TextBlock, map};
 use crate::tui::app::App;
@@ -44,13 +44,15 @@ impl App {
         });
         match (action, shown) {
             (ViewAction::Axis(_), _) => {
-                let all: Vec<Parameter> =
-                    model.schedules().map(|(parameter, _)| parameter).filter(|p| p.is_in_equations()).collect();
-                let now = all
-                    .iter()
-                    .position(|&parameter| parameter == self.view_settings.sweep_parameter.unwrap_or(model.control()));
-                (self.view_settings.sweep_parameter, self.view_settings.sweep_range) =
-                    (Some(all[wrapping_offset(now.unwrap_or(0), 1, all.len())]), None);
+                let given = model.schedules().map(|(parameter, _)| parameter);
+                let coefficients =
+                    given.filter(|&parameter| model.kind(parameter.into()) == ParameterKind::Coefficient);
+                let all: Vec<&str> = coefficients.map(|parameter| model.parameter_name(parameter)).collect();
+                let usual = model.parameter_name(model.description.bifurcation_parameter);
+                let chosen = self.view_settings.sweep_parameter.as_deref().unwrap_or(usual);
+                let now = all.iter().position(|&name| name == chosen).unwrap_or(0);
+                let next = all.get(wrapping_offset(now, 1, all.len())).map(|&name| name.to_owned());
+                (self.view_settings.sweep_parameter, self.view_settings.sweep_range) = (next, None);
             }
             (ViewAction::Adjust(steps), Some((range, current, is_positive))) => {
                 self.view_settings.sweep_range =

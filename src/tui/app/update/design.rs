@@ -71,9 +71,9 @@ impl App {
         let selected = wrapping_offset(self.view_settings.observation.min(times.len() - 1), -up.signum(), times.len());
         self.view_settings.observation = selected;
         if across != 0 {
-            let clock = self.experiment().simulation.clock;
-            let moved = times[selected] + f64::from(across) * clock.span() / STEPS_PER_SPAN;
-            times[selected] = number(moved, 9).parse().unwrap_or(moved).clamp(clock.start, clock.end);
+            let options = self.experiment().simulation.options;
+            let moved = times[selected] + f64::from(across) * options.span() / STEPS_PER_SPAN;
+            times[selected] = number(moved, 9).parse().unwrap_or(moved).clamp(options.start, options.end);
             self.observe_at(times.clone(), Some(times[selected]), false);
         }
     }
@@ -88,7 +88,12 @@ impl App {
         let listed = (0..).map_while(|index| self.document.preset.number(&format!("{}.times.{index}", trial.key)));
         let mut times: Vec<f64> = listed.take(MAX_EDITABLE_TIMES + 1).collect();
         if times.is_empty() {
-            times = trial.observations.rows().map(|(time, _)| time).take(MAX_EDITABLE_TIMES + 1).collect();
+            times = trial
+                .observations
+                .rows()
+                .map(|row| trial.observations.times[row.start])
+                .take(MAX_EDITABLE_TIMES + 1)
+                .collect();
         }
         times.sort_by(f64::total_cmp);
         if times.len() > MAX_EDITABLE_TIMES {
@@ -106,7 +111,7 @@ impl App {
         let table = self.experiment().trials.first().map_or("observations", |trial| &trial.key);
         let mut values = vec![(format!("{table}.times"), times.into_iter().map(number_value).collect::<Value>())];
         // Without an end of its own, the span would follow the last observation.
-        values.push(("time.end".into(), number_value(self.experiment().simulation.clock.end)));
+        values.push(("time.end".into(), number_value(self.experiment().simulation.options.end)));
         self.playback.runs_when_ready = self.set(values) && refits;
     }
 

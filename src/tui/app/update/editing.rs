@@ -2,8 +2,8 @@
 
 use toml_edit::Value;
 
-use crate::model::{Form, Parameter, Shape};
-use crate::preset::{Preset, number_value, parse_value};
+use crate::model::{Description, Model, ParameterKind, Shape, built_in};
+use crate::preset::{Preset, PresetError, number_value, parse_value};
 use crate::report::Tone;
 use crate::report::figure::number;
 use crate::solve::Simulation;
@@ -14,8 +14,8 @@ use crate::tui::navigation::wrapping_offset;
 
 /// The observations that a preset without any gets when `every` is first nudged.
 const DEFAULT_SAMPLE_COUNT: f64 = 20.0;
-/// For a form that needs tau, after one that had none.
-const DEFAULT_TAU: f64 = 12.5;
+/// For a parameter that a new form has and the old one lacked, as far as its bounds allow. It is the usual `tau`.
+const NEW_PARAMETER_VALUE: f64 = 12.5;
 
 impl App {
     pub(super) fn nudge(&mut self, steps: i32) {
@@ -31,7 +31,7 @@ impl App {
                 number_value(field.nudged(guess, steps).clamp(free.bounds[0], free.bounds[1]))
             }
             _ if field.key == "observations.every" && field.built.is_nan() => {
-                number_value(self.experiment().simulation.clock.span() / DEFAULT_SAMPLE_COUNT)
+                number_value(self.experiment().simulation.options.span() / DEFAULT_SAMPLE_COUNT)
             }
             _ => number_value(field.nudged(field.value(preset), steps)),
         };
@@ -130,17 +130,23 @@ impl App {
 
     /// Gives the selected parameter the next kind of schedule, around its present value.
     fn next_schedule(&mut self, field: &EditorField) {
-        let Simulation { model, clock } = &self.experiment().simulation;
-        let parameter = field.model_key.map(|key| key.parameter).filter(|parameter| parameter.is_in_equations());
+        let Simulation { model, options } = &self.experiment().simulation;
+        let parameter = field.parameter.as_ref().and_then(|name| model.description.parameter(name));
+        let parameter = parameter.filter(|&parameter| model.kind(parameter.into()) == ParameterKind::Coefficient);
         let Some((parameter, schedule)) = parameter.and_then(|parameter| Some((parameter, model.schedule(parameter)?)))
         else {
             return self.set_status(Tone::Note, format!("{} cannot vary in time.", field.label));
         };
         let level = schedule.numbers[0];
         let amplitude = if level == 0.0 { 0.5 } else { level.abs() / 2.0 };
-        let [raised, amplitude, middle, quarter, brief] =
-            [level + amplitude, amplitude, clock.start + clock.span() / 2.0, clock.span() / 4.0, clock.span() / 50.0]
-                .map(|value| number(value, 4));
+        let [raised, amplitude, middle, quarter, brief] = [
+            level + amplitude,
+            amplitude,
+            options.start + options.span() / 2.0,
+            options.span() / 4.0,
+            options.span() / 50.0,
+        ]
+        .map(|value| number(value, 4));
         let toml = match schedule.shape {
             Shape::Constant => format!("{{ kind = \"ramp\", from = {level}, to = {raised} }}"),
             Shape::Ramp => {
@@ -156,36 +162,46 @@ impl App {
         };
         let names: Vec<String> =
             model.keys().filter(|key| key.parameter == parameter).map(|key| model.name(key)).collect();
+        let assignment = format!("model.{}={toml}", model.parameter_name(parameter));
         self.change_data(true, |preset| {
             names.iter().for_each(|name| remove_from_fit(preset, name));
-            preset.assign(&format!("model.{parameter}={toml}"))
+            preset.assign(&assignment)
         });
     }
 
     /// Changes the form, drops what the new one lacks, and gives what it needs a value.
     fn choose_form(&mut self, name: Value) {
-        let form = Form::ALL.into_iter().find(|form| name.as_str() == Some(form.name()));
+        let form = built_in().iter().find(|form| name.as_str() == Some(&form.name));
         let model = self.experiment().simulation.model.clone();
         self.change_data(true, |preset| {
             preset.set("model.form", name)?;
             let Some(form) = form else { return Ok(()) };
-            for (parameter, _) in model.schedules().filter(|(parameter, _)| form.bounds_of(*parameter).is_none()) {
-                preset.remove(&format!("model.{parameter}"));
-                remove_from_fit(preset, parameter.name());
+            let names = model.schedules().map(|(parameter, _)| model.parameter_name(parameter));
+            for name in names.filter(|name| form.parameter(name).is_none()) {
+                preset.remove(&format!("model.{name}"));
+                remove_from_fit(preset, name);
             }
-            let has_time_scale = ["model.tau", "model.epsilon"].iter().any(|key| preset.get(key).is_some());
-            if form.bounds_of(Parameter::Tau).is_some() && !has_time_scale {
-                preset.set_number(
-                    "model.tau",
-                    model.schedule(Parameter::Tau).map_or(DEFAULT_TAU, |tau| tau.numbers[0]),
-                )?;
-            }
-            if preset.get("model.c").is_none() {
-                preset.set_number("model.c", model.constant(Parameter::C))?;
-            }
-            Ok(())
+            state_form_dependent_values(preset, &model, form)
         });
     }
+}
+
+/// Writes the model's value of each parameter of a new form that the preset leaves out, unless all forms agree on what
+/// its absence means.
+fn state_form_dependent_values(preset: &mut Preset, model: &Model, form: &Description) -> Result<(), PresetError> {
+    let key = |parameter| format!("model.{}", form.info(parameter).name);
+    let (paired, single): (Vec<_>, Vec<_>) = form.parameters().partition(|&each| form.info(each).reciprocal.is_some());
+    for parameter in paired.into_iter().chain(single) {
+        let info = form.info(parameter);
+        let is_stated = [parameter].into_iter().chain(info.reciprocal).any(|each| preset.get(&key(each)).is_some());
+        let default_in = |other: &Description| other.parameter(&info.name).map(|same| other.info(same).default);
+        if !is_stated && built_in().iter().any(|other| default_in(other) != Some(info.default)) {
+            let own = model.description.parameter(&info.name).and_then(|same| model.schedule(same));
+            let value = own.map_or(NEW_PARAMETER_VALUE.clamp(info.bounds[0], info.bounds[1]), |own| own.numbers[0]);
+            preset.set_number(&key(parameter), value)?;
+        }
+    }
+    Ok(())
 }
 
 /// Removes its guess and its bounds.

@@ -1,6 +1,5 @@
 //! Moving the initial state about the phase plane.
 
-use crate::model::{Parameter, State};
 use crate::preset::number_value;
 use crate::report::figure::number;
 use crate::tui::app::App;
@@ -12,17 +11,26 @@ impl App {
     pub(super) fn move_initial_state(&mut self, steps: [i32; 2]) {
         let Some(scene) = &self.scene else { return };
         let model = &scene.plot_data.simulation.model;
-        let [v_range, w_range] = scene.phase.scales().map(|scale| scale.high - scale.low);
-        let sizes = [v_range / model.constant(Parameter::VScale), w_range];
-        let (State { v, w }, keys) = (model.initial_state(), self.initial_state_keys());
+        let (states, keys, scales) =
+            (model.description.plane(), self.initial_state_keys(), scene.stability.phase.scales());
         self.set_initial_state([0, 1].map(|axis| {
-            let now = self.document.preset.number(&keys[axis].0).unwrap_or([v, w][axis]);
-            (steps[axis] != 0).then(|| now + f64::from(steps[axis]) * sizes[axis] / PLANE_STEPS)
+            let size = (scales[axis].high - scales[axis].low) / model.gain(states[axis]);
+            let built = model.constant(model.description.initial(states[axis]));
+            let now = self.document.preset.number(&keys[axis].0).unwrap_or(built);
+            (steps[axis] != 0).then(|| now + f64::from(steps[axis]) * size / PLANE_STEPS)
         }));
     }
 
-    pub(super) fn set_initial_state(&mut self, state: [Option<f64>; 2]) {
-        let values = self.initial_state_keys().into_iter().zip(state).filter_map(|((key, bounds), value)| {
+    /// Moves the initial state to a point of the phase plane, in the recording's units.
+    pub(super) fn place_initial_state(&mut self, point: [f64; 2]) {
+        let Some(scene) = &self.scene else { return };
+        let model = &scene.plot_data.simulation.model;
+        let states = model.description.plane();
+        self.set_initial_state([0, 1].map(|axis| Some(model.in_model_units(states[axis], point[axis]))));
+    }
+
+    fn set_initial_state(&mut self, point: [Option<f64>; 2]) {
+        let values = self.initial_state_keys().into_iter().zip(point).filter_map(|((key, bounds), value)| {
             Some((key, number_value(number(value?, 4).parse::<f64>().ok()?.clamp(bounds[0], bounds[1]))))
         });
         self.set(values.collect::<Vec<_>>());
@@ -31,7 +39,9 @@ impl App {
     /// The keys and bounds of the initial state on screen: its guess where that is free, and otherwise its value.
     fn initial_state_keys(&self) -> [(String, [f64; 2]); 2] {
         let table = self.trial().map(|trial| trial.key.as_str()).filter(|&key| key != "observations");
-        ["v0", "w0"].map(|name| {
+        let description = self.experiment().description();
+        description.plane().map(|state| {
+            let name = &description.info(description.initial(state)).name;
             let own =
                 table.map(|table| format!("{table}.{name}")).filter(|key| self.document.preset.get(key).is_some());
             match self.experiment().free.iter().find(|free| free.name == own.as_deref().unwrap_or(name)) {

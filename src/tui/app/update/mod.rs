@@ -33,10 +33,17 @@ impl App {
         match message {
             Message::Terminal(event) => self.receive(event),
             Message::Loaded(load_id, result) => self.finish_load(load_id, result),
-            Message::Fitted(revision, progress) if revision == self.document.revision => {
+            Message::Fitted(revision, progress, classification) if revision == self.document.revision => {
                 self.playback.receive(progress, self.now);
+                classification.into_iter().for_each(|found| self.playback.classify(found));
             }
-            Message::Fitted(..) => {}
+            Message::Classified(revision, found) if revision == self.document.revision => self.playback.classify(found),
+            Message::Fitted(..) | Message::Classified(..) => {}
+            Message::Stability(key, panes) => {
+                if let Some(scene) = self.scene.as_mut().filter(|scene| scene.key == key) {
+                    scene.stability = *panes;
+                }
+            }
             Message::Scene(scene) => self.scene = Some(*scene),
             Message::Assessment(assessment) => self.assessment = Some(*assessment),
             Message::Analysis(analysis) => {

@@ -3,7 +3,6 @@
 use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::{Position, Rect};
 
-use crate::model::State;
 use crate::tui::app::App;
 use crate::tui::keys::{Action, TimeAction};
 use crate::tui::navigation::Pane;
@@ -50,11 +49,7 @@ impl App {
             (Pane::Log, Some(row), _) => self.step_within_log(row as i32 - self.playback.shown() as i32),
             (Pane::Traces, _, Some([time, _])) => self.place_cursor(time),
             (Pane::Map, _, Some(point)) => self.view_settings.landscape.cursor = Some(point),
-            (Pane::Phase, _, Some([v, w])) => {
-                let Some(scene) = &self.scene else { return };
-                let State { v, w } = scene.plot_data.simulation.model.unrecorded(State { v, w });
-                self.set_initial_state([v, w].map(Some));
-            }
+            (Pane::Phase, _, Some(point)) => self.place_initial_state(point),
             _ => {}
         }
     }

@@ -23,15 +23,17 @@ impl App {
 
     /// The time range in view.
     pub(in crate::tui) fn span(&self) -> [f64; 2] {
-        let clock = &self.trial().map_or(&self.experiment().simulation, |trial| &trial.simulation).clock;
-        self.timeline.span.unwrap_or_else(|| PlotData::default_span(clock, self.trial().and_then(|trial| trial.window)))
+        let options = &self.trial().map_or(&self.experiment().simulation, |trial| &trial.simulation).options;
+        self.timeline
+            .span
+            .unwrap_or_else(|| PlotData::default_span(options, self.trial().and_then(|trial| trial.window)))
     }
 
     /// The widest time range: the simulation's, and the whole sweep of a file.
     fn whole_span(&self) -> [f64; 2] {
-        let clock = &self.trial().map_or(&self.experiment().simulation, |trial| &trial.simulation).clock;
-        let times = self.trial().and_then(Trial::source).map_or(&[][..], |source| &source.trace.times);
-        extent([clock.start, clock.end].iter().chain(times.first()).chain(times.last()).copied())
+        let options = &self.trial().map_or(&self.experiment().simulation, |trial| &trial.simulation).options;
+        let times = self.trial().and_then(Trial::file).map_or(&[][..], |source| &source.trace.times);
+        extent([options.start, options.end].iter().chain(times.first()).chain(times.last()).copied())
     }
 
     pub(super) fn handle_time_action(&mut self, action: TimeAction) {
@@ -58,7 +60,7 @@ impl App {
                 self.set_window([from, to].map(|end| number(end, digits).parse().unwrap_or(end)));
             }
             TimeAction::Sweep(_) | TimeAction::Channel => {
-                let Some(source) = self.experiment().trials.first().and_then(Trial::source) else {
+                let Some(source) = self.experiment().trials.first().and_then(Trial::file) else {
                     return self.set_status(Tone::Note, "Sweeps and channels belong to recordings; o opens one.");
                 };
                 let (trace, recording) = (&source.trace, &source.recording);

@@ -3,7 +3,6 @@
 use crate::assess::design::Criterion;
 use crate::assess::intervals::Kind;
 use crate::assess::map::MapAxis;
-use crate::model::Parameter;
 use crate::tui::navigation::View;
 
 /// All that a view's result depends on.
@@ -19,7 +18,7 @@ pub(in crate::tui) struct AnalysisRequest {
 pub(in crate::tui) enum AnalysisKind {
     Design(DesignSettings),
     Map { axes: [MapAxis; 2], is_basin: bool },
-    Dynamics { parameter: Option<Parameter>, range: Option<[f64; 2]>, time: Option<f64> },
+    Dynamics { parameter: Option<String>, range: Option<[f64; 2]>, time: Option<f64> },
     Uncertainty(Kind),
     Study { runs: u32 },
     Compare,

@@ -129,7 +129,7 @@ impl AnalysisJob<'_> {
         Ok(())
     }
 
-    fn dynamics(&mut self, parameter: Option<Parameter>, range: Option<[f64; 2]>, time: Option<f64>) -> Result<()> {
+    fn dynamics(&mut self, name: Option<String>, range: Option<[f64; 2]>, time: Option<f64>) -> Result<()> {
         let (experiment, cancel) = (&self.inputs.loaded.experiment, self.cancel);
         let fitted = self
             .inputs
@@ -141,18 +141,20 @@ impl AnalysisJob<'_> {
             .map(|(problem, values)| problem.datasets[0].at(values));
         let simulation = fitted.unwrap_or_else(|| experiment.simulation.clone());
         simulation.model.check()?;
-        let time = time.unwrap_or(simulation.clock.end);
+        let time = time.unwrap_or(simulation.options.end);
         let held = |parameter: Parameter| Some((parameter, simulation.model.holding(parameter, time)?));
+        let description = &simulation.model.description;
+        let chosen = name.and_then(|name| held(description.parameter(&name)?));
         let (parameter, model) =
-            parameter.and_then(held).or_else(|| held(simulation.model.control())).context("nothing to vary")?;
+            chosen.or_else(|| held(description.bifurcation_parameter)).context("nothing to vary")?;
         let sweep = match range {
             Some(range) => Sweep::new(&model, parameter.into(), time, range)?,
             None => Sweep::around(&model, parameter.into(), time),
         };
-        let [from, to] = sweep.range;
+        let (name, [from, to]) = (model.parameter_name(parameter), sweep.range);
         self.title = format!("Dynamics of {}", self.values_label());
         self.command = [
-            arguments(["bifurcation", &format!("--vary={parameter}={from}:{to}"), &format!("--at={time}")]),
+            arguments(["bifurcation", &format!("--vary={name}={from}:{to}"), &format!("--at={time}")]),
             self.set_flags(),
         ]
         .concat();
@@ -165,16 +167,22 @@ impl AnalysisJob<'_> {
         if cancel.is_requested() {
             return Ok(());
         }
-        let mut report = Report { text: bifurcation::summary(&diagram), ..bifurcation::report(&diagram) };
+        let mut report = match diagram {
+            Some(diagram) => Report { text: bifurcation::summary(&diagram), ..bifurcation::report(&diagram) },
+            None => Report {
+                text: vec![TextBlock::note("The bifurcations of this model are not known.")],
+                ..Report::default()
+            },
+        };
         // The last misfire curve keeps its place, so that the layout holds still while a key is held.
         let figures =
             report.figures.iter().chain(self.inputs.previous_figures.get(report.figures.len())).cloned().collect();
         self.show(Report { figures, ..report.clone() }, Some("noisy runs".into()));
-        let misfire = spikes::misfire(&simulation, experiment.noise, experiment.seed, cancel);
+        let misfire = spikes::misfire(&simulation, &experiment.noise, experiment.seed, cancel).unwrap_or_default();
         report.text.extend(misfire.text);
         report.figures.extend(misfire.figures);
         report.text.extend(firing(&Experiment { simulation, ..experiment.clone() }, cancel));
-        if let Some(recording) = experiment.trials.first().filter(|trial| trial.source().is_some()) {
+        if let Some(recording) = experiment.trials.first().filter(|trial| trial.file().is_some()) {
             report.text.extend(
                 [TextBlock::note("In the recording:")].into_iter().chain(headlines(spikes::recorded(recording).text)),
             );

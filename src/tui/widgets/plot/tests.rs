@@ -88,10 +88,11 @@ fn ascii_plots_are_ascii() {
 fn curves_that_are_shown_together_differ_without_colour() {
     for glyphs in GLYPHS {
         let theme = Theme { colour: false, glyphs };
-        let looks = [LayerRole::Fit, LayerRole::Truth, LayerRole::NullclineV, LayerRole::NullclineW].map(|role| {
-            let figure = Figure::new("", "t", "v").with(Layer::line(role, wave(200)).label("curve"));
-            (drawn(&figure, glyphs, 40, 10).0, legend(&figure, &theme, 40).to_string())
-        });
+        let looks =
+            [LayerRole::Fit, LayerRole::Truth, LayerRole::FirstNullcline, LayerRole::SecondNullcline].map(|role| {
+                let figure = Figure::new("", "t", "v").with(Layer::line(role, wave(200)).label("curve"));
+                (drawn(&figure, glyphs, 40, 10).0, legend(&figure, &theme, 40).to_string())
+            });
         for (index, look) in looks.iter().enumerate() {
             assert!(looks[..index].iter().all(|other| other.0 != look.0 && other.1 != look.1), "{glyphs:?} {index}");
         }

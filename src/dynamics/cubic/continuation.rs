@@ -1,0 +1,298 @@
+//! Following branches of cycles along a sweep.
+//!
+//! A branch is a curve on which the shooting gap is zero, in the plane of the parameter and the amplitude. Each step
+//! looks for the change of sign on a circle around the last point. That turns folds, and the corners of a canard
+//! explosion, without derivatives.
+
+use std::f64::consts::{FRAC_PI_2, PI};
+
+use super::bifurcations::CubicSweep;
+use super::cycles::{CLOSED, cycles};
+use super::equilibria::{PlanarEquilibrium, equilibria};
+use super::shooting::ShootingProblem;
+use crate::cancel::Cancel;
+use crate::dynamics::branch::{Bifurcation, CycleBranch, CyclePoint, Event};
+use crate::dynamics::equilibrium::Kind;
+use crate::dynamics::root::{crossing, narrow, straddle};
+
+/// Steps, in a plane where the range and the widest cycle each measure 1: the longest, the one that may take any
+/// corner, and the one at which a branch is given up.
+const LONGEST: f64 = 0.025;
+const FINE: f64 = LONGEST / 16.0;
+const SHORTEST: f64 = 2e-7;
+/// The turn, in radians, that a step longer than `FINE` may take, and that any step may.
+const GENTLE: f64 = 0.3;
+const SHARP: f64 = 2.7;
+/// The gap to which a point is solved, and above which it is a jump at a separatrix.
+const SETTLED: f64 = 1e-6;
+const JUMP: f64 = 1e-3;
+/// Steps tried for the whole diagram.
+const BUDGET: u32 = 6000;
+
+/// [share of the range, amplitude as a share of the widest cycle]
+type Place = [f64; 2];
+
+/// Where a branch is going.
+#[derive(Clone, Copy)]
+struct Course {
+    heading: f64,
+    /// The sign of the gap to the left.
+    port: f64,
+    /// The size of the gap's gradient at the last point.
+    steepness: f64,
+}
+
+/// The cycles of a sweep, as far as they have been traced.
+pub(in crate::dynamics) struct Tracer<'a> {
+    sweep: CubicSweep<'a>,
+    cancel: &'a Cancel,
+    /// The span in v of the widest cycle.
+    scale: f64,
+    steps_left: u32,
+    /// The Hopf points that no branch has reached yet.
+    unvisited: Vec<CyclePoint>,
+    pub(in crate::dynamics) points: Vec<Bifurcation>,
+    pub(in crate::dynamics) branches: Vec<CycleBranch>,
+    pub(in crate::dynamics) lost: Vec<f64>,
+}
+
+impl<'a> Tracer<'a> {
+    /// Traces the branches that start at Hopf points, then any other that a search at a few values finds.
+    pub(in crate::dynamics) fn run(sweep: CubicSweep<'a>, points: Vec<Bifurcation>, cancel: &'a Cancel) -> Self {
+        let cuts: Vec<f64> =
+            [0.0].into_iter().chain(points.iter().map(|point| sweep.share(point.value))).chain([1.0]).collect();
+        let between =
+            cuts.windows(2).filter(|pair| pair[1] - pair[0] > 1e-9).map(|pair| sweep.value(pair[0].midpoint(pair[1])));
+        let current = Some(sweep.current()).filter(|value| (sweep.range[0]..=sweep.range[1]).contains(value));
+        // Saddle loops can bound a branch at both ends, so that no Hopf point leads to it.
+        let crowded = sweep.grid(49).filter(|&value| sweep.system(value).force().roots().len() == 3);
+        let values = sweep.grid(6).chain(between).chain(current).chain(crowded).take_while(|_| !cancel.is_requested());
+        let at = |value| cycles(&sweep.system(value)).into_iter().map(move |cycle| CyclePoint::new(value, &cycle));
+        let seeds: Vec<CyclePoint> = values.flat_map(at).collect();
+        let unvisited: Vec<_> = points.iter().rev().filter_map(CyclePoint::at_hopf).collect();
+
+        let reaches = unvisited.iter().map(|hopf| 4.0 * sweep.system(hopf.value).squared_reach().abs().sqrt());
+        let largest = reaches.fold(0.0, f64::max);
+        let scale = seeds.iter().map(CyclePoint::size).reduce(f64::max).unwrap_or(largest).max(0.02 * largest);
+        let (branches, lost) = (Vec::new(), Vec::new());
+        let mut tracer = Self { sweep, cancel, scale, steps_left: BUDGET, unvisited, points, branches, lost };
+        while let Some(hopf) = tracer.unvisited.pop() {
+            let path = tracer.follow(hopf, FRAC_PI_2, tracer.growth_below(hopf));
+            tracer.keep(&path);
+        }
+        for seed in seeds {
+            if !tracer.has_traced(&seed) {
+                let outside = seed.exponent.signum();
+                let mut path = tracer.follow(seed, PI, -outside);
+                path.reverse();
+                let is_loop = path.len() > 2 && path[0] == seed;
+                if !is_loop {
+                    path.extend(&tracer.follow(seed, 0.0, outside)[1..]);
+                }
+                // A step from the edge of the range outwards finds the seed again.
+                path.dedup_by(|late, early| tracer.distance(late, early) < SHORTEST / 2.0);
+                tracer.keep(&path);
+            }
+        }
+        tracer
+    }
+
+    /// The sign of the trace at the equilibrium of a Hopf point, just below its value.
+    fn growth_below(&self, hopf: CyclePoint) -> f64 {
+        let trace = |offset: f64| {
+            let system = self.sweep.system(self.sweep.value(self.sweep.share(hopf.value) + offset));
+            let distance = |v: &f64| (v - hopf.v[0]).abs();
+            let nearest = system.force().roots().into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            nearest.map_or(0.0, |v| system.trace().at(v))
+        };
+        (trace(-1e-9) - trace(1e-9)).signum()
+    }
+
+    fn has_traced(&self, seed: &CyclePoint) -> bool {
+        let alike = self.branches.iter().filter(|branch| branch.is_stable == (seed.exponent < 0.0));
+        alike.flat_map(|branch| &branch.points).any(|point| self.distance(point, seed) < 2.0 * LONGEST)
+    }
+
+    fn distance(&self, first: &CyclePoint, second: &CyclePoint) -> f64 {
+        let rise = (first.v[0] - second.v[0]).abs().max((first.v[1] - second.v[1]).abs());
+        (self.sweep.share(first.value) - self.sweep.share(second.value)).hypot(rise / self.scale)
+    }
+
+    /// The points from `start` to the end of its branch: a Hopf point, the edge of the range, a saddle or `start` again.
+    fn follow(&mut self, start: CyclePoint, heading: f64, port: f64) -> Vec<CyclePoint> {
+        let mut course = Course { heading, port, steepness: f64::NAN };
+        let (mut path, mut last, mut step) = (vec![start], start, FINE);
+        let (mut last_side, mut has_failed) = (self.side(&start), false);
+        while !self.cancel.is_requested() {
+            if step < SHORTEST || self.steps_left == 0 {
+                // The cycles of a Hopf point on the edge of the range may all lie outside it.
+                if last.size() > 0.0 || (SHORTEST..1.0 - SHORTEST).contains(&self.sweep.share(last.value)) {
+                    self.abandon(&last);
+                }
+                break;
+            }
+            self.steps_left -= 1;
+            let side = self.side(&last);
+            let here = self.place(&last, side);
+            if let (true, [.., before, _]) = (side != last_side, &path[..]) {
+                let there = self.place(before, side);
+                course.heading = (here[1] - there[1]).atan2(here[0] - there[0]);
+            }
+            last_side = side;
+            step = step.min(FINE.max(0.7 * here[1]));
+            let is_smooth = |next: &CyclePoint| {
+                let slack = (4.0 * step).clamp(LONGEST, 2.0 * LONGEST);
+                self.distance(&last, next) < slack && (step <= FINE || (next.period / last.period).ln().abs() < 0.1)
+            };
+            let stride = self.stride(here, side, course, step);
+            let found = stride.and_then(|(place, course)| Some((place, course, self.measure(place, side)?)));
+            let Some((place, turned, next)) = found.filter(|(.., next)| step < FINE / 64.0 || is_smooth(next)) else {
+                (step, has_failed) = (step / 2.0, true);
+                continue;
+            };
+            path.push(next);
+            let is_home = |hopf: &CyclePoint| next.size() < last.size() && self.distance(hopf, &next) < 2.0 * FINE;
+            if let Some(index) = self.unvisited.iter().position(is_home) {
+                path.push(self.unvisited.remove(index));
+                break;
+            } else if self.closes(&path) {
+                path.push(start);
+                break;
+            } else if !(0.0..=1.0).contains(&place[0]) {
+                break;
+            }
+
+            let is_easy = !std::mem::take(&mut has_failed) && (turned.heading - course.heading).abs() < GENTLE / 2.0;
+            let growth = if is_easy { 1.6 } else { 1.0 };
+            (last, course, step) = (next, turned, (step * growth).min(LONGEST));
+        }
+        path
+    }
+
+    /// Whether a path has been away, and its last step has come back to its first point.
+    fn closes(&self, path: &[CyclePoint]) -> bool {
+        let [start, between @ .., last, next] = path else { return false };
+        let stride = self.distance(last, next);
+        let is_back = start.exponent * next.exponent > 0.0 && self.distance(start, next) <= stride;
+        is_back && between.iter().any(|point| self.distance(start, point) > 2.0 * stride)
+    }
+
+    /// The point of the branch one step from `here`, and the course that leads to it.
+    fn stride(&self, here: Place, side: f64, course: Course, step: f64) -> Option<(Place, Course)> {
+        let place = |heading: f64| [here[0] + step * heading.cos(), here[1] + step * heading.sin()];
+        let gap = |heading| self.gap(place(heading), side);
+        let limit = if step > FINE { GENTLE } else { SHARP };
+        let mut near = (course.heading, gap(course.heading));
+        if near.1.abs() <= SETTLED.min(1e-3 * step * course.steepness) && course.steepness.is_finite() {
+            return Some((place(near.0), course));
+        }
+        let direction = if near.1 * course.port > 0.0 { -1.0 } else { 1.0 };
+        let estimate = 1.2 * near.1.abs() / (step * course.steepness);
+        let mut turn = if estimate.is_nan() { 1e-3 } else { estimate.clamp(1e-10, GENTLE) };
+        let far = loop {
+            let heading = course.heading + direction * turn;
+            let probe = (heading, gap(heading));
+            if straddle(near, probe) {
+                break probe;
+            } else if turn >= limit || probe.1.is_nan() {
+                return None;
+            }
+            (near, turn) = (probe, (4.0 * turn).min(turn + 0.6).min(limit));
+        };
+        let steepness = ((far.1 - near.1) / (far.0 - near.0) / step).abs();
+        let (heading, residual) = narrow(gap, [near, far], 1e-13 / step, SETTLED.min(1e-3 * step * steepness));
+        (residual.abs() < JUMP).then(|| (place(heading), Course { heading, steepness, ..course }))
+    }
+
+    fn side(&self, point: &CyclePoint) -> f64 {
+        let system = self.sweep.system(point.value);
+        match point.size() > 0.0 {
+            true => ShootingProblem::side_for(&system, point.v),
+            false => ShootingProblem::side_of(&system, point.v[0]),
+        }
+    }
+
+    fn place(&self, point: &CyclePoint, side: f64) -> Place {
+        let share = self.sweep.share(point.value);
+        let extreme = point.v[usize::from(side > 0.0)];
+        [
+            share,
+            self.shooting_problem(share, side)
+                .map_or(0.0, |shooting_problem| (extreme - shooting_problem.centre.v).abs() / self.scale),
+        ]
+    }
+
+    /// Beyond the range the system stays as at its end, so a step over the edge finds the cycle exactly on it.
+    fn shooting_problem(&self, share: f64, side: f64) -> Option<ShootingProblem> {
+        ShootingProblem::new(&self.sweep.system(self.sweep.value(share)), side)
+    }
+
+    fn gap(&self, [share, height]: Place, side: f64) -> f64 {
+        self.shooting_problem(share, side)
+            .map_or(f64::NAN, |shooting_problem| shooting_problem.gap(height.abs().max(SHORTEST) * self.scale))
+    }
+
+    fn measure(&self, [share, height]: Place, side: f64) -> Option<CyclePoint> {
+        let shooting_problem = self.shooting_problem(share, side).filter(|_| height > 0.0)?;
+        let start = shooting_problem.centre.v + side * height * self.scale;
+        // Just past a homoclinic value, the orbit from the saddle itself almost closes, but it is no cycle.
+        let is_start =
+            |point: &PlanarEquilibrium| point.kind == Kind::Saddle && (point.state.v - start).abs() < 1e-6 * self.scale;
+        let is_cycle = !shooting_problem.equilibria.iter().any(is_start);
+        is_cycle.then(|| CyclePoint::new(self.sweep.value(share), &shooting_problem.cycle(height * self.scale)))
+    }
+
+    /// Records why a branch ends at `last`.
+    fn abandon(&mut self, last: &CyclePoint) {
+        let is_near = |v: f64| (last.v[0] - 0.05 * self.scale..=last.v[1] + 0.05 * self.scale).contains(&v);
+        let share = self.sweep.share(last.value);
+        // The saddle may be one that a fold is about to create on the cycle.
+        let nearby = [-1e-5, 0.0, 1e-5].map(|offset| equilibria(&self.sweep.system(self.sweep.value(share + offset))));
+        let has_saddle = nearby.iter().flatten().any(|point| point.kind == Kind::Saddle && is_near(point.state.v));
+        match has_saddle && self.steps_left > 0 {
+            true => self.points.push(Bifurcation { value: last.value, event: Event::Homoclinic, v: last.v }),
+            false => self.lost.push(last.value),
+        }
+    }
+
+    /// Stores a path as branches, cut at its folds.
+    fn keep(&mut self, path: &[CyclePoint]) {
+        let Some(first) = path.iter().find(|point| point.exponent != 0.0) else { return };
+        let mut branch = CycleBranch { is_stable: first.exponent < 0.0, points: Vec::new() };
+        for &point in path {
+            if let Some(&last) = branch.points.last()
+                && point.exponent != 0.0
+                && (point.exponent < 0.0) != branch.is_stable
+            {
+                let fold = CyclePoint { exponent: 0.0, ..self.fold_between(&last, &point).unwrap_or(last) };
+                self.points.push(Bifurcation {
+                    value: fold.value,
+                    event: Event::CycleFold { period: fold.period },
+                    v: fold.v,
+                });
+                branch.points.push(fold);
+                let next = CycleBranch { is_stable: !branch.is_stable, points: vec![fold] };
+                self.branches.push(std::mem::replace(&mut branch, next));
+            }
+            branch.points.push(point);
+        }
+        self.branches.push(branch);
+    }
+
+    /// The cycle with a Floquet multiplier of 1. At a fold the parameter is a smooth function of the amplitude.
+    fn fold_between(&self, first: &CyclePoint, second: &CyclePoint) -> Option<CyclePoint> {
+        let side = self.side(first);
+        let (from, to) = (self.place(first, side), self.place(second, side));
+        let at = |height: f64| {
+            let gap = |share| self.gap([share, height], side);
+            let middle = from[0].midpoint(to[0]);
+            let widths = std::iter::successors(Some((to[0] - from[0]).abs().max(1e-10)), |width| Some(4.0 * width));
+            let mut brackets = widths
+                .take_while(|&width| width < 4.0 * LONGEST)
+                .map(|width| [middle - width, middle + width].map(|share| (share, gap(share))));
+            let (share, residual) = narrow(gap, brackets.find(|ends| straddle(ends[0], ends[1]))?, 1e-14, CLOSED);
+            self.measure([share, height], side).filter(|_| residual.abs() < JUMP)
+        };
+        at(crossing(|height| at(height).map_or(0.0, |point| point.exponent), [from[1], to[1]], 1e-6))
+    }
+}

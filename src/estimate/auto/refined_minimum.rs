@@ -1,0 +1,100 @@
+//! One minimum's last descent, on all the data and with the user's solver.
+
+use super::context::SearchContext;
+use super::diagnostics::Minimum;
+use super::minima::variance;
+use super::robust::{self, RobustLoss};
+use super::settings::refinement::*;
+use crate::estimate::{Descent, DescentOptions, Status, Stop};
+
+/// The length of a step says little here: a sample on a steep spike can fix a parameter to nine digits.
+const DESCENT: DescentOptions = DescentOptions { is_damped: true, tolerance: 1e-11, max_iterations: usize::MAX };
+
+/// What is done with a minimum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum RefinementMode {
+    /// Its chi2 is made exact.
+    Evaluate,
+    Descend,
+    /// It first descends under the robust loss, which lines up jumps that the loose solver had slightly out of place.
+    RobustFirst,
+}
+
+/// What makes a small reduction of chi2 meaningless.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StallTest {
+    /// The factor on a residual's variance that allows for their correlation.
+    pub(super) inflation: f64,
+    /// The share of chi2 that is lost in the solver's error.
+    pub(super) solver_error: f64,
+}
+
+pub(super) struct RefinedMinimum {
+    mode: RefinementMode,
+    stall: StallTest,
+    starts: usize,
+    descent: Descent,
+    loss: Option<RobustLoss>,
+    solves: usize,
+    /// chi2 after each solution without the robust loss.
+    history: Vec<f64>,
+    pub(super) stop: Option<Stop>,
+}
+
+impl RefinedMinimum {
+    pub(super) fn new(context: &SearchContext, rough: &Minimum, mode: RefinementMode, stall: StallTest) -> Self {
+        let descent = context.descent(&rough.values, DESCENT);
+        let loss = (mode == RefinementMode::RobustFirst).then(RobustLoss::default);
+        Self { mode, stall, starts: rough.starts, descent, loss, solves: 0, history: Vec::new(), stop: None }
+    }
+
+    /// Lets a minimum that has only been evaluated descend.
+    pub(super) fn descend_after_all(&mut self) {
+        if self.mode == RefinementMode::Evaluate {
+            (self.mode, self.stop) = (RefinementMode::Descend, None);
+        }
+    }
+
+    /// Takes up to `solves` solutions, and stops for good after `max_solves` in all.
+    pub(super) fn advance(&mut self, context: &SearchContext, solves: usize, max_solves: usize) {
+        for _ in 0..solves {
+            if self.stop.is_none() {
+                self.stop = self.solve(context).or_else(|| {
+                    (self.solves >= max_solves)
+                        .then(|| Stop::new(Status::MaxIterations, "chi2 is still falling, but slowly"))
+                });
+            }
+        }
+    }
+
+    fn solve(&mut self, context: &SearchContext) -> Option<Stop> {
+        let linear = robust::linearise(&context.problem, self.descent.ask(), self.loss.as_mut(), |matrix| matrix);
+        let stop = self.descent.tell(linear).stop;
+        self.solves += 1;
+        let Some((values, chi2)) = self.descent.reached() else { return stop };
+        let resolution = variance(&context.problem, chi2) * self.stall.inflation;
+        if let Some(loss) = self.loss {
+            let has_settled = stop.is_some() || self.descent.is_within(ROBUST_SETTLED * resolution / chi2);
+            if has_settled || loss.needs_rescaling || self.solves >= ROBUST_SOLVES {
+                self.loss = (loss.needs_rescaling && self.solves < ROBUST_SOLVES).then(RobustLoss::default);
+                self.descent = context.descent(values, DESCENT);
+            }
+            return None;
+        }
+        let variances = if self.stall.inflation > 1.0 { STALL_IF_MISFIT } else { STALL };
+        let negligible = (variances * resolution).max(self.stall.solver_error * chi2);
+        // Where spikes are as good as jumps, chi2 has corners, and the gradient does not vanish at a minimum in one.
+        let has_stalled =
+            self.history.iter().rev().nth(STALL_SOLVES).is_some_and(|earlier| earlier - chi2 <= negligible);
+        self.history.push(chi2);
+        let has_settled = stop.is_some() || self.descent.is_within(SETTLED * resolution / chi2);
+        (has_stalled || has_settled || self.mode == RefinementMode::Evaluate)
+            .then(|| Stop::new(Status::Converged, "no step lowers chi2 any further"))
+    }
+
+    /// `None` before the first solution without the robust loss, or if that failed.
+    pub(super) fn reached(&self) -> Option<Minimum> {
+        let (values, chi2) = self.descent.reached().filter(|_| self.loss.is_none())?;
+        Some(Minimum { values: values.to_vec(), chi2, starts: self.starts })
+    }
+}

@@ -1,0 +1,116 @@
+//! The last stage of a search: which minima descend again, and what comes of them.
+
+use rayon::prelude::*;
+
+use super::context::SearchContext;
+use super::diagnostics::Minimum;
+use super::minima::{Minima, variance};
+use super::refined_minimum::{RefinedMinimum, RefinementMode, StallTest};
+use super::robust::trimmed_chi2;
+use super::settings::refinement::*;
+use super::settings::work;
+use super::stopping::FitQuality;
+use crate::estimate::{Problem, Stop};
+
+/// Descents that are taken to run at the same time, whatever the number of threads is.
+const ASSUMED_THREADS: usize = 4;
+/// Even exact data leave this share of their variance to rounding.
+const ROUNDING_FLOOR: f64 = 1e-14;
+
+/// The best minima, being refined in parallel.
+pub(super) struct Refinement {
+    minima: Vec<RefinedMinimum>,
+    /// The work of one solution.
+    solve_work: f64,
+}
+
+impl Refinement {
+    /// Takes as many minima as their cost allows. `search_work` is that of one solution during the search.
+    pub(super) fn new(context: &SearchContext, rough: &Minima, quality: FitQuality, search_work: f64) -> Self {
+        let (problem, is_strict) = (&context.problem, context.accuracy.is_strict);
+        let solve_work = search_work * if is_strict { 1.0 } else { work::STRICT_FACTOR } + problem.len() as f64;
+        let affordable = (SPARE_WORK / solve_work) as usize;
+        let [fewest, most] = if quality.is_adequate { DESCENDED_ADEQUATE } else { DESCENDED_INADEQUATE };
+        let error = rough.best().filter(|_| is_strict).and_then(|best| solver_error(&context.whole.problem, best));
+        let solver_error = error.map_or(0.0, |share| (SOLVER_ERROR_SHARE * share).min(NOTABLE_SOLVER_ERROR));
+        let stall = StallTest { inflation: quality.inflation, solver_error };
+        let mut minima = Vec::new();
+        for (rank, minimum) in rough.list.iter().take(affordable.max(MIN_EVALUATED)).enumerate() {
+            let descends = minimum.chi2 <= rough.rival_limit() && rank < affordable.clamp(fewest, most);
+            let mode = if descends { RefinementMode::Descend } else { RefinementMode::Evaluate };
+            minima.push(RefinedMinimum::new(context, minimum, mode, stall));
+        }
+        if let Some(best) = rough.best().filter(|best| has_outliers(problem, best)) {
+            // An adequate fit needs only the robust descent. Otherwise the outliers may be real, and the plain one stays.
+            let start = Minimum { starts: if quality.is_adequate { best.starts } else { 0 }, ..best.clone() };
+            let robust = RefinedMinimum::new(context, &start, RefinementMode::RobustFirst, stall);
+            minima.splice(..usize::from(quality.is_adequate), [robust]);
+        }
+        Self { minima, solve_work }
+    }
+
+    /// Does about `allowance` work.
+    pub(super) fn advance(&mut self, context: &SearchContext, allowance: f64) {
+        let running = self.minima.iter().filter(|minimum| minimum.stop.is_none()).count().clamp(1, ASSUMED_THREADS);
+        let solves = ((allowance / (self.solve_work * running as f64)) as usize).max(1);
+        let max_solves = ((MAX_WORK / self.solve_work) as usize).clamp(SOLVES[0], SOLVES[1]);
+        self.minima.par_iter_mut().for_each(|minimum| minimum.advance(context, solves, max_solves));
+        if self.is_finished() {
+            // The user's solver may rank the minima otherwise than the loose one did, and the result must have descended.
+            let solved = self.minima.iter_mut().filter_map(|minimum| Some((minimum.reached()?.chi2, minimum)));
+            if let Some((_, best)) = solved.min_by(|left, right| left.0.total_cmp(&right.0)) {
+                best.descend_after_all();
+            }
+        }
+    }
+
+    pub(super) fn is_finished(&self) -> bool {
+        self.minima.iter().all(|minimum| minimum.stop.is_some())
+    }
+
+    pub(super) fn leader(&self) -> Option<Minimum> {
+        self.minima.iter().filter_map(RefinedMinimum::reached).min_by(|left, right| left.chi2.total_cmp(&right.chi2))
+    }
+
+    /// The distinct minima, and how the descent of the best ended; `None` if there was nothing to refine.
+    pub(super) fn outcome(self, context: &SearchContext) -> (Minima, Option<Stop>) {
+        let SearchContext { problem, features, accuracy, .. } = context;
+        let mut ends: Vec<_> =
+            self.minima.iter().filter_map(|minimum| minimum.reached().zip(minimum.stop.clone())).collect();
+        ends.sort_by(|left, right| left.0.chi2.total_cmp(&right.0.chi2));
+        let Some((best, mut stop)) = ends.first().cloned() else {
+            let failure = self.minima.into_iter().find_map(|minimum| minimum.stop);
+            let reworded =
+                |stop: Stop| Stop { reason: stop.reason.replace("at the guess", "with the preset's solver"), ..stop };
+            return (Minima::new(problem, 1.0), failure.map(reworded));
+        };
+        let noise = variance(problem, best.chi2) * problem.inflation(&best.values);
+        let mut minima = Minima::new(problem, noise.max(ROUNDING_FLOOR * features.null_chi2));
+        for (end, _) in ends {
+            minima.insert(end, context);
+        }
+        minima.list.iter_mut().for_each(|found| found.starts = found.starts.max(1));
+        let error = accuracy.is_strict.then(|| solver_error(problem, &best)).flatten();
+        if let Some(share) =
+            error.filter(|&share| share > NOTABLE_SOLVER_ERROR && share * best.chi2 > minima.resolution)
+        {
+            stop.warnings.push(format!(
+                "a third of time.tolerance changes chi² by {:.0}%: the time of some spike hangs on the solver's error, \
+                 as it can after a long silence, so the intervals are too narrow; a window that ends earlier avoids this",
+                100.0 * share
+            ));
+        }
+        (minima, Some(stop))
+    }
+}
+
+fn has_outliers(problem: &Problem, Minimum { values, .. }: &Minimum) -> bool {
+    problem.chi2(values).is_ok_and(|chi2| chi2 > OUTLIER_FACTOR * trimmed_chi2(problem, values))
+}
+
+/// The share by which chi2 changes under a finer tolerance.
+fn solver_error(problem: &Problem, Minimum { values, .. }: &Minimum) -> Option<f64> {
+    let mut finer = problem.clone();
+    finer.datasets.iter_mut().for_each(|dataset| dataset.simulation.options.tolerance /= FINER_TOLERANCE);
+    Some((finer.chi2(values).ok()? / problem.chi2(values).ok()? - 1.0).abs()).filter(|share| share.is_finite())
+}

@@ -1,0 +1,266 @@
+//! The tuning constants of the search, by the step that they tune.
+//!
+//! Work is in plain solver steps. Distances between points are in the unit cube of the usual ranges. A "variance" is
+//! that of a weighted residual, which is the least difference of chi2 that means something.
+
+/// The kinds of starting points. Each gets its share of a round, so that no regime crowds out another by a low cost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum StartKind {
+    /// Anywhere within the bounds.
+    Anywhere,
+    /// Within the usual ranges.
+    Usual,
+    /// The same, where no equilibrium is stable.
+    Firing,
+    /// The same, matched to the data's period, phase and amplitude.
+    Matched,
+    /// Near one of the best minima so far.
+    Near,
+}
+
+/// A kind of round.
+pub(super) struct RoundPlan {
+    /// The first window, in cycles of the data.
+    pub(super) cycles: f64,
+    pub(super) is_robust: bool,
+    /// Whether that window is counted from the first spike.
+    pub(super) skips_quiet: bool,
+    pub(super) starts: [StartKind; 12],
+}
+
+/// The rounds take these in turn. No one length of window suits all data.
+pub(super) const ROUNDS: [RoundPlan; 6] = {
+    use StartKind::{Anywhere, Firing, Matched, Near, Usual};
+    let global = [Matched, Firing, Usual, Matched, Firing, Usual, Matched, Anywhere, Matched, Firing, Usual, Anywhere];
+    let local = [Near, Matched, Near, Usual, Near, Matched, Near, Anywhere, Near, Firing, Near, Matched];
+    [
+        RoundPlan { cycles: 1.0, is_robust: true, skips_quiet: true, starts: global },
+        RoundPlan { cycles: 12.0, is_robust: false, skips_quiet: true, starts: local },
+        RoundPlan { cycles: 2.0, is_robust: false, skips_quiet: true, starts: global },
+        RoundPlan { cycles: 0.5, is_robust: false, skips_quiet: true, starts: global },
+        RoundPlan { cycles: 4.0, is_robust: true, skips_quiet: true, starts: local },
+        RoundPlan { cycles: 0.25, is_robust: true, skips_quiet: false, starts: global },
+    ]
+};
+
+/// When to give up a descent: after this many solutions, or once a full step promises less than this share of chi2.
+#[derive(Clone, Copy)]
+pub(crate) struct DescentLimit {
+    pub(super) solves: usize,
+    pub(super) reduction: f64,
+}
+
+/// Reading the period and the noise off the data.
+pub(super) mod features {
+    /// Noise as large as the swing would pass for cycles. So runs of samples are averaged until the noise's variance is
+    /// this many times below the series', as long as this many runs are left.
+    pub(crate) const SMOOTHING: f64 = 60.0;
+    /// A series longer than this is averaged for speed, over runs of a few samples at most.
+    pub(crate) const MAX_POINTS: usize = 50_000;
+    pub(crate) const MAX_RUN_FOR_SPEED: usize = 4;
+    /// A full swing goes from below the first of these shares of the range to above the last. It is timed at the second.
+    pub(crate) const SWING_LEVELS: [f64; 3] = [0.35, 0.5, 0.65];
+    /// Unknown noise is taken to be at least this share of the data's sd.
+    pub(crate) const MIN_NOISE: f64 = 0.03;
+}
+
+/// Choosing where descents begin.
+pub(super) mod starts {
+    /// Points screened for each start. Fewer near a minimum, where the cheapest of many would only be the nearest.
+    pub(crate) const SCREENED: usize = 8;
+    pub(crate) const SCREENED_NEAR: usize = 2;
+    /// Points drawn in search of one that fires, and the share of matched starts that begin from such a point.
+    pub(crate) const FIRING_DRAWS: usize = 20;
+    pub(crate) const MATCHED_FIRING: f64 = 0.75;
+    /// A point is drawn near one of this many best minima, mostly the first.
+    pub(crate) const NEAR_MINIMA: usize = 6;
+    /// Its distance is scaled by a factor that is log-uniform from 1 down to the reciprocal of this.
+    pub(crate) const DISTANCE_RANGE: f64 = 30.0;
+    /// At the largest factor: the sd of a move in all parameters, the length of a move in one, and the size of a move
+    /// shaped by the minimum's covariance, in standard errors.
+    pub(crate) const ISOTROPIC_SD: f64 = 0.3;
+    pub(crate) const AXIS_MOVE: f64 = 0.4;
+    pub(crate) const COVARIANCE_MOVE: f64 = 80.0;
+    /// The last has no larger sd than this in any direction.
+    pub(crate) const MAX_COVARIANCE_SD: f64 = 0.25;
+    /// A move along the line through two minima goes up to this many times their distance either way.
+    pub(crate) const LINE_MOVE: f64 = 1.5;
+    /// A matched start's cycle is found with this tolerance, within this many steps.
+    pub(crate) const ORBIT_TOLERANCE: f64 = 1e-3;
+    pub(crate) const ORBIT_STEPS: u64 = 1200;
+    /// Its period is corrected this often at most, and not if it is within this share of the data's.
+    pub(crate) const PERIOD_CORRECTIONS: usize = 2;
+    pub(crate) const PERIOD_TOLERANCE: f64 = 0.03;
+    /// An observation within this share of the span from the start stands for the initial state.
+    pub(crate) const INITIAL_SHARE: f64 = 0.01;
+}
+
+/// The windows, and how exactly the model is solved on them.
+pub(super) mod windows {
+    /// The ratio of one window to the last; larger if the first is below the share `VERY_SHORT` of the data.
+    pub(crate) const GROWTH: f64 = 1.8;
+    pub(crate) const FAST_GROWTH: f64 = 2.5;
+    pub(crate) const VERY_SHORT: f64 = 0.01;
+    /// Sparse data hide cycles, so they count as showing at least this many.
+    pub(crate) const MIN_CYCLES: f64 = 3.0;
+    /// The observations to which a window is thinned, and to which the whole of the data is.
+    pub(crate) const MAX_POINTS: usize = 300;
+    pub(crate) const MAX_POINTS_WHOLE: usize = 1200;
+    /// The adaptive solver's tolerance, and the number of fixed steps above which it takes their place.
+    pub(crate) const TOLERANCE: f64 = 2e-5;
+    pub(crate) const MAX_FIXED_STEPS: f64 = 10_000.0;
+    /// A solution is given up after the first number of steps plus the second for each cycle of the data. The limit
+    /// rises to twice the steps of the guess or of the best fit, but never beyond the third.
+    pub(crate) const BASE_STEPS: u64 = 2000;
+    pub(crate) const STEPS_A_CYCLE: u64 = 600;
+    pub(crate) const MAX_STEPS: u64 = 2_000_000;
+    /// What any window may take besides its share of that limit.
+    pub(crate) const SPARE_STEPS: u64 = 1000;
+    /// How many times as many steps the user's tolerance, and the first solution at the guess, may take.
+    pub(crate) const STRICT_STEP_FACTOR: u64 = 20;
+    /// The search changes to the user's solver if the two disagree on the best fit's chi2 by this factor. It checks after
+    /// these numbers of rounds without progress.
+    pub(crate) const SOLVER_DISAGREEMENT: f64 = 1.3;
+    pub(crate) const SOLVER_CHECKS: [usize; 2] = [1, 6];
+}
+
+/// Descending through the windows.
+pub(super) mod racing {
+    use super::DescentLimit;
+
+    pub(crate) const ON_A_WINDOW: DescentLimit = DescentLimit { solves: 10, reduction: 1e-2 };
+    pub(crate) const ON_THE_WHOLE: DescentLimit = DescentLimit { solves: 40, reduction: 1e-4 };
+    /// The sd of the Tikhonov term that keeps a parameter near its start where a short window says nothing about it.
+    pub(crate) const REGULARISATION_SD: f64 = 0.3;
+    /// A start drops out if its chi2 exceeds this factor times the leader's, plus this many variances.
+    pub(crate) const LAG_FACTOR: f64 = 2.5;
+    pub(crate) const LAG_VARIANCES: f64 = 30.0;
+    /// This many go on even if they lag.
+    pub(crate) const SPARED: usize = 2;
+    /// Two starts have met if they are this near, and their chi2 within this factor.
+    pub(crate) const MERGE_DISTANCE: f64 = 3e-3;
+    pub(crate) const MERGE_FACTOR: f64 = 1.1;
+    /// The scale of the robust loss, in median sizes of a residual. It is set anew once that has shrunk to this share.
+    pub(crate) const LOSS_SCALE: f64 = 4.0;
+    pub(crate) const LOSS_RESCALE: f64 = 0.3;
+    /// An outlier is this many times the median residual. One in this many residuals may count as one.
+    pub(crate) const OUTLIER_SIZE: f64 = 6.0;
+    pub(crate) const OUTLIER_RARITY: usize = 100;
+}
+
+/// Telling minima apart.
+pub(super) mod minima {
+    /// Only this many of the lowest are kept.
+    pub(crate) const KEPT: usize = 32;
+    /// A minimum that lies this many variances above the best, or fewer, fits about as well: it is 1/20 as likely.
+    pub(crate) const RIVAL_MARGIN: f64 = 6.0;
+    /// Two values of chi2 count as equal within one variance, or within this share.
+    pub(crate) const EQUAL_CHI2: f64 = 2e-3;
+    /// Two minima are the same within this distance; within the second if their chi2 are equal.
+    pub(crate) const SAME_DISTANCE: f64 = 3e-4;
+    pub(crate) const SAME_DISTANCE_IF_EQUAL: f64 = 3e-3;
+    /// Beyond that, a new minimum is tested against this many others for a ridge between them, in this many solutions.
+    pub(crate) const RIDGE_TESTS: usize = 3;
+    pub(crate) const RIDGE_SOLVES: usize = 8;
+    /// The test looks this share of each parameter's gap, plus this share of the widest gap, to either side.
+    pub(crate) const RIDGE_WIDTH_OWN: f64 = 0.35;
+    pub(crate) const RIDGE_WIDTH_SHARED: f64 = 0.1;
+    /// A ridge is at least this many variances high.
+    pub(crate) const RIDGE_HEIGHT: f64 = 0.5;
+}
+
+/// When the rounds end.
+pub(super) mod stopping {
+    /// A round has made progress if the best chi2 fell by this many variances. A fit is judged anew after the second.
+    pub(crate) const PROGRESS: f64 = 0.1;
+    pub(crate) const NEW_BEST: f64 = 0.01;
+    /// A fit is adequate if its residuals are white and chi2 is within this many sds of its expectation. With the noise
+    /// unknown, it must leave at most this share of the data's variance, or have this many degrees of freedom.
+    pub(crate) const ADEQUATE_SDS: f64 = 3.0;
+    pub(crate) const ADEQUATE_UNEXPLAINED: f64 = 0.1;
+    pub(crate) const ADEQUATE_FREEDOM: f64 = 200.0;
+    /// Exact data leave this share of their variance to the loose solver's error.
+    pub(crate) const SOLVER_FLOOR: f64 = 1e-7;
+    /// Fewer degrees of freedom than this cannot vouch for a fit. This many starts that agree can.
+    pub(crate) const FEW_DATA: usize = 20;
+    pub(crate) const CLEAR_AGREEMENT: usize = 3;
+    /// The rounds without progress that end the search: for an adequate fit that is clear, in doubt or rests on few
+    /// data, and for an inadequate one.
+    pub(crate) const IDLE_ROUNDS_CLEAR: usize = 2;
+    pub(crate) const IDLE_ROUNDS_IN_DOUBT: usize = 8;
+    pub(crate) const IDLE_ROUNDS_FEW_DATA: usize = 18;
+    pub(crate) const IDLE_ROUNDS_INADEQUATE: usize = 36;
+    /// With the noise unknown, the model may do no better. Pairs of starts that agree and idle rounds that then suffice.
+    pub(crate) const IDLE_ROUNDS_BY_AGREEMENT: [(usize, usize); 2] = [(10, 12), (5, 24)];
+    pub(crate) const MAX_ROUNDS: usize = 200;
+    /// The work after which a search ends even if it is not sure: with an adequate fit, with one that may be as good as
+    /// the model can do, and with one that misses the stated noise.
+    pub(crate) const BUDGET_ADEQUATE: f64 = 3e6;
+    pub(crate) const BUDGET_UNKNOWN_NOISE: f64 = 1e7;
+    pub(crate) const BUDGET_POOR: f64 = 2.5e7;
+}
+
+/// The scan along each parameter through the best fit.
+pub(super) mod line_scan {
+    /// The points on each side, the distance of the first, and the ratio of each distance to the last.
+    pub(crate) const POINTS: i32 = 12;
+    pub(crate) const FIRST_DISTANCE: f64 = 0.004;
+    pub(crate) const GROWTH: f64 = 1.5;
+    /// This many of its local minima become starts, if their chi2 is within this factor of the best fit's.
+    pub(crate) const STARTS: usize = 4;
+    pub(crate) const MAX_CHI2_FACTOR: f64 = 3.0;
+    /// The work of one solution above which a scan is not worth its cost.
+    pub(crate) const MAX_SOLVE_WORK: f64 = 5e3;
+}
+
+/// The last descents, on all the data.
+pub(super) mod refinement {
+    /// The work that is spent on minima which do not matter, and after which the descent of one is given up.
+    pub(crate) const SPARE_WORK: f64 = 1.5e5;
+    pub(crate) const MAX_WORK: f64 = 1.5e7;
+    /// However costly or cheap a solution is, a descent may take between these numbers of them.
+    pub(crate) const SOLVES: [usize; 2] = [40, 2000];
+    /// At least this many minima get their exact chi2.
+    pub(crate) const MIN_EVALUATED: usize = 4;
+    /// The fewest and the most rivals of the best that descend, itself included: if it is adequate, and if not.
+    pub(crate) const DESCENDED_ADEQUATE: [usize; 2] = [2, 8];
+    pub(crate) const DESCENDED_INADEQUATE: [usize; 2] = [2, 3];
+    /// The robust loss is used first, for this many solutions at most, if outliers raise chi2 by this factor. It is left
+    /// once a full step promises less than this many variances.
+    pub(crate) const ROBUST_SOLVES: usize = 16;
+    pub(crate) const OUTLIER_FACTOR: f64 = 1.5;
+    pub(crate) const ROBUST_SETTLED: f64 = 0.1;
+    /// A descent has ended if a full step promises less than this many variances, which is within 1e-4 standard errors.
+    pub(crate) const SETTLED: f64 = 1e-8;
+    /// It has also ended if this many solutions lower chi2 by less than this many variances; by the last where the model
+    /// is wrong anyway, as correlated residuals show.
+    pub(crate) const STALL_SOLVES: usize = 12;
+    pub(crate) const STALL: f64 = 1e-4;
+    pub(crate) const STALL_IF_MISFIT: f64 = 3e-2;
+    /// The solver's error in chi2 is measured with a tolerance this many times finer. This part of it is no progress.
+    pub(crate) const FINER_TOLERANCE: f64 = 3.0;
+    pub(crate) const SOLVER_ERROR_SHARE: f64 = 0.3;
+    /// An error above this share of chi2 is warned about.
+    pub(crate) const NOTABLE_SOLVER_ERROR: f64 = 0.05;
+}
+
+/// The model of cost, by which work is counted.
+pub(super) mod work {
+    /// One step of the search, which is some tens of milliseconds.
+    pub(crate) const A_STEP: f64 = 1.5e5;
+    /// A linearisation, apart from its solver steps; and each of its observations.
+    pub(crate) const OVERHEAD: f64 = 30.0;
+    pub(crate) const AN_OBSERVATION: f64 = 0.3;
+    /// Fixed steps that cost as much as an adaptive one, and the factor on a step under a schedule.
+    pub(crate) const FIXED_STEPS_A_STEP: u64 = 4;
+    pub(crate) const SCHEDULE_FACTOR: f64 = 4.0;
+    /// A solution is taken to cost at least this much for each cycle of the data, and this much in all.
+    pub(crate) const A_CYCLE: f64 = 30.0;
+    pub(crate) const MIN_SOLVE: f64 = 200.0;
+    /// A solution at the user's tolerance takes about this many times the steps of a loose one.
+    pub(crate) const STRICT_FACTOR: f64 = 8.0;
+    /// In solutions: a whole round; and the screening of its starts, on a window of at least this share of the data.
+    pub(crate) const A_ROUND: f64 = 100.0;
+    pub(crate) const SCREENING: f64 = 30.0;
+    pub(crate) const MIN_SCREENING_SHARE: f64 = 0.15;
+}

@@ -1,0 +1,50 @@
+//! The regime and equilibria of a fit's iterates, and the bifurcations between them.
+
+use crate::assess::diagnosis::final_time;
+use crate::dynamics::{Equilibrium, Regime, equilibria, is_dissipative};
+use crate::estimate::{Iterate, Problem};
+
+/// The stability class of an iterate, at the time of the last observation. `None` is not known for the model.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct StabilityClass {
+    pub(crate) equilibria: Option<Vec<Equilibrium>>,
+    pub(crate) regime: Regime,
+    /// Whether all orbits are ultimately bounded. Where that changes, equilibria arrive from infinity without any fold.
+    is_dissipative: Option<bool>,
+}
+
+impl StabilityClass {
+    pub(crate) fn of(problem: &Problem, iterate: &Iterate) -> Self {
+        let dataset = &problem.datasets[0];
+        let (model, time) = (dataset.at(&iterate.values).model, final_time(dataset));
+        Self {
+            equilibria: equilibria(&model, time),
+            regime: Regime::of(&model, time),
+            is_dissipative: is_dissipative(&model, time),
+        }
+    }
+
+    /// The kind of the equilibrium, or how many there are.
+    pub(crate) fn kinds(&self) -> String {
+        match self.equilibria.as_deref() {
+            None => String::new(),
+            Some([only]) => only.kind.to_string(),
+            Some(all) => format!("{} equilibria", all.len()),
+        }
+    }
+
+    /// The bifurcation that is known to lie between an earlier class and this one.
+    pub(crate) fn crossing(&self, earlier: &Self) -> Option<&'static str> {
+        let (now, before) = (self.equilibria.as_deref()?, earlier.equilibria.as_deref()?);
+        let stable = |all: &[Equilibrium]| all.iter().filter(|point| point.kind.is_stable()).count();
+        let are_regimes_known = ![self.regime, earlier.regime].contains(&Regime::Unknown);
+        match now.len().abs_diff(before.len()) {
+            _ if self.is_dissipative.zip(earlier.is_dissipative).is_some_and(|(now, before)| now != before) => {
+                Some("at infinity")
+            }
+            1.. => Some("fold"),
+            0 if stable(now) != stable(before) => Some("Hopf"),
+            0 => (are_regimes_known && self.regime != earlier.regime).then_some("cycle fold"),
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! Every report on a model that has three states, and whose stability is not known.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::figure::{Figure, LayerMark};
+use super::result::{OutputFormat, Provenance};
+use super::{IterateContext, Report, WantedOutputs, design, fit, map, observe, simulate, spikes, uncertainty};
+use crate::assess::design::{Planner, Request};
+use crate::assess::intervals::{Kind, Uncertainty};
+use crate::assess::map::{Landscape, MapAxis, Overlay};
+use crate::assess::shard::Shard;
+use crate::assess::summary::Summary;
+use crate::cancel::Cancel;
+use crate::dynamics::Runs;
+use crate::estimate::{Fit, FreeParameter, Method, Observation, Settings};
+use crate::experiment::{Experiment, Origin, Sensor, Trial};
+use crate::model::{Model, rossler};
+use crate::solve::{Noise, Simulation, SolverOptions};
+
+const ALL_OUTPUTS: WantedOutputs = WantedOutputs { json: true, figures: true };
+
+/// Rössler's system with x and y observed, and with a and c free.
+pub(crate) fn three_states() -> Experiment {
+    let model = Model::new(rossler(), &[("a", 0.2), ("b", 0.2), ("c", 2.5), ("x0", 2.0), ("y0", -2.0)]);
+    let options = SolverOptions::adaptive(0.0, 15.0);
+    let observed = model.description.plane();
+    let row = |time| observed.map(|observable| Observation { time, observable, value: 0.0, sd: None });
+    let (simulation, noise) = (Simulation { model, options }, Noise::zero(3));
+    let mut trial = Trial {
+        name: "observations".into(),
+        key: "observations".into(),
+        stream: 0,
+        simulation: simulation.clone(),
+        own: Vec::new(),
+        observations: Arc::new((1..=60).map(|index| f64::from(index) / 4.0).flat_map(row).collect()),
+        sensor: Some(Sensor { sigma: 0.05, relative_sigma: 0.0 }),
+        origin: Origin::Drawn,
+        window: None,
+        failure: None,
+    };
+    trial.draw(&noise, 1);
+    let free = [("a", 0.15, [0.0, 0.4]), ("c", 2.8, [1.0, 6.0])].map(|(name, guess, bounds)| FreeParameter {
+        name: name.into(),
+        guess,
+        bounds,
+        search: bounds,
+        is_positive: bounds[0] > 0.0,
+    });
+    Experiment {
+        title: "Rössler".into(),
+        seed: 1,
+        simulation,
+        noise,
+        trials: vec![trial],
+        validation: Vec::new(),
+        free: free.into(),
+        settings: Settings::default().with(Method::Lm),
+    }
+}
+
+fn written(report: &Report, format: OutputFormat) -> String {
+    let mut bytes = Vec::new();
+    report.write(format, &Provenance::default(), &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+fn csv_header(report: &Report) -> String {
+    written(report, OutputFormat::Csv).lines().next().unwrap().into()
+}
+
+fn titles(figures: &[Figure]) -> Vec<&str> {
+    figures.iter().map(|figure| figure.title.as_str()).collect()
+}
+
+fn keys(object: &Value) -> Vec<&str> {
+    object.as_object().unwrap().keys().map(String::as_str).collect()
+}
+
+/// The report of a fit with its figures, after checking what all methods share.
+fn fitted(method: Method) -> Report {
+    let experiment = three_states();
+    let fit = Fit::new(&experiment.problem().unwrap(), &experiment.settings.with(method)).unwrap();
+    let record = fit.finish(&Cancel::default());
+    let (problem, iterate) = (&record.problem, record.last());
+    let context = IterateContext { experiment: &experiment, problem, iterate };
+    let mut report = fit::report(&experiment, &record, &Summary::of(&experiment, problem, iterate));
+    uncertainty::add_to_fit(
+        &mut report,
+        context,
+        &Uncertainty::of(&experiment, problem, iterate, Kind::Wald, &Cancel::default()),
+    );
+    assert_eq!(titles(&fit::figures(context)), ["x(t)", "y(t)", "z(t)", "Phase plane"]);
+    assert_eq!(report.json["trace"][0]["regime"], "unknown");
+    assert_eq!(report.json["trace"][0]["equilibria"], Value::Null);
+    assert_eq!(report.json["uncertainty"]["residuals"][0]["state"][1], "y");
+    report
+}
+
+#[test]
+fn a_simulation_has_a_column_and_a_trace_for_each_state() {
+    let experiment = three_states();
+    let report = simulate::report(&experiment, &simulate::sensitivity_keys(&experiment), ALL_OUTPUTS);
+    assert_eq!(csv_header(&report), "t,x,y,z,dx_da,dy_da,dz_da,dx_dc,dy_dc,dz_dc");
+    assert_eq!(titles(&report.figures), ["x(t)", "y(t)", "z(t)", "Phase plane", "Sensitivities"]);
+    assert_eq!(report.figures[4].layers.len(), 6);
+    let plane = &report.figures[3];
+    assert_eq!([&plane.x.label, &plane.y.label], ["x", "y"]);
+    assert!(!plane.layers.iter().any(|layer| matches!(layer.mark, LayerMark::Arrows(..))));
+}
+
+#[test]
+fn observations_and_spikes_are_named_after_their_states() {
+    let experiment = three_states();
+    let report = observe::report(&experiment, ALL_OUTPUTS);
+    assert_eq!((csv_header(&report).as_str(), titles(&report.figures)), ("t,x,y", vec!["x(t)", "y(t)"]));
+    let (simulation, noise, cancel) = (&experiment.simulation, &experiment.noise, &Cancel::default());
+    let report = spikes::simulated(&experiment, &Runs::of(simulation, noise, 1, 1, cancel.into()).unwrap(), true);
+    assert!(written(&report, OutputFormat::Text).contains("when x passes 2,"));
+    assert!(spikes::misfire(simulation, noise, 1, cancel).is_none());
+}
+
+#[test]
+fn a_fit_is_reported_with_an_unknown_regime() {
+    for method in [Method::Lm, Method::Auto] {
+        let report = fitted(method);
+        assert!(!report.has_failed && (report.estimate[0] - 0.2).abs() < 0.01, "{:?}", report.estimate);
+        assert!(written(&report, OutputFormat::Text).contains("unknown"));
+    }
+}
+
+#[test]
+fn the_filter_reports_every_state() {
+    let report = fitted(Method::Ekf);
+    assert_eq!(keys(&report.json["filter"]["noise"]), ["x", "y", "z", "sigma"]);
+    assert_eq!(keys(&report.json["filter"]["track"])[..6], ["t", "x", "y", "y_sd", "z", "z_sd"]);
+    assert!(titles(&report.figures).contains(&"z, as the filter sees it"));
+}
+
+#[test]
+fn a_posterior_says_that_its_regimes_are_not_known() {
+    let report = fitted(Method::Mcmc);
+    assert_eq!(report.json["posterior"]["regimes"], Value::Null);
+    assert!(written(&report, OutputFormat::Text).contains("Regime: not known for this model."));
+}
+
+#[test]
+fn a_design_names_the_observed_states() {
+    let planner = Planner::new(&three_states(), None).unwrap();
+    let proposal = planner.propose(&Request { points: Some(3), ..Request::default() }, &Cancel::default()).unwrap();
+    let report = design::report(&planner, &planner.present().unwrap(), &proposal, "the model");
+    assert!(written(&report, OutputFormat::Text).contains(r#"observations.states=["x", "y"]"#));
+    let figures = design::figures(&planner, &planner.curves().unwrap(), &proposal.times);
+    assert_eq!(figures[1].layers[1].label.as_deref(), Some("y"));
+
+    let unobserved = Planner::new(&Experiment { trials: Vec::new(), ..three_states() }, None).unwrap();
+    assert!(design::assumptions(&unobserved)[0].contains("x, y and z are assumed"));
+}
+
+#[test]
+fn a_map_has_its_cost_and_no_regime() {
+    let experiment = three_states();
+    let axes = ["a", "c"].map(|name| MapAxis::around(&experiment, name, &[], 5).unwrap());
+    let landscape = Landscape::new(&experiment, axes, None, None).unwrap();
+    let cells = landscape.run(Shard::WHOLE, &Cancel::default(), &mut |_| {});
+    let report = map::report(&landscape, &cells, &Overlay::new(&landscape.axes, &experiment, None), ALL_OUTPUTS);
+    let text = written(&report, OutputFormat::Text);
+    assert!(text.contains("The regime is not known") && !text.contains("outside"), "{text}");
+    assert_eq!((titles(&report.figures), &report.json["regime"][2][2]), (vec!["Cost"], &json!("unknown")));
+}

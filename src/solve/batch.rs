@@ -1,0 +1,32 @@
+//! One simulation at many values of some of its parameters, across SIMD lanes.
+
+use super::cubic;
+use super::simulation::Simulation;
+use super::vector::BatchSink;
+use crate::model::ParameterKey;
+
+impl Simulation {
+    /// Whether the equations have a kernel that takes solutions which differ in `keys` as one batch.
+    pub(crate) fn is_batchable(&self, keys: impl Iterator<Item = ParameterKey>) -> bool {
+        self.model.as_cubic().is_some_and(|model| cubic::is_batchable(model, keys))
+    }
+
+    /// Solves at up to [`LANES`](super::LANES) points, with derivatives by `N` of the `keys` from the `first` on. The
+    /// keys must be batchable, and each comes with the place of its value in a point.
+    ///
+    /// Says which points were solved, bit for bit as they would be alone. The rest are out of their domain or fail:
+    /// solve them alone to learn why, and ignore what the sink was told of them.
+    pub(crate) fn solve_batch<const N: usize>(
+        &self,
+        keys: &[(usize, ParameterKey)],
+        first: usize,
+        points: &[&[f64]],
+        times: &[f64],
+        sink: BatchSink<N>,
+    ) -> Vec<bool> {
+        match self.model.as_cubic() {
+            Some(model) => cubic::solve_batch((model, &self.options), keys, first, points, times, sink),
+            None => vec![false; points.len()],
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! The ways in which a solution fails.
+
+use crate::model::{DomainError, Real};
+
+/// A state beyond this size counts as a blow-up.
+pub(super) const BLOW_UP: f64 = 1e15;
+
+/// Why a solution could not be carried to its end.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum SolveError {
+    #[error("the solution blows up at t = {time:.6}")]
+    BlowUp { time: f64 },
+    #[error("the solver used up its {limit} steps by t = {time:.6}")]
+    TooManySteps { time: f64, limit: u64 },
+    #[error("the misfit or its derivatives are too large to compute")]
+    Overflow,
+    #[error(transparent)]
+    Domain(#[from] DomainError),
+}
+
+/// Whether a state is NaN, or so large that nothing can come of it.
+#[inline(always)]
+pub(crate) fn has_blown_up<T: Real>(state: &[T]) -> bool {
+    state.iter().fold(false, |found, value| found | value.exceeds(BLOW_UP))
+}

@@ -1,0 +1,38 @@
+//! The smooth pieces of a right-hand side, and the passage from one to the next.
+
+use super::ode::Ode;
+use super::vector::Vector;
+use crate::model::Real;
+
+/// A stretch of time on which the right-hand side is smooth.
+#[derive(Clone, Copy)]
+pub(super) struct Piece<T> {
+    /// The end, with its derivatives.
+    discontinuity: Option<T>,
+    /// Infinite for the last piece.
+    pub(super) end: f64,
+    /// A time well inside.
+    pub(super) within: f64,
+}
+
+impl<T: Real> Piece<T> {
+    pub(super) fn starting_at(ode: &impl Ode<T>, time: f64) -> Self {
+        let discontinuity = ode.next_discontinuity(time);
+        let end = discontinuity.map_or(f64::INFINITY, Real::value);
+        Self { discontinuity, end, within: if end.is_finite() { time.midpoint(end) } else { time + 1.0 + time.abs() } }
+    }
+
+    /// Becomes the next piece, and carries a state over into it.
+    ///
+    /// The state is continuous, but moving the discontinuity by dτ moves it by (f⁻ − f⁺)·dτ, which its derivatives
+    /// pick up here.
+    pub(super) fn cross<O: Ode<T>>(&mut self, ode: &O, state: &mut O::State) {
+        let ended = std::mem::replace(self, Self::starting_at(ode, self.end));
+        let Some(discontinuity) = ended.discontinuity else { return };
+        let shift = discontinuity + -ended.end;
+        let (mut before, mut after) = (state.clone(), state.clone());
+        ode.rhs(ended.end, ended.within, state, &mut before);
+        ode.rhs(ended.end, self.within, state, &mut after);
+        state.update(|index, value| value + (before[index] - after[index]) * shift);
+    }
+}

@@ -1,0 +1,97 @@
+//! The pane of the traces: each state against time, one above the other.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+
+use super::Painter;
+use crate::experiment::Trial;
+use crate::model::Observable;
+use crate::report::figure::{Axis, Figure};
+use crate::report::traces::{PlotData, with_unit};
+use crate::tui::navigation::Pane;
+use crate::tui::widgets::plot::{Plot, legend};
+
+impl Painter<'_> {
+    pub(super) fn traces(&mut self, area: Rect) {
+        let (app, theme) = (self.app, self.theme);
+        let Some(scene) = &app.scene else { return };
+        let plot_data = &scene.plot_data;
+        // A pan shows at once, before the worker has solved the model over the new range.
+        let [from, to] = app.timeline.span.unwrap_or(plot_data.span);
+        let in_view = |figure: Figure| Figure {
+            x: figure.x.range(from, to),
+            y: Axis { label: String::new(), ..figure.y },
+            ..figure
+        };
+        let figures: Vec<Figure> = scene.traces.iter().cloned().map(in_view).collect();
+        let (titles, hidden): (Vec<String>, Vec<bool>) = self.trace_titles(plot_data).into_iter().unzip();
+        let room = area.width.saturating_sub(titles[0].chars().count() as u16 + 8);
+        let inside = self.border(Some(Pane::Traces), area, &titles[0], legend(&figures[0], &theme, room));
+        let (plot_areas, rules) = stacked(inside, &hidden);
+
+        let last = figures.len() - 1;
+        let plot = |(index, figure)| match Plot::new(figure, &theme) {
+            plot if index < last => plot.without_x_axis(),
+            plot => plot,
+        };
+        let plots: Vec<_> = figures.iter().enumerate().map(plot).zip(plot_areas).collect();
+        let gutter = plots.iter().map(|(plot, area)| plot.gutter_width(*area)).max().unwrap_or(0);
+        for (plot, area) in plots {
+            let placement = plot.gutter(gutter).draw(area, self.buffer);
+            self.hit_map.plots.push((Pane::Traces, placement));
+        }
+        for (index, rule) in (1..).zip(rules) {
+            self.rule(Pane::Traces, &titles[index], Rect { x: area.x, width: area.width, ..rule });
+            self.own_legend(&figures[index], &figures[0], rule);
+        }
+
+        let equations = theme.ascii_maths(&plot_data.simulation.model.equations().join("   "));
+        let hint = app.trial().and_then(Trial::file).map(|_| "+ - zoom  [ ] pan  w fit this  { } sweep");
+        self.caption(area, scene.readout.as_deref().or(hint).unwrap_or(&equations));
+    }
+
+    /// For each state its title, and whether it is marked as not observed. The first title is that of the pane.
+    fn trace_titles(&self, plot_data: &PlotData) -> Vec<(String, bool)> {
+        let trial = self.app.trial();
+        let title = |state: Observable| {
+            let title = with_unit(&format!("{}(t)", plot_data.name_of(state)), plot_data.unit_of(state));
+            match trial.is_some_and(|trial| state.index() > 0 && !trial.observations.covers(state)) {
+                true => (title + ", not observed", true),
+                false => (title, false),
+            }
+        };
+        let mut titles: Vec<_> = plot_data.description().observables().map(title).collect();
+        if let Some(trial) = trial.filter(|_| self.app.document.loaded.measured.len() > 1) {
+            titles[0].0 += &format!(" · {}", trial.name);
+        }
+        if let Some(file) = trial.and_then(Trial::file).filter(|file| file.recording.sweeps() > 1) {
+            titles[0].0 += &format!(" · sweep {}", file.trace.sweep);
+        }
+        titles
+    }
+
+    /// Names on a figure's rule what the first figure lacks, such as a method's reconstruction.
+    fn own_legend(&mut self, figure: &Figure, first: &Figure, rule: Rect) {
+        let is_new = |label: &String| first.layers.iter().all(|layer| layer.label.as_ref() != Some(label));
+        let layers = figure.layers.iter().filter(|layer| layer.label.as_ref().is_some_and(is_new)).cloned();
+        let mut names = legend(&Figure::default().with_all(layers), &self.theme, rule.width.saturating_sub(24));
+        if names.width() > 0 {
+            names.spans.insert(0, " ".into());
+            names.push_span(" ");
+            self.lines(vec![names.right_aligned()], rule);
+        }
+    }
+}
+
+/// The area of each plot, and the rules between them. The last has the time axis, and hidden states get half the height.
+fn stacked(area: Rect, hidden: &[bool]) -> (Vec<Rect>, Vec<Rect>) {
+    let heights = hidden.iter().enumerate().flat_map(|(index, is_hidden)| {
+        let share = if hidden.contains(&true) && !is_hidden { 2 } else { 1 };
+        [Constraint::Fill(share), Constraint::Length(if index + 1 < hidden.len() { 1 } else { 2 })]
+    });
+    let areas = Layout::vertical(heights).split(area);
+    let (mut plots, mut rules): (Vec<Rect>, Vec<Rect>) = areas.chunks(2).map(|pair| (pair[0], pair[1])).unzip();
+    if let Some((last, axis)) = plots.last_mut().zip(rules.pop()) {
+        *last = last.union(axis);
+    }
+    (plots, rules)
+}
