@@ -76,15 +76,9 @@ pub(super) mod starts {
     pub(crate) const NEAR_MINIMA: usize = 6;
     /// Its distance is scaled by a factor that is log-uniform from 1 down to the reciprocal of this.
     pub(crate) const DISTANCE_RANGE: f64 = 30.0;
-    /// At the largest factor: the sd of a move in all parameters, the length of a move in one, and the size of a move
-    /// shaped by the minimum's covariance, in standard errors.
-    pub(crate) const ISOTROPIC_SD: f64 = 0.3;
-    pub(crate) const AXIS_MOVE: f64 = 0.4;
+    /// At the largest factor it is this many standard errors, but has no larger sd than the second in any direction.
     pub(crate) const COVARIANCE_MOVE: f64 = 80.0;
-    /// The last has no larger sd than this in any direction.
     pub(crate) const MAX_COVARIANCE_SD: f64 = 0.25;
-    /// A move along the line through two minima goes up to this many times their distance either way.
-    pub(crate) const LINE_MOVE: f64 = 1.5;
     /// A matched start's cycle is found with this tolerance, within this many steps.
     pub(crate) const ORBIT_TOLERANCE: f64 = 1e-3;
     pub(crate) const ORBIT_STEPS: u64 = 1200;

@@ -87,28 +87,15 @@ impl StartSampler {
         firing.unwrap_or_else(|| self.next_in(&context.usual))
     }
 
+    /// A draw from the normal approximation around one of the best minima, widened by a random factor.
     fn near_minimum(&mut self, context: &SearchContext, minima: &Minima) -> Vec<f64> {
         let (random, choices) = (&mut self.generator, minima.list.len().min(NEAR_MINIMA));
-        let [centre, other] =
-            [(); 2].map(|()| &minima.list[(random.random::<f64>().powi(3) * choices as f64) as usize]);
-        let [from, to] = [centre, other].map(|minimum| DVector::from_vec(context.usual.unit(&minimum.values)));
+        let centre = &minima.list[(random.random::<f64>().powi(3) * choices as f64) as usize].values;
+        let from = DVector::from_vec(context.usual.unit(centre));
         let white = from.map(|_| normal(random));
         let size = DISTANCE_RANGE.powf(-random.random::<f64>());
-        let isotropic = &white * (ISOTROPIC_SD * size);
-        let shift = match random.random_range(0..4) {
-            // Minima tend to line up along a valley, so the line through two of them leads to more.
-            0 => (to - &from) * random.random_range(-LINE_MOVE..LINE_MOVE) + isotropic,
-            1 => {
-                let axis = random.random_range(0..from.len());
-                let length = AXIS_MOVE * size * white[axis].signum();
-                DVector::from_fn(from.len(), |index, _| if index == axis { length } else { 0.0 })
-            }
-            _ => {
-                let noise = COVARIANCE_MOVE * size * minima.resolution.sqrt();
-                shaped_by_covariance(context, &centre.values, noise, &white).unwrap_or(isotropic)
-            }
-        };
-        context.point_at((from + shift).as_slice())
+        let shift = shaped_by_covariance(context, centre, COVARIANCE_MOVE * size * minima.resolution.sqrt(), &white);
+        context.point_at((from + shift.unwrap_or(white * (MAX_COVARIANCE_SD * size))).as_slice())
     }
 }
 
