@@ -96,16 +96,13 @@ impl Race {
         let limit = LAG_FACTOR * leader + LAG_VARIANCES * resolution;
         let mut kept: Vec<Minimum> = Vec::new();
         for Candidate { point, .. } in &self.candidates {
-            // None is spared if part of the data already costs it more than all cost the best.
-            let may_win = best.is_none_or(|best| point.chi2 <= best.chi2 + LAG_VARIANCES * resolution);
-            let is_spared = kept.len() < SPARED && (may_win || self.is_robust && kept.is_empty());
             let has_met = |other: &&mut Minimum| {
                 context.usual.gaps(&other.values, &point.values).iter().all(|&gap| gap < MERGE_DISTANCE)
                     && point.chi2 <= MERGE_FACTOR * other.chi2 + resolution
             };
             match kept.iter_mut().find(has_met) {
                 Some(other) => other.starts += point.starts,
-                None if point.chi2 <= limit || is_spared => kept.push(point.clone()),
+                None if point.chi2 <= limit => kept.push(point.clone()),
                 None => {}
             }
         }

@@ -129,8 +129,6 @@ pub(super) mod racing {
     /// A start drops out if its chi2 exceeds this factor times the leader's, plus this many variances.
     pub(crate) const LAG_FACTOR: f64 = 2.5;
     pub(crate) const LAG_VARIANCES: f64 = 30.0;
-    /// This many go on even if they lag.
-    pub(crate) const SPARED: usize = 2;
     /// Two starts have met if they are this near, and their chi2 within this factor.
     pub(crate) const MERGE_DISTANCE: f64 = 3e-3;
     pub(crate) const MERGE_FACTOR: f64 = 1.1;
