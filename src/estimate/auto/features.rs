@@ -14,8 +14,6 @@ pub(super) struct DataFeatures {
     pub(super) null_chi2: f64,
     /// How many cycles the busiest dataset shows: at least 1.
     pub(super) cycles: f64,
-    /// The share of the observations that passes, in every dataset, before the cycle that leads to the first spike.
-    pub(super) quiet: f64,
     /// Of the voltage in each dataset.
     pub(super) voltages: Vec<Oscillation>,
 }
@@ -31,7 +29,7 @@ pub(super) struct Oscillation {
 
 impl DataFeatures {
     pub(super) fn of(problem: &Problem) -> Self {
-        let (mut null_chi2, mut cycles, mut quiet, mut voltages) = (0.0, 1, None, Vec::new());
+        let (mut null_chi2, mut cycles, mut voltages) = (0.0, 1, Vec::new());
         for dataset in &problem.datasets {
             let observables = problem.description().observables();
             let mut states: Vec<_> = observables.map(|observable| Oscillation::observed(dataset, observable)).collect();
@@ -43,12 +41,11 @@ impl DataFeatures {
             let voltage = states.remove(problem.description().voltage.index());
             let moving = [&voltage].into_iter().chain(&states).find(|state| state.sd > 0.0);
             cycles = cycles.max(moving.map_or(0, |state| state.upcrossings.len()));
-            quiet = quiet.into_iter().chain(voltage.quiet_share(&dataset.observations.times)).reduce(f64::min);
             voltages.push(voltage);
         }
         let least_noise = (MIN_NOISE * (null_chi2 / problem.len() as f64).sqrt()).max(1e-12);
         let noise = if problem.is_noise_known() { 1.0 } else { least_noise };
-        Self { noise, null_chi2, cycles: cycles as f64, quiet: quiet.unwrap_or(0.0), voltages }
+        Self { noise, null_chi2, cycles: cycles as f64, voltages }
     }
 }
 
@@ -76,12 +73,6 @@ impl Oscillation {
     /// The median time from one upcrossing to the next.
     pub(super) fn period(&self) -> Option<f64> {
         median(self.upcrossings.windows(2).map(|pair| pair[1] - pair[0])).filter(|&gap| gap > 0.0)
-    }
-
-    /// The share of the sorted `times` that lies more than a period before the first upcrossing.
-    fn quiet_share(&self, times: &[f64]) -> Option<f64> {
-        let onset = self.upcrossings.first()? - self.period().unwrap_or(0.0);
-        Some(times.partition_point(|&time| time < onset) as f64 / times.len() as f64)
     }
 }
 

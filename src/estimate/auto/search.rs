@@ -205,7 +205,7 @@ impl Search {
         let SearchContext { problem, features, accuracy, .. } = &self.context;
         let shortest = (problem.free.len() + 2) as f64 / problem.len() as f64;
         let first = (plan.cycles / features.cycles.max(windows::MIN_CYCLES)).max(shortest).min(1.0);
-        Window::schedule(problem, if plan.skips_quiet { features.quiet } else { 0.0 }, first, *accuracy)
+        Window::schedule(problem, first, *accuracy)
     }
 
     fn end_round(&mut self, race: Race) {

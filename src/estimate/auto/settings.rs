@@ -23,8 +23,6 @@ pub(super) struct RoundPlan {
     /// The first window, in cycles of the data.
     pub(super) cycles: f64,
     pub(super) is_robust: bool,
-    /// Whether that window is counted from the first spike.
-    pub(super) skips_quiet: bool,
     pub(super) starts: [StartKind; 12],
 }
 
@@ -34,12 +32,12 @@ pub(super) const ROUNDS: [RoundPlan; 6] = {
     let global = [Matched, Firing, Usual, Matched, Firing, Usual, Matched, Anywhere, Matched, Firing, Usual, Anywhere];
     let local = [Near, Matched, Near, Usual, Near, Matched, Near, Anywhere, Near, Firing, Near, Matched];
     [
-        RoundPlan { cycles: 1.0, is_robust: true, skips_quiet: true, starts: global },
-        RoundPlan { cycles: 12.0, is_robust: false, skips_quiet: true, starts: local },
-        RoundPlan { cycles: 2.0, is_robust: false, skips_quiet: true, starts: global },
-        RoundPlan { cycles: 0.5, is_robust: false, skips_quiet: true, starts: global },
-        RoundPlan { cycles: 4.0, is_robust: true, skips_quiet: true, starts: local },
-        RoundPlan { cycles: 0.25, is_robust: true, skips_quiet: false, starts: global },
+        RoundPlan { cycles: 1.0, is_robust: true, starts: global },
+        RoundPlan { cycles: 12.0, is_robust: false, starts: local },
+        RoundPlan { cycles: 2.0, is_robust: false, starts: global },
+        RoundPlan { cycles: 0.5, is_robust: false, starts: global },
+        RoundPlan { cycles: 4.0, is_robust: true, starts: local },
+        RoundPlan { cycles: 0.25, is_robust: true, starts: global },
     ]
 };
 

@@ -70,12 +70,12 @@ impl Window {
         }
     }
 
-    /// Windows up to the whole. The first spans the share `quiet`, and the share `first` of what follows.
-    pub(super) fn schedule(all: &Problem, quiet: f64, first: f64, accuracy: SolverAccuracy) -> Vec<Self> {
+    /// Windows up to the whole. The first spans this share.
+    pub(super) fn schedule(all: &Problem, first: f64, accuracy: SolverAccuracy) -> Vec<Self> {
         let growth = if first < VERY_SHORT { FAST_GROWTH } else { GROWTH };
         let count = (-first.ln() / growth.ln()).round().max(0.0) as i32;
-        let left = |window| 1.0 - first.powf(f64::from(count - window) / f64::from(count.max(1)));
-        (0..=count).map(|window| Self::new(all, 1.0 - (1.0 - quiet) * left(window), accuracy)).collect()
+        let share = |window| first.powf(f64::from(count - window) / f64::from(count.max(1)));
+        (0..=count).map(|window| Self::new(all, share(window), accuracy)).collect()
     }
 
     /// The chi2 of all the observations that the window spans; infinite if the model cannot be solved.
