@@ -78,16 +78,14 @@ impl Matcher<'_> {
         self.set(values, offset, self.voltage.mean - gain * own.mean);
     }
 
-    /// Puts the initial state on the cycle, in step with the data; or else at the first observations.
+    /// Puts the initial state on the cycle, in step with the data.
     fn match_phase(&self, values: &mut [f64], orbit: Option<&Orbit>) {
-        let (model, start) = (self.dataset.at(values).model, self.dataset.simulation.options.start);
-        let on_cycle = orbit.zip(self.voltage.upcrossings.first()).filter(|_| self.can_set_phase());
-        for state in model.description.observables() {
-            let value = match on_cycle {
-                Some((orbit, upcrossing)) => orbit.at(state, start - upcrossing),
-                None => model.in_model_units(state, self.initial_observation(state).unwrap_or(f64::NAN)),
-            };
-            self.set(values, model.description.initial(state), value);
+        if let Some((orbit, upcrossing)) = orbit.zip(self.voltage.upcrossings.first()).filter(|_| self.can_set_phase())
+        {
+            let (description, start) = (&self.dataset.model().description, self.dataset.simulation.options.start);
+            for state in description.observables() {
+                self.set(values, description.initial(state), orbit.at(state, start - upcrossing));
+            }
         }
     }
 
@@ -96,13 +94,6 @@ impl Matcher<'_> {
         let description = &self.dataset.model().description;
         let mut others = description.observables().filter(|&state| state != description.voltage);
         others.all(|state| self.place(description.initial(state)).is_some())
-    }
-
-    fn initial_observation(&self, state: Observable) -> Option<f64> {
-        let Dataset { simulation, observations, .. } = self.dataset;
-        let mut earliest = observations.iter().take(simulation.model.description.dimension());
-        let first = earliest.find(|found| found.observable == state)?;
-        (first.time - simulation.options.start <= INITIAL_SHARE * simulation.options.span()).then_some(first.value)
     }
 
     /// Where a parameter stands among the values, if it is free and constant in time.

@@ -83,8 +83,6 @@ pub(super) mod starts {
     /// Its period is corrected this often at most, and not if it is within this share of the data's.
     pub(crate) const PERIOD_CORRECTIONS: usize = 2;
     pub(crate) const PERIOD_TOLERANCE: f64 = 0.03;
-    /// An observation within this share of the span from the start stands for the initial state.
-    pub(crate) const INITIAL_SHARE: f64 = 0.01;
 }
 
 /// The windows, and how exactly the model is solved on them.
