@@ -22,14 +22,7 @@ impl SearchSpace {
         let range = |(index, free): (usize, &FreeParameter)| {
             let [low, high] = problem.usual_range(index).unwrap_or(free.search);
             let shared = [low.max(free.search[0]), high.min(free.search[1])];
-            match shared[0] < shared[1] {
-                // A range that the user has cut just above zero is no reason to crowd the starts there.
-                true if !free.is_positive && is_logarithmic(shared) => {
-                    [shared[1] / (LOGARITHMIC_RATIO - 1.0), shared[1]]
-                }
-                true => shared,
-                false => free.search,
-            }
+            if shared[0] < shared[1] { shared } else { free.search }
         };
         Self { ranges: problem.free.iter().enumerate().map(range).collect() }
     }
