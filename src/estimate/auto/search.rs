@@ -224,10 +224,6 @@ impl Search {
         let has_progressed = best.chi2 < before - stopping::PROGRESS * self.minima.resolution;
         self.idle_rounds = if has_progressed { 0 } else { self.idle_rounds + 1 };
         self.is_scanned &= !has_progressed;
-        let fails_often = 4 * self.counts.blown_up > self.counts.screened;
-        if !self.quality.is_adequate && self.rounds.is_multiple_of(ROUNDS.len()) && fails_often {
-            self.raise_step_limit(2 * self.context.accuracy.max_steps);
-        }
     }
 
     /// Judges a new best fit, and learns from it what a solution costs.
