@@ -20,18 +20,10 @@ pub(super) enum RefinementMode {
     RobustFirst,
 }
 
-/// What makes a small reduction of chi2 meaningless.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct StallTest {
-    /// The factor on a residual's variance that allows for their correlation.
-    pub(super) inflation: f64,
-    /// The share of chi2 that is lost in the solver's error.
-    pub(super) solver_error: f64,
-}
-
 pub(super) struct RefinedMinimum {
     mode: RefinementMode,
-    stall: StallTest,
+    /// The factor on a residual's variance that allows for their correlation.
+    inflation: f64,
     starts: usize,
     descent: Descent,
     loss: Option<RobustLoss>,
@@ -42,10 +34,10 @@ pub(super) struct RefinedMinimum {
 }
 
 impl RefinedMinimum {
-    pub(super) fn new(context: &SearchContext, rough: &Minimum, mode: RefinementMode, stall: StallTest) -> Self {
+    pub(super) fn new(context: &SearchContext, rough: &Minimum, mode: RefinementMode, inflation: f64) -> Self {
         let descent = context.descent(&rough.values, DESCENT);
         let loss = (mode == RefinementMode::RobustFirst).then(RobustLoss::default);
-        Self { mode, stall, starts: rough.starts, descent, loss, solves: 0, history: Vec::new(), stop: None }
+        Self { mode, inflation, starts: rough.starts, descent, loss, solves: 0, history: Vec::new(), stop: None }
     }
 
     /// Lets a minimum that has only been evaluated descend.
@@ -72,7 +64,7 @@ impl RefinedMinimum {
         let stop = self.descent.tell(linear).stop;
         self.solves += 1;
         let Some((values, chi2)) = self.descent.reached() else { return stop };
-        let resolution = variance(&context.problem, chi2) * self.stall.inflation;
+        let resolution = variance(&context.problem, chi2) * self.inflation;
         if let Some(loss) = self.loss {
             let has_settled = stop.is_some() || self.descent.is_within(ROBUST_SETTLED * resolution / chi2);
             if has_settled || loss.needs_rescaling || self.solves >= ROBUST_SOLVES {
@@ -81,8 +73,8 @@ impl RefinedMinimum {
             }
             return None;
         }
-        let variances = if self.stall.inflation > 1.0 { STALL_IF_MISFIT } else { STALL };
-        let negligible = (variances * resolution).max(self.stall.solver_error * chi2);
+        let variances = if self.inflation > 1.0 { STALL_IF_MISFIT } else { STALL };
+        let negligible = variances * resolution;
         // Where spikes are as good as jumps, chi2 has corners, and the gradient does not vanish at a minimum in one.
         let has_stalled =
             self.history.iter().rev().nth(STALL_SOLVES).is_some_and(|earlier| earlier - chi2 <= negligible);

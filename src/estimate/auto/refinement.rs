@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::context::SearchContext;
 use super::diagnostics::Minimum;
 use super::minima::{Minima, variance};
-use super::refined_minimum::{RefinedMinimum, RefinementMode, StallTest};
+use super::refined_minimum::{RefinedMinimum, RefinementMode};
 use super::robust::trimmed_chi2;
 use super::settings::refinement::*;
 use super::settings::work;
@@ -31,19 +31,16 @@ impl Refinement {
         let solve_work = search_work * if is_strict { 1.0 } else { work::STRICT_FACTOR } + problem.len() as f64;
         let affordable = (SPARE_WORK / solve_work) as usize;
         let [fewest, most] = if quality.is_adequate { DESCENDED_ADEQUATE } else { DESCENDED_INADEQUATE };
-        let error = rough.best().filter(|_| is_strict).and_then(|best| solver_error(&context.whole.problem, best));
-        let solver_error = error.map_or(0.0, |share| (SOLVER_ERROR_SHARE * share).min(NOTABLE_SOLVER_ERROR));
-        let stall = StallTest { inflation: quality.inflation, solver_error };
         let mut minima = Vec::new();
         for (rank, minimum) in rough.list.iter().take(affordable.max(MIN_EVALUATED)).enumerate() {
             let descends = minimum.chi2 <= rough.rival_limit() && rank < affordable.clamp(fewest, most);
             let mode = if descends { RefinementMode::Descend } else { RefinementMode::Evaluate };
-            minima.push(RefinedMinimum::new(context, minimum, mode, stall));
+            minima.push(RefinedMinimum::new(context, minimum, mode, quality.inflation));
         }
         if let Some(best) = rough.best().filter(|best| has_outliers(problem, best)) {
             // An adequate fit needs only the robust descent. Otherwise the outliers may be real, and the plain one stays.
             let start = Minimum { starts: if quality.is_adequate { best.starts } else { 0 }, ..best.clone() };
-            let robust = RefinedMinimum::new(context, &start, RefinementMode::RobustFirst, stall);
+            let robust = RefinedMinimum::new(context, &start, RefinementMode::RobustFirst, quality.inflation);
             minima.splice(..usize::from(quality.is_adequate), [robust]);
         }
         Self { minima, solve_work }

@@ -225,9 +225,8 @@ pub(super) mod refinement {
     pub(crate) const STALL_SOLVES: usize = 12;
     pub(crate) const STALL: f64 = 1e-4;
     pub(crate) const STALL_IF_MISFIT: f64 = 3e-2;
-    /// The solver's error in chi2 is measured with a tolerance this many times finer. This part of it is no progress.
+    /// The solver's error in chi2 is measured with a tolerance this many times finer.
     pub(crate) const FINER_TOLERANCE: f64 = 3.0;
-    pub(crate) const SOLVER_ERROR_SHARE: f64 = 0.3;
     /// An error above this share of chi2 is warned about.
     pub(crate) const NOTABLE_SOLVER_ERROR: f64 = 0.05;
 }
