@@ -22,14 +22,14 @@ const ORDER: [Method; Method::ALL.len()] = [
 
 /// What to compare, and for how long.
 #[derive(Clone, Debug)]
-pub(crate) struct Plan {
+pub(crate) struct ComparisonPlan {
     /// In any order. Empty for all.
     pub(crate) methods: Vec<Method>,
     /// The seconds after which a method takes no further step.
     pub(crate) budget: f64,
 }
 
-impl Default for Plan {
+impl Default for ComparisonPlan {
     fn default() -> Self {
         Self { methods: Vec::new(), budget: 10.0 }
     }
@@ -37,7 +37,7 @@ impl Default for Plan {
 
 /// One method's result.
 #[derive(Clone, Debug)]
-pub(crate) struct Entry {
+pub(crate) struct MethodResult {
     pub(crate) record: Record,
     pub(crate) summary: Summary,
     /// Whether the budget or an interruption ended it.
@@ -46,7 +46,7 @@ pub(crate) struct Entry {
     pub(crate) is_poor: bool,
 }
 
-impl Entry {
+impl MethodResult {
     /// Whether it converged, and not on a minimum that plainly misses the data.
     pub(crate) fn has_succeeded(&self) -> bool {
         self.record.has_converged() && !self.is_poor
@@ -57,7 +57,7 @@ impl Entry {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Comparison {
     /// In the order in which they ran.
-    pub(crate) entries: Vec<Entry>,
+    pub(crate) entries: Vec<MethodResult>,
     pub(crate) refusals: Vec<(Method, Refusal)>,
     /// The methods that apply but have not finished. The first is at work.
     pub(crate) waiting: Vec<Method>,
@@ -68,7 +68,7 @@ pub(crate) struct Comparison {
 /// `progress` is called once the refusals are known, and again as each method finishes.
 pub(crate) fn compare(
     experiment: &Experiment,
-    plan: &Plan,
+    plan: &ComparisonPlan,
     cancel: &Cancel,
     mut progress: impl FnMut(&Comparison),
 ) -> Result<Comparison, NothingToFit> {
@@ -96,7 +96,7 @@ pub(crate) fn compare(
         let summary = Summary::of(experiment, &problem, record.last());
         let is_poor = record.has_converged() && Diagnosis::of(&record).is_some();
         comparison.waiting.remove(0);
-        comparison.entries.push(Entry { record, summary, is_cut_short, is_poor });
+        comparison.entries.push(MethodResult { record, summary, is_cut_short, is_poor });
         progress(&comparison);
     }
     Ok(comparison)

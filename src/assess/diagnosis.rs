@@ -17,7 +17,7 @@ const FIRING_ABOVE: f64 = 0.9;
 /// No cell of a model reaches this many times the order of magnitude of its voltage.
 const OTHER_UNITS_ABOVE: f64 = 15.0;
 
-/// The account of a fit that failed, or that converged on something which does not explain the data.
+/// The explanation of a fit that failed, or that converged on something which does not explain the data.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Diagnosis {
     /// A sentence.
@@ -88,7 +88,7 @@ impl Diagnosis {
             (Status::Diverged, ..) => {
                 say("A full step overshot to where the model blows up.", "the damped steps of lm")
             }
-            _ if record.method == Method::Fsm && is_bouncing(record) => {
+            _ if record.method == Method::Fsm && has_recent_increase(record) => {
                 say("Full steps keep overshooting, so chi2 goes up and down.", "the damped steps of lm")
             }
             (Status::MaxIterations, ..) => say("chi2 is still falling, but slowly.", "a larger fit.max_iterations"),
@@ -106,7 +106,8 @@ pub(super) fn final_regime(dataset: &Dataset, values: &[f64]) -> Regime {
     Regime::of(&dataset.at(values).model, final_time(dataset))
 }
 
-/// Whether the voltage still swings like a spike after the first third of the data; `None` if it is in between or unobserved.
+/// Whether the voltage still swings like a spike after the first third of the data; `None` if it is in between or
+/// unobserved.
 fn fires(dataset: &Dataset) -> Option<bool> {
     let observed = &dataset.observations;
     let (model, start) = (&dataset.simulation.model, dataset.simulation.options.start);
@@ -145,6 +146,6 @@ fn is_in_other_units(dataset: &Dataset) -> bool {
     !is_scaled && dataset.observations.of(model.voltage()).any(|found| is_far(found.value))
 }
 
-fn is_bouncing(record: &Record) -> bool {
+fn has_recent_increase(record: &Record) -> bool {
     record.history.windows(2).rev().take(10).any(|pair| pair[1].chi2 > pair[0].chi2)
 }

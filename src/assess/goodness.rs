@@ -7,10 +7,13 @@ use crate::dynamics::detect::detect_spikes;
 use crate::estimate::{Dataset, Problem};
 use crate::numeric::{extent, mean};
 
-/// Spikes are counted only in a trace of the voltage with this many samples, and this many for each spike.
-const DENSE: (usize, usize) = (100, 10);
+/// Spikes are counted only in a trace of the voltage that is this dense.
+const MIN_SAMPLES: usize = 100;
+const MIN_SAMPLES_PER_SPIKE: usize = 10;
 /// Two spikes are the same one if they are nearer than this share of the data's median interval.
-const IN_PLACE: f64 = 0.25;
+const MATCH_TOLERANCE: f64 = 0.25;
+/// A model whose range is below this share of the data's has no spikes.
+const MIN_MODEL_SWING: f64 = 0.15;
 
 /// The quality of a fit, apart from chi2.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,7 +41,7 @@ pub(crate) struct SpikeMatch {
 
 impl Goodness {
     pub(crate) fn of(problem: &Problem, values: &[f64]) -> Self {
-        let (mut missed, mut total) = (0.0, 0.0);
+        let (mut residual_squares, mut total) = (0.0, 0.0);
         let (mut spikes, mut errors) = (SpikeMatch::default(), Vec::new());
         for dataset in &problem.datasets {
             let Some(predicted) = predictions(dataset, values) else {
@@ -48,7 +51,7 @@ impl Goodness {
                 let (times, data) = dataset.observations.series(observable);
                 let mean = mean(data.iter().copied());
                 total += data.iter().map(|value| (value - mean).powi(2)).sum::<f64>();
-                missed += data.iter().zip(&model).map(|(value, model)| (value - model).powi(2)).sum::<f64>();
+                residual_squares += data.iter().zip(&model).map(|(value, model)| (value - model).powi(2)).sum::<f64>();
                 if let Some([recorded, simulated]) =
                     spike_times(&times, &data, &model).filter(|_| observable == problem.description().voltage)
                 {
@@ -61,7 +64,7 @@ impl Goodness {
         spikes.largest_error = errors.iter().copied().reduce(f64::max);
         spikes.mean_error = spikes.largest_error.map(|_| mean(errors.iter().copied()));
         Self {
-            r_squared: Some(1.0 - missed / total).filter(|share| share.is_finite()),
+            r_squared: Some(1.0 - residual_squares / total).filter(|share| share.is_finite()),
             inflation: problem.inflation(values),
             spikes: Some(spikes).filter(|spikes| spikes.data + spikes.model > 0),
         }
@@ -88,27 +91,27 @@ fn predictions(dataset: &Dataset, values: &[f64]) -> Option<Vec<Vec<f64>>> {
 
 /// The times of the data's spikes and of the model's, if the samples are dense enough to show them.
 fn spike_times(times: &[f64], data: &[f64], model: &[f64]) -> Option<[Vec<f64>; 2]> {
-    if times.len() < DENSE.0 {
+    if times.len() < MIN_SAMPLES {
         return None;
     }
     let [recorded, mut simulated] =
         [data, model].map(|v| detect_spikes(times, v).iter().map(|spike| spike.time).collect::<Vec<_>>());
     let [swing, own_swing] = [data, model].map(|v| extent(v.iter().copied())).map(|[low, high]| high - low);
     // The detector knows no scale, so it would take a ripple of the model's for spikes.
-    if own_swing < 0.15 * swing {
+    if own_swing < MIN_MODEL_SWING * swing {
         simulated.clear();
     }
-    (times.len() >= DENSE.1 * recorded.len().max(simulated.len())).then_some([recorded, simulated])
+    (times.len() >= MIN_SAMPLES_PER_SPIKE * recorded.len().max(simulated.len())).then_some([recorded, simulated])
 }
 
 /// The distance from each recorded spike to the simulated one in its place, if there is one.
 fn timing_errors(recorded: &[f64], simulated: &[f64], span: f64) -> Vec<f64> {
     let intervals = Intervals::of(recorded.windows(2).map(|pair| pair[1] - pair[0]));
-    let reach = IN_PLACE * intervals.map_or(0.25 * span, |intervals| intervals.median);
-    let mut unclaimed = simulated.iter().peekable();
+    let tolerance = MATCH_TOLERANCE * intervals.map_or(0.25 * span, |intervals| intervals.median);
+    let mut unmatched = simulated.iter().peekable();
     let partner = |&time: &f64| {
-        while unclaimed.next_if(|&&early| early < time - reach).is_some() {}
-        unclaimed.next_if(|&&near| near <= time + reach).map(|near| (near - time).abs())
+        while unmatched.next_if(|&&early| early < time - tolerance).is_some() {}
+        unmatched.next_if(|&&near| near <= time + tolerance).map(|near| (near - time).abs())
     };
     recorded.iter().filter_map(partner).collect()
 }

@@ -1,12 +1,12 @@
-//! Dividing a long computation: among machines by shards, and among threads around one watched result.
+//! Dividing a long computation: among machines by shards, and among threads around one shared result.
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-/// The time between two looks at a result that is being made.
-const GLANCE: Duration = Duration::from_millis(40);
+/// The time between two reports of progress.
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(40);
 
 /// The K-th of N shares of some numbered work: every N-th item, so that all shares take about as long.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,22 +52,22 @@ impl fmt::Display for Shard {
 }
 
 /// Is shown a result now and then while it is being made, on whichever thread has just added to it. Work waits for it.
-pub(crate) type Watcher<'a, T> = &'a mut (dyn FnMut(&T) + Send);
+pub(crate) type ProgressCallback<'a, T> = &'a mut (dyn FnMut(&T) + Send);
 
 /// A result that many threads add to.
-pub(super) struct Watched<'a, T>(Mutex<(T, Watcher<'a, T>, Instant)>);
+pub(super) struct SharedResult<'a, T>(Mutex<(T, ProgressCallback<'a, T>, Instant)>);
 
-impl<'a, T> Watched<'a, T> {
-    pub(super) fn new(result: T, watcher: Watcher<'a, T>) -> Self {
-        Self(Mutex::new((result, watcher, Instant::now() + GLANCE / 4)))
+impl<'a, T> SharedResult<'a, T> {
+    pub(super) fn new(result: T, on_progress: ProgressCallback<'a, T>) -> Self {
+        Self(Mutex::new((result, on_progress, Instant::now() + PROGRESS_INTERVAL / 4)))
     }
 
     pub(super) fn update(&self, change: impl FnOnce(&mut T)) {
-        let (result, watcher, due) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (result, on_progress, due) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         change(result);
         if Instant::now() >= *due {
-            watcher(result);
-            *due = Instant::now() + GLANCE;
+            on_progress(result);
+            *due = Instant::now() + PROGRESS_INTERVAL;
         }
     }
 

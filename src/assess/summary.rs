@@ -1,4 +1,4 @@
-//! What one iterate says: its estimates with their uncertainty, its misfit, and reasons for doubt.
+//! What one iterate says: its estimates with their uncertainty, its misfit, and warnings.
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
@@ -7,10 +7,11 @@ use super::validation::{Validation, rmse};
 use crate::estimate::{Covariance, Diagnostics, FreeParameter, IntervalEstimates, Iterate, Linearisation, Problem};
 use crate::experiment::Experiment;
 
-/// A correlation above this leaves two numbers as good as inseparable.
-const TIED: f64 = 0.995;
-/// So does a change of several numbers together that moves the model this much less than each part of it does.
-const CANCELLING: f64 = 0.03;
+/// A correlation above this leaves two parameters as good as inseparable.
+const INSEPARABLE_CORRELATION: f64 = 0.995;
+/// So does a smaller singular value of the sensitivities, once their columns have unit length.
+const COLLINEAR_SINGULAR_VALUE: f64 = 0.03;
+const POOR_FIT_P_VALUE: f64 = 1e-3;
 
 /// One free parameter at an iterate.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,11 +51,8 @@ impl Summary {
         let variance = linear.as_ref().map_or(f64::NAN, |linear| problem.variance(linear.chi2));
         let goodness = Goodness::of(problem, values);
         let covariance = linear.as_ref().map(|linear| linear.covariance(variance * goodness.inflation));
-        let is_widened = goodness.is_correlated()
-            && iterate
-                .interval_estimates
-                .as_ref()
-                .is_none_or(|interval_estimates| interval_estimates.basis == "posterior");
+        let is_widened =
+            goodness.is_correlated() && iterate.interval_estimates.as_ref().is_none_or(|own| own.basis == "posterior");
         let is_searched = matches!(iterate.diagnostics.as_deref(), Some(Diagnostics::Auto(_)));
         let interval_estimates =
             iterate.interval_estimates.clone().unwrap_or_else(|| wald(problem, values, covariance.as_ref()));
@@ -67,16 +65,18 @@ impl Summary {
         };
         let estimates: Vec<Estimate> = problem.free.iter().enumerate().map(estimate).collect();
         // These intervals do not rest on the residuals of the model solved at the estimate.
-        let has_own_evidence = matches!(interval_estimates.basis, "cycles" | "filter")
+        let ignores_residuals = matches!(interval_estimates.basis, "cycles" | "filter")
             && goodness.spikes.is_some_and(|spikes| spikes.is_complete());
-        let mut warnings = if has_own_evidence { Vec::new() } else { misfits(problem, &goodness, is_widened) };
+        let mut warnings =
+            if ignores_residuals { Vec::new() } else { residual_warnings(problem, &goodness, is_widened) };
         warnings.extend(
             linear
                 .iter()
                 .zip(&covariance)
-                .flat_map(|(linear, covariance)| inseparable(problem, &estimates, linear, covariance)),
+                .flat_map(|(linear, covariance)| identifiability_warnings(problem, &estimates, linear, covariance)),
         );
-        warnings.extend(problem.free.iter().zip(&estimates).filter_map(|(free, estimate)| misplaced(free, estimate)));
+        warnings
+            .extend(problem.free.iter().zip(&estimates).filter_map(|(free, estimate)| bound_warning(free, estimate)));
         if !problem.is_noise_known() && problem.degrees_of_freedom() == 0 {
             warnings.push("there are too few observations to estimate the noise; give observations.sigma".into());
         }
@@ -125,7 +125,7 @@ fn is_at_bound(free: &FreeParameter, value: f64, is_searched: bool) -> bool {
 }
 
 /// What to say of an estimate that rests on a bound, or that a local fit has carried far from the usual range.
-fn misplaced(free: &FreeParameter, Estimate { name, value, at_bound, .. }: &Estimate) -> Option<String> {
+fn bound_warning(free: &FreeParameter, Estimate { name, value, at_bound, .. }: &Estimate) -> Option<String> {
     let [low, high] = free.search;
     let end = usize::from(high - value < value - low);
     let key = if name.contains('.') { format!("fit.bounds.\"{name}\"") } else { format!("fit.bounds.{name}") };
@@ -146,7 +146,7 @@ fn misplaced(free: &FreeParameter, Estimate { name, value, at_bound, .. }: &Esti
 }
 
 /// What the residuals say against the fit.
-fn misfits(problem: &Problem, goodness: &Goodness, is_widened: bool) -> Vec<String> {
+fn residual_warnings(problem: &Problem, goodness: &Goodness, is_widened: bool) -> Vec<String> {
     let mut warnings = Vec::new();
     if let Some(share) = goodness.r_squared.filter(|&share| share < 0.5 && !problem.is_noise_known()) {
         let explained = if share < 0.005 { "none".into() } else { format!("only {:.0}%", 100.0 * share) };
@@ -154,7 +154,7 @@ fn misfits(problem: &Problem, goodness: &Goodness, is_widened: bool) -> Vec<Stri
             "the fit explains {explained} of the data's variance: unless the rest is noise, the estimates mean little"
         ));
     }
-    // With nothing but noise left, a difference is the detector's doubt about a marginal spike.
+    // With nothing but noise left, a difference is a marginal spike that the detector may or may not count.
     if let Some(spikes) = goodness.spikes.filter(|spikes| !spikes.is_complete() && goodness.is_correlated()) {
         warnings.push(format!(
             "the model does not fire as the data do: it has {} spikes and the data {}, with {} in the same place",
@@ -179,11 +179,13 @@ fn misfits(problem: &Problem, goodness: &Goodness, is_widened: bool) -> Vec<Stri
 /// Whether chi2 is too large for the stated noise: chance gives one as large less than once in a thousand fits.
 pub(crate) fn is_poor_fit(problem: &Problem, chi2: f64) -> bool {
     let distribution = ChiSquared::new(problem.degrees_of_freedom().max(1) as f64);
-    problem.is_noise_known() && chi2.is_finite() && distribution.is_ok_and(|distribution| distribution.sf(chi2) < 1e-3)
+    problem.is_noise_known()
+        && chi2.is_finite()
+        && distribution.is_ok_and(|distribution| distribution.sf(chi2) < POOR_FIT_P_VALUE)
 }
 
-/// Names the numbers that the data cannot, or can hardly, tell apart.
-fn inseparable(
+/// Names the parameters that the data cannot, or can hardly, tell apart.
+fn identifiability_warnings(
     problem: &Problem,
     estimates: &[Estimate],
     linear: &Linearisation,
@@ -198,16 +200,20 @@ fn inseparable(
         }
     });
     let pairs = (0..names.len()).flat_map(|first| (first + 1..names.len()).map(move |second| vec![first, second]));
-    let tied = pairs.filter(|pair| covariance.correlation(pair[0], pair[1]).is_some_and(|found| found.abs() > TIED));
-    // A period ties all the numbers that set it. That is worth saying of three or more only if it leaves one vague.
-    let is_vague =
+    let correlated = pairs.filter(|pair| {
+        covariance.correlation(pair[0], pair[1]).is_some_and(|found| found.abs() > INSEPARABLE_CORRELATION)
+    });
+    // A period correlates all the parameters that set it. Three or more are named only if one of them is imprecise.
+    let is_imprecise =
         |&index: &usize| covariance.std_error(index).is_some_and(|error| error > 0.1 * estimates[index].value.abs());
-    let cancelling = cancelling(linear).into_iter().map(|mut group| {
+    let collinear_groups = collinear_groups(linear).into_iter().map(|mut group| {
         group.retain(|&index| covariance.std_error(index).is_some());
         group
     });
     let mut groups: Vec<Vec<usize>> = Vec::new();
-    for mut group in tied.chain(cancelling.filter(|group| group.len() > 2 && group.iter().any(is_vague))) {
+    for mut group in
+        correlated.chain(collinear_groups.filter(|group| group.len() > 2 && group.iter().any(is_imprecise)))
+    {
         let linked: Vec<_> = groups.extract_if(.., |other| other.iter().any(|index| group.contains(index))).collect();
         group.extend(linked.concat());
         group.sort_unstable();
@@ -230,15 +236,15 @@ fn inseparable(
     singular.chain(near).collect()
 }
 
-/// The numbers that take part in each joint change whose effects on the model nearly, but not quite, cancel.
-fn cancelling(linear: &Linearisation) -> Vec<Vec<usize>> {
+/// The parameters that take part in each joint change whose effects on the model nearly, but not quite, cancel.
+fn collinear_groups(linear: &Linearisation) -> Vec<Vec<usize>> {
     let mut scaled = linear.factor.clone();
     for (mut column, norm) in scaled.column_iter_mut().zip(linear.column_norms()) {
         column *= if norm > 0.0 { norm.recip() } else { 0.0 };
     }
     let Some(svd) = scaled.try_svd_unordered(false, true, f64::EPSILON, 1000) else { return Vec::new() };
     let modes = svd.v_t.iter().flat_map(|directions| directions.row_iter()).zip(&svd.singular_values);
-    let weak = modes.filter(|(_, strength)| (1e-7..CANCELLING).contains(*strength));
+    let weak = modes.filter(|(_, strength)| (1e-7..COLLINEAR_SINGULAR_VALUE).contains(*strength));
     weak.map(|(mode, _)| (0..mode.len()).filter(|&index| mode[index].abs() > 0.15).collect()).collect()
 }
 

@@ -5,7 +5,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::Session;
 use crate::assess::design::Criterion;
-use crate::assess::intervals::Kind;
+use crate::assess::intervals::IntervalKind;
 use crate::estimate::{Fit, Method, Record, Settings};
 use crate::report::formatting::chi2_text;
 use crate::report::{Report, design};
@@ -52,8 +52,8 @@ pub(super) fn method_parser() -> impl TypedValueParser<Value = Method> {
     one_of(Method::ALL, |method| PossibleValue::new(method.name()).help(method.summary()))
 }
 
-pub(super) fn interval_kind_parser() -> impl TypedValueParser<Value = Kind> {
-    one_of(Kind::ALL, |kind| kind.name().into())
+pub(super) fn interval_kind_parser() -> impl TypedValueParser<Value = IntervalKind> {
+    one_of(IntervalKind::ALL, |kind| kind.name().into())
 }
 
 pub(super) fn criterion_parser() -> impl TypedValueParser<Value = Criterion> {

@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use super::choice::method_parser;
 use super::console::print_to_stderr;
 use super::{PresetCommand, Session};
-use crate::assess::compare::{Plan, compare};
+use crate::assess::compare::{ComparisonPlan, compare};
 use crate::estimate::Method;
 use crate::report::{Report, compare as report};
 
@@ -15,7 +15,7 @@ pub(super) struct CompareArgs {
     #[arg(long, value_parser = method_parser(), value_delimiter = ',')]
     method: Vec<Method>,
     /// Cut a method short after this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = Plan::default().budget)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value_t = ComparisonPlan::default().budget)]
     budget: f64,
 }
 
@@ -25,7 +25,7 @@ impl PresetCommand for CompareArgs {
   fhn compare gears --budget 60 --plot methods.svg";
 
     fn run(&self, session: &Session) -> Result<Report> {
-        let plan = Plan { methods: self.method.clone(), budget: self.budget };
+        let plan = ComparisonPlan { methods: self.method.clone(), budget: self.budget };
         let (cancel, progress) = (session.cancel_token()?, session.progress(None, ""));
         let comparison = compare(&session.experiment, &plan, cancel, |comparison| {
             if let Some(entry) = comparison.entries.last() {

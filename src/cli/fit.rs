@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::choice::{MethodArgs, interval_kind_parser};
 use super::{PresetCommand, Session};
-use crate::assess::intervals::{Evidence, Kind, Uncertainty};
+use crate::assess::intervals::{IntervalKind, IntervalSource, Uncertainty};
 use crate::assess::summary::Summary;
 use crate::estimate::{Iterate, Method};
 
@@ -20,7 +20,7 @@ pub(super) struct FitArgs {
     method: MethodArgs,
     /// Give 95% intervals of this kind, with a verdict on each parameter, correlations and residuals
     #[arg(long, value_name = "KIND", value_parser = interval_kind_parser())]
-    intervals: Option<Kind>,
+    intervals: Option<IntervalKind>,
     /// Give the posterior draws as the CSV; needs --method mcmc or --intervals posterior
     #[arg(long)]
     samples: bool,
@@ -40,7 +40,7 @@ impl PresetCommand for FitArgs {
     fn run(&self, session: &Session) -> Result<Report> {
         let experiment = &session.experiment;
         let is_sampled =
-            self.method.settings(session).method == Method::Mcmc || self.intervals == Some(Kind::Posterior);
+            self.method.settings(session).method == Method::Mcmc || self.intervals == Some(IntervalKind::Posterior);
         ensure!(is_sampled || !self.samples, "--samples needs --method mcmc or --intervals posterior");
         let cancel = session.cancel_token()?;
         let record = self.method.fit(session)?;
@@ -62,8 +62,10 @@ impl PresetCommand for FitArgs {
         }
         assessed.iter().for_each(|found| uncertainty::add_to_fit(&mut report, context, found));
         // The estimate, with the draws and the band of the posterior if one was sampled for it.
-        let shown = match assessed.map(|found| found.evidence) {
-            Some(Evidence::Posterior(sampled, _)) => Iterate { diagnostics: sampled.diagnostics, ..iterate.clone() },
+        let shown = match assessed.map(|found| found.source) {
+            Some(IntervalSource::Posterior(sampled, _)) => {
+                Iterate { diagnostics: sampled.diagnostics, ..iterate.clone() }
+            }
             _ => iterate.clone(),
         };
         let shown = IterateContext { iterate: &shown, ..context };

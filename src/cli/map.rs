@@ -54,7 +54,7 @@ impl PresetCommand for MapArgs {
         let started = Instant::now();
         let map = landscape.run(shard, cancel, &mut |map| progress.set_position(map.done as u64));
         let seconds = started.elapsed().as_secs_f64();
-        let report = self.shard.part(&map.patch())?.unwrap_or_else(|| self.report(session, &landscape, &map, fit));
+        let report = self.shard.part(&map.part())?.unwrap_or_else(|| self.report(session, &landscape, &map, fit));
         Ok(with_timing(report, seconds, [map.done, total], "cells"))
     }
 }
@@ -65,7 +65,7 @@ impl MapArgs {
         let (landscape, fit) = self.plan(session)?;
         let mut map = landscape.empty();
         for part in parts {
-            ensure!(map.absorb(part.shard, part.content()?), part.mismatch_message());
+            ensure!(map.merge_part(part.shard, part.content()?), part.mismatch_message());
         }
         Ok(with_timing(self.report(session, &landscape, &map, fit), ShardFile::seconds(parts), [map.done; 2], "cells"))
     }

@@ -7,7 +7,7 @@ use crate::report::{Report, simulate};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct SimulateArgs {
-    /// Add the derivatives of v and w by each free parameter: dv_da, dw_da …
+    /// Add the derivatives of the states by each free parameter: dv_da, dw_da …
     #[arg(long)]
     sensitivities: bool,
 }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::vary::varied_parameter;
 use super::{PresetCommand, Session, Use, VaryRange};
-use crate::dynamics::{Protocol, Runs, Sweep, Varied, Watch};
+use crate::dynamics::{Protocol, RunMonitor, Runs, Sweep, Varied};
 use crate::experiment::Experiment;
 use crate::preset::Preset;
 use crate::report::{Report, spikes};
@@ -74,16 +74,16 @@ impl SpikesArgs {
         let protocol = self.vary.as_ref().map(|vary| protocol(experiment, vary, runs)).transpose()?;
         let total = runs * (1 + protocol.as_ref().map_or(0, |protocol| protocol.values.len() as u64));
         let (cancel, bar) = (session.cancel_token()?, session.progress(Some(total), "runs"));
-        let watch = Watch { cancel, finished: &|count| bar.inc(count) };
+        let monitor = RunMonitor { cancel, finished: &|count| bar.inc(count) };
 
-        let own = Runs::of(simulation, noise, *seed, runs, watch);
+        let own = Runs::of(simulation, noise, *seed, runs, monitor);
         let mut report = match own {
             Ok(own) => spikes::simulated(experiment, &own, wants.figures && protocol.is_none()),
             Err(error) => spikes::failed(error.to_string()),
         };
         if let Some(protocol) = &protocol {
             // The curve is the result. Scripts still get the statistics of the preset as it is.
-            let own = std::mem::replace(&mut report, spikes::curve(protocol, &protocol.run(watch)));
+            let own = std::mem::replace(&mut report, spikes::curve(protocol, &protocol.run(monitor)));
             report.json.extend(own.json);
         }
         let is_noisy =

@@ -10,8 +10,8 @@ use super::design::CriterionArgs;
 use super::shard::{ShardArgs, ShardFile, with_timing};
 use super::{PresetCommand, Session};
 use crate::assess::design::Planner;
-use crate::assess::intervals::Kind;
-use crate::assess::study::{MAX_RUNS, Study, Tally};
+use crate::assess::intervals::IntervalKind;
+use crate::assess::study::{MAX_RUNS, Study, StudyStatistics};
 use crate::experiment::NothingToFit;
 use crate::report::{Report, TextBlock, design, study};
 
@@ -24,7 +24,7 @@ pub(super) struct StudyArgs {
     method: MethodArgs,
     /// The 95% intervals whose coverage is counted [default: the method's own]
     #[arg(long, value_name = "KIND", value_parser = interval_kind_parser())]
-    intervals: Option<Kind>,
+    intervals: Option<IntervalKind>,
     /// Observe at the N times that "fhn design" proposes, and not at the preset's
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     points: Option<u32>,
@@ -57,7 +57,7 @@ impl StudyArgs {
         let (study, design) = self.plan(session)?;
         let mut statistics = study.empty();
         for part in parts {
-            ensure!(study.absorb(&mut statistics, part.shard, &part.content()?), part.mismatch_message());
+            ensure!(study.merge_part(&mut statistics, part.shard, &part.content()?), part.mismatch_message());
         }
         Ok(with_timing(
             report(session, &study, &statistics, design),
@@ -89,7 +89,7 @@ impl StudyArgs {
     }
 }
 
-fn report(session: &Session, study: &Study, statistics: &Tally, design: Report) -> Report {
+fn report(session: &Session, study: &Study, statistics: &StudyStatistics, design: Report) -> Report {
     let mut report = study::report(study, statistics);
     report.append(design);
     if session.wants.figures {

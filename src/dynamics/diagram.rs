@@ -2,7 +2,7 @@
 
 use super::attractor::Regime;
 use super::branch::{Bifurcation, CycleBranch, EquilibriumBranch};
-use super::cubic::{CubicSweep, Tracer, equilibrium_branches};
+use super::cubic::{CubicSweep, CycleContinuation, equilibrium_branches};
 use super::sweep::{Sweep, round_outwards};
 use crate::cancel::Cancel;
 use crate::model::{Model, ParameterKey};
@@ -28,7 +28,7 @@ impl Diagram {
         let cubic = CubicSweep::of(&sweep)?;
         let local = cubic.local_bifurcations();
         let equilibria = equilibrium_branches(cubic, &local);
-        let Tracer { branches: cycles, mut points, lost, .. } = Tracer::run(cubic, local, cancel);
+        let CycleContinuation { branches: cycles, mut points, lost, .. } = CycleContinuation::run(cubic, local, cancel);
         points.sort_by(|left, right| left.value.total_cmp(&right.value));
         let regimes = regimes(&sweep, &points);
         Some(Self { sweep, points, equilibria, cycles, regimes, lost })
@@ -60,8 +60,8 @@ impl Sweep {
             [round_outwards(low / factor, low / factor, -1.0), round_outwards(high * factor, high * factor, 1.0)]
         } else {
             // The fewer points there are to go by, the more of the usual range is shown.
-            let least_pad = [0.5, 0.3, 0.01][values.len().min(2)];
-            let pad = (0.25 * (high - low)).max(width * least_pad);
+            let min_pad = [0.5, 0.3, 0.01][values.len().min(2)];
+            let pad = (0.25 * (high - low)).max(width * min_pad);
             let floor = if usual[0] >= 0.0 { 0.0 } else { f64::NEG_INFINITY };
             [round_outwards(low - pad, pad, -1.0).max(floor), round_outwards(high + pad, pad, 1.0)]
         };

@@ -42,12 +42,12 @@ impl SpikeLevels {
 }
 
 /// The state of a count: the last sample's time and height, and whether a spike may be counted.
-struct Trigger {
+struct SchmittTrigger {
     last: (f64, f64),
     is_armed: bool,
 }
 
-impl Trigger {
+impl SchmittTrigger {
     /// Takes the next sample. If a spike began since the last one, returns when, by linear interpolation.
     #[inline(always)]
     fn feed(&mut self, time: f64, height: f64) -> Option<f64> {
@@ -58,15 +58,15 @@ impl Trigger {
     }
 }
 
-/// The link between repeated runs and whoever waits for them.
+/// How repeated runs are cancelled, and how they report progress.
 #[derive(Clone, Copy)]
-pub(crate) struct Watch<'a> {
+pub(crate) struct RunMonitor<'a> {
     pub(crate) cancel: &'a Cancel,
     /// Is told how many more runs are done.
     pub(crate) finished: &'a (dyn Fn(u64) + Sync),
 }
 
-impl<'a> From<&'a Cancel> for Watch<'a> {
+impl<'a> From<&'a Cancel> for RunMonitor<'a> {
     fn from(cancel: &'a Cancel) -> Self {
         Self { cancel, finished: &|_| () }
     }
@@ -86,23 +86,24 @@ impl Runs {
         noise: &Noise,
         seed: u64,
         count: u64,
-        watch: Watch,
+        monitor: RunMonitor,
     ) -> Result<Self, SolveError> {
         let Simulation { model, options } = simulation;
         model.check()?;
-        let counter = Counter::new(simulation);
+        let counter = SpikeCounter::new(simulation);
         let is_exact = noise.is_zero() && options.solver == Solver::Adaptive;
         let times =
             if is_exact { Vec::new() } else { SolverOptions { step: sampling_step(simulation), ..*options }.grid() };
         let run = |run| {
-            let train = if is_exact { counter.exact(watch.cancel) } else { counter.sampled(noise, seed, run, &times) };
-            (watch.finished)(if noise.is_zero() { count } else { 1 });
+            let train =
+                if is_exact { counter.exact(monitor.cancel) } else { counter.sampled(noise, seed, run, &times) };
+            (monitor.finished)(if noise.is_zero() { count } else { 1 });
             train
         };
         // The first run goes ahead, since if it fails the others most likely would too.
-        let first = (!watch.cancel.is_requested()).then(|| run(0)).transpose()?;
+        let first = (!monitor.cancel.is_requested()).then(|| run(0)).transpose()?;
         let others =
-            (1..if noise.is_zero() { 1 } else { count }).into_par_iter().filter(|_| !watch.cancel.is_requested());
+            (1..if noise.is_zero() { 1 } else { count }).into_par_iter().filter(|_| !monitor.cancel.is_requested());
         // Collected in order first, so that the failure reported is the same at any thread count.
         let others: Vec<_> = others.map(run).collect();
         Ok(Self { trains: first.map(Ok).into_iter().chain(others).collect::<Result<_, _>>()? })
@@ -135,13 +136,13 @@ fn sampling_step(Simulation { model, options }: &Simulation) -> f64 {
     options.step.min((0.05 / fastest).max(options.span() / MAX_SAMPLES))
 }
 
-struct Counter<'a> {
+struct SpikeCounter<'a> {
     simulation: &'a Simulation,
     /// The levels, unless a schedule may move them.
     fixed: Option<SpikeLevels>,
 }
 
-impl<'a> Counter<'a> {
+impl<'a> SpikeCounter<'a> {
     fn new(simulation: &'a Simulation) -> Self {
         let model = &simulation.model;
         Self { simulation, fixed: model.is_autonomous().then(|| SpikeLevels::of(model, 0.0)) }
@@ -152,10 +153,10 @@ impl<'a> Counter<'a> {
         self.fixed.unwrap_or_else(|| SpikeLevels::of(&self.simulation.model, time)).height(voltage)
     }
 
-    fn trigger(&self) -> Trigger {
+    fn trigger(&self) -> SchmittTrigger {
         let Simulation { model, options } = self.simulation;
         let height = self.height(options.start, model.constant(model.description.initial(model.voltage())));
-        Trigger { last: (options.start, height), is_armed: height < 1.0 }
+        SchmittTrigger { last: (options.start, height), is_armed: height < 1.0 }
     }
 
     /// Looks at every step of the adaptive solver, so the output step plays no part.

@@ -3,18 +3,20 @@
 use rayon::prelude::*;
 
 use super::cubic::NoiseScales;
-use super::firing::{Runs, Watch};
+use super::firing::{RunMonitor, Runs};
 use super::sweep::round_outwards;
-use super::train::{Mode, Train};
+use super::train::{FiringMode, Train};
 use crate::model::ParameterKey;
 use crate::solve::{Noise, Simulation, SolveError, Solver};
 
 /// The solver steps that a quick misfire curve aims at, and the most that it takes for a stiff model.
-const QUICK_STEPS: [f64; 2] = [8e6, 3e7];
+const QUICK_TARGET_STEPS: f64 = 8e6;
+const QUICK_MAX_STEPS: f64 = 3e7;
 /// Its intensities, as shares of the largest. They crowd where misfires set in.
 const QUICK_SHARES: [f64; 9] = [0.0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1.0];
-/// The fewest and the most runs at each of them.
-const QUICK_RUNS: [f64; 2] = [4.0, 64.0];
+/// The runs at each intensity.
+const QUICK_MIN_RUNS: f64 = 4.0;
+const QUICK_MAX_RUNS: f64 = 64.0;
 
 /// What changes along a response curve.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,16 +51,23 @@ pub(crate) struct Response {
 
 impl Runs {
     /// The pattern that most runs show.
-    pub(crate) fn mode(&self) -> Mode {
-        let modes: Vec<Mode> = self.trains.iter().map(Train::mode).collect();
-        let all = [Mode::Silent, Mode::SingleSpike, Mode::Tonic, Mode::Bursting, Mode::VaryingFrequency];
-        let count = |mode: &Mode| modes.iter().filter(|other| *other == mode).count();
-        all.into_iter().rev().max_by_key(count).unwrap_or(Mode::Silent)
+    pub(crate) fn mode(&self) -> FiringMode {
+        let modes: Vec<FiringMode> = self.trains.iter().map(Train::mode).collect();
+        let all = [
+            FiringMode::Silent,
+            FiringMode::SingleSpike,
+            FiringMode::Tonic,
+            FiringMode::Bursting,
+            FiringMode::VaryingFrequency,
+        ];
+        let count = |mode: &FiringMode| modes.iter().filter(|other| *other == mode).count();
+        all.into_iter().rev().max_by_key(count).unwrap_or(FiringMode::Silent)
     }
 }
 
 impl Protocol {
-    /// A misfire curve with bounded work for any simulation. A model without schedules starts at rest, or else on its cycle.
+    /// A misfire curve with bounded work for any simulation. A model without schedules starts at rest, or else on its
+    /// cycle.
     ///
     /// The given noise sets the balance of the states. The span is shortened if even a few runs of it would take too
     /// long. `None` if it is not known how much noise makes the model fire.
@@ -80,13 +89,13 @@ impl Protocol {
 
         let step = if options.solver == Solver::Adaptive { scales.step.min(options.step) } else { options.step };
         // The time that all runs at one intensity may cover.
-        let [usual, most] = QUICK_STEPS.map(|steps| steps * step / (values.len() - 1) as f64);
-        let runs = (usual / options.span()).floor().clamp(QUICK_RUNS[0], QUICK_RUNS[1]);
+        let [usual, most] = [QUICK_TARGET_STEPS, QUICK_MAX_STEPS].map(|steps| steps * step / (values.len() - 1) as f64);
+        let runs = (usual / options.span()).floor().clamp(QUICK_MIN_RUNS, QUICK_MAX_RUNS);
         let span = options.span().min(round_outwards(most / runs, most / runs / 10.0, -1.0));
         // Whole turns of the cycle give its exact rate.
         let period = attractor.and_then(|(_, period)| period).filter(|&period| period < span);
         options.end = options.start + period.map_or(span, |period| period * (span / period).floor());
-        options.max_steps = options.max_steps.min((QUICK_STEPS[0] / 8.0) as u64);
+        options.max_steps = options.max_steps.min((QUICK_TARGET_STEPS / 8.0) as u64);
         let varied = Varied::Noise { unit, fixed: Noise::zero(noise.0.len()) };
         Some(Self {
             simulation: Simulation { model, options },
@@ -99,7 +108,7 @@ impl Protocol {
     }
 
     /// Runs it all in parallel. The result does not depend on the number of threads.
-    pub(crate) fn run(&self, watch: Watch) -> Vec<Response> {
+    pub(crate) fn run(&self, monitor: RunMonitor) -> Vec<Response> {
         let respond = |&value: &f64| {
             let mut simulation = self.simulation.clone();
             let noise = match &self.varied {
@@ -111,7 +120,7 @@ impl Protocol {
                     self.noise.clone()
                 }
             };
-            Response { value, runs: Runs::of(&simulation, &noise, self.seed, self.runs, watch) }
+            Response { value, runs: Runs::of(&simulation, &noise, self.seed, self.runs, monitor) }
         };
         self.values.par_iter().map(respond).collect()
     }

@@ -1,23 +1,23 @@
 //! Roots of any function that changes sign.
 
 /// An argument with a function's value there.
-pub(super) type Probe = (f64, f64);
+pub(super) type Evaluation = (f64, f64);
 
-/// Whether a root or a jump lies between two probes. Zero counts as negative.
-pub(super) fn straddle(first: Probe, second: Probe) -> bool {
+/// Whether a root or a jump lies between two evaluations. Zero counts as negative.
+pub(super) fn brackets_root(first: Evaluation, second: Evaluation) -> bool {
     (first.1 > 0.0 && second.1 <= 0.0) || (first.1 <= 0.0 && second.1 > 0.0)
 }
 
-/// Narrows a change of sign by Chandrupatla's method until it is `width` wide or the value is within `residual` of 0.
+/// Narrows a bracket by Chandrupatla's method until it is `width` wide or the value is within `residual` of 0.
 ///
 /// Returns the better end. The caller tells a root from a jump by its value.
-pub(super) fn narrow(
+pub(super) fn find_root(
     mut function: impl FnMut(f64) -> f64,
-    [mut newest, mut other]: [Probe; 2],
+    [mut newest, mut other]: [Evaluation; 2],
     width: f64,
     residual: f64,
-) -> Probe {
-    let better = |first: Probe, second: Probe| if first.1.abs() < second.1.abs() { first } else { second };
+) -> Evaluation {
+    let better = |first: Evaluation, second: Evaluation| if first.1.abs() < second.1.abs() { first } else { second };
     let mut share = newest.1 / (newest.1 - other.1);
     for _ in 0..80 {
         let span = other.0 - newest.0;
@@ -26,9 +26,9 @@ pub(super) fn narrow(
             break;
         }
         let x = newest.0 + span * if share.is_nan() { 0.5 } else { share.clamp(margin, 1.0 - margin) };
-        let probe = (x, function(x));
-        let dropped = if straddle(probe, newest) { std::mem::replace(&mut other, newest) } else { newest };
-        newest = probe;
+        let evaluation = (x, function(x));
+        let dropped = if brackets_root(evaluation, newest) { std::mem::replace(&mut other, newest) } else { newest };
+        newest = evaluation;
         let ((a, fa), (b, fb), (c, fc)) = (newest, other, dropped);
         let (place, level) = ((a - b) / (c - b), (fa - fb) / (fc - fb));
         let is_smooth = level * level < place && (1.0 - level).powi(2) < 1.0 - place;
@@ -43,7 +43,7 @@ pub(super) fn narrow(
 /// Where a function changes sign between two arguments, to within `share` of their distance.
 pub(super) fn crossing(mut function: impl FnMut(f64) -> f64, [from, to]: [f64; 2], share: f64) -> f64 {
     let ends = [(from, function(from)), (to, function(to))];
-    narrow(function, ends, share * (to - from).abs(), 0.0).0
+    find_root(function, ends, share * (to - from).abs(), 0.0).0
 }
 
 #[cfg(test)]

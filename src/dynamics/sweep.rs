@@ -7,9 +7,10 @@ use crate::numeric::{extent, sorted};
 pub(super) const CELLS: u32 = 400;
 /// The ratio of neighbouring samples near zero, where the cells are too wide.
 const GROWTH: f64 = 1.05;
-/// A range that spans more than a factor is spaced by its logarithm: the first for a parameter that must be positive, the
-/// second for any.
-const LOG_ABOVE: [f64; 2] = [50.0, 1e4];
+/// A range that spans more than this factor is spaced by its logarithm.
+const LOG_ABOVE: f64 = 1e4;
+/// The same for a parameter that must be positive.
+const POSITIVE_LOG_ABOVE: f64 = 50.0;
 
 /// One parameter of a model running over a range, with every schedule held at one time.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,7 +40,7 @@ impl Sweep {
 
     pub(crate) fn is_logarithmic(&self) -> bool {
         let [low, high] = self.range;
-        low > 0.0 && high > low * LOG_ABOVE[usize::from(!self.model.is_positive(self.key))]
+        low > 0.0 && high > low * if self.model.is_positive(self.key) { POSITIVE_LOG_ABOVE } else { LOG_ABOVE }
     }
 
     /// The value a share of the way along the range, which it never leaves.

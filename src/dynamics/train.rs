@@ -16,7 +16,7 @@ const TONIC_DRIFT: f64 = 0.05;
 /// The pattern of a train.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Mode {
+pub(crate) enum FiringMode {
     Silent,
     SingleSpike,
     Tonic,
@@ -24,7 +24,7 @@ pub(crate) enum Mode {
     VaryingFrequency,
 }
 
-impl fmt::Display for Mode {
+impl fmt::Display for FiringMode {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter.pad(match self {
             Self::Silent => "silent",
@@ -91,8 +91,8 @@ impl Train {
     /// The bursts, if the intervals fall into two distinct groups and at least two bursts result.
     pub(crate) fn bursts(&self) -> Vec<Burst> {
         let sorted = sorted(self.intervals());
-        // Silences are at most half of the intervals. The shortest that stands apart is the one that counts, so that one
-        // very long pause does not hide the others.
+        // Silences are at most half of the intervals. The shortest that stands apart is the one that counts, so that
+        // one very long pause does not hide the others.
         let mut pairs = sorted.windows(2).skip(sorted.len().saturating_sub(1) / 2);
         let Some(&[longest, _]) = pairs.find(|pair| pair[1] >= BURST_RATIO * pair[0]) else { return Vec::new() };
         let groups = self.times.chunk_by(|early, late| late - early <= longest).filter(|group| group.len() > 1);
@@ -101,7 +101,8 @@ impl Train {
         if bursts.len() > 1 { bursts } else { Vec::new() }
     }
 
-    /// The time from one burst to the next, at their starts. The first is left out if it may have begun before the span.
+    /// The time from one burst to the next, at their starts. The first is left out if it may have begun before the
+    /// span.
     pub(crate) fn burst_period(&self) -> Option<f64> {
         let bursts = self.bursts();
         let silence = bursts.windows(2).map(|pair| pair[1].start - pair[0].end).reduce(f64::min)?;
@@ -110,13 +111,13 @@ impl Train {
         Some((whole.last()?.start - whole.first()?.start) / (whole.len() - 1) as f64)
     }
 
-    pub(crate) fn mode(&self) -> Mode {
+    pub(crate) fn mode(&self) -> FiringMode {
         match self.times.len() {
-            0 => Mode::Silent,
-            1 => Mode::SingleSpike,
-            _ if !self.bursts().is_empty() => Mode::Bursting,
-            _ if self.is_steady() => Mode::Tonic,
-            _ => Mode::VaryingFrequency,
+            0 => FiringMode::Silent,
+            1 => FiringMode::SingleSpike,
+            _ if !self.bursts().is_empty() => FiringMode::Bursting,
+            _ if self.is_steady() => FiringMode::Tonic,
+            _ => FiringMode::VaryingFrequency,
         }
     }
 

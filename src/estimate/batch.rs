@@ -44,7 +44,8 @@ impl Problem {
         if self.datasets.iter().all(is_batchable) { LANES } else { 1 }
     }
 
-    /// Calls `solve` with each dataset and its index, if lanes apply, and says which of `count` points it always solved.
+    /// Calls `solve` with each dataset and its index, if lanes apply, and says which of `count` points it always
+    /// solved.
     fn in_lanes(&self, count: usize, mut solve: impl FnMut(usize, &Dataset) -> Vec<bool>) -> Vec<bool> {
         let mut solved = vec![count.min(self.lanes()) > 1; count];
         for (index, dataset) in self.datasets.iter().enumerate() {

@@ -10,7 +10,7 @@ use crate::solve::SolveError;
 
 /// How one fit of many ended.
 #[derive(Clone, Debug)]
-pub(crate) struct Ending {
+pub(crate) struct FitOutcome {
     pub(crate) problem: Problem,
     /// With the fit's own seed.
     pub(crate) settings: Settings,
@@ -29,14 +29,14 @@ pub(crate) struct BatchFit<'a> {
     /// Makes a fit's problem and its seed, if it can.
     pub(crate) problem_of: &'a (dyn Fn(usize) -> Option<(Problem, u64)> + Sync),
     /// Receives each fit as it ends, in any order; `None` if it has no problem or the method refused it.
-    pub(crate) receive: &'a (dyn Fn(usize, Option<Ending>) + Sync),
+    pub(crate) receive: &'a (dyn Fn(usize, Option<FitOutcome>) + Sync),
 }
 
 /// A descent in a lane.
 struct LaneFit {
     index: usize,
     descent: Descent,
-    outcome: Ending,
+    outcome: FitOutcome,
 }
 
 impl BatchFit<'_> {
@@ -64,7 +64,7 @@ impl BatchFit<'_> {
 
     fn fit_alone(&self, index: usize, problem: Problem, settings: Settings, cancel: &Cancel) {
         let outcome = Fit::new(&problem, &settings).ok().map(|fit| fit.finish(cancel)).and_then(|mut record| {
-            Some(Ending {
+            Some(FitOutcome {
                 problem,
                 settings,
                 status: record.stop?.status,
@@ -83,7 +83,7 @@ impl BatchFit<'_> {
             for (index, problem, settings) in jobs.take(width - lanes.len()) {
                 let descent = Descent::new(&problem.guess(), options.coordinates(&problem.free), options);
                 let iterate = Iterate::new(problem.guess(), f64::NAN);
-                let outcome = Ending { problem, settings, status: Status::Diverged, iterate, linear: None };
+                let outcome = FitOutcome { problem, settings, status: Status::Diverged, iterate, linear: None };
                 lanes.push(Some(Box::new(LaneFit { index, descent, outcome })));
             }
             let requests: Vec<_> =

@@ -1,4 +1,4 @@
-//! LocalFit descent: the plain Gauss-Newton steps of the forward sensitivity method, and Levenberg-Marquardt.
+//! Local descent: the plain Gauss-Newton steps of the forward sensitivity method, and Levenberg-Marquardt.
 //!
 //! A [`Descent`] never evaluates anything. It has an ask-and-tell interface, so one fit, a penalised fit and a batch
 //! of fits in SIMD lanes all run the same steps.
@@ -6,15 +6,26 @@
 use nalgebra::DVector;
 
 use super::linear::Decomposition;
-use super::{Estimator, FreeParameter, Iterate, Linearisation, Problem, Status, Step, Stop};
+use super::{FreeParameter, Iterate, Linearisation, Status, Step, Stop};
 use crate::solve::SolveError;
 
 /// A full step that promises less than this share of chi2 is below the solver's own error.
 const NEGLIGIBLE_REDUCTION: f64 = 1e-11;
 /// No step of a logarithmic coordinate is longer: a factor of about 20.
 const MAX_LOG_STEP: f64 = 3.0;
-const FIRST_DAMPING: f64 = 1e-3;
+const INITIAL_DAMPING: f64 = 1e-3;
 const MAX_DAMPING: f64 = 1e12;
+const MIN_DAMPING_AT_REJECTION: f64 = 1e-9;
+/// An accepted step multiplies the damping by no less.
+const MIN_DAMPING_FACTOR: f64 = 0.1;
+/// The scale of a column falls by no more than this factor in one step.
+const SCALE_DECAY: f64 = 0.5;
+/// A rejected step shorter than this share of the tolerance ends the descent.
+const MIN_STEP_SHARE: f64 = 1e-3;
+/// The gradient counts as zero if a step of unit damping promises less than this share of chi2.
+const STATIONARY_REDUCTION: f64 = 1e-6;
+/// Steps of larger unknowns are measured relative to their size.
+const RELATIVE_ABOVE: f64 = 100.0;
 
 /// How one unknown may move.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,7 +88,7 @@ impl Descent {
     pub(crate) fn new(start: &[f64], coordinates: Vec<Coordinate>, options: DescentOptions) -> Self {
         let trial =
             start.iter().zip(&coordinates).map(|(value, at)| value.max(at.bounds[0]).min(at.bounds[1])).collect();
-        let damping = if options.is_damped { FIRST_DAMPING } else { 0.0 };
+        let damping = if options.is_damped { INITIAL_DAMPING } else { 0.0 };
         Self { options, coordinates, trial, accepted: None, iterations: 0, damping, damping_growth: 2.0 }
     }
 
@@ -117,7 +128,7 @@ impl Descent {
             }
             // Nielsen's rule: the better the linear model predicted the reduction, the less damping.
             let gain_ratio = (reduction / accepted.linear.predicted_reduction(&taken)).clamp(0.0, 1.0);
-            self.damping *= (1.0 - (2.0 * gain_ratio - 1.0).powi(3)).max(0.1);
+            self.damping *= (1.0 - (2.0 * gain_ratio - 1.0).powi(3)).max(MIN_DAMPING_FACTOR);
             self.damping_growth = 2.0;
         }
         let linear = match found {
@@ -165,10 +176,11 @@ impl Descent {
                 linear.factor.column_mut(index).scale_mut(values[index]);
             }
         }
-        // Moré's scaling remembers long columns, which keeps an unknown from running off where it stops mattering.
+        // Moré's scaling: a column's scale follows its norm down only slowly, so that an unknown does not run off to
+        // where it has no effect.
         let mut scales = linear.column_norms();
         if let Some(last) = self.accepted.as_ref().filter(|_| self.options.is_damped) {
-            scales.iter_mut().zip(&last.scales).for_each(|(scale, last)| *scale = scale.max(0.5 * last));
+            scales.iter_mut().zip(&last.scales).for_each(|(scale, last)| *scale = scale.max(SCALE_DECAY * last));
         }
         let decomposition = self.decompose_within_bounds(&linear, &values, &scales);
         let full = decomposition.step(0.0);
@@ -207,14 +219,15 @@ impl Descent {
     /// After a trial that did not lower chi2: damps harder, or stops if no shorter step is worth trying.
     fn reject_step(&mut self, length: f64) -> Option<Stop> {
         let AcceptedIterate { values, linear, decomposition, .. } = self.accepted.as_ref()?;
-        self.damping = self.damping.max(1e-9) * self.damping_growth;
+        self.damping = self.damping.max(MIN_DAMPING_AT_REJECTION) * self.damping_growth;
         self.damping_growth *= 2.0;
-        if self.damping < MAX_DAMPING && length > 1e-3 * self.options.tolerance {
+        if self.damping < MAX_DAMPING && length > MIN_STEP_SHARE * self.options.tolerance {
             self.trial = self.moved(values, &decomposition.step(self.damping), true);
             return None;
         }
-        // At a minimum the gradient vanishes, even where a nearly singular Gramian still promises much from a full step.
-        let is_stationary = linear.predicted_reduction(&decomposition.step(1.0)) <= 1e-6 * linear.chi2;
+        // At a minimum the gradient vanishes, even where a nearly singular Gramian still promises much from a full
+        // step.
+        let is_stationary = linear.predicted_reduction(&decomposition.step(1.0)) <= STATIONARY_REDUCTION * linear.chi2;
         Some(match is_stationary {
             true => Stop::new(Status::Converged, "chi2 has stopped falling"),
             false => Stop::new(Status::Stalled, "no step lowers chi2, although its gradient is not zero"),
@@ -247,26 +260,9 @@ impl Descent {
 
 /// ‖δ‖, with unknowns above 100 measured relative to their size: a = 1e5 cannot be pinned to 1e-6.
 pub(crate) fn distance(from: &[f64], to: &[f64]) -> f64 {
-    from.iter().zip(to).map(|(from, to)| ((to - from) / (from.abs() / 100.0).max(1.0)).powi(2)).sum::<f64>().sqrt()
-}
-
-/// The methods `fsm` and `lm`: one descent from the guess.
-pub(super) struct LocalFit {
-    problem: Problem,
-    descent: Descent,
-}
-
-impl LocalFit {
-    pub(super) fn new(problem: &Problem, options: DescentOptions) -> Self {
-        Self {
-            problem: problem.clone(),
-            descent: Descent::new(&problem.guess(), options.coordinates(&problem.free), options),
-        }
-    }
-}
-
-impl Estimator for LocalFit {
-    fn step(&mut self) -> Step {
-        self.descent.advance(|values| self.problem.linearise(values))
-    }
+    from.iter()
+        .zip(to)
+        .map(|(from, to)| ((to - from) / (from.abs() / RELATIVE_ABOVE).max(1.0)).powi(2))
+        .sum::<f64>()
+        .sqrt()
 }

@@ -3,10 +3,8 @@
 use std::sync::Arc;
 
 use serde::Serialize;
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use super::Diagnostics;
-use crate::numeric::NORMAL_95;
+use super::{Diagnostics, IntervalEstimates};
 
 /// A method at work on one problem.
 pub(crate) trait Estimator: Send {
@@ -53,34 +51,6 @@ pub(crate) struct Iterate {
 impl Iterate {
     pub(crate) fn new(values: Vec<f64>, chi2: f64) -> Self {
         Self { values, chi2, step: None, stage: None, interval_estimates: None, diagnostics: None }
-    }
-}
-
-/// The uncertainty of each free parameter, as a method itself estimates it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct IntervalEstimates {
-    /// What the intervals rest on, in a word: `posterior`, `filter`, `penalised`.
-    pub(crate) basis: &'static str,
-    pub(crate) std_errors: Vec<Option<f64>>,
-    /// At 95%.
-    pub(crate) intervals: Vec<Option<[f64; 2]>>,
-}
-
-impl IntervalEstimates {
-    /// Normal intervals around each value, or Student's if the noise was estimated with these degrees of freedom.
-    pub(crate) fn around(
-        basis: &'static str,
-        values: &[f64],
-        std_errors: Vec<Option<f64>>,
-        freedom: Option<usize>,
-    ) -> Self {
-        let few = freedom.filter(|&freedom| freedom < 10_000);
-        let student = few.and_then(|freedom| StudentsT::new(0.0, 1.0, freedom as f64).ok());
-        let critical_value = student.map_or(NORMAL_95, |student| student.inverse_cdf(0.975));
-        let interval = |(value, error): (&f64, &Option<f64>)| {
-            error.map(|error| [value - critical_value * error, value + critical_value * error])
-        };
-        Self { basis, intervals: values.iter().zip(&std_errors).map(interval).collect(), std_errors }
     }
 }
 

@@ -54,30 +54,30 @@ impl Linearisation {
 
     /// The SVD of H with each column divided by its scale. An unknown whose scale is 0 is held fixed.
     pub(super) fn decompose(&self, scales: &[f64]) -> Decomposition {
-        let per_scale =
+        let inverse_scales =
             DVector::from_iterator(scales.len(), scales.iter().map(|&s| if s > 0.0 { 1.0 / s } else { 0.0 }));
-        let size = per_scale.len();
-        let scaled = DMatrix::from_fn(size, size, |row, column| self.factor[(row, column)] * per_scale[column]);
+        let size = inverse_scales.len();
+        let scaled = DMatrix::from_fn(size, size, |row, column| self.factor[(row, column)] * inverse_scales[column]);
         let svd = scaled.try_svd_unordered(true, true, f64::EPSILON, 1000);
         let parts = svd.and_then(|svd| Some((svd.u?.tr_mul(&self.target), svd.singular_values, svd.v_t?)));
         let (target, mut singular, directions) =
             parts.unwrap_or_else(|| (DVector::zeros(size), DVector::zeros(size), DMatrix::identity(size, size)));
         let floor = RANK_TOLERANCE * singular.amax();
         singular.apply(|value| *value = if *value > floor { *value } else { 0.0 });
-        Decomposition { per_scale, target, singular, directions }
+        Decomposition { inverse_scales, target, singular, directions }
     }
 
     /// The inverse of the Gramian, times the variance of a weighted residual.
     pub(crate) fn covariance(&self, variance: f64) -> Covariance {
         let norms = self.column_norms();
-        let Decomposition { per_scale, singular, directions, .. } = self.decompose(&norms);
+        let Decomposition { inverse_scales, singular, directions, .. } = self.decompose(&norms);
         let size = norms.len();
         let spectral = |row: usize, column: usize, weight: fn(f64) -> f64| -> f64 {
             (0..size).map(|mode| directions[(mode, row)] * directions[(mode, column)] * weight(singular[mode])).sum()
         };
         let matrix = DMatrix::from_fn(size, size, |row, column| {
             let inverse = spectral(row, column, |value| if value > 0.0 { value.powi(-2) } else { 0.0 });
-            variance * per_scale[row] * per_scale[column] * inverse
+            variance * inverse_scales[row] * inverse_scales[column] * inverse
         });
         // Unknowns are confounded where the projection on the Gramian's null space links them.
         let are_linked = |row, column| spectral(row, column, |value| f64::from(u8::from(value == 0.0))).abs() > 1e-7;
@@ -96,7 +96,7 @@ impl Linearisation {
 /// A [`Linearisation`] ready to give steps for any damping.
 #[derive(Clone, Debug)]
 pub(super) struct Decomposition {
-    per_scale: DVector<f64>,
+    inverse_scales: DVector<f64>,
     /// Uᵀe.
     target: DVector<f64>,
     singular: DVector<f64>,
@@ -111,7 +111,7 @@ impl Decomposition {
             true => target * value / (value * value + damping),
             false => 0.0,
         });
-        self.directions.tr_mul(&modes).component_mul(&self.per_scale)
+        self.directions.tr_mul(&modes).component_mul(&self.inverse_scales)
     }
 }
 

@@ -1,7 +1,4 @@
-//! The list of methods, their options, and their diagnostics.
-
-use super::descent::LocalFit;
-use super::{DescentOptions, Estimator, Problem, Refusal, auto, ekf, fsd, gears, mcmc, pinn};
+//! The list of methods.
 
 /// A way to estimate parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -18,7 +15,7 @@ pub enum Method {
     Gears,
     /// Posterior sampling.
     Mcmc,
-    /// The threshold from the extremes of v.
+    /// The threshold from the extremes of the voltage.
     Fsd,
     /// The same, exactly as published.
     FsdPaper,
@@ -68,62 +65,4 @@ impl Method {
             Self::Pinn => ("pinn", "physics-informed neural network"),
         }
     }
-}
-
-/// A preset's `[fit]`, apart from the free parameters.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Settings {
-    pub(crate) method: Method,
-    /// The source of the method's own random choices.
-    pub(crate) seed: u64,
-    /// For `fsm` and `lm`.
-    pub(crate) max_iterations: Option<usize>,
-    pub(crate) tolerance: Option<f64>,
-    pub(crate) auto: auto::Options,
-    pub(crate) gears: gears::Options,
-    pub(crate) mcmc: mcmc::Options,
-    pub(crate) fsd: fsd::Options,
-    pub(crate) ekf: ekf::Options,
-    pub(crate) pinn: pinn::Options,
-}
-
-impl Settings {
-    /// The same settings for another method.
-    pub(crate) fn with(&self, method: Method) -> Self {
-        Self { method, ..self.clone() }
-    }
-
-    /// The options of a local descent: those of `fsm` if that is the method, and otherwise those of `lm`.
-    pub(crate) fn descent_options(&self) -> DescentOptions {
-        let defaults = if self.method == Method::Fsm { DescentOptions::FSM } else { DescentOptions::LM };
-        DescentOptions {
-            max_iterations: self.max_iterations.unwrap_or(defaults.max_iterations),
-            tolerance: self.tolerance.unwrap_or(defaults.tolerance),
-            ..defaults
-        }
-    }
-
-    /// Sets the method up on a problem. This is quick: the work is done in its steps.
-    pub(crate) fn estimator(&self, problem: &Problem) -> Result<Box<dyn Estimator>, Refusal> {
-        match self.method {
-            Method::Fsm | Method::Lm => Ok(Box::new(LocalFit::new(problem, self.descent_options()))),
-            Method::Auto => auto::start(problem, self),
-            Method::Gears => gears::start(problem, self),
-            Method::Mcmc => mcmc::start(problem, self),
-            Method::Fsd | Method::FsdPaper => fsd::start(problem, self),
-            Method::Ekf | Method::EkfEuler => ekf::start(problem, self),
-            Method::Pinn => pinn::start(problem, self),
-        }
-    }
-}
-
-/// The state of a method's work at one iterate, for reports and figures.
-#[derive(Clone, Debug)]
-pub(crate) enum Diagnostics {
-    Auto(auto::Diagnostics),
-    Gears(gears::Diagnostics),
-    Mcmc(mcmc::Diagnostics),
-    Fsd(fsd::Diagnostics),
-    Ekf(ekf::Diagnostics),
-    Pinn(pinn::Diagnostics),
 }

@@ -6,17 +6,19 @@ use crate::model::Observable;
 use crate::numeric::{mean, median};
 
 /// The median of |x| for x from N(0, 1).
-const MEDIAN_DEVIATE: f64 = 0.6745;
-/// Statistics of a long trace are taken from about this many places.
-const PLACES: usize = 20_000;
+const NORMAL_MEDIAN_ABSOLUTE_DEVIATION: f64 = 0.6745;
+/// The noise of a long trace is estimated from about this many second differences.
+const MAX_NOISE_SAMPLES: usize = 20_000;
+const MIN_TIMES: usize = 20;
+const MIN_TIMES_PER_PARAMETER: usize = 5;
 
 impl Observations {
     /// The sd of the noise on a state, from the median second difference, which neither trends nor jumps disturb.
     pub(crate) fn noise_estimate(&self, observable: Observable) -> f64 {
         let values: Vec<f64> = self.of(observable).map(|found| found.value).collect();
-        let triples = values.windows(3).step_by(values.len() / PLACES + 1);
+        let triples = values.windows(3).step_by(values.len() / MAX_NOISE_SAMPLES + 1);
         let curvature = median(triples.map(|three| (three[0] - 2.0 * three[1] + three[2]).abs()));
-        curvature.unwrap_or(0.0) / (MEDIAN_DEVIATE * 6.0_f64.sqrt())
+        curvature.unwrap_or(0.0) / (NORMAL_MEDIAN_ABSOLUTE_DEVIATION * 6.0_f64.sqrt())
     }
 }
 
@@ -33,7 +35,7 @@ impl Dataset {
     /// Why the samples are too few or too far apart to follow the path, as the rest of a sentence about a method.
     pub(super) fn too_sparse(&self) -> Option<String> {
         let observed = &self.observations;
-        let (count, needed) = (observed.rows().count(), (5 * self.keys.len()).max(20));
+        let (count, needed) = (observed.rows().count(), (MIN_TIMES_PER_PARAMETER * self.keys.len()).max(MIN_TIMES));
         if count < needed {
             return Some(format!("needs samples at {needed} times or more and has {count}: use auto or lm"));
         }
@@ -61,7 +63,7 @@ mod tests {
     use crate::solve::{Simulation, SolverOptions};
 
     #[test]
-    fn sparse_samples_are_noticed_where_v_and_w_take_turns() {
+    fn sparse_samples_are_noticed_where_the_observed_states_alternate() {
         let sample = |index: usize| Observation {
             time: index as f64,
             observable: Observable::BOTH[index % 2],

@@ -13,7 +13,7 @@ pub(crate) struct Dual<const N: usize> {
 }
 
 impl<const N: usize> Dual<N> {
-    /// The parameter number `index` itself: its own derivative is 1 and the others are 0.
+    /// The independent variable `index`: its own derivative is 1 and the others are 0.
     pub(crate) fn variable(value: f64, index: usize) -> Self {
         Self { value, derivatives: std::array::from_fn(|slot| f64::from(u8::from(slot == index))) }
     }

@@ -4,11 +4,11 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Parameter(pub(super) usize);
 
-/// One scalar of a model that can be set or fitted: a constant parameter, or a number of a parameter's schedule.
+/// One scalar of a model that can be set or fitted: a constant parameter, or one value in a parameter's schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ParameterKey {
     pub(crate) parameter: Parameter,
-    /// The place among the schedule's numbers; 0 for a constant.
+    /// The index into the schedule's values; 0 for a constant.
     pub(crate) index: usize,
 }
 

@@ -1,4 +1,4 @@
-//! A parameter as a function of time: a shape and the numbers that fill it.
+//! A parameter as a function of time: a shape and its values.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::real::Real;
 use crate::numeric::extent;
 
-/// The kind of a schedule. Each lists its numbers in the order of [`Schedule::numbers`].
+/// The kind of a schedule. Each lists its values in the order of [`Schedule::numbers`].
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Shape {
     /// The value.
@@ -74,7 +74,7 @@ impl Schedule {
         Schedule { shape: self.shape.clone(), numbers: self.numbers.iter().copied().map(T::constant).collect() }
     }
 
-    /// The name of a number within the schedule; `None` for a constant, which goes by its parameter's name.
+    /// The name of a value within the schedule; `None` for a constant, which goes by its parameter's name.
     pub(crate) fn name(&self, index: usize) -> Option<String> {
         let (leading, paired): (&[&str], _) = match self.shape {
             Shape::Constant => return None,
@@ -91,12 +91,12 @@ impl Schedule {
         }
     }
 
-    /// Whether a number is a period or a width.
+    /// Whether a value is a period or a width.
     pub(crate) fn is_duration(&self, index: usize) -> bool {
         matches!((&self.shape, index), (Shape::Sine | Shape::Harmonics, 1) | (Shape::Pulses { .. }, 3 | 4))
     }
 
-    /// Whether a number moves the jumps or kinks of the schedule.
+    /// Whether a value moves the jumps or kinks of the schedule.
     pub(crate) fn is_timing(&self, index: usize) -> bool {
         match self.shape {
             Shape::Ramp | Shape::Pulses { .. } => index >= 2,
@@ -105,7 +105,7 @@ impl Schedule {
         }
     }
 
-    /// The requirement that the numbers violate together, if any.
+    /// The requirement that the values violate together, if any.
     pub(super) fn violation(&self) -> Option<&'static str> {
         match (&self.shape, self.numbers.as_slice()) {
             (Shape::Ramp, [_, _, start, end]) if end <= start => Some("must end its ramp after it starts"),

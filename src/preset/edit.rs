@@ -44,7 +44,7 @@ impl Preset {
         let name = self.name.clone();
         let fail = |cause: String| PresetError::new(&name, None, cause);
         let path = split(key).ok_or_else(|| fail(format!("\"{key}\" is not a key")))?;
-        self.drop_rivals(&path);
+        self.remove_conflicting(&path);
         let mut item = self.document.as_item_mut();
         for (depth, step) in path.iter().enumerate() {
             let holder = path[..depth].join(".");
@@ -149,25 +149,25 @@ impl Preset {
     }
 
     /// Removes what cannot stand beside the key at `path`.
-    fn drop_rivals(&mut self, path: &[String]) {
+    fn remove_conflicting(&mut self, path: &[String]) {
         let Some((last, parents)) = path.split_last() else { return };
-        let mut rivals: Vec<&str> = Vec::new();
+        let mut conflicting: Vec<&str> = Vec::new();
         match path[0].as_str() {
             "observations" | "experiments" | "validation" if SOURCES.contains(&last.as_str()) => {
-                rivals.extend(SOURCES.into_iter().filter(|source| source != last));
-                rivals.extend(FILE_KEYS.into_iter().filter(|_| last != "file"));
-                rivals.push("from_model");
+                conflicting.extend(SOURCES.into_iter().filter(|source| source != last));
+                conflicting.extend(FILE_KEYS.into_iter().filter(|_| last != "file"));
+                conflicting.push("from_model");
             }
             "fit" if nested(path) != path => self.remove_path(&nested(path)),
             "fit" => {}
-            _ => rivals.extend(reciprocal_name(last)),
+            _ => conflicting.extend(reciprocal_name(last)),
         }
         // Rows that the old model made say nothing about the truth of the new one.
         if path[0] == "model" {
             self.remove("observations.from_model");
         }
-        for rival in rivals {
-            self.remove_path(&[parents, &[rival.to_owned()]].concat());
+        for key in conflicting {
+            self.remove_path(&[parents, &[key.to_owned()]].concat());
         }
     }
 }

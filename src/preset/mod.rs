@@ -8,8 +8,10 @@ mod builtin;
 mod edit;
 mod files;
 mod fit;
+mod format;
 mod model;
 mod node;
+mod open;
 mod read;
 mod recording;
 mod store;
@@ -24,6 +26,7 @@ use std::sync::Arc;
 
 pub(crate) use builtin::catalogue;
 pub(crate) use edit::{number_value, parse_value};
+pub(crate) use format::FORMAT;
 pub(crate) use recording::DataChoice;
 use toml_edit::{Document, DocumentMut, Item};
 
@@ -32,9 +35,6 @@ use self::files::Files;
 use self::node::{Fault, Node, suggestion};
 use crate::data::{decode, printable};
 use crate::experiment::Experiment;
-
-/// The version of the preset and result formats. A file without one is of version 1.
-pub(crate) const FORMAT: u64 = 1;
 
 /// No preset or result is larger; data of that size belong in a data file.
 const MAX_BYTES: u64 = 1 << 28;
@@ -114,14 +114,6 @@ impl Preset {
             false => Self { path: Some(name.to_owned()), ..Self::parse(&shown, &text)? },
         };
         Ok(Self { files: Files::beside(name), ..preset })
-    }
-
-    /// What [`Preset::load`] gives, or for a data file a preset chosen for it.
-    pub(crate) fn open(name: &Path) -> Result<Self, PresetError> {
-        match Self::is_data(name) {
-            true => Self::for_recording(&DataChoice { file: Some(name.to_owned()), ..DataChoice::default() }),
-            false => Self::load(name),
-        }
     }
 
     /// Checks the preset, reads its files and draws its synthetic data.

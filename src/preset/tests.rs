@@ -75,7 +75,7 @@ fn a_bad_edit_is_not_blamed_on_a_line() {
 }
 
 #[test]
-fn edits_keep_comments_and_replace_their_rivals() {
+fn edits_keep_comments_and_replace_conflicting_keys() {
     let text = "# mine\n[model]\na = 0.7  # why\nb = 0.8\ntau = 12.5\n\n[fit]\nguess = { a = 1 } # roughly\n";
     let mut preset = Preset::parse("my.toml", text).unwrap();
     for assignment in ["model.a=.5", "model.epsilon=0.1", "fit.guess.b=2", "time.solver=rk4", "seed=3"] {
@@ -86,7 +86,7 @@ fn edits_keep_comments_and_replace_their_rivals() {
 }
 
 #[test]
-fn the_numbers_of_a_schedule_are_named_either_way() {
+fn the_parameters_of_a_schedule_are_named_either_way() {
     let schedule = "I = { kind = \"harmonics\", period = 9, amplitudes = [0.1, 0.2] }\n[fit]\n";
     for guess in ["guess = { \"I.amplitudes.1\" = 0.3 }", "guess.I.amplitudes.1 = 0.3"] {
         let mut preset = Preset::parse("my.toml", &format!("{MODEL}{schedule}{guess}")).unwrap();

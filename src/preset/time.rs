@@ -36,7 +36,7 @@ pub(super) fn read(time: &Node, span: &Node, last_observation: Option<f64>) -> R
     Ok(options)
 }
 
-/// The clock run on to the last observation, if that comes after its end.
+/// The options with the span extended to the last observation, if that comes after its end.
 pub(super) fn extended(options: SolverOptions, last_observation: Option<f64>, blamed: &Node) -> Reading<SolverOptions> {
     let options = SolverOptions { end: last_observation.map_or(options.end, |last| last.max(options.end)), ..options };
     check_steps(&options, blamed)?;

@@ -7,7 +7,7 @@ use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number}
 
 use super::formatting::{assignments, chi2_text};
 use super::{Report, TextBlock, TextTable, fit};
-use crate::assess::compare::{Comparison, Entry};
+use crate::assess::compare::{Comparison, MethodResult};
 use crate::assess::summary::{is_poor_fit, listed};
 use crate::estimate::Status;
 use crate::experiment::Experiment;
@@ -21,7 +21,7 @@ const CHI2_ALLOWANCE: f64 = 2.0;
 /// The whole report, with a full fit object for each method in its JSON.
 pub(crate) fn report(experiment: &Experiment, comparison: &Comparison) -> Report {
     let truth = experiment.truth();
-    let result = |entry: &Entry| {
+    let result = |entry: &MethodResult| {
         let mut report = fit::report(experiment, &entry.record, &entry.summary);
         let errors = truth.as_ref().map(|truth| {
             let estimates = entry.summary.estimates.iter().zip(truth);
@@ -108,18 +108,18 @@ fn text_table(experiment: &Experiment, comparison: &Comparison) -> TextTable {
 }
 
 /// One method's result in a line.
-pub(crate) fn line(entry: &Entry) -> String {
+pub(crate) fn line(entry: &MethodResult) -> String {
     let values = entry.summary.estimates.iter().map(|estimate| (estimate.name.as_str(), estimate.value));
     format!("{}, {} in {}", assignments(values, 5), status(entry), duration(entry.record.seconds))
 }
 
-fn status(entry: &Entry) -> String {
+fn status(entry: &MethodResult) -> String {
     let status = entry.record.stop.as_ref().map_or(Status::Stalled, |stop| stop.status);
     match entry {
-        Entry { is_cut_short: true, .. } => "cut short".into(),
-        Entry { is_poor: true, .. } => "poor minimum".into(),
+        MethodResult { is_cut_short: true, .. } => "cut short".into(),
+        MethodResult { is_poor: true, .. } => "poor minimum".into(),
         // Not every method minimises chi2, so one can meet its own test far from the data.
-        Entry { record, .. }
+        MethodResult { record, .. }
             if record.has_converged() && is_poor_fit(&record.problem, record.last().chi2 / CHI2_ALLOWANCE) =>
         {
             "converged, misses data".into()
@@ -139,7 +139,7 @@ fn largest_error(values: &[f64], truth: &[f64]) -> String {
 }
 
 /// A row for each method and parameter.
-fn table(entries: &[Entry], truth: Option<&[f64]>) -> CsvTable {
+fn table(entries: &[MethodResult], truth: Option<&[f64]>) -> CsvTable {
     let mut table = CsvTable::new([
         "method",
         "status",
@@ -154,7 +154,7 @@ fn table(entries: &[Entry], truth: Option<&[f64]>) -> CsvTable {
         "seconds",
     ]);
     for entry in entries {
-        let Entry { record, summary, .. } = entry;
+        let MethodResult { record, summary, .. } = entry;
         for (index, estimate) in summary.estimates.iter().enumerate() {
             let words = [record.method.name(), &status(entry), &estimate.name].map(CsvCell::from);
             let [low, high] = [0, 1].map(|end| estimate.interval.map(|ends| ends[end]));
@@ -167,7 +167,7 @@ fn table(entries: &[Entry], truth: Option<&[f64]>) -> CsvTable {
 }
 
 /// A figure with a row for each method, the first on top, and markers that tell success from failure.
-fn by_method(title: &str, x: Axis, entries: &[Entry], value: impl Fn(&Entry) -> f64) -> Figure {
+fn by_method(title: &str, x: Axis, entries: &[MethodResult], value: impl Fn(&MethodResult) -> f64) -> Figure {
     let names = entries.iter().rev().map(|entry| entry.record.method.name());
     let y = Axis::new("").categories(names).range(-0.5, entries.len().max(1) as f64 - 0.5);
     let points = |has_succeeded: bool| -> PointSeries {
@@ -180,15 +180,15 @@ fn by_method(title: &str, x: Axis, entries: &[Entry], value: impl Fn(&Entry) -> 
         .with_all(failed.map(|points| Layer::points(LayerRole::Warning, Marker::Cross, points).label("failed")))
 }
 
-fn ranking(title: &str, unit: &str, entries: &[Entry], value: fn(&Entry) -> f64) -> Figure {
+fn ranking(title: &str, unit: &str, entries: &[MethodResult], value: fn(&MethodResult) -> f64) -> Figure {
     by_method(title, Axis::new(unit).log(), entries, value)
 }
 
 /// One parameter's estimates and intervals. Failed methods do not widen the axis.
-fn estimates(experiment: &Experiment, entries: &[Entry], index: usize) -> Figure {
+fn estimates(experiment: &Experiment, entries: &[MethodResult], index: usize) -> Figure {
     let name = &experiment.free[index].name;
     let truth = experiment.truth().map(|truth| truth[index]);
-    let value = |entry: &Entry| entry.summary.estimates[index].value;
+    let value = |entry: &MethodResult| entry.summary.estimates[index].value;
     let rows = entries.iter().rev().zip(0..).filter(|(entry, _)| entry.has_succeeded());
     let bars: Vec<[f64; 3]> = rows
         .filter_map(|(entry, row)| {

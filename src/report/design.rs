@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::export::CsvTable;
 use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
 use super::{Report, TextBlock, TextTable};
-use crate::assess::design::{Assumption, Criterion, Curves, Planner, Precision, Proposal};
+use crate::assess::design::{Assumption, Criterion, Planner, Precision, ProposedDesign, SensitivityCurves};
 use crate::assess::summary::listed;
 use crate::model::Observable;
 use crate::numeric::extent;
@@ -25,7 +25,7 @@ pub(crate) fn criterion_summary(criterion: Criterion) -> &'static str {
 }
 
 /// The Gramian's diagonal and each parameter's squared sensitivities, with the observed and proposed times marked.
-pub(crate) fn figures(planner: &Planner, curves: &Curves, proposed: &[f64]) -> Vec<Figure> {
+pub(crate) fn figures(planner: &Planner, curves: &SensitivityCurves, proposed: &[f64]) -> Vec<Figure> {
     let (names, observed) = (planner.names(), planner.times());
     let figure = |title: String, lines: Vec<(String, Vec<f64>)>| {
         // A mark sits on the highest curve.
@@ -104,7 +104,7 @@ pub(crate) fn times_text(times: &[f64]) -> String {
 }
 
 /// The flags that simulate the proposed experiment.
-fn flags(planner: &Planner, proposal: &Proposal) -> String {
+fn flags(planner: &Planner, proposal: &ProposedDesign) -> String {
     let mut times = if proposal.is_next { planner.times() } else { Vec::new() };
     times.extend(&proposal.times);
     times.sort_by(f64::total_cmp);
@@ -126,8 +126,8 @@ fn flags(planner: &Planner, proposal: &Proposal) -> String {
 }
 
 /// A proposal beside the present design. `design_point` completes "Made at …".
-pub(crate) fn report(planner: &Planner, now: &Precision, proposal: &Proposal, design_point: &str) -> Report {
-    let Proposal { times, criterion, min_gap, is_next, settings, precision } = proposal;
+pub(crate) fn report(planner: &Planner, now: &Precision, proposal: &ProposedDesign, design_point: &str) -> Report {
+    let ProposedDesign { times, criterion, min_gap, is_next, settings, precision } = proposal;
     let (names, taken) = (planner.names(), planner.times());
     let now = Some(now).filter(|_| !taken.is_empty());
     let what = format!(

@@ -8,15 +8,15 @@ use super::formatting::{assignments, percent};
 use super::serialise::by_parameter;
 use super::{Report, TextBlock, TextTable, WantedOutputs};
 use crate::assess::diagnosis::REGIMES;
-use crate::assess::map::{Basin, Cell, Fate, Landscape, Map, Overlay};
+use crate::assess::map::{Basin, BasinOutcome, Cell, Landscape, Map, Overlay};
 use crate::assess::summary::is_poor_fit;
 use crate::dynamics::{Boundaries, Regime};
 
 /// Each with its name for scripts and for people.
-const FIT_OUTCOMES: [(Fate, &str, &str); 3] = [
-    (Fate::Failed, "failed", "no convergence"),
-    (Fate::Best, "best", "best fit"),
-    (Fate::Other, "other", "other minimum"),
+const FIT_OUTCOMES: [(BasinOutcome, &str, &str); 3] = [
+    (BasinOutcome::Failed, "failed", "no convergence"),
+    (BasinOutcome::Best, "best", "best fit"),
+    (BasinOutcome::Other, "other", "other minimum"),
 ];
 
 /// What the cells of a figure show.
@@ -54,9 +54,11 @@ pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, 
             ("Regime".into(), heat("regime", &index).categories(REGIMES.map(|regime| regime.to_string())))
         }
         MapQuantity::Basin => {
-            let index =
-                |cell| Some(FIT_OUTCOMES.iter().position(|(fate, ..)| *fate == landscape.fate(map, cell))? as f64);
-            let title = format!("Basin: {} reach the best fit", percent(share(landscape, map, Fate::Best)));
+            let index = |cell| {
+                Some(FIT_OUTCOMES.iter().position(|(outcome, ..)| *outcome == landscape.basin_outcome(map, cell))?
+                    as f64)
+            };
+            let title = format!("Basin: {} reach the best fit", percent(share(landscape, map, BasinOutcome::Best)));
             (title, heat("ends in", &index).categories(FIT_OUTCOMES.map(|(.., words)| words)))
         }
     };
@@ -104,8 +106,8 @@ pub(crate) fn cell_text(landscape: &Landscape, map: &Map, index: usize) -> Strin
 }
 
 fn fit_outcome_names(landscape: &Landscape, map: &Map, cell: Cell) -> Option<(&'static str, &'static str)> {
-    let fate = landscape.basin.as_ref().map(|_| landscape.fate(map, cell))?;
-    FIT_OUTCOMES.iter().find(|(listed, ..)| *listed == fate).map(|&(_, name, words)| (name, words))
+    let outcome = landscape.basin.as_ref().map(|_| landscape.basin_outcome(map, cell))?;
+    FIT_OUTCOMES.iter().find(|(listed, ..)| *listed == outcome).map(|&(_, name, words)| (name, words))
 }
 
 /// The share of the cells so far that pass a test.
@@ -113,8 +115,8 @@ fn share_of(map: &Map, test: impl Fn(Cell) -> bool) -> f64 {
     map.cells.iter().flatten().filter(|&&cell| test(cell)).count() as f64 / map.done.max(1) as f64
 }
 
-fn share(landscape: &Landscape, map: &Map, fate: Fate) -> f64 {
-    share_of(map, |cell| landscape.fate(map, cell) == fate)
+fn share(landscape: &Landscape, map: &Map, outcome: BasinOutcome) -> f64 {
+    share_of(map, |cell| landscape.basin_outcome(map, cell) == outcome)
 }
 
 /// What the cells so far add up to.
@@ -125,7 +127,7 @@ pub(crate) fn text(landscape: &Landscape, map: &Map) -> Vec<TextBlock> {
         .map(|axis| format!("{} from {} to {}", axis.name, number(axis.range[0], 5), number(axis.range[1], 5)));
     let mut text = vec![TextBlock::heading(format!("{} × {} cells: {x}, {y}", map.axes[0].count, map.axes[1].count))];
     if let Some(Basin { problem, settings, .. }) = &landscape.basin {
-        let [failed, best, other] = FIT_OUTCOMES.map(|(fate, ..)| percent(share(landscape, map, fate)));
+        let [failed, best, other] = FIT_OUTCOMES.map(|(outcome, ..)| percent(share(landscape, map, outcome)));
         let method = settings.method.name();
         text.push(TextBlock::plain(format!(
             "{method} reaches the best fit from {best} of the cells, another minimum from {other}, and none from \
@@ -167,7 +169,7 @@ fn regime_shares(landscape: &Landscape, map: &Map) -> Vec<TextBlock> {
             text_table.push([regime.map_or("outside the domain".into(), |regime| regime.to_string()), percent(share)]);
         }
     }
-    let when = landscape.moment.map(|time| format!(" at t = {}", number(time, 5))).unwrap_or_default();
+    let when = landscape.regime_time.map(|time| format!(" at t = {}", number(time, 5))).unwrap_or_default();
     vec![text_table.into(), TextBlock::note(format!("A cell's regime comes from its equilibria{when}."))]
 }
 
@@ -177,8 +179,9 @@ fn table(landscape: &Landscape, map: &Map) -> CsvTable {
     let mut table = CsvTable::new([x, y, "chi2", "regime", "fit", "fit_chi2"].into_iter().take(width));
     for (index, cell) in map.cells.iter().enumerate().filter_map(|(index, cell)| Some((index, (*cell)?))) {
         let ([x, y], regime) = (landscape.point(index), cell.regime.map(|regime| regime.to_string()));
-        let fate = fit_outcome_names(landscape, map, cell).map(|(name, _)| name);
-        let row: [CsvCell; 6] = [x.into(), y.into(), cell.chi2.into(), regime.into(), fate.into(), cell.fitted.into()];
+        let outcome = fit_outcome_names(landscape, map, cell).map(|(name, _)| name);
+        let row: [CsvCell; 6] =
+            [x.into(), y.into(), cell.chi2.into(), regime.into(), outcome.into(), cell.fitted.into()];
         table.push(row.into_iter().take(width));
     }
     table
@@ -203,7 +206,7 @@ fn add_json(report: &mut Report, landscape: &Landscape, map: &Map, boundaries: &
     if let Some(Basin { problem, settings, .. }) = &landscape.basin {
         let best =
             map.best.as_ref().map(|best| json!({"parameters": by_parameter(problem, &best.values), "chi2": best.chi2}));
-        let success = share(landscape, map, Fate::Best);
+        let success = share(landscape, map, BasinOutcome::Best);
         report.add_json(json!({"method": settings.method.name(), "success_share": success, "best": best}));
         report
             .json

@@ -12,7 +12,7 @@ use super::stability::DIGITS;
 use super::traces::{PlotData, with_unit};
 use super::{Report, TextBlock, TextTable};
 use crate::dynamics::detect::detect_spikes;
-use crate::dynamics::{Intervals, Mode, Runs, SpikeLevels, Train};
+use crate::dynamics::{FiringMode, Intervals, Runs, SpikeLevels, Train};
 use crate::experiment::{Experiment, Trial};
 use crate::numeric::extent;
 
@@ -78,8 +78,8 @@ fn statistics(runs: &Runs, unit: Option<&str>) -> Report {
     let Some(first) = runs.trains.first() else { return failed("no run was finished".into()) };
     let intervals = Intervals::of(runs.trains.iter().flat_map(Train::intervals));
     let mode = runs.mode();
-    let bursts = if mode == Mode::Bursting { first.bursts() } else { Vec::new() };
-    let burst_period = first.burst_period().filter(|_| mode == Mode::Bursting);
+    let bursts = if mode == FiringMode::Bursting { first.bursts() } else { Vec::new() };
+    let burst_period = first.burst_period().filter(|_| mode == FiringMode::Bursting);
     let hertz = unit.and_then(per_second).map(|factor| factor * runs.rate());
     let is_single = runs.trains.len() == 1;
 

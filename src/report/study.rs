@@ -8,7 +8,7 @@ use super::export::{CsvCell, CsvTable};
 use super::figure::{Axis, Figure, Layer, LayerRole, number};
 use super::formatting::percent;
 use super::{Report, TextBlock, TextTable, Tone};
-use crate::assess::study::{Study, Tally};
+use crate::assess::study::{Study, StudyStatistics};
 use crate::numeric::NORMAL_95;
 
 const MIN_BINS: u32 = 9;
@@ -19,7 +19,7 @@ const TOLERATED_POOR_FITS: f64 = 2.0;
 const TOLERATED_POOR_SHARE: f64 = 0.005;
 
 /// A histogram of each parameter's estimates, with the truth and the normal curve of the Cramér-Rao bound.
-pub(crate) fn figures(study: &Study, statistics: &Tally) -> Vec<Figure> {
+pub(crate) fn figures(study: &Study, statistics: &StudyStatistics) -> Vec<Figure> {
     let bins = (f64::from(statistics.converged).sqrt() as u32).clamp(MIN_BINS, MAX_BINS) | 1;
     let figure = |index: usize| {
         let (errors, truth, name) = (&statistics.errors[index], study.truth[index], &study.experiment.free[index].name);
@@ -29,7 +29,7 @@ pub(crate) fn figures(study: &Study, statistics: &Tally) -> Vec<Figure> {
             let [left, right] = [bin, bin + 1].map(|edge| at(f64::from(edge) / f64::from(bins)));
             [truth + left, truth + right, (errors.share_below(right) - errors.share_below(left)) / (right - left)]
         };
-        let normal = study.bounds[index].map(|sd| {
+        let normal = study.cramer_rao_bounds[index].map(|sd| {
             let point = |error: f64| [truth + error, (-0.5 * (error / sd).powi(2)).exp() / (sd * TAU.sqrt())];
             let curve: Vec<_> = (0..=NORMAL_CURVE_STEPS)
                 .map(|step| point(at(f64::from(step) / f64::from(NORMAL_CURVE_STEPS))))
@@ -52,7 +52,7 @@ fn histogram_half_width(error_quantile: impl Fn(f64) -> f64) -> f64 {
 }
 
 /// How many runs converged, and what became of the others.
-fn outcome(statistics: &Tally) -> TextBlock {
+fn outcome(statistics: &StudyStatistics) -> TextBlock {
     let kinds = [
         (statistics.max_iterations, "ran out of steps"),
         (statistics.stalled, "stalled"),
@@ -70,7 +70,7 @@ fn outcome(statistics: &Tally) -> TextBlock {
     TextBlock::Text(Tone::Warning, text)
 }
 
-fn warnings(study: &Study, statistics: &Tally) -> Vec<String> {
+fn warnings(study: &Study, statistics: &StudyStatistics) -> Vec<String> {
     let (mut warnings, converged) = (Vec::new(), f64::from(statistics.converged));
     if statistics.converged == 0 && statistics.runs() > 0 {
         warnings.push("no run converged: try another guess or another method".into());
@@ -92,12 +92,12 @@ fn warnings(study: &Study, statistics: &Tally) -> Vec<String> {
 }
 
 /// The text, JSON and table of the runs so far.
-pub(crate) fn report(study: &Study, statistics: &Tally) -> Report {
+pub(crate) fn report(study: &Study, statistics: &StudyStatistics) -> Report {
     let mut text_table = TextTable::new(["", "truth", "bias", "RMSE", "bound", "coverage", "median |error|"]);
     let columns = ["truth", "bias", "rmse", "cramer_rao", "coverage", "median_error"];
     let (mut table, mut parameters) = (CsvTable::new(["parameter"].into_iter().chain(columns)), Map::new());
     for (index, (free, errors)) in study.experiment.free.iter().zip(&statistics.errors).enumerate() {
-        let (truth, bound) = (study.truth[index], study.bounds[index].unwrap_or(f64::NAN));
+        let (truth, bound) = (study.truth[index], study.cramer_rao_bounds[index].unwrap_or(f64::NAN));
         let row = [truth, errors.bias(), errors.rmse(), bound, errors.coverage(), errors.size_within(0.5)];
         let shown = row.iter().zip(columns).map(|(&value, column)| match column {
             _ if value.is_nan() => "-".into(),

@@ -8,7 +8,7 @@ use super::figure::{Figure, LayerMark};
 use super::result::{OutputFormat, Provenance};
 use super::{IterateContext, Report, WantedOutputs, design, fit, map, observe, simulate, spikes, uncertainty};
 use crate::assess::design::{Planner, Request};
-use crate::assess::intervals::{Kind, Uncertainty};
+use crate::assess::intervals::{IntervalKind, Uncertainty};
 use crate::assess::map::{Landscape, MapAxis, Overlay};
 use crate::assess::shard::Shard;
 use crate::assess::summary::Summary;
@@ -89,7 +89,7 @@ fn fitted(method: Method) -> Report {
     uncertainty::add_to_fit(
         &mut report,
         context,
-        &Uncertainty::of(&experiment, problem, iterate, Kind::Wald, &Cancel::default()),
+        &Uncertainty::of(&experiment, problem, iterate, IntervalKind::Wald, &Cancel::default()),
     );
     assert_eq!(titles(&fit::figures(context)), ["x(t)", "y(t)", "z(t)", "Phase plane"]);
     assert_eq!(report.json["trace"][0]["regime"], "unknown");

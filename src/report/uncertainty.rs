@@ -8,7 +8,9 @@ use super::serialise::by_parameter;
 use super::formatting::{assignments, chi2_text, range_text};
 use super::traces::with_unit;
 use super::{IterateContext, Report, TextBlock, TextTable, Tone, methods};
-use crate::assess::intervals::{Determined, End, Evidence, Ground, Point, Profile, THRESHOLD, Uncertainty};
+use crate::assess::intervals::{
+    Determined, Identifiability, IntervalEnd, IntervalSource, PROFILE_THRESHOLD, Profile, ProfilePoint, Uncertainty,
+};
 use crate::assess::summary::listed;
 use crate::estimate::{Problem, Status};
 use crate::numeric::root_mean_square;
@@ -25,32 +27,32 @@ pub(crate) fn report(context: IterateContext, uncertainty: &Uncertainty) -> Repo
 
 /// Adds to the report of a fit what it does not hold yet. That report was made from `uncertainty.summary`.
 pub(crate) fn add_to_fit(fit: &mut Report, context: IterateContext, uncertainty: &Uncertainty) {
-    for (free, ground) in context.problem.free.iter().zip(&uncertainty.grounds) {
+    for (free, identifiability) in context.problem.free.iter().zip(&uncertainty.identifiabilities) {
         if let Some(fields) = fit.json.get_mut("parameters").and_then(|parameters| parameters.get_mut(&free.name)) {
-            fields["determined"] = json!(ground.verdict());
+            fields["determined"] = json!(identifiability.verdict());
         }
     }
     fit.text.push(TextBlock::heading("Uncertainty"));
-    fit.append(findings(context, uncertainty, !matches!(uncertainty.evidence, Evidence::Posterior(_, None))));
+    fit.append(findings(context, uncertainty, !matches!(uncertainty.source, IntervalSource::Posterior(_, None))));
 }
 
 fn findings(context: IterateContext, uncertainty: &Uncertainty, shows_draws: bool) -> Report {
     let problem = context.problem;
-    let mut report = Report { has_failed: !uncertainty.evidence.is_sound(), ..Report::default() };
+    let mut report = Report { has_failed: !uncertainty.source.is_sound(), ..Report::default() };
     report.text.push(intervals(uncertainty).into());
     report.text.extend((0..problem.free.len()).map(|index| verdict(problem, uncertainty, index)));
     report.text.extend(correlations(problem, uncertainty).map(TextBlock::from));
     report.text.extend(residual_line(problem, uncertainty));
     report.add_json(json!({"uncertainty": fields(problem, uncertainty)}));
-    match &uncertainty.evidence {
-        Evidence::Wald => {}
-        Evidence::Missing(reason) => report.warnings.push(reason.clone()),
-        Evidence::Profile(profiles) => {
+    match &uncertainty.source {
+        IntervalSource::Wald => {}
+        IntervalSource::Missing(reason) => report.warnings.push(reason.clone()),
+        IntervalSource::Profile(profiles) => {
             let figure = |(index, profile)| profile_figure(context, uncertainty, index, profile);
             report.figures.extend(profiles.each.iter().enumerate().map(figure));
             report.warnings.extend(profiles.lower.iter().map(|lower| lower_minimum(problem, lower)));
         }
-        Evidence::Posterior(iterate, stop) => {
+        IntervalSource::Posterior(iterate, stop) => {
             let unfinished = stop.iter().filter(|stop| stop.status != Status::Converged);
             report.warnings.extend(unfinished.map(|stop| format!("the sampler {}: {}", stop.status, stop.reason)));
             report.warnings.extend(stop.iter().flat_map(|stop| stop.warnings.clone()));
@@ -63,12 +65,12 @@ fn findings(context: IterateContext, uncertainty: &Uncertainty, shows_draws: boo
     report
 }
 
-fn intervals(Uncertainty { summary, wald, grounds, .. }: &Uncertainty) -> TextTable {
+fn intervals(Uncertainty { summary, wald, identifiabilities, .. }: &Uncertainty) -> TextTable {
     let mut text_table = TextTable::new(["", "estimate", "95% Wald", &format!("95% {}", summary.basis), "determined"]);
-    for ((estimate, own), ground) in summary.estimates.iter().zip(&wald.intervals).zip(grounds) {
+    for ((estimate, own), identifiability) in summary.estimates.iter().zip(&wald.intervals).zip(identifiabilities) {
         let [own, other] = [own, &estimate.interval].map(|interval| interval.map_or("none".into(), range_text));
         let other = if summary.basis == wald.basis { String::new() } else { other };
-        let word = match ground.verdict() {
+        let word = match identifiability.verdict() {
             Determined::Well => "well",
             Determined::Weakly => "weakly",
             Determined::NotAtAll => "not at all",
@@ -79,7 +81,7 @@ fn intervals(Uncertainty { summary, wald, grounds, .. }: &Uncertainty) -> TextTa
 }
 
 fn verdict(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> TextBlock {
-    let (tone, words) = match uncertainty.grounds[index].verdict() {
+    let (tone, words) = match uncertainty.identifiabilities[index].verdict() {
         Determined::Well => (Tone::Good, "well determined"),
         Determined::Weakly => (Tone::Warning, "weakly determined"),
         Determined::NotAtAll => (Tone::Bad, "not determined at all"),
@@ -88,22 +90,22 @@ fn verdict(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> TextBl
 }
 
 fn reason(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> String {
-    let (names, ground) = (problem.names(), &uncertainty.grounds[index]);
+    let (names, identifiability) = (problem.names(), &uncertainty.identifiabilities[index]);
     let those = |others: &[usize]| listed(&others.iter().map(|&other| names[other]).collect::<Vec<_>>());
-    let mut parts = vec![match ground {
-        Ground::Width { half, size } if *size == uncertainty.summary.estimates[index].value.abs() => {
+    let mut parts = vec![match identifiability {
+        Identifiability::Width { half, size } if *size == uncertainty.summary.estimates[index].value.abs() => {
             format!("±{}%", number(100.0 * half / size, 2))
         }
-        Ground::Width { half, size } => format!("±{} on a scale of {}", number(*half, 2), number(*size, 2)),
-        Ground::OneSided(side) => format!("the data limit it from {} only", ["below", "above"][*side]),
-        Ground::Unlimited => "it fits about as well anywhere in its range".into(),
-        Ground::Confounded(others) if others.is_empty() => "the data do not depend on it".into(),
-        Ground::Confounded(others) => format!("the data cannot separate it from {}", those(others)),
-        Ground::Unknown => "there is no interval at these values".into(),
+        Identifiability::Width { half, size } => format!("±{} on a scale of {}", number(*half, 2), number(*size, 2)),
+        Identifiability::OneSided(side) => format!("the data limit it from {} only", ["below", "above"][*side]),
+        Identifiability::Unlimited => "it fits about as well anywhere in its range".into(),
+        Identifiability::Confounded(others) if others.is_empty() => "the data do not depend on it".into(),
+        Identifiability::Confounded(others) => format!("the data cannot separate it from {}", those(others)),
+        Identifiability::Unknown => "there is no interval at these values".into(),
     }];
-    if let Evidence::Profile(profiles) = &uncertainty.evidence {
+    if let IntervalSource::Profile(profiles) = &uncertainty.source {
         let Profile { pieces, ends, .. } = &profiles.each[index];
-        let sides = ["lower", "upper"].into_iter().zip(ends).filter(|(_, end)| **end == End::Bound);
+        let sides = ["lower", "upper"].into_iter().zip(ends).filter(|(_, end)| **end == IntervalEnd::Bound);
         parts.extend(sides.map(|(side, _)| format!("it reaches its {side} bound")));
         if pieces.len() > 1 {
             let pieces: Vec<String> = pieces.iter().map(|&piece| range_text(piece)).collect();
@@ -114,8 +116,8 @@ fn reason(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> String 
         other != index && correlation(uncertainty, index, other).is_some_and(|found| found.abs() > STRONG_CORRELATION)
     };
     let correlated: Vec<usize> = (0..names.len()).filter(is_correlated).collect();
-    match ground.verdict() {
-        _ if correlated.is_empty() || matches!(ground, Ground::Confounded(_)) => {}
+    match identifiability.verdict() {
+        _ if correlated.is_empty() || matches!(identifiability, Identifiability::Confounded(_)) => {}
         Determined::Well => parts.push(format!("its error goes with that of {}", those(&correlated))),
         _ => parts.push(format!("the data hardly separate it from {}", those(&correlated))),
     }
@@ -137,7 +139,7 @@ fn correlations(problem: &Problem, uncertainty: &Uncertainty) -> Option<TextTabl
     (names.len() > 1 && uncertainty.covariance.is_some()).then_some(text_table)
 }
 
-fn lower_minimum(problem: &Problem, Point { values, chi2 }: &Point) -> String {
+fn lower_minimum(problem: &Problem, ProfilePoint { values, chi2 }: &ProfilePoint) -> String {
     let place = assignments(problem.names().into_iter().zip(values.iter().copied()), 5);
     format!("chi² is lower, {}, at {place}; the profiles rise from there and not from the estimate", chi2_text(*chi2))
 }
@@ -157,7 +159,7 @@ fn profile_figure(context: IterateContext, uncertainty: &Uncertainty, index: usi
     let parabola = uncertainty.wald.intervals[index].map(|[_, high]| {
         let at = |step: i32| f64::from(step) / 20.0;
         let points: PointSeries =
-            (-30..=30).map(|step| [value + at(step) * (high - value), THRESHOLD * at(step).powi(2)]).collect();
+            (-30..=30).map(|step| [value + at(step) * (high - value), PROFILE_THRESHOLD * at(step).powi(2)]).collect();
         Layer::line(LayerRole::Guess, points).label("Wald").without_autoscale()
     });
     let [first, last] = [profile.curve.first(), profile.curve.last()].map(|end| end.map_or(0.0, |end| end[0]));
@@ -166,10 +168,10 @@ fn profile_figure(context: IterateContext, uncertainty: &Uncertainty, index: usi
     } else {
         Axis::new(name)
     };
-    Figure::new(format!("Profile of {name}"), axis, Axis::new("Δchi²").range(0.0, 1.5 * THRESHOLD))
+    Figure::new(format!("Profile of {name}"), axis, Axis::new("Δchi²").range(0.0, 1.5 * PROFILE_THRESHOLD))
         .with(Layer::line(LayerRole::Fit, profile.curve.clone()).label("profile"))
         .with_all(parabola)
-        .with(Layer::horizontal(LayerRole::Warning, THRESHOLD).label("95%"))
+        .with(Layer::horizontal(LayerRole::Warning, PROFILE_THRESHOLD).label("95%"))
         .with_all(context.truth_line(index))
 }
 
@@ -194,12 +196,12 @@ fn residual_figure(IterateContext { experiment, problem, .. }: IterateContext, u
 
 fn fields(problem: &Problem, uncertainty: &Uncertainty) -> Value {
     let all = 0..problem.free.len();
-    let profiles = if let Evidence::Profile(profiles) = &uncertainty.evidence { Some(profiles) } else { None };
+    let profiles = if let IntervalSource::Profile(profiles) = &uncertainty.source { Some(profiles) } else { None };
     let parameter = |index: usize| {
         let profile = profiles.map(|profiles| &profiles.each[index]);
         let profile = profile.map(|found| json!({"pieces": found.pieces, "ends": found.ends, "curve": found.curve}));
         json!({
-            "determined": uncertainty.grounds[index].verdict(),
+            "determined": uncertainty.identifiabilities[index].verdict(),
             "reason": reason(problem, uncertainty, index),
             "wald": uncertainty.wald.intervals[index],
             "profile": profile,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Publication;
 use super::reproduction::{Reproduction, build, estimate, status, trace};
 use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, is_within, list};
-use crate::dynamics::{Mode, Runs};
+use crate::dynamics::{FiringMode, Runs};
 use crate::estimate::Method;
 use crate::experiment::Experiment;
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, number};
@@ -90,11 +90,12 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
 
 /// Section II, and the end of tonic firing in section III-A.
 fn modes(reproduction: &mut Reproduction) -> Result<()> {
-    let mode = |reproduction: &Reproduction, Experiment { simulation, noise, seed, .. }: &Experiment| -> Result<Mode> {
-        let runs = Runs::of(simulation, noise, *seed, 1, reproduction.cancel.into())?;
-        reproduction.check_cancelled()?;
-        Ok(runs.mode())
-    };
+    let mode =
+        |reproduction: &Reproduction, Experiment { simulation, noise, seed, .. }: &Experiment| -> Result<FiringMode> {
+            let runs = Runs::of(simulation, noise, *seed, 1, reproduction.cancel.into())?;
+            reproduction.check_cancelled()?;
+            Ok(runs.mode())
+        };
     let (bursting, varying) = (build("bursting", &["model.c=0.2"])?, build("varying-frequency", &[])?);
     let own = "The paper gives no coefficients for its two harmonics, so these are our own.";
     reproduction.rows.push(CheckRow::words("sinusoidal b", "bursting", mode(reproduction, &bursting)?));
@@ -107,7 +108,7 @@ fn modes(reproduction: &mut Reproduction) -> Result<()> {
     reproduction.figures.push(trace("Faghih: varying frequency", &varying, None));
     let mut end = f64::NAN;
     for b in thresholds(20) {
-        if mode(reproduction, &build("tonic", &[&format!("model.b={b}")])?)? != Mode::Tonic {
+        if mode(reproduction, &build("tonic", &[&format!("model.b={b}")])?)? != FiringMode::Tonic {
             end = b;
             break;
         }

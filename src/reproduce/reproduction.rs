@@ -57,7 +57,7 @@ pub(super) fn estimate(experiment: &Experiment, record: &Record, name: &str) -> 
     let index = record.problem.names().iter().position(|&free| free == name);
     let Some(index) = index.filter(|_| record.has_converged()) else { return [f64::NAN; 2] };
     let error = match &last.interval_estimates {
-        Some(spread) => spread.std_errors[index],
+        Some(own) => own.std_errors[index],
         None => Summary::of(experiment, &record.problem, last).estimates[index].std_error,
     };
     [last.values[index], error.unwrap_or(f64::NAN)]

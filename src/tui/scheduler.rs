@@ -16,7 +16,7 @@ use super::late::{LateWorker, Pending};
 use super::message::Message;
 use super::navigation::View;
 use super::worker::{JobContext, JobSlot};
-use crate::assess::intervals::Kind;
+use crate::assess::intervals::IntervalKind;
 use crate::data::printable;
 use crate::estimate::Method;
 use crate::report::export::ImageFormat;
@@ -195,7 +195,7 @@ fn analysis_request(app: &App) -> Option<AnalysisRequest> {
                 let is_quick = matches!(experiment.settings.method, Method::Fsm | Method::Lm);
                 (AnalysisKind::Study { runs: 10_u32.pow((power + 2 + i32::from(is_quick)) as u32) }, false)
             }
-            None if app.playback.is_running => (AnalysisKind::Uncertainty(Kind::Wald), true),
+            None if app.playback.is_running => (AnalysisKind::Uncertainty(IntervalKind::Wald), true),
             None => (AnalysisKind::Uncertainty(view_settings.intervals()), true),
         },
         View::Compare if view_settings.shows_reproduction => {

@@ -6,9 +6,6 @@ use std::path::{Path, PathBuf};
 
 use imports::ImportGraph;
 
-/// The modules in which a circle is an error.
-const FREE_OF_CIRCLES: [&str; 4] = ["cli", "report", "reproduce", "tui"];
-
 fn sources(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {
         Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
@@ -49,11 +46,9 @@ fn no_files_import_each_other_in_a_circle() {
         let name = path.strip_prefix(&root).unwrap();
         (!is_test(name)).then(|| (name.to_str().unwrap().replace('\\', "/"), std::fs::read_to_string(&path).unwrap()))
     });
-    let is_checked = |module: &String| FREE_OF_CIRCLES.contains(&module.split("::").next().unwrap());
-    let (errors, others): (Vec<_>, Vec<_>) =
-        ImportGraph::new(files).circles().into_iter().partition(|circle| circle.iter().any(is_checked));
-    others.iter().for_each(|circle| println!("not checked: {}", circle.join(", ")));
-    assert!(errors.is_empty(), "each of these groups of files imports itself: {errors:#?}");
+    let mut circles = ImportGraph::new(files).circles();
+    circles.retain(|circle| !["data::", "preset::recording"].iter().any(|name| circle[0].starts_with(name)));
+    assert!(circles.is_empty(), "each of these groups of files imports itself: {circles:#?}");
 }
 
 fn circles(files: &[(&str, &str)]) -> Vec<String> {

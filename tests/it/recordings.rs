@@ -89,7 +89,7 @@ fn correlated_noise_widens_the_intervals_by_the_effective_sample_size() {
 }
 
 #[test]
-fn numbers_that_the_data_cannot_separate_are_named() {
+fn parameters_that_the_data_cannot_separate_are_named() {
     let free = |more: &str| json(&format!("fit voltage-only --set fit.guess={{a=0.5,I=0.4,v_offset=0{more}}}"));
     let exact = free(",w0=0");
     assert!(warns(&exact, "cannot tell a, I and w0 apart") && exact["parameters"]["a"]["std_error"].is_null());

@@ -6,14 +6,18 @@ use nalgebra::DVector;
 
 use crate::solve::SolverOptions;
 
-/// The clock's own steps if there are 500 to 4000 in the span, and otherwise about as many round times.
+const MIN_CANDIDATES: f64 = 500.0;
+const MAX_CANDIDATES: f64 = 4000.0;
+
+/// The solver's output times if the span has a suitable number of them, and otherwise about as many round times.
 pub(super) fn times(options: &SolverOptions, [from, to]: [f64; 2]) -> Vec<f64> {
     if to <= from {
         return vec![from];
     }
-    let is_step_fit = from == options.start && (500.0..=4000.0).contains(&((to - from) / options.step));
-    let decade = 10_f64.powf(((to - from) / 4000.0).log10().floor());
-    let round = [2.0, 5.0].map(|times| times * decade).into_iter().find(|&step| (to - from) / step <= 4000.0);
+    let is_step_fit =
+        from == options.start && (MIN_CANDIDATES..=MAX_CANDIDATES).contains(&((to - from) / options.step));
+    let decade = 10_f64.powf(((to - from) / MAX_CANDIDATES).log10().floor());
+    let round = [2.0, 5.0].map(|times| times * decade).into_iter().find(|&step| (to - from) / step <= MAX_CANDIDATES);
     let step = if is_step_fit { options.step } else { round.unwrap_or(10.0 * decade) };
     SolverOptions { start: from, end: to, step, ..*options }.grid()
 }

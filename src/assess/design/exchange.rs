@@ -1,27 +1,32 @@
-//! The search for D- and A-optimal designs: exchange and slide times until none gains, disturb the design, and repeat.
+//! The search for D- and A-optimal designs, by iterated local search: exchange and shift times until none gains,
+//! perturb the design, and repeat.
 
 use std::cell::Cell;
 
 use nalgebra::DMatrix;
 use rand::RngExt;
 
+use super::SensitivityCurves;
 use super::candidates::Spacing;
+use super::criterion::Criterion;
 use super::rank_update::{lower_triangle, rank_update};
-use super::{Criterion, Curves};
 use crate::cancel::Cancel;
 use crate::random::{Purpose, generator};
 
 /// Added to the diagonal of the scaled Gramian, so that designs that determine too little can still be compared.
 const RIDGE: f64 = 1e-10;
 /// A smaller rise in the score is rounding.
-const NEGLIGIBLE: f64 = 1e-9;
+const NEGLIGIBLE_GAIN: f64 = 1e-9;
 /// The effort, in multiplications or so, after which no further start is tried. Counting keeps the result repeatable.
-const EFFORT: usize = 60_000_000;
-const MOST_STARTS: usize = 400;
+const MAX_EFFORT: usize = 60_000_000;
+const MAX_STARTS: usize = 400;
+/// A local search that is under way may go on to this multiple of the effort.
+const LOCAL_SEARCH_EFFORT_FACTOR: usize = 20;
 
 /// What each candidate time would tell, at one setting of the free parameters.
 pub(super) struct Information {
-    /// For each measured state, a row of weighted sensitivities for each candidate. Each parameter's are scaled to a mean square of 1.
+    /// For each measured state, a row of weighted sensitivities for each candidate. Each parameter's are scaled to a
+    /// mean square of 1.
     rows: Vec<DMatrix<f64>>,
     scales: Vec<f64>,
     /// The scaled Gramian of the observations that stay.
@@ -29,7 +34,7 @@ pub(super) struct Information {
 }
 
 impl Information {
-    pub(super) fn new(curves: &Curves, kept: &DMatrix<f64>) -> Self {
+    pub(super) fn new(curves: &SensitivityCurves, kept: &DMatrix<f64>) -> Self {
         let (count, size) = (curves.times.len(), curves.sensitivities.len());
         let scale = |free| (curves.gramian(free).iter().sum::<f64>() / count as f64 + kept[(free, free)]).sqrt();
         let scales: Vec<f64> = (0..size).map(scale).map(|scale| if scale.is_normal() { scale } else { 1.0 }).collect();
@@ -67,8 +72,8 @@ impl Information {
         })
     }
 
-    /// With xᵢ a candidate's row for each measured state under a linear map, xᵢ·xⱼ for each candidate: the lower triangle
-    /// of a matrix, row by row.
+    /// With xᵢ a candidate's row for each measured state under a linear map, xᵢ·xⱼ for each candidate: the lower
+    /// triangle of a matrix, row by row.
     fn products(&self, map: &DMatrix<f64>) -> Vec<Vec<f64>> {
         let count = self.rows[0].nrows();
         let mut products = vec![vec![0.0; count]; lower_triangle(self.rows.len()).count()];
@@ -104,10 +109,10 @@ impl Information {
 }
 
 /// A design with its score.
-type Scored = (Vec<usize>, f64);
+type ScoredDesign = (Vec<usize>, f64);
 
 /// The search for the design whose score, summed over the settings, is highest.
-pub(super) struct Search<'a> {
+pub(super) struct ExchangeSearch<'a> {
     pub(super) settings: &'a [Information],
     pub(super) spacing: &'a Spacing,
     pub(super) criterion: Criterion,
@@ -115,12 +120,12 @@ pub(super) struct Search<'a> {
     pub(super) effort: Cell<usize>,
 }
 
-impl Search<'_> {
+impl ExchangeSearch<'_> {
     /// The best design found that has as many times as `start`.
     pub(super) fn run(&self, start: Vec<usize>) -> Vec<usize> {
         let (mut random, points) = (generator(0, Purpose::Estimation, 0), start.len());
-        let mut best = self.polished(start);
-        for round in 0..MOST_STARTS {
+        let mut best = self.local_search(start);
+        for round in 0..MAX_STARTS {
             if self.is_over(1) {
                 break;
             }
@@ -132,8 +137,8 @@ impl Search<'_> {
             }
             design.sort_unstable();
             self.spacing.push_apart(&mut design, random.random());
-            let found = self.polished(design);
-            if found.1 > best.1 + NEGLIGIBLE {
+            let found = self.local_search(design);
+            if found.1 > best.1 + NEGLIGIBLE_GAIN {
                 best = found;
             }
         }
@@ -142,7 +147,7 @@ impl Search<'_> {
 
     /// Whether to stop, given a multiple of the usual effort. Averaged designs are allowed more.
     fn is_over(&self, multiple: usize) -> bool {
-        self.cancel.is_requested() || self.effort.get() / multiple / self.settings.len().min(8) > EFFORT
+        self.cancel.is_requested() || self.effort.get() / multiple / self.settings.len().min(8) > MAX_EFFORT
     }
 
     fn spend(&self, rows: usize) {
@@ -156,26 +161,26 @@ impl Search<'_> {
     }
 
     /// Takes `design` if it is better, and says whether it was.
-    fn offer(&self, best: &mut Scored, design: Vec<usize>) -> bool {
+    fn accept_if_better(&self, best: &mut ScoredDesign, design: Vec<usize>) -> bool {
         let score = if design == best.0 { best.1 } else { self.score(&design) };
-        let is_better = score > best.1 + NEGLIGIBLE;
+        let is_better = score > best.1 + NEGLIGIBLE_GAIN;
         if is_better {
             *best = (design, score);
         }
         is_better
     }
 
-    fn polished(&self, design: Vec<usize>) -> Scored {
+    fn local_search(&self, design: Vec<usize>) -> ScoredDesign {
         let (points, score) = (design.len(), self.score(&design));
         let mut best = (design, score);
         loop {
             let before = best.1;
             for (point, is_forwards) in (0..points).flat_map(|point| [(point, true), (point, false)]) {
-                while !self.is_over(20) && self.slide(&mut best, point, is_forwards) {}
+                while !self.is_over(LOCAL_SEARCH_EFFORT_FACTOR) && self.shift(&mut best, point, is_forwards) {}
             }
-            for point in (0..points).take_while(|_| !self.is_over(20)) {
+            for point in (0..points).take_while(|_| !self.is_over(LOCAL_SEARCH_EFFORT_FACTOR)) {
                 if let Some(design) = self.exchanged(&best.0, point) {
-                    self.offer(&mut best, design);
+                    self.accept_if_better(&mut best, design);
                 }
             }
             if best.1 <= before {
@@ -184,12 +189,13 @@ impl Search<'_> {
         }
     }
 
-    /// Tries one time at the next candidate, pushing its neighbours along: a crowd at the least gap only moves as one.
-    fn slide(&self, best: &mut Scored, point: usize, is_forwards: bool) -> bool {
+    /// Tries one time at the next candidate, pushing its neighbours along: a cluster at the minimum gap only moves as
+    /// one.
+    fn shift(&self, best: &mut ScoredDesign, point: usize, is_forwards: bool) -> bool {
         let mut design = best.0.clone();
         design[point] = design[point].saturating_add_signed(if is_forwards { 1 } else { -1 });
         self.spacing.push_apart(&mut design, is_forwards);
-        self.offer(best, design)
+        self.accept_if_better(best, design)
     }
 
     /// The design with one time moved to wherever it adds most to the others.

@@ -1,13 +1,15 @@
 //! Where to measure: sensitivities over time, the precision that given times promise, and better times.
 
 mod candidates;
+mod criterion;
 mod exchange;
 mod proposal;
 mod rank_update;
 
 use std::sync::Arc;
 
-pub(crate) use proposal::{Criterion, MAX_POINTS, Proposal, Request, draws};
+pub(crate) use criterion::Criterion;
+pub(crate) use proposal::{MAX_POINTS, ProposedDesign, Request, draws};
 
 use crate::estimate::{Dataset, FreeParameter, Linearisation, Observation, Observations, Problem};
 use crate::experiment::{Experiment, Origin, Sensor, Trial};
@@ -55,13 +57,13 @@ pub(crate) enum Assumption {
 pub(crate) struct Precision {
     /// Of the summed Gramian; 0 if that is singular.
     pub(crate) determinant: f64,
-    /// `None` for a number that they do not determine.
+    /// `None` for a parameter that they do not determine.
     pub(crate) std_errors: Vec<Option<f64>>,
 }
 
 /// The sensitivities at every time at which one could measure.
 #[derive(Clone, Debug)]
-pub(crate) struct Curves {
+pub(crate) struct SensitivityCurves {
     pub(crate) times: Vec<f64>,
     /// For each free parameter, ∂state/∂parameter at each time.
     pub(crate) sensitivities: Vec<StateSeries>,
@@ -69,7 +71,7 @@ pub(crate) struct Curves {
     weights: Vec<(Observable, Vec<f64>)>,
 }
 
-impl Curves {
+impl SensitivityCurves {
     /// For one free parameter, its entry on the diagonal of the Gramian VᵀR⁻¹V at each time.
     pub(crate) fn gramian(&self, free: usize) -> Vec<f64> {
         let mut sums = vec![0.0; self.times.len()];
@@ -166,7 +168,7 @@ impl Planner {
     }
 
     /// The sensitivities over time.
-    pub(crate) fn curves(&self) -> Result<Curves, DesignError> {
+    pub(crate) fn curves(&self) -> Result<SensitivityCurves, DesignError> {
         Ok(self.curves_at(&self.values)?)
     }
 
@@ -204,7 +206,7 @@ impl Planner {
 
     fn sensor(&self, observable: Observable) -> Sensor {
         let found = self.sensors.iter().find(|(measured, _)| *measured == observable);
-        found.map_or(absolute(f64::INFINITY), |&(_, sensor)| sensor)
+        found.map_or(absolute_sensor(f64::INFINITY), |&(_, sensor)| sensor)
     }
 
     fn planned(&self, times: &[f64]) -> Observations {
@@ -217,7 +219,7 @@ impl Planner {
         times.iter().flat_map(|&time| self.sensors.iter().map(move |&sensor| plan(time, sensor))).collect()
     }
 
-    fn curves_at(&self, values: &[f64]) -> Result<Curves, SolveError> {
+    fn curves_at(&self, values: &[f64]) -> Result<SensitivityCurves, SolveError> {
         let dataset = self.dataset();
         let times = candidates::times(&dataset.simulation.options, self.span);
         let (columns, keys): (Vec<usize>, Vec<_>) = dataset.keys.iter().copied().unzip();
@@ -226,9 +228,12 @@ impl Planner {
         let mut sensitivities = vec![zeros; values.len()];
         columns.into_iter().zip(found.by_key).for_each(|(column, found)| sensitivities[column] = found);
         let weights = self.sensors.iter().map(|&(observable, sensor)| {
-            (observable, found.states.of(observable).map(|value| 1.0 / usable(sensor.sd(value))).collect())
+            (
+                observable,
+                found.states.of(observable).map(|value| 1.0 / positive_or_infinite(sensor.sd(value))).collect(),
+            )
         });
-        let curves = Curves { weights: weights.collect(), times, sensitivities };
+        let curves = SensitivityCurves { weights: weights.collect(), times, sensitivities };
         let total: f64 = (0..values.len()).flat_map(|free| curves.gramian(free)).sum();
         if total.is_finite() { Ok(curves) } else { Err(SolveError::Overflow) }
     }
@@ -246,7 +251,8 @@ impl Precision {
 }
 
 impl Experiment {
-    /// A number of the model as a free one: as the preset frees it, or else unbounded and guessed at the model's value.
+    /// A parameter of the model as a free one: as the preset frees it, or else unbounded and guessed at the model's
+    /// value.
     pub(super) fn freed(&self, name: &str) -> Option<FreeParameter> {
         let own = self.trials.iter().find_map(|trial| Some((&trial.simulation, trial.key(name)?)));
         let (simulation, key) = own.or_else(|| Some((&self.simulation, self.simulation.model.key(name)?)))?;
@@ -269,22 +275,24 @@ pub(super) fn expected(
     let mut found = Observations { sds: Vec::new(), ..(*dataset.observations).clone() };
     dataset.predict(values, |index, value| {
         found.values[index] = value;
-        found.sds.push(usable(sensor(found.observables[index]).sd(value)));
+        found.sds.push(positive_or_infinite(sensor(found.observables[index]).sd(value)));
     })?;
     Ok(found)
 }
 
 /// Purely relative noise vanishes where the state does. Such an observation counts for nothing, not for everything.
-fn usable(sd: f64) -> f64 {
+fn positive_or_infinite(sd: f64) -> f64 {
     if sd > 0.0 { sd } else { f64::INFINITY }
 }
 
-fn absolute(sigma: f64) -> Sensor {
+fn absolute_sensor(sigma: f64) -> Sensor {
     Sensor { sigma, relative_sigma: 0.0 }
 }
 
 fn median_sd(observations: &Observations, observable: Observable) -> Sensor {
-    absolute(median(observations.of(observable).filter_map(|observation| observation.sd)).unwrap_or(ASSUMED_SIGMA))
+    absolute_sensor(
+        median(observations.of(observable).filter_map(|observation| observation.sd)).unwrap_or(ASSUMED_SIGMA),
+    )
 }
 
 fn guess_noise(
@@ -296,9 +304,9 @@ fn guess_noise(
     let mut squares = 0.0;
     dataset.predict(values, |index, model| squares += (dataset.observations.values[index] - model).powi(2))?;
     let sigma = (squares / dataset.observations.len().saturating_sub(dataset.keys.len()) as f64).sqrt();
-    let is_told = sigma.is_normal() && !matches!(trial.origin, Origin::Drawn);
-    notes.push(if is_told { Assumption::Residuals(sigma) } else { Assumption::Sigma(ASSUMED_SIGMA) });
-    Ok(absolute(if is_told { sigma } else { ASSUMED_SIGMA }))
+    let is_estimated = sigma.is_normal() && !matches!(trial.origin, Origin::Drawn);
+    notes.push(if is_estimated { Assumption::Residuals(sigma) } else { Assumption::Sigma(ASSUMED_SIGMA) });
+    Ok(absolute_sensor(if is_estimated { sigma } else { ASSUMED_SIGMA }))
 }
 
 /// The trial of a preset that has no `[observations]`.
@@ -310,7 +318,7 @@ fn unobserved(experiment: &Experiment) -> Trial {
         simulation: experiment.simulation.clone(),
         own: Vec::new(),
         observations: Arc::default(),
-        sensor: Some(absolute(ASSUMED_SIGMA)),
+        sensor: Some(absolute_sensor(ASSUMED_SIGMA)),
         origin: Origin::Drawn,
         window: None,
         failure: None,

@@ -4,8 +4,9 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::candidates::Spacing;
-use super::exchange::{Information, Search};
-use super::{Curves, DesignError, Planner, Precision};
+use super::criterion::Criterion;
+use super::exchange::{ExchangeSearch, Information};
+use super::{DesignError, Planner, Precision, SensitivityCurves};
 use crate::cancel::Cancel;
 use crate::estimate::Problem;
 use crate::random::{Purpose, generator, normal};
@@ -16,30 +17,6 @@ pub(crate) const MAX_POINTS: usize = 1000;
 
 /// How many settings stand for an estimate's uncertainty.
 const DRAWS: usize = 32;
-
-/// What a design makes the most of.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Criterion {
-    /// Each entry on the Gramian's diagonal in turn, as Ahmed, San and Lakshmivarahan do. It ignores correlations.
-    Gramian,
-    /// The determinant of the Gramian.
-    #[default]
-    D,
-    /// The trace of its inverse, made small.
-    A,
-}
-
-impl Criterion {
-    pub(crate) const ALL: [Self; 3] = [Self::D, Self::A, Self::Gramian];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Gramian => "gramian",
-            Self::D => "d",
-            Self::A => "a",
-        }
-    }
-}
 
 /// The design that is wanted.
 #[derive(Clone, Debug, Default)]
@@ -57,7 +34,7 @@ pub(crate) struct Request {
 
 /// Times at which to measure.
 #[derive(Clone, Debug)]
-pub(crate) struct Proposal {
+pub(crate) struct ProposedDesign {
     /// Sorted. Only the new ones, if they add to those taken.
     pub(crate) times: Vec<f64>,
     pub(crate) criterion: Criterion,
@@ -71,7 +48,7 @@ pub(crate) struct Proposal {
 
 impl Planner {
     /// The best times found. If cancelled, the best so far.
-    pub(crate) fn propose(&self, request: &Request, cancel: &Cancel) -> Result<Proposal, DesignError> {
+    pub(crate) fn propose(&self, request: &Request, cancel: &Cancel) -> Result<ProposedDesign, DesignError> {
         let &Request { criterion, is_next, .. } = request;
         let (points, kept) = (self.points(request)?, self.kept(is_next));
         let min_gap = request.min_gap.unwrap_or((self.span[1] - self.span[0]) / 100.0);
@@ -103,18 +80,19 @@ impl Planner {
         let mut design = spacing.peaks(&(0..self.values.len()).map(diagonal).collect::<Vec<_>>(), points);
         if criterion != Criterion::Gramian {
             let settings: Vec<_> = settings.iter().map(|(curves, kept)| Information::new(curves, kept)).collect();
-            design = Search { settings: &settings, spacing: &spacing, criterion, cancel, effort: 0.into() }.run(design);
+            design = ExchangeSearch { settings: &settings, spacing: &spacing, criterion, cancel, effort: 0.into() }
+                .run(design);
         }
         let times: Vec<f64> = design.into_iter().map(|index| candidates[index]).collect();
         let precision = self.precision(&times, is_next)?;
-        Ok(Proposal { times, criterion, min_gap, is_next, settings: settings.len(), precision })
+        Ok(ProposedDesign { times, criterion, min_gap, is_next, settings: settings.len(), precision })
     }
 
     fn points(&self, request: &Request) -> Result<usize, DesignError> {
         let (free, now) = (self.values.len(), self.times().len());
         let needed = free.saturating_sub(self.kept(request.is_next).len()).div_ceil(self.sensors.len()).max(1);
-        let usual = if (1..=20).contains(&now) { now } else { 5 };
-        match request.points.unwrap_or(if request.is_next { 1 } else { usual }.max(needed)) {
+        let default_count = if (1..=20).contains(&now) { now } else { 5 };
+        match request.points.unwrap_or(if request.is_next { 1 } else { default_count }.max(needed)) {
             _ if request.is_next && now == 0 => Err(DesignError::NothingTaken),
             points if points < needed => Err(DesignError::TooFew { points, free, needed }),
             points if points > MAX_POINTS => Err(DesignError::TooMany),
@@ -123,7 +101,7 @@ impl Planner {
     }
 }
 
-impl Curves {
+impl SensitivityCurves {
     /// Without the times that are nearer than `gap` to one of the sorted `taken`.
     fn away_from(self, taken: &[f64], gap: f64) -> Self {
         let is_clear = |time: f64| {
@@ -144,7 +122,7 @@ impl Curves {
 pub(crate) fn draws(problem: &Problem, estimate: &[f64], seed: u64) -> Vec<Vec<f64>> {
     let Ok(linear) = problem.linearise(estimate) else { return Vec::new() };
     let mut covariance = linear.covariance(problem.widened_variance(estimate, linear.chi2)).matrix;
-    // A covariance with confounded numbers is singular.
+    // A covariance with confounded parameters is singular.
     covariance += DMatrix::from_diagonal(&covariance.diagonal().map(|variance| 1e-9 * variance + f64::MIN_POSITIVE));
     let Some(root) = covariance.cholesky().map(|found| found.unpack()) else { return Vec::new() };
     let mut random = generator(seed, Purpose::Assessment, 0);

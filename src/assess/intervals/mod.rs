@@ -1,16 +1,16 @@
-//! How far to trust an estimate: intervals of three kinds, a verdict on each number, and the residuals.
+//! How far to trust an estimate: intervals of three kinds, a verdict on each parameter, and the residuals.
 
+mod branch;
 pub(crate) mod prediction;
 mod profile;
 #[cfg(test)]
 mod tests;
-mod valley;
 mod verdict;
 
+pub(crate) use branch::{IntervalEnd, ProfilePoint};
 use nalgebra::DMatrix;
-pub(crate) use profile::{Profile, Profiles, THRESHOLD};
-pub(crate) use valley::{End, Point};
-pub(crate) use verdict::{Determined, Ground};
+pub(crate) use profile::{PROFILE_THRESHOLD, Profile, Profiles};
+pub(crate) use verdict::{Determined, Identifiability};
 
 use super::summary::{Summary, wald};
 use crate::cancel::Cancel;
@@ -19,16 +19,16 @@ use crate::experiment::Experiment;
 
 /// A way to find 95% intervals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum IntervalKind {
     /// From the curvature of chi2 at the estimate. Instant.
     Wald,
-    /// From the rise of chi2 as one number is moved and the others are fitted again.
+    /// From the rise of chi2 as one parameter is moved and the others are fitted again.
     Profile,
     /// From draws under a flat prior.
     Posterior,
 }
 
-impl Kind {
+impl IntervalKind {
     pub(crate) const ALL: [Self; 3] = [Self::Wald, Self::Profile, Self::Posterior];
 
     pub(crate) fn name(self) -> &'static str {
@@ -42,7 +42,7 @@ impl Kind {
 
 /// The work behind intervals of one kind.
 #[derive(Clone, Debug)]
-pub(crate) enum Evidence {
+pub(crate) enum IntervalSource {
     Wald,
     Profile(Profiles),
     /// The last iterate of `mcmc`, and why it stopped unless the estimate is that very iterate.
@@ -51,24 +51,24 @@ pub(crate) enum Evidence {
     Missing(String),
 }
 
-impl Evidence {
-    fn of(problem: &Problem, settings: &Settings, iterate: &Iterate, kind: Kind, cancel: &Cancel) -> Self {
+impl IntervalSource {
+    fn of(problem: &Problem, settings: &Settings, iterate: &Iterate, kind: IntervalKind, cancel: &Cancel) -> Self {
         let is_sampled = |iterate: &Iterate| matches!(iterate.diagnostics.as_deref(), Some(Diagnostics::Mcmc(run)) if run.round.is_last);
         let missing = |reason: &str| {
             let reason = if cancel.is_requested() { "interrupted" } else { reason };
             Self::Missing(format!("there are no {} intervals, so Wald's are given: {reason}", kind.name()))
         };
         match kind {
-            Kind::Wald => Self::Wald,
-            Kind::Profile => {
-                Profiles::of(problem, &iterate.values, settings.seed, |minimum| allowance(problem, minimum), cancel)
+            IntervalKind::Wald => Self::Wald,
+            IntervalKind::Profile => {
+                Profiles::of(problem, &iterate.values, settings.seed, |minimum| critical_rise(problem, minimum), cancel)
                     .map_or_else(
                         || missing("the model cannot be solved, or the fit leaves no noise to measure by"),
                         Self::Profile,
                     )
             }
-            Kind::Posterior if is_sampled(iterate) => Self::Posterior(iterate.clone(), None),
-            Kind::Posterior => {
+            IntervalKind::Posterior if is_sampled(iterate) => Self::Posterior(iterate.clone(), None),
+            IntervalKind::Posterior => {
                 // The search for modes then starts from the estimate too. The prior stays as it is.
                 let mut problem = problem.clone();
                 for (free, value) in problem.free.iter_mut().zip(&iterate.values) {
@@ -87,7 +87,7 @@ impl Evidence {
     fn interval_estimates(&self, wald: &IntervalEstimates) -> IntervalEstimates {
         match self {
             Self::Profile(profiles) => IntervalEstimates {
-                basis: Kind::Profile.name(),
+                basis: IntervalKind::Profile.name(),
                 std_errors: wald.std_errors.clone(),
                 intervals: profiles.each.iter().map(Profile::interval).collect(),
             },
@@ -115,25 +115,25 @@ pub(crate) fn interval_estimates(
     experiment: &Experiment,
     problem: &Problem,
     iterate: &Iterate,
-    kind: Kind,
+    kind: IntervalKind,
     cancel: &Cancel,
 ) -> Option<IntervalEstimates> {
-    let evidence = Evidence::of(problem, &experiment.settings, iterate, kind, cancel);
+    let source = IntervalSource::of(problem, &experiment.settings, iterate, kind, cancel);
     let values = &iterate.values;
     let covariance =
         problem.linearise(values).map(|linear| linear.covariance(problem.widened_variance(values, linear.chi2)));
-    evidence.is_sound().then(|| evidence.interval_estimates(&wald(problem, values, covariance.as_ref().ok())))
+    source.is_sound().then(|| source.interval_estimates(&wald(problem, values, covariance.as_ref().ok())))
 }
 
 /// All that is known of an iterate's uncertainty.
 #[derive(Clone, Debug)]
 pub(crate) struct Uncertainty {
-    /// With the intervals of the evidence, whatever the iterate's own were.
+    /// With the intervals of the source, whatever the iterate's own were.
     pub(crate) summary: Summary,
     pub(crate) wald: IntervalEstimates,
-    pub(crate) evidence: Evidence,
-    /// The ground of the verdict on each free parameter.
-    pub(crate) grounds: Vec<Ground>,
+    pub(crate) source: IntervalSource,
+    /// For each free parameter.
+    pub(crate) identifiabilities: Vec<Identifiability>,
     /// Of the draws for a posterior, and otherwise from the Gramian.
     pub(crate) covariance: Option<Covariance>,
     /// For each dataset, (observed - model)/sd, with an sd of 1 if the noise is unknown; as far as it can be solved.
@@ -145,22 +145,24 @@ impl Uncertainty {
         experiment: &Experiment,
         problem: &Problem,
         iterate: &Iterate,
-        kind: Kind,
+        kind: IntervalKind,
         cancel: &Cancel,
     ) -> Self {
         let mut summary = Summary::of(experiment, problem, &Iterate { interval_estimates: None, ..iterate.clone() });
         let wald = wald(problem, &iterate.values, summary.covariance.as_ref());
-        let evidence = Evidence::of(problem, &experiment.settings, iterate, kind, cancel);
-        let IntervalEstimates { basis, std_errors, intervals } = evidence.interval_estimates(&wald);
+        let source = IntervalSource::of(problem, &experiment.settings, iterate, kind, cancel);
+        let IntervalEstimates { basis, std_errors, intervals } = source.interval_estimates(&wald);
         summary.basis = basis;
-        for (estimate, interval_estimates) in summary.estimates.iter_mut().zip(std_errors.into_iter().zip(intervals)) {
-            (estimate.std_error, estimate.interval) = interval_estimates;
+        for (estimate, (std_error, interval)) in summary.estimates.iter_mut().zip(std_errors.into_iter().zip(intervals))
+        {
+            (estimate.std_error, estimate.interval) = (std_error, interval);
         }
-        let covariance = match &evidence {
-            Evidence::Posterior(sampled, _) => sample_covariance(sampled),
+        let covariance = match &source {
+            IntervalSource::Posterior(sampled, _) => sample_covariance(sampled),
             _ => summary.covariance.clone(),
         };
-        let grounds = (0..problem.free.len()).map(|index| ground(problem, &summary, &evidence, index)).collect();
+        let identifiabilities =
+            (0..problem.free.len()).map(|index| identifiability(problem, &summary, &source, index)).collect();
         let residuals = problem.datasets.iter().map(|dataset| {
             let (observed, mut residuals) = (&dataset.observations, Vec::new());
             _ = dataset.predict(&iterate.values, |index, model| {
@@ -168,29 +170,31 @@ impl Uncertainty {
             });
             residuals
         });
-        Self { summary, wald, evidence, grounds, covariance, residuals: residuals.collect() }
+        Self { summary, wald, source, identifiabilities, covariance, residuals: residuals.collect() }
     }
 }
 
 /// The rise of chi2 at which a parabola would give Wald's interval.
-fn allowance(problem: &Problem, minimum: &Point) -> f64 {
+fn critical_rise(problem: &Problem, minimum: &ProfilePoint) -> f64 {
     let matrix = DMatrix::from_element(1, 1, problem.widened_variance(&minimum.values, minimum.chi2));
     let unit = Covariance { matrix, confounded: Vec::new() };
-    wald(problem, &[0.0], Some(&unit)).intervals[0].map_or(f64::NAN, |[_, reach]| reach * reach)
+    wald(problem, &[0.0], Some(&unit)).intervals[0].map_or(f64::NAN, |[_, half_width]| half_width * half_width)
 }
 
-fn ground(problem: &Problem, summary: &Summary, evidence: &Evidence, index: usize) -> Ground {
+fn identifiability(problem: &Problem, summary: &Summary, source: &IntervalSource, index: usize) -> Identifiability {
     let (free, estimate) = (&problem.free[index], &summary.estimates[index]);
     let group = summary.covariance.iter().flat_map(|found| &found.confounded).find(|group| group.contains(&index));
-    let confined = match evidence {
-        Evidence::Posterior(..) => free.search,
+    let confined = match source {
+        IntervalSource::Posterior(..) => free.search,
         _ if free.is_positive => [free.bounds[0].max(0.0), free.bounds[1]],
         _ => free.bounds,
     };
     match (group, estimate.interval) {
-        (Some(group), _) => Ground::Confounded(group.iter().copied().filter(|&other| other != index).collect()),
-        (None, Some(interval)) => Ground::of(problem, index, estimate.value, interval, confined),
-        (None, None) => Ground::Unknown,
+        (Some(group), _) => {
+            Identifiability::Confounded(group.iter().copied().filter(|&other| other != index).collect())
+        }
+        (None, Some(interval)) => Identifiability::of(problem, index, estimate.value, interval, confined),
+        (None, None) => Identifiability::Unknown,
     }
 }
 

@@ -1,30 +1,31 @@
-//! Profile-likelihood intervals: the values of one number at which the others can still be made to fit.
+//! Profile-likelihood intervals: the values of one parameter at which the others can still be made to fit.
 
 use rayon::prelude::*;
 
-use super::valley::{End, Point, Terrain, Valley};
+use super::branch::{IntervalEnd, ProfileBranch, ProfilePoint, ProfileProblem};
 use crate::cancel::Cancel;
 use crate::estimate::{Coordinate, FreeParameter, Problem, auto};
 use crate::numeric::NORMAL_95;
 
-/// The most minima whose valleys are followed.
-const MOST_MINIMA: usize = 6;
-/// Values of chi2 that differ by less than this share of the allowed rise count as equal.
-const SAME: f64 = 0.005;
-/// How often to begin again because a valley led to a lower minimum.
-const RESTARTS: usize = 3;
+/// The most minima whose branches are followed.
+const MAX_MINIMA: usize = 6;
+/// Values of chi2 that differ by less than this share of the critical rise count as equal.
+const EQUAL_CHI2_SHARE: f64 = 0.005;
+/// How often to begin again because a branch led to a lower minimum.
+const MAX_RESTARTS: usize = 3;
 /// The threshold of a 95% interval, on the scale of [`Profile::curve`].
-pub(crate) const THRESHOLD: f64 = NORMAL_95 * NORMAL_95;
+pub(crate) const PROFILE_THRESHOLD: f64 = NORMAL_95 * NORMAL_95;
 
-/// The profile of one number.
+/// The profile of one parameter.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Profile {
-    /// `[value, rise of chi2]`, scaled so that intervals end at [`THRESHOLD`]. A NaN parts valleys that do not meet.
+    /// `[value, rise of chi2]`, scaled so that intervals end at [`PROFILE_THRESHOLD`]. A NaN parts branches that do not
+    /// meet.
     pub(crate) curve: Vec<[f64; 2]>,
-    /// The stretches under the threshold, in order. An open end is infinite, or 0 for a positive number.
+    /// The stretches under the threshold, in order. An open end is infinite, or 0 for a positive parameter.
     pub(crate) pieces: Vec<[f64; 2]>,
     /// What ends the first piece below and the last above.
-    pub(crate) ends: [End; 2],
+    pub(crate) ends: [IntervalEnd; 2],
 }
 
 impl Profile {
@@ -39,45 +40,47 @@ impl Profile {
 pub(crate) struct Profiles {
     pub(crate) each: Vec<Profile>,
     /// The minimum that they rise from, if it is lower than the one nearest the estimate.
-    pub(crate) lower: Option<Point>,
+    pub(crate) lower: Option<ProfilePoint>,
 }
 
 impl Profiles {
-    /// `allowance` gives the rise of chi2 at the end of an interval, for a minimum. `None` if cancelled, or if there is
-    /// no minimum or no noise to measure the rise by.
+    /// `critical_rise` gives the rise of chi2 at the end of an interval, for a minimum. `None` if cancelled, or if
+    /// there is no minimum or no noise to measure the rise by.
     pub(super) fn of(
         problem: &Problem,
         values: &[f64],
         seed: u64,
-        allowance: impl Fn(&Point) -> f64,
+        critical_rise: impl Fn(&ProfilePoint) -> f64,
         cancel: &Cancel,
     ) -> Option<Self> {
         let found = auto::minima(problem, seed, cancel);
-        let patient = problem.with_step_limit(found.first().map_or(values, |best| &best.values));
+        let step_limited = problem.with_step_limit(found.first().map_or(values, |best| &best.values));
         let coordinates = problem.free.iter().zip(values).map(|(free, &value)| coordinate(free, value)).collect();
-        let mut terrain = Terrain { problem: &patient, coordinates, floor: 0.0, allowance: 1.0, cancel };
-        let own = terrain.descend(values, None);
+        let mut profiling =
+            ProfileProblem { problem: &step_limited, coordinates, min_chi2: 0.0, critical_rise: 1.0, cancel };
+        let own = profiling.descend(values, None);
         let mut minima = vec![own.clone()];
-        minima.par_extend(found.par_iter().take(MOST_MINIMA).map(|found| terrain.descend(&found.values, None)));
-        let mut valleys: Vec<Vec<Valley>> = Vec::new();
-        for restart in 0..=RESTARTS {
+        minima.par_extend(found.par_iter().take(MAX_MINIMA).map(|found| profiling.descend(&found.values, None)));
+        let mut branches: Vec<Vec<ProfileBranch>> = Vec::new();
+        for restart in 0..=MAX_RESTARTS {
             minima.sort_by(|left, right| left.chi2.total_cmp(&right.chi2));
-            (terrain.floor, terrain.allowance) = (minima[0].chi2, allowance(&minima[0]));
-            if !(terrain.floor.is_finite() && terrain.allowance.is_normal()) || problem.is_fitted_exactly(terrain.floor)
+            (profiling.min_chi2, profiling.critical_rise) = (minima[0].chi2, critical_rise(&minima[0]));
+            if !(profiling.min_chi2.is_finite() && profiling.critical_rise.is_normal())
+                || problem.is_fitted_exactly(profiling.min_chi2)
             {
                 return None;
             }
-            valleys = (0..values.len()).into_par_iter().map(|index| terrain.valleys(index, &minima)).collect();
-            let points = valleys.iter().flatten().flat_map(|valley| &valley.points);
+            branches = (0..values.len()).into_par_iter().map(|index| profiling.branches(index, &minima)).collect();
+            let points = branches.iter().flatten().flat_map(|branch| &branch.points);
             match points.min_by(|left, right| left.chi2.total_cmp(&right.chi2)) {
-                Some(lowest) if terrain.is_lower(lowest.chi2, terrain.floor) && restart < RESTARTS => {
-                    minima.push(terrain.descend(&lowest.values, None));
+                Some(lowest) if profiling.is_lower(lowest.chi2, profiling.min_chi2) && restart < MAX_RESTARTS => {
+                    minima.push(profiling.descend(&lowest.values, None));
                 }
                 _ => break,
             }
         }
-        let each = valleys.iter().enumerate().map(|(index, valleys)| terrain.profile(index, valleys)).collect();
-        let lower = minima.into_iter().next().filter(|best| terrain.is_lower(best.chi2, own.chi2));
+        let each = branches.iter().enumerate().map(|(index, branches)| profiling.profile(index, branches)).collect();
+        let lower = minima.into_iter().next().filter(|best| profiling.is_lower(best.chi2, own.chi2));
         (!cancel.is_requested()).then_some(Self { each, lower })
     }
 }
@@ -89,42 +92,44 @@ fn coordinate(free: &FreeParameter, value: f64) -> Coordinate {
     Coordinate { bounds, is_logarithmic: free.is_positive }
 }
 
-impl Terrain<'_> {
+impl ProfileProblem<'_> {
     fn is_lower(&self, chi2: f64, than: f64) -> bool {
-        chi2 < than - SAME * self.allowance
+        chi2 < than - EQUAL_CHI2_SHARE * self.critical_rise
     }
 
-    /// The valleys through the minima that fit well, but for those minima that an earlier valley has passed through.
-    fn valleys(&self, index: usize, minima: &[Point]) -> Vec<Valley> {
-        let mut valleys: Vec<Valley> = Vec::new();
-        for (place, minimum) in minima.iter().enumerate().filter(|(_, minimum)| self.height(minimum.chi2) < 1.0) {
-            let is_reached = valleys.iter().any(|valley| self.height_in(valley, index, minimum.values[index]) < 1.0);
+    /// The branches through the minima that fit well, but for those minima that an earlier branch has passed through.
+    fn branches(&self, index: usize, minima: &[ProfilePoint]) -> Vec<ProfileBranch> {
+        let mut branches: Vec<ProfileBranch> = Vec::new();
+        for (place, minimum) in minima.iter().enumerate().filter(|(_, minimum)| self.root_deviance(minimum.chi2) < 1.0)
+        {
+            let is_reached =
+                branches.iter().any(|branch| self.root_deviance_on(branch, index, minimum.values[index]) < 1.0);
             let is_repeat = minima[..place].iter().any(|earlier| !self.is_lower(earlier.chi2, minimum.chi2));
             if !(is_reached && is_repeat) {
-                valleys.push(self.valley(index, minimum));
+                branches.push(self.branch(index, minimum));
             }
         }
-        valleys
+        branches
     }
 
-    /// The height of a valley at a value; infinite beyond its ends.
-    fn height_in(&self, Valley { points, .. }: &Valley, index: usize, value: f64) -> f64 {
+    /// The root deviance of a branch at a value; infinite beyond its ends.
+    fn root_deviance_on(&self, ProfileBranch { points, .. }: &ProfileBranch, index: usize, value: f64) -> f64 {
         let place = points.partition_point(|point| point.values[index] < value);
-        let at = |place: usize| points.get(place).map(|point| (point.values[index], self.height(point.chi2)));
+        let at = |place: usize| points.get(place).map(|point| (point.values[index], self.root_deviance(point.chi2)));
         match (place.checked_sub(1).and_then(at), at(place)) {
-            (_, Some((to, height))) if to == value => height,
+            (_, Some((to, root_deviance))) if to == value => root_deviance,
             (Some((from, low)), Some((to, high))) => (low * (to - value) + high * (value - from)) / (to - from),
             _ => f64::INFINITY,
         }
     }
 
-    /// The lowest of the valleys at every value.
-    fn profile(&self, index: usize, valleys: &[Valley]) -> Profile {
+    /// The lowest of the branches at every value.
+    fn profile(&self, index: usize, branches: &[ProfileBranch]) -> Profile {
         let lowest = |value: f64| {
-            valleys.iter().map(|valley| self.height_in(valley, index, value)).fold(f64::INFINITY, f64::min)
+            branches.iter().map(|branch| self.root_deviance_on(branch, index, value)).fold(f64::INFINITY, f64::min)
         };
         let mut values: Vec<f64> =
-            valleys.iter().flat_map(|valley| &valley.points).map(|at| at.values[index]).collect();
+            branches.iter().flat_map(|branch| &branch.points).map(|at| at.values[index]).collect();
         values.sort_unstable_by(f64::total_cmp);
         values.dedup();
         let mut curve = Vec::new();
@@ -132,11 +137,11 @@ impl Terrain<'_> {
             if place > 0 && lowest(value.midpoint(values[place - 1])).is_infinite() {
                 curve.push([value, f64::NAN]);
             }
-            curve.push([value, THRESHOLD * lowest(value).powi(2)]);
+            curve.push([value, PROFILE_THRESHOLD * lowest(value).powi(2)]);
         }
-        let mut stretches: Vec<_> = valleys.iter().flat_map(|valley| self.stretches(index, valley)).collect();
+        let mut stretches: Vec<_> = branches.iter().flat_map(|branch| self.stretches(index, branch)).collect();
         stretches.sort_by(|left, right| left[0].0.total_cmp(&right[0].0));
-        let mut ends = [stretches.first().map_or(End::Open, |first| first[0].1), End::Open];
+        let mut ends = [stretches.first().map_or(IntervalEnd::Open, |first| first[0].1), IntervalEnd::Open];
         let mut pieces: Vec<[f64; 2]> = Vec::new();
         for [(from, _), (to, end)] in stretches {
             match pieces.last_mut() {
@@ -149,18 +154,19 @@ impl Terrain<'_> {
         Profile { curve, pieces, ends }
     }
 
-    /// Where one valley lies under the threshold, and what ends each stretch.
-    fn stretches(&self, index: usize, Valley { points, ends }: &Valley) -> Vec<[(f64, End); 2]> {
+    /// Where one branch lies under the threshold, and what ends each stretch.
+    fn stretches(&self, index: usize, ProfileBranch { points, ends }: &ProfileBranch) -> Vec<[(f64, IntervalEnd); 2]> {
         let beyond = [if self.coordinates[index].is_logarithmic { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY];
-        let edge = |inside: &Point, outside: Option<&Point>, side: usize| match outside {
+        let edge = |inside: &ProfilePoint, outside: Option<&ProfilePoint>, side: usize| match outside {
             Some(outside) => {
-                let share = (1.0 - self.height(inside.chi2)) / (self.height(outside.chi2) - self.height(inside.chi2));
-                (inside.values[index] + share * (outside.values[index] - inside.values[index]), End::Closed)
+                let share = (1.0 - self.root_deviance(inside.chi2))
+                    / (self.root_deviance(outside.chi2) - self.root_deviance(inside.chi2));
+                (inside.values[index] + share * (outside.values[index] - inside.values[index]), IntervalEnd::Closed)
             }
-            None if ends[side] == End::Open => (beyond[side], End::Open),
+            None if ends[side] == IntervalEnd::Open => (beyond[side], IntervalEnd::Open),
             None => (inside.values[index], ends[side]),
         };
-        let is_under = |&place: &usize| self.height(points[place].chi2) < 1.0;
+        let is_under = |&place: &usize| self.root_deviance(points[place].chi2) < 1.0;
         let under: Vec<usize> = (0..points.len()).filter(is_under).collect();
         let stretch = |run: &[usize]| {
             let (first, last) = (run[0], run[run.len() - 1]);

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::MapError;
+use super::error::MapError;
 use crate::estimate::{Iterate, Problem};
 use crate::experiment::Experiment;
 use crate::numeric::extent;
@@ -10,7 +10,7 @@ use crate::numeric::extent;
 /// The 95% point of chi² with two degrees of freedom: −2·ln 0.05.
 const ELLIPSE_95: f64 = 5.991464547107979;
 
-/// Evenly spaced values of one number of the model.
+/// Evenly spaced values of one parameter of the model.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct MapAxis {
     pub(crate) name: String,
@@ -21,7 +21,7 @@ pub(crate) struct MapAxis {
 }
 
 impl MapAxis {
-    /// The numbers that a map would show first: the free ones, and then the rest of the model's.
+    /// The parameters that a map would show first: the free ones, and then the rest of the model's.
     pub(crate) fn choices(experiment: &Experiment) -> Vec<String> {
         let model = &experiment.simulation.model;
         let mut names: Vec<String> = experiment.free.iter().map(|free| free.name.clone()).collect();
@@ -62,12 +62,18 @@ impl MapAxis {
     }
 }
 
+impl MapError {
+    pub(super) fn unknown(experiment: &Experiment, name: &str) -> Self {
+        Self::Unknown { name: name.into(), known: MapAxis::choices(experiment).join(", ") }
+    }
+}
+
 /// To 14 digits: 0.3 for 0.30000000000000004.
 fn tidy(value: f64) -> f64 {
     format!("{value:.13e}").parse().unwrap_or(value)
 }
 
-/// The value that the preset's model gives a number; NaN if it has none.
+/// The value that the preset's model gives a parameter; NaN if it has none.
 fn value_of(experiment: &Experiment, name: &str) -> f64 {
     let alone = Experiment { free: experiment.freed(name).into_iter().collect(), ..experiment.clone() };
     alone.nominal().first().copied().unwrap_or(f64::NAN)
@@ -78,7 +84,7 @@ fn value_of(experiment: &Experiment, name: &str) -> f64 {
 pub(crate) struct Overlay {
     /// From the guess to the latest iterate.
     pub(crate) path: Vec<[f64; 2]>,
-    /// The 95% confidence region around the latest iterate, if both numbers are free and determined.
+    /// The 95% confidence region around the latest iterate, if both parameters are free and determined.
     pub(crate) ellipse: Vec<[f64; 2]>,
     pub(crate) truth: Option<[f64; 2]>,
 }
@@ -95,9 +101,10 @@ impl Overlay {
             let (last, [x, y]) = (history.last()?, [columns[0]?, columns[1]?]);
             let linear = problem.linearise(&last.values).ok()?;
             let covariance = linear.covariance(ELLIPSE_95 * problem.widened_variance(&last.values, linear.chi2));
-            let (across, up, lag) =
+            let (across, up, phase) =
                 (covariance.std_error(x)?, covariance.std_error(y)?, covariance.correlation(x, y)?.acos());
-            let point = |angle: f64| [last.values[x] + across * angle.cos(), last.values[y] + up * (angle - lag).cos()];
+            let point =
+                |angle: f64| [last.values[x] + across * angle.cos(), last.values[y] + up * (angle - phase).cos()];
             Some((0..=72).map(|step| point(TAU * f64::from(step) / 72.0)).collect())
         };
         Self { path: history.iter().map(place).collect(), ellipse: ellipse().unwrap_or_default(), truth }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::MapAxis;
+use super::axes::MapAxis;
 use crate::assess::shard::Shard;
 use crate::dynamics::Regime;
 
@@ -20,7 +20,7 @@ pub(crate) struct Cell {
 
 /// The converged fit with the least chi2.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Best {
+pub(crate) struct BestFit {
     pub(crate) chi2: f64,
     /// Where it started. Of equal fits the first counts, whichever ended first.
     pub(super) cell: usize,
@@ -29,9 +29,9 @@ pub(crate) struct Best {
 
 /// One shard's cells, in their order.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Patch {
+pub(crate) struct MapPart {
     cells: Vec<Cell>,
-    best: Option<Best>,
+    best: Option<BestFit>,
 }
 
 /// The cells of a map so far.
@@ -42,7 +42,7 @@ pub(crate) struct Map {
     pub(crate) cells: Vec<Option<Cell>>,
     /// How many have come.
     pub(crate) done: usize,
-    pub(crate) best: Option<Best>,
+    pub(crate) best: Option<BestFit>,
 }
 
 impl Map {
@@ -85,23 +85,23 @@ impl Map {
         self.done += usize::from(self.cells[index].replace(cell).is_none());
     }
 
-    pub(super) fn offer(&mut self, fit: Best) {
+    pub(super) fn keep_if_best(&mut self, fit: BestFit) {
         if self.best.as_ref().is_none_or(|best| (fit.chi2, fit.cell) < (best.chi2, best.cell)) {
             self.best = Some(fit);
         }
     }
 
     /// The cells that have come.
-    pub(crate) fn patch(&self) -> Patch {
-        Patch { cells: self.cells.iter().flatten().copied().collect(), best: self.best.clone() }
+    pub(crate) fn part(&self) -> MapPart {
+        MapPart { cells: self.cells.iter().flatten().copied().collect(), best: self.best.clone() }
     }
 
     /// Adds a shard's cells, and says whether they are all of that shard.
-    pub(crate) fn absorb(&mut self, shard: Shard, Patch { cells, best }: Patch) -> bool {
+    pub(crate) fn merge_part(&mut self, shard: Shard, MapPart { cells, best }: MapPart) -> bool {
         let is_whole = cells.len() == shard.len(self.cells.len());
         if is_whole {
             cells.into_iter().enumerate().for_each(|(index, cell)| self.set(shard.item(index), cell));
-            best.into_iter().for_each(|best| self.offer(best));
+            best.into_iter().for_each(|best| self.keep_if_best(best));
         }
         is_whole
     }

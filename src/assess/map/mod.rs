@@ -1,47 +1,25 @@
-//! The cost and the regime over two numbers of the model, and the fits that start from there.
+//! The cost and the regime over two parameters of the model, and the fits that start from there.
 
 mod axes;
 mod cells;
+mod error;
 
 use std::sync::LazyLock;
 
 pub(crate) use axes::{MapAxis, Overlay};
-pub(crate) use cells::{Best, Cell, Map};
+pub(crate) use cells::{BestFit, Cell, Map};
+use error::{MAX_CELLS, MapError};
 use rayon::prelude::*;
 
-use super::shard::{Shard, Watched, Watcher};
+use super::shard::{ProgressCallback, Shard, SharedResult};
 use crate::cancel::Cancel;
 use crate::dynamics::{Boundaries, Regime};
-use crate::estimate::{BatchFit, Ending, FreeParameter, Problem, Refusal, Settings, Status};
-use crate::experiment::{Experiment, NothingToFit};
+use crate::estimate::{BatchFit, FitOutcome, FreeParameter, Problem, Settings, Status};
+use crate::experiment::Experiment;
 use crate::model::{Model, ParameterKey};
 
-/// The most cells of one map.
-const MAX_CELLS: usize = 2_000_000;
-
 /// A fit counts as the best one if its chi2 is within this many variances of it: a tenth of a standard error away.
-const SAME_FIT: f64 = 0.01;
-
-/// Why a map cannot be made.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub(crate) enum MapError {
-    #[error("the model has no parameter named \"{name}\": it has {known}")]
-    Unknown { name: String, known: String },
-    #[error("a map needs two different parameters, but both are {0}")]
-    Twice(String),
-    #[error("a map has at least 2 cells each way and at most {MAX_CELLS} in all, not {0} × {1}")]
-    Size(usize, usize),
-    #[error(transparent)]
-    NothingToFit(#[from] NothingToFit),
-    #[error(transparent)]
-    Refused(#[from] Refusal),
-}
-
-impl MapError {
-    fn unknown(experiment: &Experiment, name: &str) -> Self {
-        Self::Unknown { name: name.into(), known: MapAxis::choices(experiment).join(", ") }
-    }
-}
+const SAME_FIT_VARIANCES: f64 = 0.01;
 
 /// The fits of a basin map.
 #[derive(Clone, Debug)]
@@ -55,7 +33,7 @@ pub(crate) struct Basin {
 
 /// How a fit from a cell ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fate {
+pub(crate) enum BasinOutcome {
     Best,
     /// Converged, to a higher chi2.
     Other,
@@ -69,7 +47,7 @@ pub(crate) struct Landscape {
     /// The free parameters that are on neither axis, with the values at which they stay.
     pub(crate) held: Vec<(String, f64)>,
     /// When the regime is judged, if the model varies in time: at the last observation, or else at the end.
-    pub(crate) moment: Option<f64>,
+    pub(crate) regime_time: Option<f64>,
     pub(crate) basin: Option<Basin>,
     /// The values along each axis.
     pub(crate) ticks: [Vec<f64>; 2],
@@ -81,8 +59,8 @@ pub(crate) struct Landscape {
 }
 
 impl Landscape {
-    /// The other free parameters stay at `values`, which follow the experiment's free parameters; by default at `[model]`'s.
-    /// With `basin`, a fit under those settings starts from every cell.
+    /// The other free parameters stay at `values`, which follow the experiment's free parameters; by default at
+    /// `[model]`'s. With `basin`, a fit under those settings starts from every cell.
     pub(crate) fn new(
         experiment: &Experiment,
         axes: [MapAxis; 2],
@@ -121,13 +99,13 @@ impl Landscape {
                 (model, keys, None)
             }
         };
-        let moment = (!model.is_autonomous()).then_some(time.unwrap_or(wider.simulation.options.end));
+        let regime_time = (!model.is_autonomous()).then_some(time.unwrap_or(wider.simulation.options.end));
         let basin =
             basin.zip(problem).map(|(settings, problem)| Basin { problem, settings: settings.clone(), columns });
         if let Some(Basin { problem, settings, .. }) = &basin {
             settings.estimator(problem)?;
         }
-        Ok(Self { ticks: axes.each_ref().map(MapAxis::values), axes, held, moment, basin, cost, model, keys })
+        Ok(Self { ticks: axes.each_ref().map(MapAxis::values), axes, held, regime_time, basin, cost, model, keys })
     }
 
     pub(crate) fn has_cost(&self) -> bool {
@@ -139,7 +117,7 @@ impl Landscape {
         Map::new(&self.axes)
     }
 
-    /// The values of the two numbers in a cell.
+    /// The values of the two parameters in a cell.
     pub(crate) fn point(&self, cell: usize) -> [f64; 2] {
         [self.ticks[0][cell % self.axes[0].count], self.ticks[1][cell / self.axes[0].count]]
     }
@@ -149,15 +127,15 @@ impl Landscape {
         Boundaries::within(
             &self.model,
             &self.keys,
-            self.moment.unwrap_or(0.0),
+            self.regime_time.unwrap_or(0.0),
             self.axes.each_ref().map(|axis| axis.range),
         )
     }
 
     /// Computes a shard's cells on all threads, from coarse to fine. If cancelled, it gives those that it has.
-    pub(crate) fn run(&self, shard: Shard, cancel: &Cancel, watcher: Watcher<Map>) -> Map {
+    pub(crate) fn run(&self, shard: Shard, cancel: &Cancel, on_progress: ProgressCallback<Map>) -> Map {
         let empty = self.empty();
-        let (order, map) = (empty.order(shard), Watched::new(empty, watcher));
+        let (order, map) = (empty.order(shard), SharedResult::new(empty, on_progress));
         if let Some(basin) = &self.basin {
             self.fit_from(basin, &order, &map, cancel);
             return map.finish();
@@ -172,16 +150,18 @@ impl Landscape {
     }
 
     /// How the fit from a cell ended, compared with the best so far.
-    pub(crate) fn fate(&self, map: &Map, cell: Cell) -> Fate {
-        let (Some(chi2), Some(best), Some(basin)) = (cell.fitted, &map.best, &self.basin) else { return Fate::Failed };
-        let slack = (SAME_FIT * basin.problem.variance(best.chi2)).max(1e-6 * best.chi2 + 1e-12);
-        if chi2 <= best.chi2 + slack { Fate::Best } else { Fate::Other }
+    pub(crate) fn basin_outcome(&self, map: &Map, cell: Cell) -> BasinOutcome {
+        let (Some(chi2), Some(best), Some(basin)) = (cell.fitted, &map.best, &self.basin) else {
+            return BasinOutcome::Failed;
+        };
+        let slack = (SAME_FIT_VARIANCES * basin.problem.variance(best.chi2)).max(1e-6 * best.chi2 + 1e-12);
+        if chi2 <= best.chi2 + slack { BasinOutcome::Best } else { BasinOutcome::Other }
     }
 
     /// `None` outside the model's domain.
     fn regime(&self, model: &mut Model, point: &[f64]) -> Option<Regime> {
         self.keys.iter().for_each(|&(axis, key)| model.set(key, point[axis]));
-        model.check().is_ok().then(|| Regime::from_equilibria(model, self.moment.unwrap_or(0.0)))
+        model.check().is_ok().then(|| Regime::from_equilibria(model, self.regime_time.unwrap_or(0.0)))
     }
 
     fn cells(&self, indices: &[usize]) -> Vec<Cell> {
@@ -199,7 +179,7 @@ impl Landscape {
         &self,
         Basin { problem, settings, columns }: &Basin,
         order: &[usize],
-        map: &Watched<Map>,
+        map: &SharedResult<Map>,
         cancel: &Cancel,
     ) {
         let problem_of = |index: usize| {
@@ -216,13 +196,14 @@ impl Landscape {
         // The costs of the starts take their lanes by chunks, each when its first fit has ended.
         let width = problem.lanes();
         let starts: Vec<_> = order.chunks(width).map(|chunk| LazyLock::new(|| self.cells(chunk))).collect();
-        let receive = |index: usize, ending: Option<Ending>| {
-            let fit = ending.filter(|ending| ending.status == Status::Converged).map(|ending| ending.iterate);
+        let receive = |index: usize, outcome: Option<FitOutcome>| {
+            let fit = outcome.filter(|outcome| outcome.status == Status::Converged).map(|outcome| outcome.iterate);
             let cell = Cell { fitted: fit.as_ref().map(|fit| fit.chi2), ..starts[index / width][index % width] };
             map.update(|map| {
                 map.set(order[index], cell);
-                fit.into_iter()
-                    .for_each(|fit| map.offer(Best { chi2: fit.chi2, cell: order[index], values: fit.values }));
+                fit.into_iter().for_each(|fit| {
+                    map.keep_if_best(BestFit { chi2: fit.chi2, cell: order[index], values: fit.values })
+                });
             });
         };
         BatchFit { template: problem, settings, count: order.len(), problem_of: &problem_of, receive: &receive }

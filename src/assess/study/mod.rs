@@ -1,18 +1,18 @@
 //! Repeating an experiment with fresh noise, to see how far its estimates and intervals can be trusted.
 
-mod tally;
+mod statistics;
 
 use std::sync::Arc;
 
 use rand::RngExt;
-pub(crate) use tally::{Errors, Tally};
+pub(crate) use statistics::{ErrorStatistics, StudyStatistics};
 
 use super::design::{Precision, expected};
-use super::intervals::{self, Kind};
-use super::shard::{Shard, Watched, Watcher};
+use super::intervals::{self, IntervalKind};
+use super::shard::{ProgressCallback, Shard, SharedResult};
 use super::summary::{is_poor_fit, wald};
 use crate::cancel::Cancel;
-use crate::estimate::{BatchFit, Dataset, Ending, IntervalEstimates, Problem, Refusal, Settings, Status};
+use crate::estimate::{BatchFit, Dataset, FitOutcome, IntervalEstimates, Problem, Refusal, Settings, Status};
 use crate::experiment::{Experiment, NothingToFit, Sensor, Trial};
 use crate::random::{Purpose, generator};
 use crate::solve::SolveError;
@@ -40,10 +40,10 @@ pub(crate) struct Study {
     pub(crate) settings: Settings,
     pub(crate) runs: u32,
     /// The intervals whose coverage is counted. `None`, as at first, leaves them to the method.
-    pub(crate) intervals: Option<Kind>,
+    pub(crate) intervals: Option<IntervalKind>,
     pub(crate) truth: Vec<f64>,
     /// The Cramér-Rao bound on each sd, from the sensor's noise alone; `None` where there is none.
-    pub(crate) bounds: Vec<Option<f64>>,
+    pub(crate) cramer_rao_bounds: Vec<Option<f64>>,
     /// Holds the guess, and as its observed values those of the truth without noise.
     exact: Problem,
 }
@@ -53,8 +53,8 @@ impl Study {
         let (mut exact, truth) = (experiment.problem()?, experiment.nominal());
         let is_exact =
             |trial: &&Trial| !trial.observations.is_noise_known() && trial.sensor.is_none_or(Sensor::is_exact);
-        let silent = experiment.trials.iter().find(is_exact);
-        if let (Some(trial), true) = (silent, experiment.noise.is_zero()) {
+        let noiseless = experiment.trials.iter().find(is_exact);
+        if let (Some(trial), true) = (noiseless, experiment.noise.is_zero()) {
             return Err(StudyError::NoNoise(trial.key.clone()));
         }
         for (dataset, trial) in exact.datasets.iter_mut().zip(&experiment.trials) {
@@ -65,52 +65,61 @@ impl Study {
             }
             dataset.observations = Arc::new(observations);
         }
-        let linear = exact.linearise(&truth).ok().filter(|_| silent.is_none());
-        let bounds = linear.map_or_else(|| vec![None; truth.len()], |linear| Precision::of(&linear).std_errors);
+        let linear = exact.linearise(&truth).ok().filter(|_| noiseless.is_none());
+        let cramer_rao_bounds =
+            linear.map_or_else(|| vec![None; truth.len()], |linear| Precision::of(&linear).std_errors);
         let (experiment, settings, runs) = (experiment.clone(), settings.clone(), runs.min(MAX_RUNS));
-        let study = Self { experiment, settings, runs, intervals: None, truth, bounds, exact };
+        let study = Self { experiment, settings, runs, intervals: None, truth, cramer_rao_bounds, exact };
         if let Some((first, _)) = study.problem_of(0) {
             study.settings.estimator(&first)?;
         }
         Ok(study)
     }
 
-    /// The tally before any run.
-    pub(crate) fn empty(&self) -> Tally {
+    /// The statistics before any run.
+    pub(crate) fn empty(&self) -> StudyStatistics {
         let scale = |(bound, truth): (&Option<f64>, &f64)| {
             bound.filter(|bound| bound.is_normal()).unwrap_or(f64::MAX).min(0.01 * truth.abs().max(0.1))
         };
-        Tally { errors: self.bounds.iter().zip(&self.truth).map(scale).map(Errors::new).collect(), ..Tally::default() }
+        StudyStatistics {
+            errors: self.cramer_rao_bounds.iter().zip(&self.truth).map(scale).map(ErrorStatistics::new).collect(),
+            ..StudyStatistics::default()
+        }
     }
 
     /// Does a shard's runs on all threads. If cancelled, it gives those that have ended.
-    pub(crate) fn run(&self, shard: Shard, cancel: &Cancel, watcher: Watcher<Tally>) -> Tally {
-        let tally = Watched::new(self.empty(), watcher);
-        let receive = |_, ending: Option<Ending>| match ending {
-            Some(ending) if ending.status == Status::Converged => {
+    pub(crate) fn run(
+        &self,
+        shard: Shard,
+        cancel: &Cancel,
+        on_progress: ProgressCallback<StudyStatistics>,
+    ) -> StudyStatistics {
+        let statistics = SharedResult::new(self.empty(), on_progress);
+        let receive = |_, outcome: Option<FitOutcome>| match outcome {
+            Some(outcome) if outcome.status == Status::Converged => {
                 let (interval_estimates, is_poor) =
-                    (self.interval_estimates(&ending, cancel), is_poor_fit(&ending.problem, ending.iterate.chi2));
+                    (self.interval_estimates(&outcome, cancel), is_poor_fit(&outcome.problem, outcome.iterate.chi2));
                 if interval_estimates.is_some() || !cancel.is_requested() {
-                    tally.update(|tally| {
-                        self.count(tally, &ending.iterate.values, interval_estimates.as_ref(), is_poor)
+                    statistics.update(|statistics| {
+                        self.count(statistics, &outcome.iterate.values, interval_estimates.as_ref(), is_poor)
                     });
                 }
             }
-            failed => tally.update(|tally| match failed.map(|ending| ending.status) {
-                Some(Status::MaxIterations) => tally.max_iterations += 1,
-                Some(Status::Stalled) => tally.stalled += 1,
-                Some(_) => tally.diverged += 1,
-                None => tally.not_fitted += 1,
+            failed => statistics.update(|statistics| match failed.map(|outcome| outcome.status) {
+                Some(Status::MaxIterations) => statistics.max_iterations += 1,
+                Some(Status::Stalled) => statistics.stalled += 1,
+                Some(_) => statistics.diverged += 1,
+                None => statistics.not_fitted += 1,
             }),
         };
         let (count, problem_of) = (shard.len(self.runs as usize), |index| self.problem_of(shard.item(index)));
         BatchFit { template: &self.exact, settings: &self.settings, count, problem_of: &problem_of, receive: &receive }
             .run(cancel);
-        tally.finish()
+        statistics.finish()
     }
 
-    /// Adds a shard's tally to a total, and says whether it is all of that shard of this study.
-    pub(crate) fn absorb(&self, total: &mut Tally, shard: Shard, part: &Tally) -> bool {
+    /// Adds a shard's statistics to a total, and says whether they are all of that shard of this study.
+    pub(crate) fn merge_part(&self, total: &mut StudyStatistics, shard: Shard, part: &StudyStatistics) -> bool {
         let is_whole = total.matches(part) && part.runs() == shard.len(self.runs as usize);
         if is_whole {
             total.merge(part);
@@ -133,14 +142,19 @@ impl Study {
         Some((Problem { datasets, free: self.exact.free.clone() }, seed))
     }
 
-    fn count(&self, tally: &mut Tally, values: &[f64], interval_estimates: Option<&IntervalEstimates>, is_poor: bool) {
-        tally.converged += 1;
-        tally.without_intervals +=
-            u32::from(interval_estimates.is_none_or(|interval_estimates| interval_estimates.intervals.contains(&None)));
-        tally.poor_fits += u32::from(is_poor);
-        for (index, (errors, truth)) in tally.errors.iter_mut().zip(&self.truth).enumerate() {
-            let interval =
-                interval_estimates.and_then(|interval_estimates| *interval_estimates.intervals.get(index)?);
+    fn count(
+        &self,
+        statistics: &mut StudyStatistics,
+        values: &[f64],
+        interval_estimates: Option<&IntervalEstimates>,
+        is_poor: bool,
+    ) {
+        statistics.converged += 1;
+        statistics.without_intervals +=
+            u32::from(interval_estimates.is_none_or(|found| found.intervals.contains(&None)));
+        statistics.poor_fits += u32::from(is_poor);
+        for (index, (errors, truth)) in statistics.errors.iter_mut().zip(&self.truth).enumerate() {
+            let interval = interval_estimates.and_then(|found| *found.intervals.get(index)?);
             errors.add(values[index] - truth, interval.is_some_and(|[low, high]| (low..=high).contains(truth)));
         }
     }
@@ -148,12 +162,12 @@ impl Study {
     /// The intervals that `fhn fit` would report; `None` if their computation failed.
     fn interval_estimates(
         &self,
-        Ending { problem, settings, iterate, linear, .. }: &Ending,
+        FitOutcome { problem, settings, iterate, linear, .. }: &FitOutcome,
         cancel: &Cancel,
     ) -> Option<IntervalEstimates> {
         match (self.intervals, &iterate.interval_estimates) {
             (None, Some(own)) => Some(own.clone()),
-            (None | Some(Kind::Wald), _) => {
+            (None | Some(IntervalKind::Wald), _) => {
                 let linear = linear.clone().or_else(|| problem.linearise(&iterate.values).ok())?;
                 // Sensor noise alone is drawn white, so looking for correlation would only cost a solution.
                 let variance = match self.experiment.noise.is_zero() {
@@ -202,7 +216,7 @@ mod tests {
     fn a_cancelled_study_keeps_what_has_ended() {
         let experiment = Preset::built_in("steady").unwrap().build().unwrap();
         let (study, cancel) = (Study::new(&experiment, &experiment.settings, MAX_RUNS).unwrap(), Cancel::default());
-        let tally = study.run(Shard::WHOLE, &cancel, &mut |_| cancel.request());
-        assert!((1..100_000).contains(&tally.runs()));
+        let statistics = study.run(Shard::WHOLE, &cancel, &mut |_| cancel.request());
+        assert!((1..100_000).contains(&statistics.runs()));
     }
 }

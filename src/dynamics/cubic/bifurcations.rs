@@ -5,7 +5,7 @@ use std::ops::Deref;
 
 use super::polynomial::ROUNDING;
 use crate::dynamics::branch::{Bifurcation, Event};
-use crate::dynamics::root::{Probe, narrow, straddle};
+use crate::dynamics::root::{Evaluation, brackets_root, find_root};
 use crate::dynamics::sweep::Sweep;
 use crate::model::cubic::{CubicModel, Form, System};
 
@@ -45,8 +45,9 @@ impl<'a> CubicSweep<'a> {
         let samples: Vec<(f64, System)> = self.samples().into_iter().map(|value| (value, self.system(value))).collect();
         let mut found: Vec<Bifurcation> = Vec::new();
         for (test, side) in [hopf_test, fold_test].into_iter().flat_map(|test| [(test, -1.0), (test, 1.0)]) {
-            let probes: Vec<_> = samples.iter().map(|(value, system)| (*value, test(system, side).residual)).collect();
-            for pair in probes.windows(2) {
+            let evaluations: Vec<_> =
+                samples.iter().map(|(value, system)| (*value, test(system, side).residual)).collect();
+            for pair in evaluations.windows(2) {
                 let Some(point) = self.locate(|system| test(system, side), [pair[0], pair[1]]) else { continue };
                 let is_same = |known: &Bifurcation| {
                     discriminant(&known.event) == discriminant(&point.event)
@@ -63,12 +64,12 @@ impl<'a> CubicSweep<'a> {
     }
 
     /// The bifurcation between two samples of a test function, if there is one.
-    fn locate(&self, test: impl Fn(&System) -> Test, [low, high]: [Probe; 2]) -> Option<Bifurcation> {
-        if !straddle(low, high) && (low.1 == 0.0) == (high.1 == 0.0) {
+    fn locate(&self, test: impl Fn(&System) -> TestFunctionValue, [low, high]: [Evaluation; 2]) -> Option<Bifurcation> {
+        if !brackets_root(low, high) && (low.1 == 0.0) == (high.1 == 0.0) {
             return None;
         }
         let width = high.0 - low.0;
-        let (value, left) = narrow(|value| test(&self.system(value)).residual, [low, high], ROUNDING * width, 0.0);
+        let (value, left) = find_root(|value| test(&self.system(value)).residual, [low, high], ROUNDING * width, 0.0);
         let (event, v) = test(&self.system(value)).outcome?;
         // A schedule of steps makes the test jump over zero, and at a cusp it is zero while no equilibrium is born.
         let is_root = left.abs() <= 1e-4 * (low.1 - high.1).abs();
@@ -79,38 +80,38 @@ impl<'a> CubicSweep<'a> {
 }
 
 /// A function that is zero at a bifurcation, and the event with its v if a zero here would be one.
-struct Test {
+struct TestFunctionValue {
     residual: f64,
     outcome: Option<(Event, f64)>,
 }
 
 /// Zero if a root of the trace is an equilibrium. It goes on through the birth of the roots, to change sign there too.
-fn hopf_test(system: &System, side: f64) -> Test {
-    let (squared, [g0, g1, g3]) = (system.squared_reach(), system.centred_force());
+fn hopf_test(system: &System, side: f64) -> TestFunctionValue {
+    let (squared, [g0, g1, g3]) = (system.squared_trace_half_width(), system.centred_force());
     let x = side * squared.abs().sqrt().copysign(squared);
     let v = system.inflection() + x;
     let determinant = g1 + 3.0 * g3 * x * x;
     // With a negative determinant this is a neutral saddle, where nothing happens.
     let is_hopf = determinant > 0.0 && squared >= -1e-12 * system.knee_distance().powi(2);
     let event = Event::Hopf { lyapunov: system.lyapunov(v), period: std::f64::consts::TAU / determinant.sqrt() };
-    Test { residual: g0 + (g1 + g3 * x * x) * x, outcome: is_hopf.then_some((event, v)) }
+    TestFunctionValue { residual: g0 + (g1 + g3 * x * x) * x, outcome: is_hopf.then_some((event, v)) }
 }
 
 /// One of the two factors of the force's discriminant, 27g₃g₀² + 4g₁³.
-fn fold_test(system: &System, side: f64) -> Test {
+fn fold_test(system: &System, side: f64) -> TestFunctionValue {
     let [g0, g1, g3] = system.centred_force();
     let squared = -g1 / (3.0 * g3);
     let is_fold = squared.is_finite() && squared >= -1e-12 * system.knee_distance().powi(2);
     let v = system.inflection() + side * squared.abs().sqrt();
     let residual = (27.0 * g3.abs()).sqrt() * g0 + side * 2.0 * g1 * g1.abs().sqrt();
-    Test { residual, outcome: is_fold.then_some((Event::Fold, v)) }
+    TestFunctionValue { residual, outcome: is_fold.then_some((Event::Fold, v)) }
 }
 
 /// Three smooth functions that vanish at a fold, and at a Hopf point on either side of the inflection.
 ///
 /// The first is the discriminant of G. The others are G at the roots of T, and NaN where that would be a saddle.
 pub(in crate::dynamics) fn boundary_tests(system: System) -> [f64; 3] {
-    let ([g0, g1, g3], squared) = (system.centred_force(), system.squared_reach());
+    let ([g0, g1, g3], squared) = (system.centred_force(), system.squared_trace_half_width());
     let odd = if g1 + 3.0 * g3 * squared > 0.0 { squared.sqrt() * (g1 + g3 * squared) } else { f64::NAN };
     [4.0 * g1.powi(3) + 27.0 * g0 * g0 * g3, g0 - odd, g0 + odd]
 }

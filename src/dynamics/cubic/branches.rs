@@ -11,14 +11,14 @@ use crate::numeric::sorted;
 const BISECTIONS: u32 = 30;
 
 /// The equilibria at one value.
-type Slice = (f64, Vec<PlanarEquilibrium>);
+type EquilibriaAt = (f64, Vec<PlanarEquilibrium>);
 
-fn kinds((_, equilibria): &Slice) -> impl Iterator<Item = Kind> {
+fn kinds((_, equilibria): &EquilibriaAt) -> impl Iterator<Item = Kind> {
     equilibria.iter().map(|point| point.kind)
 }
 
 /// Adds slices after the last one up to `next`, crowding them where a kind or the number of equilibria changes.
-fn refine(sweep: CubicSweep, slices: &mut Vec<Slice>, next: Slice, depth: u32) {
+fn refine(sweep: CubicSweep, slices: &mut Vec<EquilibriaAt>, next: EquilibriaAt, depth: u32) {
     match slices.last() {
         Some(last) if depth > 0 && !kinds(last).eq(kinds(&next)) => {
             let value = last.0.midpoint(next.0);
@@ -41,7 +41,7 @@ pub(in crate::dynamics) fn equilibrium_branches(sweep: CubicSweep, local: &[Bifu
     for (value, equilibria) in &slices {
         let last_v = |index: usize| branches[index].points.last().map_or(f64::NAN, |(_, state)| state[0]);
         let distance = |index: usize, point: &PlanarEquilibrium| (last_v(index) - point.state.v).abs();
-        let heir = |place: usize, point: &PlanarEquilibrium| {
+        let continued_branch = |place: usize, point: &PlanarEquilibrium| {
             if open.len() == equilibria.len() {
                 return Some(open[place]);
             }
@@ -49,10 +49,11 @@ pub(in crate::dynamics) fn equilibrium_branches(sweep: CubicSweep, local: &[Bifu
             let nearest = open.iter().copied().min_by(|&a, &b| distance(a, point).total_cmp(&distance(b, point)))?;
             equilibria.iter().all(|other| distance(nearest, other) >= distance(nearest, point)).then_some(nearest)
         };
-        let heirs: Vec<_> = equilibria.iter().enumerate().map(|(place, point)| heir(place, point)).collect();
+        let continued_branches: Vec<_> =
+            equilibria.iter().enumerate().map(|(place, point)| continued_branch(place, point)).collect();
         open.clear();
-        for (point, heir) in equilibria.iter().zip(heirs) {
-            let index = heir.filter(|&index| branches[index].kind == point.kind).unwrap_or_else(|| {
+        for (point, continued_branch) in equilibria.iter().zip(continued_branches) {
+            let index = continued_branch.filter(|&index| branches[index].kind == point.kind).unwrap_or_else(|| {
                 branches.push(EquilibriumBranch { kind: point.kind, points: Vec::new() });
                 branches.len() - 1
             });

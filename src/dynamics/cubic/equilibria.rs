@@ -35,13 +35,13 @@ impl PlanarEquilibrium {
         let determinant = snap(slope * l2 - coupling * l1, slope_size * l2.abs() + (coupling * l1).abs());
         // √|mean² − determinant|, without squares that could overflow.
         let (size, turn) = (mean.abs(), determinant.abs().sqrt());
-        let spread =
+        let half_gap =
             if determinant < 0.0 { size.hypot(turn) } else { (size - turn).abs().sqrt() * (size + turn).sqrt() };
         let is_complex = determinant > 0.0 && turn > size;
         let eigenvalues = if is_complex {
-            [[mean, spread], [mean, -spread]]
+            [[mean, half_gap], [mean, -half_gap]]
         } else {
-            let fast = mean + spread.copysign(mean);
+            let fast = mean + half_gap.copysign(mean);
             let slow = if determinant == 0.0 { 0.0 } else { determinant / fast };
             [[fast.max(slow), 0.0], [fast.min(slow), 0.0]]
         };

@@ -32,7 +32,7 @@ impl System {
     }
 
     /// The squared distance from the inflection to the roots of T; negative if T keeps one sign.
-    pub(in crate::dynamics) fn squared_reach(&self) -> f64 {
+    pub(in crate::dynamics) fn squared_trace_half_width(&self) -> f64 {
         -self.trace().at(self.inflection()) / (3.0 * self.cubic[3])
     }
 
@@ -56,22 +56,22 @@ impl System {
 
     /// Whether theory leaves room for a closed orbit.
     ///
-    /// T must change sign (Bendixson), and the curve (∫T dv, ∫G dv) must cross itself. With x in units of the reach of
-    /// T, ∫T agrees at x₁ and x₂ if x₁x₂ = s² − 3, where s = x₁ + x₂ lies in [−2, 2]. ∫G then agrees at the roots of a
-    /// cubic in s.
+    /// T must change sign (Bendixson), and the curve (∫T dv, ∫G dv) must cross itself. With x in units of the
+    /// half-width of T, ∫T agrees at x₁ and x₂ if x₁x₂ = s² − 3, where s = x₁ + x₂ lies in [−2, 2]. ∫G then agrees at
+    /// the roots of a cubic in s.
     pub(in crate::dynamics) fn may_cycle(&self) -> bool {
-        let reach = self.squared_reach().sqrt();
-        if !(reach > 0.0 && reach.is_finite()) {
+        let trace_half_width = self.squared_trace_half_width().sqrt();
+        if !(trace_half_width > 0.0 && trace_half_width.is_finite()) {
             return false;
         }
         let [g0, g1, g3] = self.centred_force();
-        let (g1, g3) = (g1 * reach, g3 * reach.powi(3));
+        let (g1, g3) = (g1 * trace_half_width, g3 * trace_half_width.powi(3));
         Cubic([g0, 0.5 * g1 + 1.5 * g3, 0.0, -0.25 * g3]).roots().iter().any(|sum| sum.abs() < 2.0)
     }
 
     /// The first Lyapunov coefficient at a Hopf point: the l in r' = l·r³, for the amplitude r of v.
     pub(in crate::dynamics) fn lyapunov(&self, v: f64) -> f64 {
-        let (tilt, stiffness) = (self.trace().derivative(), self.force().derivative());
-        (tilt.derivative().at(v) - tilt.at(v) * stiffness.derivative().at(v) / stiffness.at(v)) / 16.0
+        let (trace_slope, stiffness) = (self.trace().derivative(), self.force().derivative());
+        (trace_slope.derivative().at(v) - trace_slope.at(v) * stiffness.derivative().at(v) / stiffness.at(v)) / 16.0
     }
 }

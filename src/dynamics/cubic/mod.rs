@@ -14,7 +14,7 @@ mod shooting;
 
 pub(super) use bifurcations::{CubicSweep, boundary_tests};
 pub(super) use branches::equilibrium_branches;
-pub(super) use continuation::Tracer;
+pub(super) use continuation::CycleContinuation;
 #[cfg(test)]
 pub(super) use cycles::cycles;
 pub(super) use equilibria::equilibria;

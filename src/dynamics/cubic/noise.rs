@@ -24,9 +24,9 @@ impl NoiseScales {
         // The rate at which v leaves the middle of its cubic.
         let gain = Cubic(system.cubic).derivative().at(system.inflection()).abs();
         let slow = system.natural_frequency().powi(2) / gain;
-        // v gets gain/slow tries at its barrier in the time scale of w, and by Kramers' law their logarithm counts.
-        let tries = (gain / slow).ln().max(2.5);
-        let strong_on_v = 0.78 * system.knee_distance() * (gain / tries).sqrt();
+        // v makes gain/slow escape attempts in the time scale of w, and by Kramers' law their logarithm counts.
+        let log_attempts = (gain / slow).ln().max(2.5);
+        let strong_on_v = 0.78 * system.knee_distance() * (gain / log_attempts).sqrt();
         Self {
             attractor: attractor(&system),
             // The threshold form's w is too slow for as much noise as v gets.
@@ -40,8 +40,14 @@ impl NoiseScales {
 fn attractor(system: &System) -> Option<(Vec<f64>, Option<f64>)> {
     let Stability { equilibria, cycle, .. } = stability(system);
     // Spikes go against the sign of the coupling.
-    let calmer = |a: &&[f64], b: &&[f64]| (a[0] * system.coupling).total_cmp(&(b[0] * system.coupling));
-    let rest = equilibria.iter().filter(|point| point.kind.is_stable()).map(|point| &point.state[..]).max_by(calmer);
-    let turning = || cycle.and_then(|cycle| Some((cycle.orbit.iter().max_by(calmer)?.to_vec(), Some(cycle.period))));
+    let by_distance_from_spike = |a: &&[f64], b: &&[f64]| (a[0] * system.coupling).total_cmp(&(b[0] * system.coupling));
+    let rest = equilibria
+        .iter()
+        .filter(|point| point.kind.is_stable())
+        .map(|point| &point.state[..])
+        .max_by(by_distance_from_spike);
+    let turning = || {
+        cycle.and_then(|cycle| Some((cycle.orbit.iter().max_by(by_distance_from_spike)?.to_vec(), Some(cycle.period))))
+    };
     rest.map(|rest| (rest.to_vec(), None)).or_else(turning)
 }

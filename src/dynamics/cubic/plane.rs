@@ -1,7 +1,7 @@
 //! Curves of the cubic's phase plane, in the model's own units: the nullclines and the threshold.
 
 use super::equilibria::{PlanarEquilibrium, equilibria};
-use super::shooting::follow;
+use super::shooting::orbit_solver;
 use crate::dynamics::attractor::Cycle;
 use crate::dynamics::equilibrium::Kind;
 use crate::model::cubic::{State, System};
@@ -9,10 +9,11 @@ use crate::numeric::evenly;
 use crate::solve::Integrator;
 
 const NULLCLINE_POINTS: usize = 241;
-/// A threshold is drawn in pieces no longer than this share of the window, as far as 64 to a solver step allow.
-const PIECE: f64 = 0.01;
+/// A threshold is drawn in pieces no longer than this share of the viewport, as far as 64 to a solver step allow.
+const MAX_SEGMENT: f64 = 0.01;
 
-/// The curves v' = 0 and w' = 0 across a window. They may leave it above and below; a curve that does not exist is empty.
+/// The curves v' = 0 and w' = 0 across a viewport. They may leave it above and below; a curve that does not exist is
+/// empty.
 pub(in crate::dynamics) fn nullclines(
     system: &System,
     [left, right]: [f64; 2],
@@ -33,8 +34,8 @@ pub(in crate::dynamics) fn nullclines(
 
 /// The curves that part the states which go straight to rest from those which spike or settle elsewhere.
 ///
-/// They are the unstable cycles and the stable manifolds of saddles. A cell that has neither has no sharp threshold, and
-/// gets the orbit that just reaches the far knee of the cubic. A system that cannot rest has none.
+/// They are the unstable cycles and the stable manifolds of saddles. A cell that has neither has no sharp threshold,
+/// and gets the orbit that just reaches the far knee of the cubic. A system that cannot rest has none.
 pub(in crate::dynamics) fn threshold(
     system: &System,
     unstable_cycles: &[Cycle],
@@ -43,7 +44,7 @@ pub(in crate::dynamics) fn threshold(
 ) -> Vec<Vec<State>> {
     let equilibria = equilibria(system);
     let Some(rest) = equilibria.iter().find(|point| point.attracts(system)) else { return Vec::new() };
-    let window = Window {
+    let viewport = Viewport {
         centre: State { v: v_range[0].midpoint(v_range[1]), w: w_range[0].midpoint(w_range[1]) },
         size: State { v: v_range[1] - v_range[0], w: w_range[1] - w_range[0] },
     };
@@ -52,7 +53,7 @@ pub(in crate::dynamics) fn threshold(
         .map(|cycle| cycle.orbit.iter().map(|point| State { v: point[0], w: point[1] }).collect())
         .collect();
     let saddles = equilibria.iter().filter(|point| point.kind == Kind::Saddle);
-    curves.extend(saddles.map(|saddle| stable_manifold(system, saddle, window)));
+    curves.extend(saddles.map(|saddle| stable_manifold(system, saddle, viewport)));
     let knee = system.knee_distance();
     if !unstable_cycles.is_empty() || !knee.is_finite() || system.cubic[3] > 0.0 {
         return curves;
@@ -61,7 +62,7 @@ pub(in crate::dynamics) fn threshold(
     let is_between_knees = |point: &PlanarEquilibrium| (point.state.v - system.inflection()).abs() < knee;
     if !equilibria.iter().any(|point| point.kind == Kind::Saddle && is_between_knees(point)) {
         let v = system.inflection() - knee.copysign(rest.state.v - system.inflection());
-        curves.push(past(system, State { v, w: system.nullcline(v) }, window));
+        curves.push(backward_orbit(system, State { v, w: system.nullcline(v) }, viewport));
     }
     curves
 }
@@ -73,39 +74,39 @@ pub(in crate::dynamics) fn knees(system: &System) -> impl Iterator<Item = State>
 }
 
 #[derive(Clone, Copy)]
-struct Window {
+struct Viewport {
     centre: State,
     size: State,
 }
 
-impl Window {
-    /// The length of a displacement, in windows.
+impl Viewport {
+    /// The length of a displacement, in viewports.
     fn length(self, change: State) -> f64 {
         (change.v / self.size.v).hypot(change.w / self.size.w)
     }
 }
 
-fn stable_manifold(system: &System, saddle: &PlanarEquilibrium, window: Window) -> Vec<State> {
+fn stable_manifold(system: &System, saddle: &PlanarEquilibrium, viewport: Viewport) -> Vec<State> {
     let [_, [decay, _]] = saddle.eigenvalues;
     let direction = State { v: system.coupling, w: decay - system.jacobian(saddle.state.v)[0][0] };
-    let nudge = direction * (1e-5 / window.length(direction));
-    let mut curve = past(system, saddle.state + nudge, window);
+    let offset = direction * (1e-5 / viewport.length(direction));
+    let mut curve = backward_orbit(system, saddle.state + offset, viewport);
     curve.reverse();
-    curve.extend(past(system, saddle.state - nudge, window));
+    curve.extend(backward_orbit(system, saddle.state - offset, viewport));
     curve
 }
 
-/// Where a state came from, back to well outside the window or until the curve has wound for long enough.
-fn past(system: &System, start: State, window: Window) -> Vec<State> {
-    let mut solver = follow(system.scaled(-1.0), start, 1e-7);
-    let limit = 2.0 + window.length(start - window.centre);
+/// Where a state came from, back to well outside the viewport or until the curve has wound for long enough.
+fn backward_orbit(system: &System, start: State, viewport: Viewport) -> Vec<State> {
+    let mut solver = orbit_solver(system.scaled(-1.0), start, 1e-7);
+    let limit = 2.0 + viewport.length(start - viewport.centre);
     let (mut curve, mut last, mut length) = (vec![start], start, 0.0);
-    while window.length(last - window.centre) < limit && length < 4.0 * limit && solver.step(f64::MAX).is_ok() {
-        let (dense, stride) = (solver.dense_output(), window.length(State::from(solver.state) - last));
-        if stride > 0.1 * PIECE {
-            let pieces = (stride / PIECE).ceil().min(64.0) as usize;
+    while viewport.length(last - viewport.centre) < limit && length < 4.0 * limit && solver.step(f64::MAX).is_ok() {
+        let (dense, step_length) = (solver.dense_output(), viewport.length(State::from(solver.state) - last));
+        if step_length > 0.1 * MAX_SEGMENT {
+            let pieces = (step_length / MAX_SEGMENT).ceil().min(64.0) as usize;
             curve.extend(evenly([dense.start, dense.end], pieces + 1).skip(1).map(|time| State::from(dense.at(time))));
-            (last, length) = (solver.state.into(), length + stride);
+            (last, length) = (solver.state.into(), length + step_length);
         }
     }
     curve

@@ -61,11 +61,11 @@ impl Cubic {
                 roots.push(piece[1]);
             } else if (low < 0.0 && high > 0.0) || (low > 0.0 && high < 0.0) {
                 let is_convex = piece[0] >= inflection;
-                let (mut x, heading) = if (high > 0.0) == is_convex { (piece[1], -1.0) } else { (piece[0], 1.0) };
+                let (mut x, direction) = if (high > 0.0) == is_convex { (piece[1], -1.0) } else { (piece[0], 1.0) };
                 for _ in 0..400 {
                     let step = -self.at(x) / slope.at(x);
                     x += if step.is_finite() { step } else { -x / 3.0 };
-                    if step * heading <= 1e-15 * x.abs() && step.is_finite() {
+                    if step * direction <= 1e-15 * x.abs() && step.is_finite() {
                         break;
                     }
                 }

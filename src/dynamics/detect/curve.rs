@@ -3,22 +3,22 @@
 use crate::numeric::{extent, mean};
 
 /// Averaging stops once the range of the trace is this many times the noise.
-const CLEAR: f64 = 25.0;
+const TARGET_SIGNAL_TO_NOISE: f64 = 25.0;
 /// Shorter traces are not averaged.
-const FEWEST_POINTS: usize = 100;
+const MIN_AVERAGED_POINTS: usize = 100;
 /// The noise is estimated from at most about this many places.
 const NOISE_SAMPLES: usize = 20_000;
 
 /// A finite value at a time.
 #[derive(Clone, Copy)]
-pub(super) struct Point {
+pub(super) struct TracePoint {
     pub(super) time: f64,
     pub(super) value: f64,
 }
 
 /// Points at distinct, rising times.
-pub(super) struct Curve {
-    pub(super) points: Vec<Point>,
+pub(super) struct DenoisedTrace {
+    pub(super) points: Vec<TracePoint>,
     /// From the lowest value to the highest.
     pub(super) range: f64,
     /// The standard deviation of the noise from point to point.
@@ -36,10 +36,11 @@ pub(super) struct Swing {
     pub(super) is_whole: bool,
 }
 
-impl Curve {
-    /// Averages the values at each repeated time, then neighbouring pairs as often as best clears the signal.
+impl DenoisedTrace {
+    /// Averages the values at each repeated time, then neighbouring pairs as often as best raises the signal-to-noise
+    /// ratio.
     pub(super) fn denoised(times: &[f64], values: &[f64]) -> Self {
-        let mut points: Vec<Point> = Vec::with_capacity(times.len());
+        let mut points: Vec<TracePoint> = Vec::with_capacity(times.len());
         let mut repeats = 1.0;
         for (&time, &value) in times.iter().zip(values).filter(|(time, value)| time.is_finite() && value.is_finite()) {
             match points.last_mut() {
@@ -49,14 +50,14 @@ impl Curve {
                 }
                 _ => {
                     repeats = 1.0;
-                    points.push(Point { time, value });
+                    points.push(TracePoint { time, value });
                 }
             }
         }
         let mut best = Self::new(points);
         // The latest averaging, if it was no better than an earlier one.
         let mut worse: Option<Self> = None;
-        while best.range < CLEAR * best.noise
+        while best.range < TARGET_SIGNAL_TO_NOISE * best.noise
             && let Some(halved) = worse.as_ref().unwrap_or(&best).halved()
         {
             if halved.range * best.noise > 1.05 * best.range * halved.noise {
@@ -69,14 +70,14 @@ impl Curve {
     }
 
     fn halved(&self) -> Option<Self> {
-        let mean = |pair: &[Point]| Point {
+        let mean = |pair: &[TracePoint]| TracePoint {
             time: pair[0].time.midpoint(pair[1].time),
             value: pair[0].value.midpoint(pair[1].value),
         };
-        (self.points.len() >= FEWEST_POINTS).then(|| Self::new(self.points.chunks_exact(2).map(mean).collect()))
+        (self.points.len() >= MIN_AVERAGED_POINTS).then(|| Self::new(self.points.chunks_exact(2).map(mean).collect()))
     }
 
-    fn new(points: Vec<Point>) -> Self {
+    fn new(points: Vec<TracePoint>) -> Self {
         let [low, high] = extent(points.iter().map(|point| point.value));
         Self { range: (high - low).max(0.0), noise: noise(&points), points }
     }
@@ -94,13 +95,13 @@ impl Curve {
     /// The correlation between each value and the next.
     fn correlation(&self) -> f64 {
         let mean = mean(self.points.iter().map(|point| point.value));
-        let product = |a: &Point, b: &Point| (a.value - mean) * (b.value - mean);
+        let product = |a: &TracePoint, b: &TracePoint| (a.value - mean) * (b.value - mean);
         let lagged: f64 = self.points.windows(2).map(|pair| product(&pair[0], &pair[1])).sum();
         lagged / self.points.iter().map(|point| product(point, point)).sum::<f64>()
     }
 
-    /// The peaks from which the curve falls by more than `least`, on both sides or as far as it goes.
-    pub(super) fn swings(&self, least: f64) -> Vec<Swing> {
+    /// The peaks from which the curve falls by more than `prominence`, on both sides or as far as it goes.
+    pub(super) fn swings(&self, prominence: f64) -> Vec<Swing> {
         let value = |index: usize| self.points[index].value;
         let lowest =
             |from: usize, to: usize| (from..=to).min_by(|&a, &b| value(a).total_cmp(&value(b))).unwrap_or(from);
@@ -111,10 +112,10 @@ impl Curve {
         for index in 0..self.points.len() {
             high = if value(index) > value(high) { index } else { high };
             low = if value(index) < value(low) { index } else { low };
-            if may_fall && value(high) - value(index) > least {
+            if may_fall && value(high) - value(index) > prominence {
                 peaks.push(high);
                 (low, may_rise, may_fall) = (index, true, false);
-            } else if may_rise && value(index) - value(low) > least {
+            } else if may_rise && value(index) - value(low) > prominence {
                 (high, may_rise, may_fall) = (index, false, true);
             }
         }
@@ -123,20 +124,21 @@ impl Curve {
         let swing = |(number, &peak): (usize, &usize)| {
             let before = lowest(number.checked_sub(1).map_or(0, |previous| peaks[previous]), peak);
             let after = lowest(peak, peaks.get(number + 1).copied().unwrap_or(self.points.len() - 1));
-            let is_finale = number + 1 == peaks.len() && peaks.iter().all(|&other| value(other) <= value(peak));
-            let end = if is_finale { self.points.len() - 1 } else { after };
-            Swing { before, peak, after, end, is_whole: value(peak) - value(before).max(value(after)) > least }
+            let is_last_and_highest =
+                number + 1 == peaks.len() && peaks.iter().all(|&other| value(other) <= value(peak));
+            let end = if is_last_and_highest { self.points.len() - 1 } else { after };
+            Swing { before, peak, after, end, is_whole: value(peak) - value(before).max(value(after)) > prominence }
         };
         peaks.iter().enumerate().map(swing).collect()
     }
 }
 
 /// Estimates the noise from how far points lie from the line through their neighbours.
-fn noise(points: &[Point]) -> f64 {
+fn noise(points: &[TracePoint]) -> f64 {
     // A third of the draws from a standard normal distribution are smaller than this. So low a quantile leaves out
     // the bends of the signal even where it is coarsely sampled.
     const LOWEST_THIRD: f64 = 0.4307;
-    let deviation = |three: &[Point]| {
+    let deviation = |three: &[TracePoint]| {
         let share = (three[1].time - three[0].time) / (three[2].time - three[0].time);
         let line = (1.0 - share) * three[0].value + share * three[2].value;
         (three[1].value - line).abs() / (1.0 + share * share + (1.0 - share) * (1.0 - share)).sqrt()

@@ -1,18 +1,19 @@
 //! The measures by which a swing is judged to be a spike.
 
-use super::curve::{Curve, Point, Swing};
+use super::curve::{DenoisedTrace, Swing, TracePoint};
 use crate::numeric::mean;
 
 /// The middle of a swing lies between these shares of its height.
-const MIDDLE: (f64, f64) = (0.375, 0.625);
+const MIDDLE_START: f64 = 0.375;
+const MIDDLE_END: f64 = 0.625;
 /// The top begins at this share of the height.
-const TOP: f64 = 0.7;
+const TOP_START: f64 = 0.7;
 /// A swing is judged within this many widths of its top, so that a spike is told apart from the step it rides on.
-const REACH: f64 = 8.0;
+const NEIGHBOURHOOD_WIDTHS: f64 = 8.0;
 
 /// The measures of one swing.
 #[derive(Clone, Copy)]
-pub(super) struct Shape {
+pub(super) struct SwingShape {
     /// The highest value.
     pub(super) peak: f64,
     /// The lowest value of the fall.
@@ -26,28 +27,30 @@ pub(super) struct Shape {
     /// The time for which the swing was judged.
     pub(super) duration: f64,
     /// The share of that time that is spent in the middle.
-    pub(super) lingering: f64,
+    pub(super) middle_share: f64,
     /// The same for the fall alone.
-    pub(super) lingering_after: f64,
+    pub(super) falling_middle_share: f64,
     /// The top has stopped falling, or is still rising, when it ends.
     pub(super) is_level: bool,
 }
 
-impl Shape {
+impl SwingShape {
     /// Measures a swing, without looking into its neighbours.
-    pub(super) fn of(curve: &Curve, swing: &Swing) -> Self {
+    pub(super) fn of(curve: &DenoisedTrace, swing: &Swing) -> Self {
         let points = &curve.points[swing.before..=swing.after];
         let at = swing.peak - swing.before;
         let peak = points[at].value;
-        let level = peak - (1.0 - TOP) * (peak - points[0].value.max(points[points.len() - 1].value));
+        let level = peak - (1.0 - TOP_START) * (peak - points[0].value.max(points[points.len() - 1].value));
         let start = points.iter().position(|point| point.value >= level).unwrap_or(at).saturating_sub(1);
         let end = (points.iter().rposition(|point| point.value >= level).unwrap_or(at) + 1).min(points.len() - 1);
         let span = (points[start].time, points[end].time);
         let width = span.1 - span.0;
 
         let points = &curve.points[swing.before..=swing.end];
-        let rise = &points[points[..start].partition_point(|point| point.time < span.0 - REACH * width)..=at];
-        let fall = &points[at..=end + points[end + 1..].partition_point(|point| point.time <= span.1 + REACH * width)];
+        let rise =
+            &points[points[..start].partition_point(|point| point.time < span.0 - NEIGHBOURHOOD_WIDTHS * width)..=at];
+        let fall = &points
+            [at..=end + points[end + 1..].partition_point(|point| point.time <= span.1 + NEIGHBOURHOOD_WIDTHS * width)];
         let (rise, fall) = (Flank::of(rise, peak), Flank::of(fall, peak));
         let height = rise.height.min(fall.height);
         Self {
@@ -57,8 +60,8 @@ impl Shape {
             width,
             span,
             duration: rise.duration + fall.duration,
-            lingering: (rise.middle + fall.middle) / (rise.duration + fall.duration),
-            lingering_after: fall.middle / fall.duration,
+            middle_share: (rise.middle + fall.middle) / (rise.duration + fall.duration),
+            falling_middle_share: fall.middle / fall.duration,
             is_level: late_fall(points.get(start + 1..end).unwrap_or_default())
                 .is_some_and(|fall| fall < 0.02 * height),
         }
@@ -82,9 +85,9 @@ struct Flank {
 }
 
 impl Flank {
-    fn of(points: &[Point], peak: f64) -> Self {
+    fn of(points: &[TracePoint], peak: f64) -> Self {
         let height = peak - points.iter().fold(peak, |low, point| point.value.min(low));
-        let [floor, ceiling] = [MIDDLE.0, MIDDLE.1].map(|share| peak - (1.0 - share) * height);
+        let [floor, ceiling] = [MIDDLE_START, MIDDLE_END].map(|share| peak - (1.0 - share) * height);
         let (mut duration, mut middle) = (0.0, 0.0);
         for pair in points.windows(2) {
             let (low, high) = (pair[0].value.min(pair[1].value), pair[0].value.max(pair[1].value));
@@ -101,7 +104,7 @@ impl Flank {
 }
 
 /// How much lower the top is near its end than in its middle, if it has enough points to say.
-fn late_fall(top: &[Point]) -> Option<f64> {
+fn late_fall(top: &[TracePoint]) -> Option<f64> {
     let level = |from: usize, to: usize| {
         mean(top[top.len() * from / 100..top.len() * to / 100].iter().map(|point| point.value))
     };

@@ -6,25 +6,26 @@ use rand_distr::StandardNormal;
 
 use super::detect_spikes;
 
-type Samples = (Vec<f64>, Vec<f64>);
+type SampledTrace = (Vec<f64>, Vec<f64>);
 
-fn sample(count: usize, duration: f64, value: impl FnMut(f64) -> f64) -> Samples {
+fn sample(count: usize, duration: f64, value: impl FnMut(f64) -> f64) -> SampledTrace {
     let times: Vec<_> = (0..count).map(|index| duration * index as f64 / count as f64).collect();
     let values = times.iter().copied().map(value).collect();
     (times, values)
 }
 
-/// Adds noise whose neighbouring values have the correlation `memory`.
-fn noisy((times, mut values): Samples, sd: f64, memory: f64, seed: u64) -> Samples {
+/// Adds noise whose neighbouring values have the correlation `autocorrelation`.
+fn noisy((times, mut values): SampledTrace, sd: f64, autocorrelation: f64, seed: u64) -> SampledTrace {
     let (mut random, mut noise) = (ChaCha8Rng::seed_from_u64(seed), 0.0);
     for value in &mut values {
-        noise = memory * noise + (1.0 - memory * memory).sqrt() * random.sample::<f64, _>(StandardNormal);
+        noise = autocorrelation * noise
+            + (1.0 - autocorrelation * autocorrelation).sqrt() * random.sample::<f64, _>(StandardNormal);
         *value += sd * noise;
     }
     (times, values)
 }
 
-fn count((times, values): &Samples) -> usize {
+fn count((times, values): &SampledTrace) -> usize {
     detect_spikes(times, values).len()
 }
 
@@ -33,7 +34,7 @@ fn bump(time: f64, centre: f64, width: f64) -> f64 {
 }
 
 /// v of the model with a = 0.7 and b = 0.8, by small Euler steps.
-fn model(samples: usize, duration: f64, current: f64, tau: f64, (mut v, mut w): (f64, f64)) -> Samples {
+fn model(samples: usize, duration: f64, current: f64, tau: f64, (mut v, mut w): (f64, f64)) -> SampledTrace {
     let mut now = 0.0;
     sample(samples, duration, |time| {
         while now < time {
@@ -101,9 +102,13 @@ fn one_excitable_response_is_a_spike_and_a_failed_one_is_not() {
 
 #[test]
 fn noise_is_not_a_spike() {
-    for (samples, memory) in [(60, 0.0), (1000, 0.0), (1000, 0.9), (100_000, 0.0), (100_000, 0.99)] {
+    for (samples, autocorrelation) in [(60, 0.0), (1000, 0.0), (1000, 0.9), (100_000, 0.0), (100_000, 0.99)] {
         for seed in 0..10 {
-            assert_eq!(count(&noisy(sample(samples, 1.0, |_| 0.0), 1.0, memory, seed)), 0, "{samples} {memory} {seed}");
+            assert_eq!(
+                count(&noisy(sample(samples, 1.0, |_| 0.0), 1.0, autocorrelation, seed)),
+                0,
+                "{samples} {autocorrelation} {seed}"
+            );
         }
     }
 }

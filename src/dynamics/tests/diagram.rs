@@ -106,7 +106,7 @@ fn a_stiff_branch_is_followed_through_its_canard_explosion() {
 }
 
 #[test]
-fn a_number_of_a_schedule_can_be_varied() {
+fn a_parameter_of_a_schedule_can_be_varied() {
     // At t = 3 the input is mean + amplitude.
     let model = classic(0.0).with_named("I", Schedule { shape: Shape::Sine, numbers: vec![0.1, 12.0, 0.0, 0.0] });
     let found = diagram(&model, "I.amplitude", [0.0, 1.0]);

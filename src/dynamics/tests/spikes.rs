@@ -1,6 +1,6 @@
 use super::*;
 use crate::cancel::Cancel;
-use crate::dynamics::{Intervals, Mode, Protocol, Runs, SpikeLevels, Train};
+use crate::dynamics::{FiringMode, Intervals, Protocol, Runs, SpikeLevels, Train};
 use crate::model::Schedule;
 use crate::solve::{Noise, Simulation, Solver, SolverOptions};
 
@@ -66,7 +66,14 @@ fn modes_follow_from_the_intervals() {
         .map(|train| train.mode());
     assert_eq!(
         modes,
-        [Mode::Silent, Mode::SingleSpike, Mode::Tonic, Mode::VaryingFrequency, Mode::Bursting, Mode::VaryingFrequency]
+        [
+            FiringMode::Silent,
+            FiringMode::SingleSpike,
+            FiringMode::Tonic,
+            FiringMode::VaryingFrequency,
+            FiringMode::Bursting,
+            FiringMode::VaryingFrequency
+        ]
     );
     assert_eq!(train(grouped()).bursts().iter().map(|burst| burst.count).collect::<Vec<_>>(), [4; 3]);
     assert_eq!(train(grouped()).burst_period(), Some(30.0));
@@ -80,7 +87,7 @@ fn jitter_is_tonic_and_a_slow_swing_of_the_same_size_is_not() {
         let intervals = (0..60).map(|index| 1.0 + 0.12 * wave(f64::from(index)));
         train(intervals.scan(0.0, |time, interval| Some(std::mem::replace(time, *time + interval)))).mode()
     };
-    assert_eq!([with(|x| (x * x).sin()), with(|x| (x / 3.0).sin())], [Mode::Tonic, Mode::VaryingFrequency]);
+    assert_eq!([with(|x| (x * x).sin()), with(|x| (x / 3.0).sin())], [FiringMode::Tonic, FiringMode::VaryingFrequency]);
 }
 
 #[test]

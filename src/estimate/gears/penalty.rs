@@ -3,8 +3,9 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::Options;
-use super::cone::{Cone, Sample, summarise};
+use super::diagnostics::{BoundReduction, CostSample, Penalty};
+use super::options::Options;
+use super::reduction::central_quantiles;
 use crate::estimate::auto::{Minimum, SearchSpace};
 use crate::estimate::{Descent, DescentOptions, IntervalEstimates, Linearisation, Problem, Stop};
 use crate::solve::SolveError;
@@ -12,32 +13,23 @@ use crate::solve::SolveError;
 /// The samples of lowest penalised cost from which descents start, besides the reference and the unregularised fit.
 const STARTS: usize = 4;
 /// ‖W(p₁ - reference)‖² counts as no less, which keeps α finite when the two coincide.
-const LEAST_DISTANCE: f64 = 1e-12;
-
-/// The pull towards the reference.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Penalty {
-    pub(crate) reference: Vec<f64>,
-    /// The diagonal of W.
-    pub(crate) weights: Vec<f64>,
-    pub(crate) alpha: f64,
-}
+const MIN_SQUARED_DISTANCE: f64 = 1e-12;
 
 impl Penalty {
     /// What the options give, and for the rest the rules of Pitt and Banga: the unregularised fit `best` is penalised
     /// up to the median cut-off.
-    pub(super) fn tuned(problem: &Problem, options: &Options, best: &Minimum, cones: &[Cone]) -> Self {
+    pub(super) fn tuned(problem: &Problem, options: &Options, best: &Minimum, reductions: &[BoundReduction]) -> Self {
         let (mut reference, mut weights) = (Vec::new(), Vec::new());
-        for ((free, cone), fitted) in problem.free.iter().zip(cones).zip(&best.values) {
+        for ((free, reduction), fitted) in problem.free.iter().zip(reductions).zip(&best.values) {
             let given = options.reference.get(&free.name).copied();
-            let sizes = [given.unwrap_or(0.0).abs(), fitted.abs().max(given.unwrap_or(cone.median).abs())];
+            let sizes = [given.unwrap_or(0.0).abs(), fitted.abs().max(given.unwrap_or(reduction.median).abs())];
             let size = sizes.into_iter().find(|size| size.is_normal()).unwrap_or(free.search[1] - free.search[0]);
-            reference.push(given.unwrap_or(cone.median));
+            reference.push(given.unwrap_or(reduction.median));
             weights.push(options.weights.get(&free.name).copied().unwrap_or(size.recip()));
         }
         let unit = Self { reference, weights, alpha: 1.0 };
-        let [_, cut_off, _] = summarise(cones.iter().map(|cone| cone.cut_off));
-        let alpha = (cut_off - best.chi2).max(0.0) / unit.at(&best.values).max(LEAST_DISTANCE);
+        let [_, cut_off, _] = central_quantiles(reductions.iter().map(|reduction| reduction.cut_off));
+        let alpha = (cut_off - best.chi2).max(0.0) / unit.at(&best.values).max(MIN_SQUARED_DISTANCE);
         Self { alpha: options.alpha.unwrap_or(alpha), ..unit }
     }
 
@@ -51,7 +43,7 @@ impl Penalty {
         &self,
         problem: &Problem,
         bounds: &SearchSpace,
-        samples: &[Sample],
+        samples: &[CostSample],
     ) -> Option<(Vec<f64>, Stop)> {
         let mut ranked: Vec<_> =
             samples.iter().map(|found| (found.chi2 + self.at(&found.values), &found.values)).collect();

@@ -1,43 +1,48 @@
 //! Metropolis-Hastings chains on any density within a box.
 //!
-//! A chain either jumps to an independent draw from a mixture that imitates the target, which crosses between modes
-//! with their true weights, or walks a short way in the shape of the component that it is in.
+//! The kernel mixes two moves. An independence move draws from a mixture fitted to the target, and crosses between
+//! modes with their true weights. A random-walk move takes a short step with the covariance of a nearby component.
 
 use nalgebra::{DMatrix, DVector};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::draws::Draws;
-use super::mixture::{Component, Mixture, Weighted};
-use super::shear::Shears;
+use super::draws::{CHAINS, Draws};
+use super::mixture::{Component, Mixture, WeightedPoint};
+use super::transport::TransportMap;
 use crate::random::{Generator, Purpose, generator};
 
 /// Chains are evaluated a group at a time, and each group has its own random numbers and can have its own thread.
 const GROUPS: usize = 2;
-const GROUP_SIZE: usize = 16;
-pub(crate) const CHAINS: usize = GROUPS * GROUP_SIZE;
+const GROUP_SIZE: usize = CHAINS / GROUPS;
 /// The first of the streams of random numbers, far from those of the global search.
 const FIRST_STREAM: u64 = 1 << 40;
 
-/// Shares of the jumps that aim at the modes as they were found, and at a wider copy of all draws. They keep the
-/// proposal from forgetting a small mode or a tail.
+/// The proposal's weights on the modes as they were found, and on one wide component around all draws. This defensive
+/// mixture keeps small modes and tails within reach.
 const MODE_SHARE: f64 = 0.08;
 const WIDE_SHARE: f64 = 0.03;
 /// A mode whose mass is this many e-folds below the greatest is left out.
-const NEGLIGIBLE_MASS: f64 = 30.0;
+const NEGLIGIBLE_LOG_MASS: f64 = 30.0;
 /// A mode's weight is this power of its mass, which a Gaussian can misjudge by far.
-const EVENNESS: f64 = 0.5;
+const MODE_WEIGHT_EXPONENT: f64 = 0.5;
 /// The most distinct draws to which the mixture is fitted.
-const MOST_FITTED: usize = 4000;
-/// A jump that leaves the box is drawn again, which scales the proposal's density by a constant.
-const REDRAWS: usize = 16;
+const MAX_FITTED_DRAWS: usize = 4000;
+/// An independence draw outside the box is repeated, which scales the proposal's density by a constant.
+const MAX_REDRAWS: usize = 16;
+/// The factor on the covariance of the wide component.
+const WIDE_INFLATION: f64 = 3.0;
+/// The probability of an independence move. After the first round it is the minimum plus the acceptance rate.
+const INITIAL_INDEPENDENCE: f64 = 0.2;
+const MIN_INDEPENDENCE: f64 = 0.45;
+const MAX_INDEPENDENCE: f64 = 0.95;
 
 /// The logarithm of a density at each of some points, up to a constant. It may be -∞.
 pub(crate) type LogDensity<'a> = &'a (dyn Fn(&[Vec<f64>]) -> Vec<f64> + Sync);
 
 /// A peak of the density, and the Gaussian that approximates it.
 #[derive(Clone, Debug)]
-pub(crate) struct Mode {
+pub(crate) struct PosteriorMode {
     pub(crate) centre: Vec<f64>,
     pub(crate) covariance: DMatrix<f64>,
 }
@@ -48,25 +53,25 @@ struct Chain {
     log_density: f64,
 }
 
-/// A mode as a place to start and to jump to.
-struct Peak {
+/// A mode as the start of a chain and as a component of the proposal.
+struct ModeStart {
     start: Chain,
     shape: Component,
 }
 
-impl Peak {
-    /// Those of the modes that have a density and a shape.
-    fn all(density: LogDensity, modes: &[Mode]) -> Vec<Self> {
+impl ModeStart {
+    /// Those of the modes that have a finite density and a positive definite covariance.
+    fn all(density: LogDensity, modes: &[PosteriorMode]) -> Vec<Self> {
         let centres: Vec<Vec<f64>> = modes.iter().map(|mode| mode.centre.clone()).collect();
-        let peak = |(mode, log_density): (&Mode, f64)| {
+        let candidate = |(mode, log_density): (&PosteriorMode, f64)| {
             let mut shape = Component::new(DVector::from_column_slice(&mode.centre), mode.covariance.clone(), 1.0)?;
-            shape.log_weight = EVENNESS * (log_density + shape.log_volume);
+            shape.log_weight = MODE_WEIGHT_EXPONENT * (log_density + shape.log_volume);
             shape
                 .log_weight
                 .is_finite()
                 .then(|| Self { start: Chain { point: mode.centre.clone(), log_density }, shape })
         };
-        modes.iter().zip(density(&centres)).filter_map(peak).collect()
+        modes.iter().zip(density(&centres)).filter_map(candidate).collect()
     }
 }
 
@@ -74,19 +79,20 @@ impl Peak {
 struct Group {
     chains: Vec<Chain>,
     generator: Generator,
-    /// Jumps accepted and jumps tried, since the proposal last changed.
-    jumps: [usize; 2],
+    /// Independence moves since the proposal last changed.
+    accepted: usize,
+    tried: usize,
 }
 
 /// How every chain moves.
 #[derive(Clone, Debug)]
 struct Kernel {
     bounds: Vec<[f64; 2]>,
-    shears: Shears,
-    /// Of straightened points.
+    transport: TransportMap,
+    /// In the coordinates of the transport map.
     proposal: Mixture,
-    /// The chance that a move is a jump.
-    jumpiness: f64,
+
+    independence_probability: f64,
 }
 
 /// A population of chains.
@@ -98,39 +104,52 @@ pub(crate) struct Chains {
 }
 
 impl Chains {
-    /// Chains that start on the modes and on the `scouts`, which lie further out than most draws will. They show the
-    /// first round how far a valley runs and how it bends. `None` if no mode has a density and a shape.
+    /// Chains that start on the modes and on the `dispersed` points, which lie further out than most draws will. These
+    /// show the first round the length and curvature of a ridge. `None` if no mode has a finite density and a positive
+    /// definite covariance.
     pub(crate) fn new(
         density: LogDensity,
         bounds: Vec<[f64; 2]>,
-        modes: &[Mode],
-        scouts: &[Mode],
+        modes: &[PosteriorMode],
+        dispersed: &[PosteriorMode],
         seed: u64,
     ) -> Option<Self> {
-        let mut peaks = Peak::all(density, modes);
-        peaks.sort_by(|left, right| right.shape.log_weight.total_cmp(&left.shape.log_weight));
-        let greatest = peaks.first()?.shape.log_weight;
-        let matters = |peak: &Peak| peak.shape.log_weight > greatest - EVENNESS * NEGLIGIBLE_MASS;
-        peaks.truncate(peaks.partition_point(matters).min(CHAINS));
-        let mixture = |peaks: &[Peak]| Mixture { components: peaks.iter().map(|peak| peak.shape.clone()).collect() };
-        let modes = mixture(&peaks);
-        // The first chains take the scouts, and the others the heaviest modes.
-        peaks.splice(0..0, Peak::all(density, scouts).into_iter().filter(matters));
-        let group = |index: usize| Group {
-            chains: (0..GROUP_SIZE).map(|place| peaks[(place * GROUPS + index) % peaks.len()].start.clone()).collect(),
-            generator: generator(seed, Purpose::Estimation, FIRST_STREAM + index as u64),
-            jumps: [0; 2],
+        let mut starts = ModeStart::all(density, modes);
+        starts.sort_by(|left, right| right.shape.log_weight.total_cmp(&left.shape.log_weight));
+        let greatest = starts.first()?.shape.log_weight;
+        let matters =
+            |candidate: &ModeStart| candidate.shape.log_weight > greatest - MODE_WEIGHT_EXPONENT * NEGLIGIBLE_LOG_MASS;
+        starts.truncate(starts.partition_point(matters).min(CHAINS));
+        let mixture = |starts: &[ModeStart]| Mixture {
+            components: starts.iter().map(|candidate| candidate.shape.clone()).collect(),
         };
-        let kernel = Kernel { bounds, shears: Shears::default(), proposal: mixture(&peaks), jumpiness: 0.2 };
+        let modes = mixture(&starts);
+        // The first chains take the dispersed points, and the others the heaviest modes.
+        starts.splice(0..0, ModeStart::all(density, dispersed).into_iter().filter(matters));
+        let group = |index: usize| Group {
+            chains: (0..GROUP_SIZE)
+                .map(|place| starts[(place * GROUPS + index) % starts.len()].start.clone())
+                .collect(),
+            generator: generator(seed, Purpose::Estimation, FIRST_STREAM + index as u64),
+            accepted: 0,
+            tried: 0,
+        };
+        let kernel = Kernel {
+            bounds,
+            transport: TransportMap::default(),
+            proposal: mixture(&starts),
+            independence_probability: INITIAL_INDEPENDENCE,
+        };
         Some(Self { kernel, modes, groups: (0..GROUPS).map(group).collect() })
     }
 
-    /// Moves every chain `sweeps` times under the density raised to the power `coldness`, and records where they go.
-    pub(crate) fn advance(&mut self, density: LogDensity, coldness: f64, sweeps: usize, draws: &mut Draws) {
+    /// Moves every chain `sweeps` times under the density raised to the power `inverse_temperature`, and records where
+    /// they go.
+    pub(crate) fn advance(&mut self, density: LogDensity, inverse_temperature: f64, sweeps: usize, draws: &mut Draws) {
         let kernel = &self.kernel;
         let run = |group: &mut Group| -> Vec<Vec<f64>> {
             let sweep = |_| {
-                group.sweep(kernel, density, coldness);
+                group.sweep(kernel, density, inverse_temperature);
                 group.chains.iter().flat_map(|chain| chain.point.iter().copied()).collect()
             };
             (0..sweeps).map(sweep).collect()
@@ -141,68 +160,71 @@ impl Chains {
         }
     }
 
-    /// The share of jumps that were accepted since the proposal last changed.
+    /// The share of independence moves that were accepted since the proposal last changed.
     pub(crate) fn acceptance(&self) -> f64 {
-        let [accepted, tried] = [0, 1].map(|index| self.groups.iter().map(|group| group.jumps[index]).sum::<usize>());
+        let accepted: usize = self.groups.iter().map(|group| group.accepted).sum();
+        let tried: usize = self.groups.iter().map(|group| group.tried).sum();
         accepted as f64 / tried.max(1) as f64
     }
 
     /// Fits the proposal to draws. Draws made before this are no longer part of one Markov chain with later ones.
-    pub(crate) fn learn(&mut self, draws: &Draws) {
-        let points = draws.distinct(MOST_FITTED);
-        let (shears, straight) = Shears::fitted(&points);
-        let points: Vec<Weighted> =
-            straight.iter().zip(points).map(|(point, (_, weight))| (&point[..], weight)).collect();
+    pub(crate) fn adapt(&mut self, draws: &Draws) {
+        let points = draws.distinct(MAX_FITTED_DRAWS);
+        let (transport, transported) = TransportMap::fitted(&points);
+        let points: Vec<WeightedPoint> =
+            transported.iter().zip(points).map(|(point, (_, weight))| (&point[..], weight)).collect();
         let fitted = Mixture::fitted(&points);
         if !fitted.components.is_empty() {
-            let wide = Mixture { components: Component::around(&points, 3.0).into_iter().collect() };
-            let modes = self.modes.components.iter().filter_map(|mode| mode.mapped(|point| shears.straighten(point)));
+            let wide = Mixture { components: Component::around(&points, WIDE_INFLATION).into_iter().collect() };
+            let modes = self.modes.components.iter().filter_map(|mode| mode.mapped(|point| transport.forward(point)));
             let modes = Mixture { components: modes.collect() };
-            self.kernel.shears = shears;
+            self.kernel.transport = transport;
             let parts = [(&fitted, 1.0 - MODE_SHARE - WIDE_SHARE), (&modes, MODE_SHARE), (&wide, WIDE_SHARE)];
             self.kernel.proposal.components = parts.into_iter().flat_map(|(part, share)| part.scaled(share)).collect();
         }
-        self.kernel.jumpiness = (0.45 + self.acceptance()).min(0.95);
-        self.groups.iter_mut().for_each(|group| group.jumps = [0; 2]);
+        self.kernel.independence_probability = (MIN_INDEPENDENCE + self.acceptance()).min(MAX_INDEPENDENCE);
+        self.groups.iter_mut().for_each(|group| (group.accepted, group.tried) = (0, 0));
     }
 }
 
 impl Group {
-    fn sweep(&mut self, kernel: &Kernel, density: LogDensity, coldness: f64) {
+    fn sweep(&mut self, kernel: &Kernel, density: LogDensity, inverse_temperature: f64) {
         let (mut points, mut moves) = (Vec::with_capacity(GROUP_SIZE), Vec::with_capacity(GROUP_SIZE));
         for (index, chain) in self.chains.iter().enumerate() {
-            let is_jump = self.generator.random::<f64>() < kernel.jumpiness;
-            self.jumps[1] += usize::from(is_jump);
-            let propose = if is_jump { Kernel::jump } else { Kernel::walk };
+            let is_independence = self.generator.random::<f64>() < kernel.independence_probability;
+            self.tried += usize::from(is_independence);
+            let propose = if is_independence { Kernel::independence_move } else { Kernel::random_walk_move };
             if let Some((point, log_hastings)) =
-                propose(kernel, &kernel.shears.straighten(&chain.point), &mut self.generator)
+                propose(kernel, &kernel.transport.forward(&chain.point), &mut self.generator)
             {
                 points.push(point);
-                moves.push((index, is_jump, log_hastings));
+                moves.push((index, is_independence, log_hastings));
             }
         }
         let densities = density(&points);
-        for ((point, log_density), (index, is_jump, log_hastings)) in points.into_iter().zip(densities).zip(moves) {
-            let log_ratio = coldness * (log_density - self.chains[index].log_density) + log_hastings;
+        for ((point, log_density), (index, is_independence, log_hastings)) in
+            points.into_iter().zip(densities).zip(moves)
+        {
+            let log_ratio = inverse_temperature * (log_density - self.chains[index].log_density) + log_hastings;
             if self.generator.random::<f64>().ln() < log_ratio {
                 self.chains[index] = Chain { point, log_density };
-                self.jumps[0] += usize::from(is_jump);
+                self.accepted += usize::from(is_independence);
             }
         }
     }
 }
 
-/// From a straightened point, each move gives a point within the box and ln(q(back)/q(forth)), or nothing.
+/// From a transported point, each move gives a point within the box and ln(q(back)/q(forth)), or nothing.
 impl Kernel {
-    fn jump(&self, from: &[f64], generator: &mut Generator) -> Option<(Vec<f64>, f64)> {
-        let mut draws = (0..REDRAWS).map(|_| self.proposal.draw(generator));
+    fn independence_move(&self, from: &[f64], generator: &mut Generator) -> Option<(Vec<f64>, f64)> {
+        let mut draws = (0..MAX_REDRAWS).map(|_| self.proposal.draw(generator));
         let (point, to) = draws.find_map(|to| Some((self.within_box(&to)?, to)))?;
         let log_hastings = self.proposal.log_density(from) - self.proposal.log_density(&to);
         Some((point, log_hastings))
     }
 
     /// The step is symmetric once its component is chosen, so only the chance of that choice enters the ratio.
-    fn walk(&self, from: &[f64], generator: &mut Generator) -> Option<(Vec<f64>, f64)> {
+    fn random_walk_move(&self, from: &[f64], generator: &mut Generator) -> Option<(Vec<f64>, f64)> {
         let component = self.proposal.choose(generator, |component| component.log_density(from));
         // The best scale for a Gaussian is 2.38/√d. Mostly shorter ones serve where the component fits badly.
         let scale = 2.38 / (from.len() as f64).sqrt() * (0.3 - 3.5 * generator.random::<f64>().powi(2)).exp();
@@ -213,9 +235,9 @@ impl Kernel {
         Some((point, log_hastings))
     }
 
-    /// The point that straightens to this one, if it lies within the box.
-    fn within_box(&self, straight: &[f64]) -> Option<Vec<f64>> {
-        let point = self.shears.bend(straight.to_vec());
+    /// The point that is transported to this one, if it lies within the box.
+    fn within_box(&self, transported: &[f64]) -> Option<Vec<f64>> {
+        let point = self.transport.inverse(transported.to_vec());
         point.iter().zip(&self.bounds).all(|(value, [low, high])| (low..=high).contains(&value)).then_some(point)
     }
 }

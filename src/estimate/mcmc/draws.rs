@@ -1,17 +1,19 @@
 //! The points that the chains have visited.
 
-use super::chains::CHAINS;
-use super::mixture::Weighted;
+use super::mixture::WeightedPoint;
 
-/// The most numbers kept, at 8 bytes each, and the most sweeps. Beyond either, every other sweep is dropped.
-const MOST_NUMBERS: usize = 1 << 21;
-const MOST_SWEEPS: usize = 4096;
+/// A power of two, which [`Draws::selection`] relies on.
+pub(crate) const CHAINS: usize = 32;
+
+/// The most values kept, at 8 bytes each, and the most sweeps. Beyond either, every other sweep is dropped.
+const MAX_VALUES: usize = 1 << 21;
+const MAX_SWEEPS: usize = 4096;
 
 /// Draws, sweep by sweep and within a sweep chain by chain.
 #[derive(Clone, Debug)]
 pub(crate) struct Draws {
     dimension: usize,
-    numbers: Vec<f64>,
+    values: Vec<f64>,
     /// Sweeps offered so far, of which one in `thinning` is kept.
     offered: usize,
     thinning: usize,
@@ -19,23 +21,23 @@ pub(crate) struct Draws {
 
 impl Draws {
     pub(crate) fn new(dimension: usize) -> Self {
-        Self { dimension, numbers: Vec::new(), offered: 0, thinning: 1 }
+        Self { dimension, values: Vec::new(), offered: 0, thinning: 1 }
     }
 
     /// Takes the points of all chains after one sweep.
     pub(super) fn push(&mut self, sweep: impl Iterator<Item = f64>) {
         if self.offered.is_multiple_of(self.thinning) {
-            self.numbers.extend(sweep);
+            self.values.extend(sweep);
         }
         self.offered += 1;
-        if self.numbers.len() > MOST_NUMBERS || self.len() > MOST_SWEEPS * CHAINS {
-            self.numbers = self.numbers.chunks(CHAINS * self.dimension).step_by(2).flatten().copied().collect();
+        if self.values.len() > MAX_VALUES || self.len() > MAX_SWEEPS * CHAINS {
+            self.values = self.values.chunks(CHAINS * self.dimension).step_by(2).flatten().copied().collect();
             self.thinning *= 2;
         }
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.numbers.len() / self.dimension
+        self.values.len() / self.dimension
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -43,7 +45,7 @@ impl Draws {
     }
 
     pub(crate) fn points(&self) -> std::slice::ChunksExact<'_, f64> {
-        self.numbers.chunks_exact(self.dimension)
+        self.values.chunks_exact(self.dimension)
     }
 
     /// At most `count` points, spread over all chains and sweeps.
@@ -58,11 +60,11 @@ impl Draws {
     }
 
     /// At most `count` of the points of the last three quarters, each once, with the number of sweeps spent on it.
-    pub(super) fn distinct(&self, count: usize) -> Vec<Weighted<'_>> {
-        let settled = self.len() / CHAINS / 4 * CHAINS;
-        let mut points: Vec<Weighted> = Vec::new();
+    pub(super) fn distinct(&self, count: usize) -> Vec<WeightedPoint<'_>> {
+        let burn_in = self.len() / CHAINS / 4 * CHAINS;
+        let mut points: Vec<WeightedPoint> = Vec::new();
         for chain in 0..CHAINS {
-            for point in self.points().skip(settled + chain).step_by(CHAINS) {
+            for point in self.points().skip(burn_in + chain).step_by(CHAINS) {
                 match points.last_mut() {
                     Some((last, weight)) if *last == point => *weight += 1.0,
                     _ => points.push((point, 1.0)),

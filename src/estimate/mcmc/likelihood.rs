@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use nalgebra::{DMatrix, DVector};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::chains::{Chains, Mode};
+use super::chains::{Chains, PosteriorMode};
 use crate::estimate::auto::{Minimum, SearchSpace};
 use crate::estimate::{Dataset, Descent, DescentOptions, Linearisation, Problem};
 use crate::random::{Generator, normal};
@@ -15,20 +15,20 @@ use crate::solve::{SolveError, Solver};
 /// Tolerances of the adaptive solver to try, loosest first.
 const TOLERANCES: [f64; 5] = [1e-4, 1e-5, 1e-6, 1e-7, 1e-8];
 /// The length of the solver's error over all observations, in sds of the noise. The log-likelihood errs by about this.
-const HARMLESS_ERROR: f64 = 0.02;
+const MAX_SOLVER_ERROR: f64 = 0.02;
 /// The most minima that get a Gaussian.
-const MOST_MODES: usize = 48;
-/// The noise that a scout adds, in sds of the data's own, and how it descends.
-const SCOUTING_NOISE: f64 = 1.7;
-const SCOUTING: DescentOptions = DescentOptions { tolerance: 1e-4, max_iterations: 25, ..DescentOptions::LM };
+const MAX_MODES: usize = 48;
+/// The noise that a perturbed fit adds, in sds of the data's own.
+const PERTURBATION_SD: f64 = 1.7;
+const PERTURBED_DESCENT: DescentOptions = DescentOptions { tolerance: 1e-4, max_iterations: 25, ..DescentOptions::LM };
 
 /// The work of a fixed step, of an observation and of a proposal, in adaptive steps. Work is counted and never timed,
 /// so that a seed always gives the same result.
-const FIXED_STEP: f64 = 0.25;
-const OBSERVATION: f64 = 0.15;
-const PROPOSAL: f64 = 30.0;
-/// About a twentieth of a second.
-const STRIDE: f64 = 8e5;
+const FIXED_STEP_WORK: f64 = 0.25;
+const OBSERVATION_WORK: f64 = 0.15;
+const PROPOSAL_WORK: f64 = 30.0;
+/// The work of one step of the estimator: about a twentieth of a second.
+const WORK_PER_STEP: f64 = 8e5;
 
 /// chi2 for sampling.
 #[derive(Debug)]
@@ -47,20 +47,22 @@ impl Likelihood {
     /// Tunes the solver at the best minimum.
     pub(crate) fn new(problem: &Problem, best: &Minimum) -> Self {
         let inflation = problem.inflation(&best.values);
-        let allowed = HARMLESS_ERROR.powi(2) * inflation * problem.variance(best.chi2) / problem.datasets.len() as f64;
+        let allowed =
+            MAX_SOLVER_ERROR.powi(2) * inflation * problem.variance(best.chi2) / problem.datasets.len() as f64;
         let mut problem = problem.with_step_limit(&best.values);
-        let mut work = PROPOSAL;
+        let mut work = PROPOSAL_WORK;
         for dataset in &mut problem.datasets {
-            loosen(dataset, &best.values, allowed);
-            let per_step = if dataset.simulation.options.solver == Solver::Adaptive { 1.0 } else { FIXED_STEP };
-            work += per_step * dataset.steps(&best.values) as f64 + OBSERVATION * dataset.observations.len() as f64;
+            loosen_tolerance(dataset, &best.values, allowed);
+            let per_step = if dataset.simulation.options.solver == Solver::Adaptive { 1.0 } else { FIXED_STEP_WORK };
+            work +=
+                per_step * dataset.steps(&best.values) as f64 + OBSERVATION_WORK * dataset.observations.len() as f64;
         }
         Self { problem, inflation, work, abandoned: AtomicUsize::new(0) }
     }
 
-    /// How many evaluations make a piece of work short enough to watch.
-    pub(crate) fn stride(&self) -> usize {
-        (STRIDE / self.work).ceil() as usize
+    /// How many evaluations make one step of the estimator.
+    pub(crate) fn evaluations_per_step(&self) -> usize {
+        (WORK_PER_STEP / self.work).ceil() as usize
     }
 
     pub(super) fn abandoned(&self) -> usize {
@@ -85,7 +87,7 @@ impl Likelihood {
     }
 
     /// How far chi2 lies above its minimum `best` at the edge of the region that holds the truth with a probability.
-    pub(crate) fn plausible_rise(&self, best: f64, probability: f64) -> f64 {
+    pub(crate) fn critical_rise(&self, best: f64, probability: f64) -> f64 {
         let squares = ChiSquared::new(self.problem.free.len() as f64);
         squares.map_or(f64::NAN, |squares| squares.inverse_cdf(probability)) * self.variance(best)
     }
@@ -100,29 +102,30 @@ impl Likelihood {
     }
 
     /// Chains that start on the minima. `None` if these have no width.
-    pub(crate) fn chains(&self, minima: &[Minimum], scouts: &[Mode], seed: u64) -> Option<Chains> {
-        let modes: Vec<Mode> = minima.iter().take(MOST_MODES).filter_map(|found| self.mode(&found.values)).collect();
+    pub(crate) fn chains(&self, minima: &[Minimum], dispersed: &[PosteriorMode], seed: u64) -> Option<Chains> {
+        let modes: Vec<PosteriorMode> =
+            minima.iter().take(MAX_MODES).filter_map(|found| self.laplace_approximation(&found.values)).collect();
         let bounds = self.problem.free.iter().map(|free| free.search).collect();
-        Chains::new(&|points| self.log_densities(points), bounds, &modes, scouts, seed)
+        Chains::new(&|points| self.log_densities(points), bounds, &modes, dispersed, seed)
     }
 
-    /// The fit, from a minimum, to the data with more noise added. Such fits scatter as the posterior does, but more
-    /// widely, and they follow a curved valley where no random step can.
-    pub(super) fn scout(&self, from: &Minimum, generator: &mut Generator) -> Option<Mode> {
+    /// Randomised maximum likelihood: the fit, from a minimum, to the data with more noise added. Such fits scatter as
+    /// the posterior does, but more widely, and they follow a curved ridge where no random step can.
+    pub(super) fn perturbed_fit(&self, from: &Minimum, generator: &mut Generator) -> Option<PosteriorMode> {
         let Problem { free, .. } = &self.problem;
-        let sd = SCOUTING_NOISE * self.variance(from.chi2).sqrt();
+        let sd = PERTURBATION_SD * self.variance(from.chi2).sqrt();
         let noise = DVector::from_fn(self.problem.len(), |_, _| sd * normal(generator));
-        let mut descent = Descent::new(&from.values, SearchSpace::new(free).coordinates(free), SCOUTING);
+        let mut descent = Descent::new(&from.values, SearchSpace::new(free).coordinates(free), PERTURBED_DESCENT);
         descent.finish(|values| {
             let mut matrix = self.problem.augmented_jacobian(values)?;
             matrix.column_mut(free.len()).add_assign(&noise);
             Linearisation::new(matrix)
         });
-        self.mode(descent.reached()?.0)
+        self.laplace_approximation(descent.reached()?.0)
     }
 
     /// Laplace's approximation, with a Gaussian as wide as the prior to close what the data leave open.
-    fn mode(&self, centre: &[f64]) -> Option<Mode> {
+    fn laplace_approximation(&self, centre: &[f64]) -> Option<PosteriorMode> {
         let (size, linear) = (centre.len(), self.problem.linearise(centre).ok()?);
         let mut matrix = (linear.factor / self.variance(linear.chi2).sqrt()).resize(2 * size, size + 1, 0.0);
         for (index, free) in self.problem.free.iter().enumerate() {
@@ -132,12 +135,12 @@ impl Likelihood {
         let mut covariance = &root * root.transpose();
         // Keeps it positive definite through rounding, however thin the mode is.
         covariance.set_diagonal(&(covariance.diagonal() * (1.0 + 1e-12)));
-        Some(Mode { centre: centre.to_vec(), covariance })
+        Some(PosteriorMode { centre: centre.to_vec(), covariance })
     }
 }
 
 /// Sets the loosest tolerance at which the squared error of the weighted predictions stays within what is allowed.
-fn loosen(dataset: &mut Dataset, values: &[f64], allowed: f64) {
+fn loosen_tolerance(dataset: &mut Dataset, values: &[f64], allowed: f64) {
     let mut exact = vec![0.0; dataset.observations.len()];
     let options = dataset.simulation.options;
     if options.solver != Solver::Adaptive || dataset.predict(values, |index, model| exact[index] = model).is_err() {

@@ -5,14 +5,13 @@
 
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::chains::CHAINS;
-use super::draws::Draws;
+use super::draws::{CHAINS, Draws};
 use crate::numeric::{moments, quantile, sorted};
 
 /// Ranks are rounded to this many levels, each with its normal score.
-const LEVELS: usize = 1024;
+const RANK_LEVELS: usize = 1024;
 /// Autocorrelations are summed no further. Chains that slow fail by R-hat anyway.
-const LONGEST_LAG: usize = 400;
+const MAX_LAG: usize = 400;
 
 /// The distribution of one coordinate.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,30 +29,31 @@ pub(crate) struct Marginal {
 impl Marginal {
     /// One for each coordinate.
     pub(crate) fn all(draws: &Draws) -> Vec<Self> {
-        let score = |level: usize| Normal::standard().inverse_cdf((level as f64 + 0.5) / LEVELS as f64);
-        let scores: Vec<f64> = (0..LEVELS).map(score).collect();
+        let score = |level: usize| Normal::standard().inverse_cdf((level as f64 + 0.5) / RANK_LEVELS as f64);
+        let scores: Vec<f64> = (0..RANK_LEVELS).map(score).collect();
         (0..draws.dimension()).map(|axis| Self::of(&draws.column(axis), &scores)).collect()
     }
 
     /// From values in the order of [`Draws`].
     fn of(values: &[f64], scores: &[f64]) -> Self {
         let sorted = sorted(values.iter().copied());
-        let edges: Vec<f64> = (1..LEVELS).map(|level| quantile(&sorted, level as f64 / LEVELS as f64)).collect();
+        let edges: Vec<f64> =
+            (1..RANK_LEVELS).map(|level| quantile(&sorted, level as f64 / RANK_LEVELS as f64)).collect();
         let scored: Vec<f64> = values.iter().map(|value| scores[edges.partition_point(|edge| edge < value)]).collect();
         let folded: Vec<f64> = scored.iter().map(|score| score.abs()).collect();
-        let location = Halves::of(&scored);
+        let location = SplitChains::of(&scored);
         Self {
             median: quantile(&sorted, 0.5),
             sd: moments(values).1.sqrt(),
             interval: [quantile(&sorted, 0.025), quantile(&sorted, 0.975)],
-            r_hat: location.r_hat().max(Halves::of(&folded).r_hat()),
+            r_hat: location.r_hat().max(SplitChains::of(&folded).r_hat()),
             ess: location.ess(),
         }
     }
 }
 
 /// The two halves of every chain.
-struct Halves {
+struct SplitChains {
     /// Each less its own mean.
     centred: Vec<Vec<f64>>,
     length: usize,
@@ -62,7 +62,7 @@ struct Halves {
     pooled: f64,
 }
 
-impl Halves {
+impl SplitChains {
     fn of(values: &[f64]) -> Self {
         let length = values.len() / CHAINS / 2;
         let half = |index: usize| -> Vec<f64> {
@@ -95,7 +95,7 @@ impl Halves {
                 self.centred.iter().map(|half| half.iter().zip(&half[lag..]).map(|(x, y)| x * y).sum::<f64>());
             if lag == 0 { 1.0 } else { 1.0 - (self.within - products.sum::<f64>() / count) / self.pooled }
         };
-        let pairs = (0..self.length.min(LONGEST_LAG) / 2).map(|pair| correlation(2 * pair) + correlation(2 * pair + 1));
+        let pairs = (0..self.length.min(MAX_LAG) / 2).map(|pair| correlation(2 * pair) + correlation(2 * pair + 1));
         let (sum, _) = pairs
             .take_while(|&pair| pair > 0.0)
             .fold((0.0, f64::INFINITY), |(sum, least), pair| (sum + pair.min(least), pair.min(least)));

@@ -4,19 +4,20 @@ use nalgebra::DMatrix;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::chains::{CHAINS, Chains, Mode};
-use super::draws::Draws;
+use super::chains::{Chains, PosteriorMode};
+use super::draws::{CHAINS, Draws};
 use super::marginal::Marginal;
-use super::sampler::{Plan, Round, Sampler};
+use super::sampler::{Round, Sampler, SamplingPlan};
 use crate::random::{Purpose, generator};
 
 /// Samples a density on a square, from round modes that say nothing of its shape.
 fn sample(density: impl Fn(f64, f64) -> f64 + Sync, side: [f64; 2], centres: &[[f64; 2]], budget: usize) -> Round {
-    let mode = |centre: &[f64; 2]| Mode { centre: centre.to_vec(), covariance: DMatrix::identity(2, 2) * 0.1 };
+    let mode = |centre: &[f64; 2]| PosteriorMode { centre: centre.to_vec(), covariance: DMatrix::identity(2, 2) * 0.1 };
     let density = |points: &[Vec<f64>]| points.iter().map(|point| density(point[0], point[1])).collect();
-    let modes: Vec<Mode> = centres.iter().map(mode).collect();
+    let modes: Vec<PosteriorMode> = centres.iter().map(mode).collect();
     let chains = Chains::new(&density, vec![side; 2], &modes, &[], 1).unwrap();
-    let mut sampler = Sampler::new(chains, 2, Plan { ess: 10_000.0, budget, limit: budget, stride: 1000 });
+    let mut sampler =
+        Sampler::new(chains, 2, SamplingPlan { ess: 10_000.0, budget, limit: budget, evaluations_per_step: 1000 });
     std::iter::repeat_with(|| sampler.advance(&density)).flatten().find(|round| round.is_last).unwrap()
 }
 

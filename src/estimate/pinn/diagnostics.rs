@@ -1,4 +1,4 @@
-//! What the method shows of its work.
+//! What the method reports besides its estimate.
 
 use serde::Serialize;
 

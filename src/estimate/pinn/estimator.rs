@@ -13,18 +13,19 @@ use crate::numeric::{evenly, extent, median, moments};
 use crate::random::{Purpose, generator};
 use crate::solve::Trajectory;
 
-const FEWEST_CHOSEN_UNITS: f64 = 40.0;
+const MIN_DEFAULT_UNITS: f64 = 40.0;
 /// The units in the time that the voltage takes to cross the middle half of its range.
-const UNITS_A_RISE: f64 = 2.0;
+const UNITS_PER_RISE: f64 = 2.0;
 /// A step trains until the units times the iterations reach this, which keeps it short.
-const WORK_A_STEP: usize = 400;
+const WORK_PER_STEP: usize = 400;
 /// A long stage yields an iterate after this many iterations.
-const ITERATIONS_AN_ITERATE: usize = 8;
+const ITERATIONS_PER_ITERATE: usize = 8;
 /// The misfits are compared on about this many observations at most.
-const CHECKED: usize = 4000;
-/// The model disagrees with the network if its RMSE is this many times the network's, plus this share of the data's
-/// range.
-const DISAGREEMENT: [f64; 2] = [1.2, 0.005];
+const MAX_CHECKED_OBSERVATIONS: usize = 4000;
+/// The model disagrees with the network if its RMSE exceeds this many times the network's, plus the margin.
+const MAX_RMSE_RATIO: f64 = 1.2;
+/// As a share of the data's range.
+const RMSE_MARGIN: f64 = 0.005;
 
 struct Pinn {
     problem: Problem,
@@ -61,7 +62,7 @@ fn units_needed(dataset: &Dataset, [start, end]: [f64; 2]) -> f64 {
     let swing = scale * model.gain(voltage).abs();
     let is_moving = high - low > swing && sd > 2.0 * dataset.observations.noise_estimate(voltage);
     let rise = median(rises).filter(|_| is_moving).map_or(modelled, |seen| (seen - gap).max(gap / 2.0).min(modelled));
-    (UNITS_A_RISE * (end - start) / rise).max(FEWEST_CHOSEN_UNITS).ceil()
+    (UNITS_PER_RISE * (end - start) / rise).max(MIN_DEFAULT_UNITS).ceil()
 }
 
 impl Pinn {
@@ -93,17 +94,19 @@ impl Pinn {
         }
         let objective = Objective::new(dataset, &problem.free, span, units);
         let voltage = model.voltage();
-        let of_voltage: Vec<_> = objective.targets.iter().filter(|target| target.observable == voltage).collect();
+        let of_voltage: Vec<_> = objective.data_points.iter().filter(|point| point.observable == voltage).collect();
         let nearest = |time: f64| {
-            let next = of_voltage.partition_point(|target| target.time < time).min(of_voltage.len() - 1);
+            let next = of_voltage.partition_point(|point| point.time < time).min(of_voltage.len() - 1);
             let mut state: Vec<f64> = model.initial_state().collect();
             state[voltage.index()] = model.in_model_units(voltage, of_voltage[next].value);
             state
         };
-        let weights = objective.layout.first_weights(nearest, &mut generator(settings.seed, Purpose::Estimation, 0));
+        let weights = objective.layout.initial_weights(nearest, &mut generator(settings.seed, Purpose::Estimation, 0));
         // A stride of one more than whole rows keeps all states where they take turns.
         let states = model.description.dimension();
-        let observations = Arc::new(observed.iter().step_by(observed.len() / CHECKED / states * states + 1).collect());
+        let observations = Arc::new(
+            observed.iter().step_by(observed.len() / MAX_CHECKED_OBSERVATIONS / states * states + 1).collect(),
+        );
         Ok(Self {
             problem: problem.clone(),
             checked: Dataset { observations, ..dataset.clone() },
@@ -138,13 +141,13 @@ impl Pinn {
 
     fn stop(&self, progress: Progress, diagnostics: &Diagnostics) -> Stop {
         let mut stop = match progress {
-            Progress::Broken => Stop::new(Status::Diverged, "the loss is no longer finite"),
-            Progress::Level => Stop::new(Status::Converged, "the loss has stopped falling"),
+            Progress::NonFinite => Stop::new(Status::Diverged, "the loss is no longer finite"),
+            Progress::Plateau => Stop::new(Status::Converged, "the loss has stopped falling"),
             _ => Stop::new(Status::MaxIterations, format!("still learning after {} iterations", self.losses.len())),
         };
         let (own, simulated) = (diagnostics.network_rmse, diagnostics.simulated_rmse);
         let [low, high] = extent(self.checked.observations.values.iter().copied());
-        if simulated > DISAGREEMENT[0] * own + DISAGREEMENT[1] * (high - low) {
+        if simulated > MAX_RMSE_RATIO * own + RMSE_MARGIN * (high - low) {
             stop.warnings.push(format!(
                 "the network fits the data with an RMSE of {own:.3}, but the model solved with its estimate has \
                  {simulated:.3}: do not trust the estimate, unless process noise explains that. Try a larger \
@@ -158,13 +161,13 @@ impl Pinn {
 impl Estimator for Pinn {
     fn step(&mut self) -> Step {
         let mut progress = Progress::Falling;
-        for _ in 0..(WORK_A_STEP / self.training.objective.layout.units).clamp(1, ITERATIONS_AN_ITERATE) {
+        for _ in 0..(WORK_PER_STEP / self.training.objective.layout.units).clamp(1, ITERATIONS_PER_ITERATE) {
             if progress == Progress::Falling {
                 progress = self.training.step();
                 self.losses.push(self.training.losses);
             }
         }
-        if progress == Progress::Falling && self.losses.len() - self.shown < ITERATIONS_AN_ITERATE {
+        if progress == Progress::Falling && self.losses.len() - self.shown < ITERATIONS_PER_ITERATE {
             return Step::default();
         }
         self.shown = self.losses.len();
@@ -174,7 +177,8 @@ impl Estimator for Pinn {
             0 => "learning the trace".into(),
             _ => format!("residual weight {:.2}", self.training.residual_weights().voltage),
         };
-        let is_over = progress == Progress::Broken || (progress != Progress::Falling && self.training.stage == STAGES);
+        let is_over =
+            progress == Progress::NonFinite || (progress != Progress::Falling && self.training.stage == STAGES);
         let stop = is_over.then(|| self.stop(progress, &diagnostics));
         if progress != Progress::Falling {
             self.training.next_stage();

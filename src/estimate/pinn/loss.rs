@@ -9,13 +9,13 @@ use crate::estimate::{Dataset, FreeParameter, Observation};
 use crate::model::{Dual, Model, Observable, Real};
 use crate::numeric::evenly;
 
-const COLLOCATIONS_A_UNIT: usize = 5;
+const COLLOCATIONS_PER_UNIT: usize = 5;
 /// Denser observations are averaged in bins of this share of the spacing, across which the network is nearly straight.
-const BIN: f64 = 0.08;
+const BIN_SHARE: f64 = 0.08;
 
 /// An observation, or the mean of a few, with the weight of its residual.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Target {
+pub(super) struct DataPoint {
     pub(super) time: f64,
     pub(super) observable: Observable,
     pub(super) value: f64,
@@ -26,7 +26,7 @@ pub(super) struct Objective {
     pub(super) dataset: Dataset,
     pub(super) free: Vec<FreeParameter>,
     pub(super) layout: NetworkLayout,
-    pub(super) targets: Vec<Target>,
+    pub(super) data_points: Vec<DataPoint>,
     collocations: Vec<f64>,
     /// The scale of each state, which makes them comparable.
     scales: Vec<f64>,
@@ -49,14 +49,14 @@ impl Objective {
     pub(super) fn new(dataset: &Dataset, free: &[FreeParameter], span: [f64; 2], units: usize) -> Self {
         let (layout, model) =
             (NetworkLayout::new(span, units, dataset.model().description.dimension()), dataset.model());
-        let collocations = evenly(span, COLLOCATIONS_A_UNIT * units).collect();
+        let collocations = evenly(span, COLLOCATIONS_PER_UNIT * units).collect();
         let scales = model.state_scales(span[0]);
         let recorded = |state: Observable| model.recorded(state, state.of(&scales)) - model.recorded(state, 0.0);
-        let mut targets = binned(dataset, BIN * layout.spacing);
+        let mut data_points = binned(dataset, BIN_SHARE * layout.spacing);
         // The data loss is then a weighted mean of squares, in units of the scales.
-        let total: f64 = targets.iter().map(|target| (target.weight * recorded(target.observable)).powi(2)).sum();
-        targets.iter_mut().for_each(|target| target.weight /= total.sqrt());
-        Self { dataset: dataset.clone(), free: free.to_vec(), layout, targets, collocations, scales }
+        let total: f64 = data_points.iter().map(|point| (point.weight * recorded(point.observable)).powi(2)).sum();
+        data_points.iter_mut().for_each(|point| point.weight /= total.sqrt());
+        Self { dataset: dataset.clone(), free: free.to_vec(), layout, data_points, collocations, scales }
     }
 
     /// The free parameters among the unknowns.
@@ -87,7 +87,7 @@ impl Objective {
 
     fn data_loss(&self, Models { plain, varied }: &Models, sum: &mut SumOfSquares) -> f64 {
         let (instrument, mut loss) = (plain.instrument(), 0.0);
-        for &Target { time, observable, value, weight } in &self.targets {
+        for &DataPoint { time, observable, value, weight } in &self.data_points {
             let (own, zero) = (observable.of(sum.evaluate_at(time)).value, instrument.read(observable, 0.0));
             loss += sum.add(
                 [weight, 1.0],
@@ -122,8 +122,10 @@ impl Objective {
                 let row: Vec<f64> = jacobian.chunks_exact(size).map(|column| own.of(column)).collect();
                 loss += sum.add(
                     [unit, if own == plain.voltage() { weights.voltage } else { weights.others }],
-                    own.of(&outputs).rate - own.of(&rhs),
-                    |by| row.iter().zip(by).fold(own.of(by).rate, |left, (entry, by)| left - entry * by.value),
+                    own.of(&outputs).time_derivative - own.of(&rhs),
+                    |by| {
+                        row.iter().zip(by).fold(own.of(by).time_derivative, |left, (entry, by)| left - entry * by.value)
+                    },
                     varied_rhs.iter().map(|rhs| -own.of(rhs).derivatives[0]),
                 );
             }
@@ -201,13 +203,13 @@ impl SumOfSquares<'_> {
 }
 
 /// The observations of each state in turn, with those that lie within `width` of each other merged.
-fn binned(dataset: &Dataset, width: f64) -> Vec<Target> {
-    let mut targets: Vec<Target> = Vec::new();
+fn binned(dataset: &Dataset, width: f64) -> Vec<DataPoint> {
+    let mut data_points: Vec<DataPoint> = Vec::new();
     for observable in dataset.model().description.observables() {
         let mut closes = f64::NEG_INFINITY;
         for Observation { time, value, sd, .. } in dataset.observations.of(observable) {
             let weight = sd.map_or(1.0, f64::recip);
-            match targets.last_mut().filter(|_| time < closes) {
+            match data_points.last_mut().filter(|_| time < closes) {
                 Some(bin) => {
                     bin.weight = bin.weight.hypot(weight);
                     let share = (weight / bin.weight).powi(2);
@@ -215,11 +217,11 @@ fn binned(dataset: &Dataset, width: f64) -> Vec<Target> {
                     bin.value += share * (value - bin.value);
                 }
                 None => {
-                    targets.push(Target { time, observable, value, weight });
+                    data_points.push(DataPoint { time, observable, value, weight });
                     closes = time + width;
                 }
             }
         }
     }
-    targets
+    data_points
 }

@@ -14,7 +14,8 @@ const HALF_WIDTH: usize = 16;
 /// A unit counts as saturated beyond this argument, where tanh is within 3e-8 of ±1.
 const SATURATION: f64 = 9.0;
 /// The steepness, per spacing, is this one times up to exp(±STEEPNESS_RANGE), and a centre moves by up to one
-/// spacing. These limits keep every unit saturated beyond the half-width: 1.2·exp(−0.65)·(HALF_WIDTH − 1.5) ≥ SATURATION.
+/// spacing. These limits keep every unit saturated beyond the half-width: 1.2·exp(−0.65)·(HALF_WIDTH − 1.5) ≥
+/// SATURATION.
 const STEEPNESS: f64 = 1.2;
 const STEEPNESS_RANGE: f64 = 0.65;
 
@@ -25,7 +26,7 @@ pub(super) struct NetworkLayout {
     /// The number of outputs.
     pub(super) states: usize,
     pub(super) spacing: f64,
-    /// The home of the first unit.
+    /// The nominal centre of the first unit.
     origin: f64,
 }
 
@@ -37,20 +38,20 @@ impl NetworkLayout {
     }
 
     pub(super) fn weights(&self) -> usize {
-        self.weights_a_unit() * self.units + self.states
+        self.weights_per_unit() * self.units + self.states
     }
 
     /// The most weights that act at one time.
     pub(super) fn bandwidth(&self) -> usize {
-        self.weights_a_unit() * (2 * HALF_WIDTH + 1) + self.states
+        self.weights_per_unit() * (2 * HALF_WIDTH + 1) + self.states
     }
 
-    fn weights_a_unit(&self) -> usize {
+    fn weights_per_unit(&self) -> usize {
         self.states + SHAPE_WEIGHTS
     }
 
     /// Levels that follow a first idea of the path, and centres and steepnesses at random.
-    pub(super) fn first_weights(&self, path: impl Fn(f64) -> Vec<f64>, generator: &mut impl Rng) -> Vec<f64> {
+    pub(super) fn initial_weights(&self, path: impl Fn(f64) -> Vec<f64>, generator: &mut impl Rng) -> Vec<f64> {
         let unit = |index: usize| {
             let levels = path(self.origin + (index as f64 - 0.5) * self.spacing);
             levels.into_iter().chain([generator.random_range(-0.2..0.2), generator.random_range(-1.2..-0.6)])
@@ -86,20 +87,20 @@ pub(super) struct ForwardPass {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct NetworkOutput {
     pub(super) value: f64,
-    pub(super) rate: f64,
+    pub(super) time_derivative: f64,
 }
 
 impl<'a> Network<'a> {
     pub(super) fn new(layout: NetworkLayout, weights: &'a [f64]) -> Self {
-        let unit = |(home, own): (usize, &[f64])| {
+        let unit = |(nominal, own): (usize, &[f64])| {
             let (shift, stretch) = (own[layout.states].tanh(), own[layout.states + 1].tanh());
             let steepness = STEEPNESS * (STEEPNESS_RANGE * stretch).exp();
             HiddenUnit {
-                centre: [home as f64 + shift, 1.0 - shift * shift],
+                centre: [nominal as f64 + shift, 1.0 - shift * shift],
                 steepness: [steepness, steepness * STEEPNESS_RANGE * (1.0 - stretch * stretch)],
             }
         };
-        let units = weights[..layout.weights()].chunks_exact(layout.weights_a_unit()).enumerate().map(unit).collect();
+        let units = weights[..layout.weights()].chunks_exact(layout.weights_per_unit()).enumerate().map(unit).collect();
         Self { layout, weights, units }
     }
 
@@ -111,7 +112,7 @@ impl<'a> Network<'a> {
     }
 
     pub(super) fn evaluate(&self, time: f64, with_derivatives: bool, pass: &mut ForwardPass) {
-        let (NetworkLayout { units, states, spacing, origin }, stride) = (self.layout, self.layout.weights_a_unit());
+        let (NetworkLayout { units, states, spacing, origin }, stride) = (self.layout, self.layout.weights_per_unit());
         let place = (time - origin) / spacing;
         let nearest = (place.round() as usize).min(units - 1);
         let argument = |unit: &HiddenUnit| unit.steepness[0] * (place - unit.centre[0]);
@@ -122,7 +123,7 @@ impl<'a> Network<'a> {
         let ForwardPass { outputs, first_weight, by_weight } = pass;
         *first_weight = stride * first;
         outputs.clear();
-        outputs.extend(levels(first).iter().map(|&value| NetworkOutput { value, rate: 0.0 }));
+        outputs.extend(levels(first).iter().map(|&value| NetworkOutput { value, time_derivative: 0.0 }));
         by_weight.clear();
         // A level acts on its own state alone.
         let push_levels = |by_weight: &mut Vec<NetworkOutput>, derivative: NetworkOutput| {
@@ -130,7 +131,7 @@ impl<'a> Network<'a> {
             by_weight.resize(start + states * states, NetworkOutput::default());
             by_weight[start..].iter_mut().step_by(states + 1).for_each(|entry| *entry = derivative);
         };
-        let mut before = NetworkOutput { value: 1.0, rate: 0.0 };
+        let mut before = NetworkOutput { value: 1.0, time_derivative: 0.0 };
         for (index, unit) in self.units.iter().enumerate().take(last + 1).skip(first) {
             let argument = argument(unit);
             let rises = levels(index + 1).iter().zip(levels(index)).map(|(after, before)| after - before);
@@ -139,21 +140,28 @@ impl<'a> Network<'a> {
             let slope = 2.0 * sigmoid * (1.0 - sigmoid);
             let curvature = 2.0 * slope * (1.0 - 2.0 * sigmoid);
             let per_time = unit.steepness[0] / spacing;
-            let this = NetworkOutput { value: sigmoid, rate: slope * per_time };
+            let this = NetworkOutput { value: sigmoid, time_derivative: slope * per_time };
             for (output, rise) in outputs.iter_mut().zip(rises.clone()) {
-                (output.value, output.rate) = (output.value + rise * this.value, output.rate + rise * this.rate);
+                (output.value, output.time_derivative) =
+                    (output.value + rise * this.value, output.time_derivative + rise * this.time_derivative);
             }
             if with_derivatives {
                 push_levels(
                     by_weight,
-                    NetworkOutput { value: before.value - this.value, rate: before.rate - this.rate },
+                    NetworkOutput {
+                        value: before.value - this.value,
+                        time_derivative: before.time_derivative - this.time_derivative,
+                    },
                 );
                 let (shift, stretch) = (-unit.steepness[0] * unit.centre[1], unit.steepness[1] / unit.steepness[0]);
                 let by_centre = [slope * shift, curvature * shift * per_time];
                 let by_steepness = [slope * argument * stretch, (curvature * argument + slope) * per_time * stretch];
-                for [value, rate] in [by_centre, by_steepness] {
-                    by_weight
-                        .extend(rises.clone().map(|rise| NetworkOutput { value: rise * value, rate: rise * rate }));
+                for [value, time_derivative] in [by_centre, by_steepness] {
+                    by_weight.extend(
+                        rises
+                            .clone()
+                            .map(|rise| NetworkOutput { value: rise * value, time_derivative: rise * time_derivative }),
+                    );
                 }
             }
             before = this;

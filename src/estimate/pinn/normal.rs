@@ -1,4 +1,4 @@
-//! NormalEquations equations that are banded in the network's weights and dense in the few free parameters after them.
+//! Normal equations that are banded in the network's weights and dense in the few free parameters after them.
 
 /// JᵀJ by the rows of its lower triangle, and Jᵀr.
 #[derive(Clone)]

@@ -70,14 +70,15 @@ fn check_gradient((objective, unknowns): (Objective, Vec<f64>)) {
 }
 
 #[test]
-fn the_rate_is_the_derivative_in_time() {
+fn the_time_derivative_matches_finite_differences() {
     let (objective, unknowns) = objective();
     let network = Network::new(objective.layout, &unknowns);
     for time in [0.0, 3.3, 11.9, 20.0] {
         let (mut pass, [ahead, behind]) = (ForwardPass::default(), [1e-5, -1e-5].map(|by| network.state(time + by)));
         network.evaluate(time, false, &mut pass);
-        let error: f64 =
-            (0..2).map(|state| (pass.outputs[state].rate - (ahead[state] - behind[state]) * 5e4).abs()).sum();
+        let error: f64 = (0..2)
+            .map(|state| (pass.outputs[state].time_derivative - (ahead[state] - behind[state]) * 5e4).abs())
+            .sum();
         assert!(error < 1e-6, "{error} at {time}");
     }
 }

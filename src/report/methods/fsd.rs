@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::MethodReport;
-use crate::estimate::fsd::{Cycle, Diagnostics};
+use crate::estimate::fsd::{CycleEstimate, Diagnostics};
 use crate::model::Model;
 use crate::model::cubic::Form;
 use crate::report::export::CsvTable;
@@ -17,7 +17,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
     let Diagnostics { cycles, scatter, is_published } = diagnostics;
     let model = context.problem.datasets[0].at(&context.iterate.values).model;
     let recorded = |[time, v]: [f64; 2]| [time, model.recorded(model.voltage(), v)];
-    let row = |cycle: &Cycle| [[cycle.time, cycle.b], recorded(cycle.peak), recorded(cycle.trough)].concat();
+    let row = |cycle: &CycleEstimate| [[cycle.time, cycle.b], recorded(cycle.peak), recorded(cycle.trough)].concat();
     let mut table = CsvTable::new(COLUMNS);
     cycles.iter().for_each(|cycle| table.push(row(cycle)));
     let object = |cycle| COLUMNS.into_iter().zip(row(cycle)).collect::<Value>();
@@ -43,7 +43,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
 }
 
 /// b against time: the cycles' estimates, the fitted schedule and the true one.
-fn b_over_time(cycles: &[Cycle], fitted: &Model, context: IterateContext) -> Figure {
+fn b_over_time(cycles: &[CycleEstimate], fitted: &Model, context: IterateContext) -> Figure {
     let options = context.problem.datasets[0].simulation.options;
     let curve = |model: &Model| -> PointSeries {
         let at = |time| Some([time, model.schedule(Form::B)?.at(time, time)]);

@@ -50,7 +50,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
         };
         overlays = experiment.description().observables().map(|observable| vec![line(observable)]).collect();
     }
-    report.text.extend((!diagnostics.cones.is_empty()).then(|| tuning(problem, diagnostics).into()));
+    report.text.extend((!diagnostics.reductions.is_empty()).then(|| tuning(problem, diagnostics).into()));
     let alpha = diagnostics.penalty.iter().map(|penalty| format!("alpha {}, ", number(penalty.alpha, 5)));
     let (alpha, lowest) = (alpha.collect::<String>(), chi2_text(plain.chi2));
     report.text.push(TextBlock::plain(format!("{alpha}{} samples, lowest chi² {lowest}", diagnostics.sampled)));
@@ -118,21 +118,26 @@ fn errors(fits: &[ComparedFit]) -> TextTable {
     text_table
 }
 
-fn tuning(problem: &Problem, Diagnostics { cones, bounds, penalty, .. }: &Diagnostics) -> TextTable {
+fn tuning(problem: &Problem, Diagnostics { reductions, bounds, penalty, .. }: &Diagnostics) -> TextTable {
     let mut text_table = TextTable::new(["", "cut-off", "reduced bounds", "reference", "weight"]);
-    for (index, (free, cone)) in problem.free.iter().zip(cones).enumerate() {
+    for (index, (free, reduction)) in problem.free.iter().zip(reductions).enumerate() {
         let range = bounds.get(index).map(|&range| range_text(range)).unwrap_or_default();
         let penalty_terms = penalty.iter().flat_map(|penalty| [penalty.reference[index], penalty.weights[index]]);
         text_table.push(
-            [free.name.clone(), number(cone.cut_off, 4), range].into_iter().chain(penalty_terms.map(|x| number(x, 4))),
+            [free.name.clone(), number(reduction.cut_off, 4), range]
+                .into_iter()
+                .chain(penalty_terms.map(|x| number(x, 4))),
         );
     }
     text_table
 }
 
-fn tuning_fields(problem: &Problem, Diagnostics { cones, bounds, penalty, .. }: &Diagnostics) -> Map<String, Value> {
+fn tuning_fields(
+    problem: &Problem,
+    Diagnostics { reductions, bounds, penalty, .. }: &Diagnostics,
+) -> Map<String, Value> {
     let mut fields = vec![
-        ("cut_offs", by_parameter(problem, cones.iter().map(|cone| cone.cut_off))),
+        ("cut_offs", by_parameter(problem, reductions.iter().map(|reduction| reduction.cut_off))),
         ("reduced_bounds", by_parameter(problem, bounds)),
     ];
     if let Some(Penalty { reference, weights, alpha }) = penalty {
@@ -152,23 +157,27 @@ fn half_text(half_width: Option<f64>) -> String {
 /// The samples of one parameter against their chi2, zoomed to those below the cut-off once that is known.
 fn samples_figure(
     problem: &Problem,
-    Diagnostics { samples, cones, bounds, penalty, .. }: &Diagnostics,
+    Diagnostics { samples, reductions, bounds, penalty, .. }: &Diagnostics,
     index: usize,
 ) -> Figure {
     let name = &problem.free[index].name;
     let points: PointSeries = samples.iter().map(|sample| [sample.values[index], sample.chi2]).collect();
     let [low, high] = extent(points.iter().map(|point| point[0]));
-    let axis = match cones.get(index).map(|cone| cone.bounds).filter(|[from, to]| from < to) {
+    let axis = match reductions.get(index).map(|reduction| reduction.bounds).filter(|[from, to]| from < to) {
         Some([from, to]) => Axis::new(name).range(low.max(2.0 * from - to), high.min(2.0 * to - from)),
         None if low > 0.0 && high > 100.0 * low => Axis::new(name).log(),
         None => Axis::new(name),
     };
     let [lowest, highest] = extent(points.iter().map(|point| point[1]));
-    let top = cones.get(index).map_or(highest, |cone| highest.min(10.0 * cone.cut_off));
+    let top = reductions.get(index).map_or(highest, |reduction| highest.min(10.0 * reduction.cut_off));
     Figure::new(format!("Samples of {name}"), axis, Axis::new("chi²").log().range(lowest.max(1e-6 * top), top))
         .with_all(bounds.get(index).map(|&[from, to]| Layer::span(LayerRole::Muted, from, to).label("bounds")))
         .with(Layer::points(LayerRole::Fit, Marker::Pixel, points))
-        .with_all(cones.get(index).map(|cone| Layer::horizontal(LayerRole::Warning, cone.cut_off).label("cut-off")))
+        .with_all(
+            reductions
+                .get(index)
+                .map(|reduction| Layer::horizontal(LayerRole::Warning, reduction.cut_off).label("cut-off")),
+        )
         .with_all(
             penalty.iter().map(|found| Layer::vertical(LayerRole::Accent, found.reference[index]).label("reference")),
         )

@@ -1,12 +1,12 @@
 //! What the user has chosen in views 2 to 6.
 
-use crate::assess::intervals::Kind;
+use crate::assess::intervals::IntervalKind;
 use crate::assess::map::MapAxis;
 use crate::experiment::Experiment;
 use crate::tui::jobs::{DesignPoint, DesignSettings};
 
 /// The kinds of interval, in the order in which a key goes through them.
-pub(super) const INTERVALS: [Kind; 3] = [Kind::Profile, Kind::Posterior, Kind::Wald];
+pub(super) const INTERVALS: [IntervalKind; 3] = [IntervalKind::Profile, IntervalKind::Posterior, IntervalKind::Wald];
 
 #[derive(Debug, Default)]
 pub(in crate::tui) struct ViewSettings {
@@ -31,7 +31,7 @@ impl ViewSettings {
         Self { design: DesignSettings { design_point, ..DesignSettings::default() }, ..Self::default() }
     }
 
-    pub(in crate::tui) fn intervals(&self) -> Kind {
+    pub(in crate::tui) fn intervals(&self) -> IntervalKind {
         INTERVALS[self.intervals]
     }
 }

@@ -1,4 +1,4 @@
-//! The numbers that go with the iterate on screen, or with the bare model if nothing is fitted.
+//! The statistics that go with the iterate on screen, or with the bare model if nothing is fitted.
 
 use std::sync::Arc;
 

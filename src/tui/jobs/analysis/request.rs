@@ -1,7 +1,7 @@
 //! What a view asks its worker for.
 
 use crate::assess::design::Criterion;
-use crate::assess::intervals::Kind;
+use crate::assess::intervals::IntervalKind;
 use crate::assess::map::MapAxis;
 use crate::tui::navigation::View;
 
@@ -19,7 +19,7 @@ pub(in crate::tui) enum AnalysisKind {
     Design(DesignSettings),
     Map { axes: [MapAxis; 2], is_basin: bool },
     Dynamics { parameter: Option<String>, range: Option<[f64; 2]>, time: Option<f64> },
-    Uncertainty(Kind),
+    Uncertainty(IntervalKind),
     Study { runs: u32 },
     Compare,
     Reproduce,

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 
 use super::{AnalysisDetail, AnalysisJob, AnalysisKind, DesignPoint, DesignSettings};
-use crate::assess::compare::{Plan, compare};
+use crate::assess::compare::{ComparisonPlan, compare};
 use crate::assess::design::{Planner, Request, draws};
-use crate::assess::intervals::{Kind, Uncertainty};
+use crate::assess::intervals::{IntervalKind, Uncertainty};
 use crate::assess::map::{Landscape, Map, MapAxis, Overlay};
 use crate::assess::shard::Shard;
-use crate::assess::study::{Study, Tally};
+use crate::assess::study::{Study, StudyStatistics};
 use crate::dynamics::{Diagram, Sweep};
 use crate::experiment::Experiment;
 use crate::model::Parameter;
@@ -191,7 +191,7 @@ impl AnalysisJob<'_> {
         Ok(())
     }
 
-    fn uncertainty(&mut self, kind: Kind) -> Result<()> {
+    fn uncertainty(&mut self, kind: IntervalKind) -> Result<()> {
         let (experiment, problem) =
             (&self.inputs.loaded.experiment, self.inputs.loaded.problem.as_ref().map_err(Clone::clone)?);
         let Some((progress, iteration @ 1..)) = self.inputs.progress.as_ref().zip(self.inputs.request.iteration) else {
@@ -203,7 +203,7 @@ impl AnalysisJob<'_> {
         self.command = arguments(["fit", &format!("--intervals={}", kind.name())]);
         let convergence_warning = (!record.has_converged())
             .then(|| TextBlock::Text(Tone::Warning, "This is not a converged estimate.".into()));
-        for step in [Kind::Wald].into_iter().chain(Some(kind).filter(|&kind| kind != Kind::Wald)) {
+        for step in [IntervalKind::Wald].into_iter().chain(Some(kind).filter(|&kind| kind != IntervalKind::Wald)) {
             let found = Uncertainty::of(experiment, problem, context.iterate, step, self.cancel);
             let mut whole = fit::report(experiment, &record, &found.summary);
             uncertainty::add_to_fit(&mut whole, context, &found);
@@ -218,12 +218,13 @@ impl AnalysisJob<'_> {
         let experiment = &self.inputs.loaded.experiment;
         (self.title, self.command) = ("Study".into(), arguments(["study", &format!("--runs={runs}")]));
         let plan = Study::new(experiment, &experiment.settings, runs)?;
-        let report = |statistics: &Tally| Report {
+        let report = |statistics: &StudyStatistics| Report {
             figures: study::figures(&plan, statistics),
             ..study::report(&plan, statistics)
         };
-        let mut partial =
-            |statistics: &Tally| self.show(report(statistics), Some(format!("run {} of {runs}", statistics.runs())));
+        let mut partial = |statistics: &StudyStatistics| {
+            self.show(report(statistics), Some(format!("run {} of {runs}", statistics.runs())))
+        };
         partial(&plan.empty());
         self.show(report(&plan.run(Shard::WHOLE, self.cancel, &mut partial)), None);
         Ok(())
@@ -232,7 +233,7 @@ impl AnalysisJob<'_> {
     fn compare(&mut self) -> Result<()> {
         let experiment = &self.inputs.loaded.experiment;
         self.command = arguments(["compare"]);
-        let comparison = compare(experiment, &Plan::default(), self.cancel, |so_far| {
+        let comparison = compare(experiment, &ComparisonPlan::default(), self.cancel, |so_far| {
             if let Some(method) = so_far.waiting.first() {
                 self.show(report::compare::overview(experiment, so_far), Some(method.name().into()));
             }

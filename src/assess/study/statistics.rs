@@ -38,7 +38,7 @@ impl Bins {
 
 /// The errors of one free parameter over the runs that converged.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Errors {
+pub(crate) struct ErrorStatistics {
     /// The size of error that the bins resolve best.
     scale: f64,
     count: u32,
@@ -49,7 +49,7 @@ pub(crate) struct Errors {
     histogram: Bins,
 }
 
-impl Errors {
+impl ErrorStatistics {
     pub(super) fn new(scale: f64) -> Self {
         Self { scale, count: 0, covered: 0, sum: Bins::default(), squares: Bins::default(), histogram: Bins::default() }
     }
@@ -104,11 +104,11 @@ impl Errors {
 
 /// How the runs so far have ended.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Tally {
+pub(crate) struct StudyStatistics {
     pub(crate) converged: u32,
     /// Those of the converged whose chi2 is too large for the noise.
     pub(crate) poor_fits: u32,
-    /// Those of the converged that lack an interval for some number.
+    /// Those of the converged that lack an interval for some parameter.
     pub(crate) without_intervals: u32,
     pub(crate) max_iterations: u32,
     pub(crate) stalled: u32,
@@ -116,10 +116,10 @@ pub(crate) struct Tally {
     /// Runs whose noisy path blew up, or whose data the method refused.
     pub(crate) not_fitted: u32,
     /// For each free parameter.
-    pub(crate) errors: Vec<Errors>,
+    pub(crate) errors: Vec<ErrorStatistics>,
 }
 
-impl Tally {
+impl StudyStatistics {
     pub(crate) fn failures(&self) -> usize {
         [self.max_iterations, self.stalled, self.diverged, self.not_fitted].iter().map(|&count| count as usize).sum()
     }
@@ -128,9 +128,9 @@ impl Tally {
         self.converged as usize + self.failures()
     }
 
-    /// Whether another tally counts the same numbers in the same bins, and counts each of its converged runs.
+    /// Whether the other counts the same parameters in the same bins, and counts each of its converged runs.
     pub(super) fn matches(&self, other: &Self) -> bool {
-        let is_alike = |(own, theirs): (&Errors, &Errors)| {
+        let is_alike = |(own, theirs): (&ErrorStatistics, &ErrorStatistics)| {
             (own.scale / theirs.scale - 1.0).abs() < 1e-6 && theirs.count == other.converged
         };
         self.errors.len() == other.errors.len() && self.errors.iter().zip(&other.errors).all(is_alike)
@@ -159,13 +159,13 @@ mod tests {
     #[test]
     fn totals_are_accurate_and_ignore_the_order() {
         let errors: Vec<f64> = (-499..=500).map(|index| f64::from(index) / 500.0).chain([1e9, -1e9, 1e-300]).collect();
-        let tally = |errors: &mut dyn Iterator<Item = &f64>| {
-            let mut tally = Errors::new(0.5);
-            errors.for_each(|&error| tally.add(error, error > 0.0));
-            tally
+        let statistics = |errors: &mut dyn Iterator<Item = &f64>| {
+            let mut statistics = ErrorStatistics::new(0.5);
+            errors.for_each(|&error| statistics.add(error, error > 0.0));
+            statistics
         };
-        let (whole, mut merged) = (tally(&mut errors.iter()), tally(&mut errors[700..].iter().rev()));
-        merged.merge(&tally(&mut errors[..700].iter()));
+        let (whole, mut merged) = (statistics(&mut errors.iter()), statistics(&mut errors[700..].iter().rev()));
+        merged.merge(&statistics(&mut errors[..700].iter()));
         assert_eq!(whole, merged);
         assert!((whole.bias() - 1.0 / 1003.0).abs() < 1e-9);
         assert!((whole.rmse() / (2e18_f64 / 1003.0).sqrt() - 1.0).abs() < 1e-9);

@@ -1,0 +1,182 @@
+//! The search, the choice of starts and the sampling as an [`Estimator`].
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::chains::PosteriorMode;
+use super::diagnostics::Diagnostics;
+use super::draws::CHAINS;
+use super::likelihood::Likelihood;
+use super::options::Options;
+use super::sampler::{MAX_R_HAT, MIN_ESS, Round, Sampler, SamplingPlan};
+use crate::estimate::auto::{Minimum, Search, search_step};
+use crate::estimate::{self, Estimator, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
+use crate::random::{Purpose, generator};
+
+/// The default budget in steps of the estimator, and its limits in evaluations.
+const BUDGET_STEPS: usize = 80;
+const MIN_BUDGET: usize = 8000;
+const MAX_BUDGET: usize = 600_000;
+/// Chains that are nearly converged may take this many times the default budget.
+const BUDGET_EXTENSION: usize = 4;
+/// Perturbed fits give most chains their start. Each costs about as much as this many evaluations.
+const PERTURBED_FITS: usize = CHAINS * 3 / 4;
+const EVALUATIONS_PER_FIT: usize = 100;
+const FIRST_PERTURBATION_STREAM: u64 = 1 << 42;
+
+pub(in crate::estimate) fn start(problem: &Problem, settings: &Settings) -> Result<Box<dyn Estimator>, Refusal> {
+    if !problem.is_noise_known() && problem.degrees_of_freedom() == 0 {
+        return Err(Refusal("there are too few observations to sample the noise too: give observations.sigma".into()));
+    }
+    let search = Search::new(problem, settings.seed, &settings.auto);
+    Ok(Box::new(Mcmc { problem: problem.clone(), settings: settings.clone(), search, sampling: None }))
+}
+
+struct Mcmc {
+    problem: Problem,
+    settings: Settings,
+    search: Search,
+    sampling: Option<PosteriorSampling>,
+}
+
+/// The steps after the search.
+struct PosteriorSampling {
+    likelihood: Likelihood,
+    /// Those made so far; `None` for one that failed.
+    perturbed_fits: Vec<Option<PosteriorMode>>,
+    sampler: Option<Sampler>,
+}
+
+impl Estimator for Mcmc {
+    fn step(&mut self) -> Step {
+        let minima = self.search.minima();
+        let Some(best) = minima.first().filter(|_| self.search.is_finished()) else {
+            return search_step(&mut self.search, &self.problem);
+        };
+        let sampling = self.sampling.get_or_insert_with(|| PosteriorSampling {
+            likelihood: Likelihood::new(&self.problem, best),
+            perturbed_fits: Vec::new(),
+            sampler: None,
+        });
+        let PosteriorSampling { likelihood, sampler: Some(sampler), .. } = sampling else {
+            return Step { iterate: None, stop: sampling.prepare(&self.problem, minima, &self.settings) };
+        };
+        let Some(round) = sampler.advance(&|points| likelihood.log_densities(points)) else { return Step::default() };
+        let values: Vec<f64> = round.marginals.iter().map(|marginal| marginal.median).collect();
+        let chi2 = self.problem.chi2(&values).unwrap_or(f64::NAN);
+        let stage = match round.is_warm_up {
+            true => format!("warm-up, {:.0}% accepted", 100.0 * round.acceptance),
+            false => format!("sampling, ESS {:.0}", round.ess()),
+        };
+        let diagnostics = Diagnostics { round, best: best.clone(), inflation: likelihood.inflation };
+        let stop = diagnostics.round.is_last.then(|| Stop {
+            warnings: warnings(&self.problem, &diagnostics, chi2, likelihood),
+            ..termination(&diagnostics.round)
+        });
+        let (interval_estimates, diagnostics) =
+            (Some(diagnostics.interval_estimates()), Some(Arc::new(estimate::Diagnostics::Mcmc(diagnostics))));
+        Step {
+            iterate: Some(Iterate {
+                stage: Some(stage),
+                interval_estimates,
+                diagnostics,
+                ..Iterate::new(values, chi2)
+            }),
+            stop,
+        }
+    }
+}
+
+impl PosteriorSampling {
+    /// Makes the next few perturbed fits from the plausible minima. After the last, sets up the sampler, or says why
+    /// not.
+    fn prepare(&mut self, problem: &Problem, minima: &[Minimum], settings: &Settings) -> Option<Stop> {
+        let (likelihood, evaluations_per_step, done) =
+            (&self.likelihood, self.likelihood.evaluations_per_step(), self.perturbed_fits.len());
+        if problem.is_fitted_exactly(minima[0].chi2) {
+            let reason = "the data are fitted exactly, which leaves nothing to sample; give observations.sigma";
+            return Some(Stop::new(Status::Stalled, reason));
+        } else if done < PERTURBED_FITS {
+            let limit = minima[0].chi2 + likelihood.critical_rise(minima[0].chi2, 0.999);
+            let plausible = minima.partition_point(|found| found.chi2 <= limit).max(1);
+            let perturbed_fit = |index: usize| {
+                let mut generator =
+                    generator(settings.seed, Purpose::Estimation, FIRST_PERTURBATION_STREAM + index as u64);
+                likelihood.perturbed_fit(&minima[index % plausible], &mut generator)
+            };
+            self.perturbed_fits.par_extend(
+                (done..PERTURBED_FITS.min(done + evaluations_per_step.div_ceil(EVALUATIONS_PER_FIT)))
+                    .into_par_iter()
+                    .map(perturbed_fit),
+            );
+            return None;
+        }
+        let perturbed_fits: Vec<PosteriorMode> = self.perturbed_fits.iter().flatten().cloned().collect();
+        let Some(chains) = likelihood.chains(minima, &perturbed_fits, settings.seed) else {
+            return Some(Stop::new(Status::Diverged, "the sensitivities cannot be computed at any minimum"));
+        };
+        let Options { ess, max_evaluations } = settings.mcmc;
+        let default_budget = (BUDGET_STEPS * evaluations_per_step).clamp(MIN_BUDGET, MAX_BUDGET);
+        let [budget, limit] =
+            max_evaluations.map_or([default_budget, BUDGET_EXTENSION * default_budget], |most| [most; 2]);
+        self.sampler = Some(Sampler::new(
+            chains,
+            problem.free.len(),
+            SamplingPlan { ess: ess as f64, budget, limit, evaluations_per_step },
+        ));
+        None
+    }
+}
+
+fn termination(round: &Round) -> Stop {
+    let figures = format!("R-hat {:.3}, {:.0} effective samples", round.r_hat(), round.ess());
+    match round.has_converged() {
+        true => Stop::new(Status::Converged, figures),
+        false => Stop::new(
+            Status::MaxIterations,
+            format!(
+                "{figures}, where at most {MAX_R_HAT} and at least {MIN_ESS} are needed; \
+                 raise fit.mcmc.max_evaluations above {}, or free fewer parameters",
+                round.evaluations
+            ),
+        ),
+    }
+}
+
+/// What the user should know of a finished run whose median has this chi2.
+fn warnings(
+    problem: &Problem,
+    Diagnostics { round, best, .. }: &Diagnostics,
+    chi2: f64,
+    likelihood: &Likelihood,
+) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if chi2.is_nan() || chi2 > best.chi2 + likelihood.critical_rise(best.chi2, 0.999) {
+        warnings.push(format!(
+            "the median fits badly (chi² {chi2:.2}, against {:.2} at best), as it lies between modes or beside a \
+             curved valley: predict with the draws, or with the fit of auto",
+            best.chi2
+        ));
+    }
+    for (free, marginal) in problem.free.iter().zip(&round.marginals) {
+        let margin = 0.05 * (marginal.interval[1] - marginal.interval[0]);
+        let is_cut_off = |&end: &usize| {
+            let is_near_zero = free.is_positive && end == 0 && free.search[0] < margin;
+            free.search[end] != free.bounds[end]
+                && !is_near_zero
+                && (marginal.interval[end] - free.search[end]).abs() < margin
+        };
+        warnings.extend([0, 1].into_iter().filter(is_cut_off).map(|end| {
+            let (name, at) = (&free.name, free.search[end]);
+            format!(
+                "the default prior cuts off the posterior of {name} at {at}: set fit.bounds.{name} to what you know"
+            )
+        }));
+    }
+    let abandoned = likelihood.abandoned();
+    if abandoned * 100 > round.evaluations {
+        warnings.push(format!("{abandoned} proposals took the solver too long, and were counted as impossible"));
+    }
+    warnings
+}
