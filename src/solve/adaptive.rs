@@ -139,8 +139,15 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
         if size > 0.0 { Ok(size) } else { Err(SolveError::BlowUp { time: self.time }) }
     }
 
-    /// Computes the proposed step.
+    /// Attempts the proposed step, and says whether it was accepted.
     #[inline(never)]
+    pub(super) fn try_step(&mut self, size: f64) -> Result<bool, SolveError> {
+        let attempt = self.attempt(size);
+        self.accept_step(&attempt)
+    }
+
+    /// Computes the proposed step.
+    #[inline(always)]
     pub(super) fn attempt(&mut self, size: f64) -> Attempt<O::State> {
         let Self { ode, time, state, rhs: first, stages, .. } = self;
         let (time, within) = (*time, self.piece.within);
@@ -178,16 +185,17 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
 
     /// Accepts the attempt at the proposed step if its error is within the tolerance, and says whether it did.
     #[inline(always)]
-    pub(super) fn accept_step(&mut self, attempt: Attempt<O::State>) -> Result<bool, SolveError> {
-        let (size, error) = (self.end - self.time, self.error_norm(&attempt));
+    pub(super) fn accept_step(&mut self, attempt: &Attempt<O::State>) -> Result<bool, SolveError> {
+        let (size, error) = (self.end - self.time, self.error_norm(attempt));
         if error > 1.0 {
             self.controller.reject(size, error);
             return Ok(false);
         }
         self.controller.accept(size, error, self.end >= self.limit);
         self.last_time = std::mem::replace(&mut self.time, self.end);
-        self.last_state = std::mem::replace(&mut self.state, attempt.state);
-        self.rhs = attempt.rhs;
+        self.last_state.assign(&self.state);
+        self.state.assign(&attempt.state);
+        self.rhs.assign(&attempt.rhs);
         if has_blown_up(self.state.as_ref()) { Err(SolveError::BlowUp { time: self.end }) } else { Ok(true) }
     }
 
@@ -225,8 +233,7 @@ impl<T: Real, O: Ode<T>> Integrator<T> for Adaptive<T, O> {
     fn step(&mut self, until: f64) -> Result<(), SolveError> {
         loop {
             let size = self.propose_step(until)?;
-            let attempt = self.attempt(size);
-            if self.accept_step(attempt)? {
+            if self.try_step(size)? {
                 return Ok(());
             }
         }

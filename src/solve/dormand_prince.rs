@@ -36,8 +36,8 @@ pub(super) fn attempt<T: Real, S: Vector<T>>(
     size: f64,
     k: &mut Stages<S>,
 ) -> Attempt<S> {
-    let mut next = state.clone();
-    k[0].clone_from(first);
+    let mut next = S::zeros(state.dimension());
+    k[0].assign(first);
     combine(&mut next, state, k, A2, size);
     rhs(0, &next, &mut k[1]);
     combine(&mut next, state, k, A3, size);
@@ -55,7 +55,7 @@ pub(super) fn attempt<T: Real, S: Vector<T>>(
         #[inline(always)]
         |index| weighted(T::constant(0.0), k, index, ERROR, size),
     );
-    Attempt { state: next, rhs: k[6].clone(), error }
+    Attempt { state: next, rhs: S::from_slice(k[6].as_ref()), error }
 }
 
 /// For one state, the three coefficients by which the solution departs from the chord `change` of an accepted step.

@@ -33,6 +33,12 @@ pub(crate) trait Vector<T: Real>:
         Self::from_fn(dimension, |_| T::constant(0.0))
     }
 
+    /// Copies entry by entry. A copy of the whole would have to wait until the entries' own writes had landed.
+    #[inline(always)]
+    fn assign(&mut self, source: &Self) {
+        self.update(|index, _| source[index]);
+    }
+
     #[inline(always)]
     fn from_slice(entries: &[T]) -> Self {
         Self::from_fn(entries.len(), |index| entries[index])

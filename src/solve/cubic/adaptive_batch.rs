@@ -77,8 +77,7 @@ impl<const N: usize> LaneSolver<'_, N> {
         while let Some(&last) = times[self.passed..].last() {
             let (size, lane, solver) = (self.solver.propose_step(last)?, self.lane, &mut self.solver);
             if solver.controller.is_stiff {
-                let attempt = solver.attempt(size);
-                solver.accept_step(attempt)?;
+                solver.try_step(size)?;
                 self.report(times, sink);
                 continue;
             }
@@ -98,7 +97,7 @@ impl<const N: usize> LaneSolver<'_, N> {
     #[inline(always)]
     fn unload(&mut self, batch: &AttemptBatch<N>, times: &[f64], sink: LaneSink<N>) -> Result<(), SolveError> {
         let (lane, solver) = (self.lane, &mut self.solver);
-        solver.accept_step(Attempt {
+        solver.accept_step(&Attempt {
             state: batch.ends.get(lane),
             rhs: batch.stages[6].get(lane),
             error: batch.errors.get(lane),

@@ -136,35 +136,47 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
         within: f64,
         state: &mut [T; 2],
     ) -> Result<(), SolveError> {
-        let (Self::Constant(system) | Self::Forced(_, system)) = self else {
-            return step_by_step(self, options, nodes, within, state);
+        let (scheme, start) = (self.scheme(options), State::from(*state));
+        let end = match self {
+            Self::Constant(system) => fused_steps(scheme, system, options, nodes, start, |scaled, _| *scaled),
+            Self::Forced(cubic, system) => fused_steps(
+                scheme,
+                system,
+                options,
+                nodes,
+                start,
+                #[inline(always)]
+                |scaled, interval| scaled.forced::<T>(options.stage_values(interval, |time| cubic.input(time, within))),
+            ),
+            Self::Scheduled(_) => return step_by_step(self, options, nodes, within, state),
         };
-        let (grid, start) = (StepGrid(options), State::from(*state));
-        let end = self.scheme(options).specialised::<T, _>(
-            #[inline(always)]
-            move |scheme| {
-                let blown_up = |node| Err(SolveError::BlowUp { time: grid.time(node + 1) });
-                let (scaled, mut state) = (ScaledCoefficients::new([system; 3], options.step), start);
-                if let Self::Forced(cubic, _) = self {
-                    for node in nodes {
-                        let inputs = options.stage_values(grid.interval(node), |time| cubic.input(time, within));
-                        state = scheme.step(&scaled.forced::<T>(inputs), state);
-                        if has_blown_up(state) {
-                            return blown_up(node);
-                        }
-                    }
-                    return Ok(state);
-                }
-                for node in nodes {
-                    state = scheme.step(&scaled, state);
-                    if has_blown_up(state) {
-                        return blown_up(node);
-                    }
-                }
-                Ok(state)
-            },
-        )?;
-        *state = end.into();
+        *state = end?.into();
         Ok(())
     }
+}
+
+/// Takes the steps that begin at the `nodes`. `of_step` gives the coefficients on an interval from the scaled `system`.
+#[inline(always)]
+fn fused_steps<T: Real>(
+    scheme: Scheme,
+    system: &System<T>,
+    options: &SolverOptions,
+    nodes: Range<u64>,
+    start: State<T>,
+    of_step: impl Fn(&ScaledCoefficients<T>, [f64; 2]) -> ScaledCoefficients<T>,
+) -> Result<State<T>, SolveError> {
+    let grid = StepGrid(options);
+    scheme.specialised::<T, _>(
+        #[inline(always)]
+        move |scheme| {
+            let (scaled, mut state) = (ScaledCoefficients::new([system; 3], options.step), start);
+            for node in nodes {
+                state = scheme.step(&of_step(&scaled, grid.interval(node)), state);
+                if has_blown_up(state) {
+                    return Err(SolveError::BlowUp { time: grid.time(node + 1) });
+                }
+            }
+            Ok(state)
+        },
+    )
 }

@@ -70,6 +70,7 @@ impl Scheme {
 }
 
 /// The coefficients of the four stages, times h/2, h/2, h and h/6. Euler's only stage is the third.
+#[derive(Clone, Copy)]
 pub(super) struct ScaledCoefficients<T>(pub(super) [System<T>; 4]);
 
 impl<T: Real> ScaledCoefficients<T> {
