@@ -1,6 +1,6 @@
 //! What went wrong with a file, and where.
 
-use super::printable;
+use super::words::printable;
 
 /// Why a file cannot be used. The message is safe to print on a terminal.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -9,28 +9,43 @@ pub(crate) struct DataError {
     /// The file, as the user named it.
     pub(crate) file: String,
     /// The line and the cause.
-    pub(crate) fault: Fault,
+    pub(crate) fault: ReadError,
 }
 
 /// A cause and its line, from a reader that does not know the name of its file.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{}{cause}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
-pub(crate) struct Fault {
+pub(crate) struct ReadError {
     /// Counted from 1. `None` when the cause concerns the whole file.
     pub(crate) line: Option<usize>,
     /// What is wrong and, where there is one, the remedy.
     pub(crate) cause: String,
+    /// Present if the table is readable, and only the role of a column is in doubt.
+    pub(crate) ambiguity: Option<Box<Ambiguity>>,
 }
 
-impl Fault {
-    /// A fault of the file as a whole.
+/// What the user needs to see in order to assign the columns of a table. All text is safe to print.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Ambiguity {
+    /// The undecided role, as [`Columns::by_role`](super::Columns::by_role) names it.
+    pub(crate) role: &'static str,
+    /// The numbers of the columns that could have the role. With none for `time`, a sample interval is needed.
+    pub(crate) candidates: Vec<usize>,
+    /// The name of every column, or nothing where it has none.
+    pub(crate) names: Vec<String>,
+    /// The first rows, with a cell for every column.
+    pub(crate) rows: Vec<Vec<String>>,
+}
+
+impl ReadError {
+    /// An error in the file as a whole.
     pub(super) fn new(cause: impl AsRef<str>) -> Self {
-        Self { line: None, cause: printable(cause.as_ref()) }
+        Self { line: None, cause: printable(cause.as_ref()), ambiguity: None }
     }
 
-    /// A fault on one line.
-    pub(super) fn at(line: usize, cause: impl AsRef<str>) -> Self {
-        Self { line: Some(line), ..Self::new(cause) }
+    /// An error on one line.
+    pub(super) fn at(line: impl Into<Option<usize>>, cause: impl AsRef<str>) -> Self {
+        Self { line: line.into(), ..Self::new(cause) }
     }
 
     /// Adds the name of the file.

@@ -1,64 +1,83 @@
-//! Getting the bytes of a file, within the limits on size.
+//! Getting the bytes of a file, unpacked and within the limits on size.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::Path;
 
-use super::axon::is_abf;
-use super::error::Fault;
-use super::text::{SNIFFED_BYTES, sniff};
+use flate2::read::MultiGzDecoder;
 
-/// The most rows in a table, and the most samples in one sweep of one channel.
-pub(super) const MAX_SAMPLES: usize = 50_000_000;
-/// The most cells in a table, each of which takes 8 bytes of memory.
-pub(super) const MAX_CELLS: usize = 250_000_000;
-/// The most columns in a table.
-pub(super) const MAX_COLUMNS: usize = 10_000;
-/// The largest file.
-const MAX_BYTES: u64 = 2 << 30;
-/// Input is checked after every block of this size, and a block of text must hold a line end.
-const BLOCK_BYTES: u64 = 1 << 20;
+use super::error::ReadError;
+use super::limits::{MAX_SAMPLES, check_file_size, out_of_memory, over_limit, reserve};
+use super::signature::FileFormat;
+use super::text::{SNIFFED_BYTES, occurrences, sniff};
 
-/// The refusal of something larger than a limit.
-pub(super) fn over_limit(limit: usize, what: &str) -> Fault {
-    Fault::new(format!("more than {} million {what}, which is the limit; export a shorter part", limit / 1_000_000))
+/// The limits are checked after each read of this many bytes, which in a text must hold a line end.
+const READ_BYTES: usize = 1 << 20;
+
+/// A file, ready to be parsed.
+#[derive(Debug)]
+pub(super) enum Input {
+    Bytes(Vec<u8>),
+    /// Left on the disk, since one sweep is a small part of it.
+    Hdf5(File),
 }
 
-/// The contents of a file.
-pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, Fault> {
+pub(super) fn open_file(path: &Path) -> Result<Input, ReadError> {
     if path.is_dir() {
-        return Err(Fault::new("this is a folder, not a file"));
+        return Err(ReadError::new("this is a folder, not a file"));
     }
-    let file = File::open(path).map_err(unreadable)?;
-    let size = file.metadata().map_err(unreadable)?.len();
-    read_stream(file, size)
+    let mut file = File::open(path).map_err(unreadable)?;
+    let metadata = file.metadata().map_err(unreadable)?;
+    let head = read_head(&mut file)?;
+    if metadata.is_file() && FileFormat::of(&head) == FileFormat::Hdf5 {
+        return Ok(Input::Hdf5(file));
+    }
+    read_stream(head.as_slice().chain(file), metadata.len()).map(Input::Bytes)
 }
 
 /// Everything piped to the program.
-pub(super) fn read_standard_input() -> Result<Vec<u8>, Fault> {
+pub(super) fn read_standard_input() -> Result<Input, ReadError> {
     let input = io::stdin().lock();
     if input.is_terminal() {
-        return Err(Fault::new("nothing is piped in; name a file, or pipe a table to the command"));
+        return Err(ReadError::new("nothing is piped in; name a file, or pipe a table to the command"));
     }
-    read_stream(input, 0)
+    read_stream(input, 0).map(Input::Bytes)
 }
 
-/// Reads to the end, but stops as soon as the input cannot be a recording: a pipe or a device may have no end.
-pub(super) fn read_stream(mut input: impl Read, stated_size: u64) -> Result<Vec<u8>, Fault> {
-    check_size(stated_size)?;
-    let mut bytes = Vec::new();
-    input.by_ref().take(SNIFFED_BYTES as u64).read_to_end(&mut bytes).map_err(unreadable)?;
-    let is_text = !is_abf(&bytes);
+/// Reads to the end and unpacks gzip. `stated_size` is 0 if unknown.
+pub(super) fn read_stream(mut input: impl Read, stated_size: u64) -> Result<Vec<u8>, ReadError> {
+    check_file_size(stated_size)?;
+    let head = read_head(&mut input)?;
+    if FileFormat::of(&head) != FileFormat::Gzip {
+        return read_rest(head, input, stated_size as usize);
+    }
+    let mut unpacked = MultiGzDecoder::new(head.as_slice().chain(input));
+    let contents = read_head(&mut unpacked).and_then(|head| read_rest(head, unpacked, 0));
+    contents.map_err(|error| ReadError::new(format!("when unpacked with gzip: {}", error.cause)))
+}
+
+fn read_head(input: impl Read) -> Result<Vec<u8>, ReadError> {
+    let mut head = Vec::new();
+    input.take(SNIFFED_BYTES as u64).read_to_end(&mut head).map_err(unreadable)?;
+    Ok(head)
+}
+
+/// Stops as soon as the input cannot be a recording, since a pipe, a device or a gzip stream may have no end.
+fn read_rest(mut bytes: Vec<u8>, mut input: impl Read, stated_size: usize) -> Result<Vec<u8>, ReadError> {
+    let is_text = FileFormat::of(&bytes) == FileFormat::Text;
     if is_text {
         sniff(&bytes)?;
     }
-    bytes.try_reserve_exact(stated_size as usize).map_err(|_| Fault::new("there is not enough memory to read it"))?;
+    if stated_size > READ_BYTES {
+        reserve(&mut bytes, stated_size + READ_BYTES)?;
+    }
     let mut lines = 0;
     loop {
         let start = bytes.len();
-        let added = input.by_ref().take(BLOCK_BYTES).read_to_end(&mut bytes).map_err(unreadable)?;
-        check_size(bytes.len() as u64)?;
-        if (added as u64) < BLOCK_BYTES {
+        reserve(&mut bytes, READ_BYTES)?;
+        let added = input.by_ref().take(READ_BYTES as u64).read_to_end(&mut bytes).map_err(unreadable)?;
+        check_file_size(bytes.len() as u64)?;
+        if added < READ_BYTES {
             return Ok(bytes);
         }
         if is_text {
@@ -70,31 +89,19 @@ pub(super) fn read_stream(mut input: impl Read, stated_size: u64) -> Result<Vec<
     }
 }
 
-fn line_ends(block: &[u8]) -> Result<usize, Fault> {
+fn line_ends(bytes: &[u8]) -> Result<usize, ReadError> {
     [b'\n', b'\r']
         .into_iter()
-        .map(|end| occurrences(block, end))
+        .map(|end| occurrences(bytes, end))
         .find(|&found| found > 0)
-        .ok_or_else(|| Fault::new("a line is longer than 1 MiB; a table needs one row for each time"))
+        .ok_or_else(|| ReadError::new("a line is longer than 1 MiB; a table needs one row for each time"))
 }
 
-/// How often a byte occurs.
-pub(super) fn occurrences(bytes: &[u8], wanted: u8) -> usize {
-    // Sums that fit in a byte let the compiler count a whole vector register at a time.
-    let in_chunk = |chunk: &[u8]| chunk.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(u8::from(byte == wanted)));
-    bytes.chunks(128).map(|chunk| usize::from(in_chunk(chunk))).sum()
-}
-
-fn check_size(bytes: u64) -> Result<(), Fault> {
-    if bytes > MAX_BYTES {
-        return Err(Fault::new(format!("larger than {} GiB, which is the limit; export a part", MAX_BYTES >> 30)));
-    }
-    Ok(())
-}
-
-fn unreadable(error: io::Error) -> Fault {
+fn unreadable(error: io::Error) -> ReadError {
     match error.kind() {
-        ErrorKind::NotFound => Fault::new("no such file"),
-        _ => Fault::new(format!("cannot be read: {error}")),
+        ErrorKind::NotFound => ReadError::new("no such file"),
+        ErrorKind::OutOfMemory => out_of_memory(),
+        ErrorKind::UnexpectedEof => ReadError::new("the file is cut short"),
+        _ => ReadError::new(format!("cannot be read: {error}")),
     }
 }

@@ -1,12 +1,19 @@
 //! Observations, and the readers of the files they come from.
 //!
-//! A [`Recording`] is a whole file, parsed once. A [`Selection`] picks one [`Trace`] out of it.
+//! A [`Recording`] is an open file. A [`Selection`] picks one [`Trace`] out of it.
 
 mod axon;
 mod channel;
 mod error;
+mod exports;
 mod input;
+mod limits;
+mod npy;
+mod nwb;
 mod recording;
+mod sampling;
+mod scalar;
+mod signature;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -14,9 +21,12 @@ mod text;
 mod trace;
 mod unit;
 mod words;
+mod workbook;
 
-pub(crate) use channel::Channel;
 pub(crate) use error::DataError;
 pub(crate) use recording::Recording;
-pub(crate) use text::{decode, printable};
-pub(crate) use trace::{Columns, Selection, Trace, Units};
+pub(crate) use sampling::SampleInterval;
+pub(crate) use text::decode;
+pub(crate) use trace::{Columns, Selection, TimeSeries, Trace, Units};
+pub(crate) use unit::voltage_unit;
+pub(crate) use words::printable;

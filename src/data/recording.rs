@@ -1,97 +1,167 @@
-//! A data file, parsed once.
+//! An open data file of any format.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use super::axon::{Abf, is_abf, is_atf, read_atf};
-use super::error::Fault;
-use super::table::Table;
-use super::text::decode_in_place;
-use super::{Channel, DataError, Selection, Trace, input};
+use super::axon::{Abf, is_atf, read_atf};
+use super::channel::Channel;
+use super::error::{DataError, ReadError};
+use super::input::{self, Input};
+use super::limits::check_memory;
+use super::nwb::Nwb;
+use super::signature::FileFormat;
+use super::table::{Separator, TableList, read_table};
+use super::text::{NOT_TEXT, decode_in_place};
+use super::trace::{Selection, SweepReader, TimeSeries, Trace};
+use super::workbook::Workbook;
+use super::{exports, npy};
 
-/// A parsed file with all its sweeps and channels. The format is told by the contents, not by the extension.
+/// About how many copies of each observed value an experiment and its report hold, counting its time.
+const COPIES_IN_USE: usize = 6;
+
+/// A file with all its sweeps and channels. The format is told by the contents, not by the extension.
 #[derive(Debug)]
 pub(crate) struct Recording {
     name: String,
-    contents: Contents,
+    contents: Arc<Contents>,
+    sweeps: usize,
+    channels: Vec<Channel>,
 }
 
 #[derive(Debug)]
 enum Contents {
-    Table(Table),
-    Abf(Abf),
+    Sweeps(Box<dyn SweepReader>),
+    Sheets(Box<Workbook>),
 }
 
 impl Recording {
     /// Reads a file, or standard input if the path is `-`.
     pub(crate) fn open(path: &Path) -> Result<Self, DataError> {
-        let (name, bytes) = if path == Path::new("-") {
-            ("standard input".to_owned(), input::read_standard_input())
+        if path == Path::new("-") {
+            Self::new("standard input", input::read_standard_input())
         } else {
-            (path.display().to_string(), input::read_file(path))
-        };
-        Self::from_bytes(&name, &bytes.map_err(|fault| fault.in_file(&name))?)
+            Self::new(&path.display().to_string(), input::open_file(path))
+        }
     }
 
     /// Parses the contents of a file. `name` appears in errors.
+    #[cfg(test)]
     pub(crate) fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, DataError> {
-        let contents = parse(name, bytes).map_err(|fault| fault.in_file(name))?;
-        Ok(Self { name: name.to_owned(), contents })
+        Self::new(name, input::read_stream(bytes, 0).map(Input::Bytes))
+    }
+
+    fn new(name: &str, input: Result<Input, ReadError>) -> Result<Self, DataError> {
+        let contents = input.and_then(parse).map_err(|error| explained(name, error).in_file(name))?;
+        // A workbook reads no sheet until it is known which is wanted.
+        let (sweeps, channels) = match &contents {
+            Contents::Sweeps(reader) => (reader.sweeps(&Selection::default()), reader.channels(&Selection::default())),
+            Contents::Sheets(_) => (1, Vec::new()),
+        };
+        Ok(Self { name: name.to_owned(), contents: Arc::new(contents), sweeps, channels })
+    }
+
+    /// The same file, with its sweeps and channels counted for the sheet and the columns that are selected.
+    pub(crate) fn counted_for(&self, selection: &Selection) -> Result<Self, DataError> {
+        let (sweeps, channels) =
+            self.read(selection, |reader| Ok((reader.sweeps(selection), reader.channels(selection))))?;
+        Ok(Self { name: self.name.clone(), contents: self.contents.clone(), sweeps, channels })
     }
 
     /// The number of sweeps: at least one.
     pub(crate) fn sweeps(&self) -> usize {
-        match &self.contents {
-            Contents::Table(table) => table.sweeps(),
-            Contents::Abf(abf) => abf.sweeps(),
-        }
+        self.sweeps
     }
 
-    /// The signals that [`Selection::channel`] counts: all those of an Axon file, and the voltages of a table.
+    /// What [`Selection::channel`] counts: the signals of an Axon file, the electrodes of NWB, the voltages of a table.
     pub(crate) fn channels(&self) -> Vec<Channel> {
-        match &self.contents {
-            Contents::Table(table) => table.channels(),
-            Contents::Abf(abf) => abf.channels(),
-        }
+        self.channels.clone()
     }
 
     /// The selected samples. At least one of `v` and `w` is there, and each series that is there has a value.
     pub(crate) fn trace(&self, selection: &Selection) -> Result<Trace, DataError> {
-        match &self.contents {
-            Contents::Table(table) => table.trace(selection),
-            Contents::Abf(abf) => abf.trace(selection),
-        }
-        .map_err(|fault| fault.in_file(&self.name))
+        self.read(selection, |reader| {
+            let mut trace = reader.trace(selection)?;
+            if let Some(unit) = selection.v_unit.filter(|_| trace.v.is_some()) {
+                trace.notes.push(format!("v is taken to be in {unit}, with its values unchanged"));
+                trace.units.v = Some(unit.to_owned());
+            }
+            let values = [&trace.v, &trace.w].into_iter().flatten().map(Vec::len).sum::<usize>();
+            check_memory(COPIES_IN_USE * size_of::<f64>() * values)?;
+            Ok(trace)
+        })
     }
 
-    /// The times and values of any one column, in order of time and without the missing ones.
+    /// The times and values of any one column or channel, in order of time and without the missing ones.
     ///
-    /// The columns of an ABF file are its channels, and `stimulus`.
-    pub(crate) fn column(&self, name_or_number: &str, selection: &Selection) -> Result<Series, DataError> {
-        let (times, values) = match &self.contents {
-            Contents::Table(table) => table.column(name_or_number, selection),
-            Contents::Abf(abf) => abf.column(name_or_number, selection),
+    /// Unless a column has that name, `stimulus` stands for the stimulus of the selected trace.
+    pub(crate) fn column(&self, name_or_number: &str, selection: &Selection) -> Result<TimeSeries, DataError> {
+        self.read(selection, |reader| {
+            let (mut times, mut values) = match reader.column(name_or_number, selection) {
+                Err(error) if name_or_number.eq_ignore_ascii_case("stimulus") => {
+                    let Trace { times, stimulus, .. } = reader.trace(selection)?;
+                    let absent =
+                        || ReadError::at(error.line, format!("the file does not give its stimulus: {}", error.cause));
+                    (times, stimulus.ok_or_else(absent)?)
+                }
+                found => found?,
+            };
+            let mut is_present = values.iter().map(|value| !value.is_nan());
+            times.retain(|_| is_present.next() == Some(true));
+            values.retain(|value| !value.is_nan());
+            check_memory(COPIES_IN_USE * size_of::<f64>() * values.len())?;
+            Ok((times, values))
+        })
+    }
+
+    fn read<T>(
+        &self,
+        selection: &Selection,
+        read: impl FnOnce(&dyn SweepReader) -> Result<T, ReadError>,
+    ) -> Result<T, DataError> {
+        match (&*self.contents, selection.sheet.as_deref()) {
+            (Contents::Sheets(workbook), sheet) => workbook.sheet(sheet).and_then(|tables| read(tables)),
+            (Contents::Sweeps(reader), None) => read(reader.as_ref()),
+            (Contents::Sweeps(_), Some(_)) => Err(ReadError::new("only a workbook has sheets; leave out --sheet")),
         }
-        .map_err(|fault| fault.in_file(&self.name))?;
-        Ok(times.into_iter().zip(values).filter(|(_, value)| !value.is_nan()).unzip())
+        .map_err(|error| error.in_file(&self.name))
     }
 }
 
-/// Times, and a value at each.
-pub(super) type Series = (Vec<f64>, Vec<f64>);
+/// For a file that is named as ABF, says why it was taken for text.
+fn explained(name: &str, error: ReadError) -> ReadError {
+    if error.cause != NOT_TEXT || !name.to_lowercase().ends_with(".abf") {
+        return error;
+    }
+    ReadError::new("not an ABF file, or a corrupt one: it does not start with the ABF signature")
+}
 
-fn parse(name: &str, bytes: &[u8]) -> Result<Contents, Fault> {
-    if bytes.is_empty() {
-        return Err(Fault::new("the file is empty"));
+fn parse(input: Input) -> Result<Contents, ReadError> {
+    let bytes = match input {
+        Input::Hdf5(file) => return Ok(Contents::Sweeps(Box::new(Nwb::from_file(file)?))),
+        Input::Bytes(bytes) if bytes.is_empty() => return Err(ReadError::new("the file is empty")),
+        Input::Bytes(bytes) => bytes,
+    };
+    Ok(Contents::Sweeps(match FileFormat::of(&bytes) {
+        FileFormat::Zip => return Ok(Contents::Sheets(Box::new(Workbook::open(bytes)?))),
+        FileFormat::Gzip => return Err(ReadError::new("this is compressed with gzip twice; unpack it once")),
+        FileFormat::Abf => Box::new(Abf::parse(&bytes)?),
+        FileFormat::Hdf5 => Box::new(Nwb::from_bytes(bytes)?),
+        FileFormat::Npy => Box::new(TableList::from(npy::read(&bytes)?)),
+        FileFormat::Text => Box::new(parse_text(&bytes)?),
+    }))
+}
+
+fn parse_text(bytes: &[u8]) -> Result<TableList, ReadError> {
+    let (text, encoding) = decode_in_place(bytes)?;
+    if is_atf(&text) {
+        return read_atf(&text).map(TableList::from);
     }
-    if is_abf(bytes) {
-        return Abf::parse(bytes).map(Contents::Abf);
+    if let Some(tables) = exports::read(&text) {
+        return tables;
     }
-    let table = decode_in_place(bytes)
-        .and_then(|(text, encoding)| if is_atf(&text) { read_atf(&text) } else { Table::parse(&text, 1, encoding) });
-    match table {
-        Err(_) if name.to_lowercase().ends_with(".abf") => {
-            Err(Fault::new("not an ABF file, or a corrupt one: it does not start with the ABF signature"))
-        }
-        table => table.map(Contents::Table),
+    let mut table = read_table(&text, 1, &Separator::CANDIDATES)?;
+    if encoding != "UTF-8" {
+        table.format += &format!(", in {encoding}");
     }
+    Ok(table.into())
 }

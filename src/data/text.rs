@@ -1,13 +1,20 @@
-//! Bytes to text, and text to something a terminal can show.
+//! Bytes to text.
 
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::error::Fault;
+use super::error::ReadError;
+use super::limits::check_memory;
+use super::signature::unsupported_format;
 
 /// How many leading bytes decide whether a file is text, and in which encoding.
 pub(super) const SNIFFED_BYTES: usize = 4096;
+
+pub(super) const NOT_TEXT: &str = "this is binary data, not text";
+
+/// The decoder reserves up to this many bytes of UTF-8 for each byte in another encoding.
+const MOST_GROWTH: usize = 3;
 
 /// The text of a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,32 +29,38 @@ pub(crate) struct Decoded {
 ///
 /// A file does not say which code page it is in. Digits and separators are the same in all of them, so a wrong
 /// guess can change how a name looks but never a number.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, Fault> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
     let (text, encoding) = decode_in_place(bytes)?;
     Ok(Decoded { text: text.into_owned(), encoding })
 }
 
 /// As [`decode`], but text that needs no change is not copied.
-pub(super) fn decode_in_place(bytes: &[u8]) -> Result<(Cow<'_, str>, &'static str), Fault> {
+pub(super) fn decode_in_place(bytes: &[u8]) -> Result<(Cow<'_, str>, &'static str), ReadError> {
     let (encoding, body) = sniff(bytes)?;
+    if encoding != UTF_8 {
+        check_memory(MOST_GROWTH * body.len())?;
+    }
     let (text, encoding) = match encoding.decode_without_bom_handling_and_without_replacement(body) {
         Some(text) => (text, encoding),
         None if encoding == UTF_8 && body.len() == bytes.len() => {
+            check_memory(MOST_GROWTH * body.len())?;
             (WINDOWS_1252.decode_without_bom_handling(body).0, WINDOWS_1252)
         }
-        None => return Err(Fault::new(format!("the text is damaged or cut short: not valid {}", encoding.name()))),
+        None => return Err(ReadError::new(format!("the text is damaged or cut short: not valid {}", encoding.name()))),
     };
-    if let Some((before, _)) = text.split_once('\0') {
-        let line = 1 + unify_line_ends(before.into()).matches('\n').count();
-        return Err(Fault::at(line, "binary data in the middle of text; the file is damaged"));
+    if contains(&text, 0)
+        && let Some((before, _)) = text.split_once('\0')
+    {
+        let line = 1 + unify_line_ends(before.into())?.matches('\n').count();
+        return Err(ReadError::at(line, "binary data in the middle of text; the file is damaged"));
     }
-    Ok((unify_line_ends(text), encoding.name()))
+    Ok((unify_line_ends(text)?, encoding.name()))
 }
 
 /// The encoding that the first bytes point to, and the bytes after its mark. Refuses what is not text.
-pub(super) fn sniff(bytes: &[u8]) -> Result<(&'static Encoding, &[u8]), Fault> {
-    if let Some(cause) = foreign_format(bytes) {
-        return Err(Fault::new(cause));
+pub(super) fn sniff(bytes: &[u8]) -> Result<(&'static Encoding, &[u8]), ReadError> {
+    if let Some(cause) = unsupported_format(bytes) {
+        return Err(ReadError::new(cause));
     }
     if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         return Ok((encoding, &bytes[mark..]));
@@ -61,32 +74,18 @@ pub(super) fn sniff(bytes: &[u8]) -> Result<(&'static Encoding, &[u8]), Fault> {
     } else if 4 * ascii_pairs(0) > head.len() {
         Ok((UTF_16BE, bytes))
     } else if head.contains(&0) || controls > 2 + head.len() / 20 {
-        Err(Fault::new("this is binary data, not text"))
+        Err(ReadError::new(NOT_TEXT))
     } else {
         Ok((UTF_8, bytes))
     }
 }
 
-/// What to do about a format that people are likely to try.
-fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
-    const FORMATS: [(&[u8], &str); 8] = [
-        (b"PK\x03\x04", "this is a spreadsheet or a zip archive; save the table as CSV"),
-        (b"\xD0\xCF\x11\xE0", "this is an Excel workbook; save the table as CSV"),
-        (b"\x1F\x8B", "this is compressed with gzip; unpack it first"),
-        (b"\x89HDF", "this is an HDF5 or NWB file; export the sweep as CSV"),
-        (b"MATLAB 5.0", "this is a MATLAB file; export the table as CSV"),
-        (b"MATLAB 7.3", "this is a MATLAB file; export the table as CSV"),
-        (b"\x93NUMPY", "this is a NumPy array; write it with numpy.savetxt"),
-        (b"\xFF\xFE\0\0", "this is UTF-32 text; save it as UTF-8"),
-    ];
-    FORMATS.iter().find(|(signature, _)| bytes.starts_with(signature)).map(|(_, advice)| *advice)
-}
-
-fn unify_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
+fn unify_line_ends(text: Cow<'_, str>) -> Result<Cow<'_, str>, ReadError> {
     // DOS programs end a text file with Ctrl-Z.
-    if !text.contains('\r') && !text.ends_with('\x1A') {
-        return text;
+    if !contains(&text, b'\r') && !text.ends_with('\x1A') {
+        return Ok(text);
     }
+    check_memory(text.len())?;
     let mut unified = String::with_capacity(text.len());
     let mut pieces = text.trim_end_matches('\x1A').split('\r');
     unified.extend(pieces.next());
@@ -96,20 +95,17 @@ fn unify_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
         }
         unified.push_str(piece);
     }
-    unified.into()
+    Ok(unified.into())
 }
 
-/// Makes text from a file safe to show on one line of a terminal.
-///
-/// Tabs and line ends become spaces, other control codes become `�`, and the invisible characters that reorder or
-/// hide their neighbours are dropped.
-pub(crate) fn printable(text: &str) -> String {
-    let shown = |character: char| match character {
-        '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => Some(' '),
-        '\u{AD}' | '\u{61C}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{206F}' => None,
-        '\u{FEFF}' | '\u{FFF9}'..='\u{FFFB}' | '\u{E0000}'..='\u{E007F}' => None,
-        _ if character.is_control() => Some(char::REPLACEMENT_CHARACTER),
-        _ => Some(character),
-    };
-    text.chars().filter_map(shown).collect()
+/// How often a byte occurs.
+pub(super) fn occurrences(bytes: &[u8], wanted: u8) -> usize {
+    // Sums that fit in a byte let the compiler count a whole vector register at a time.
+    let in_chunk = |chunk: &[u8]| chunk.iter().fold(0, |sum: u8, &byte| sum.wrapping_add(u8::from(byte == wanted)));
+    bytes.chunks(128).map(|chunk| usize::from(in_chunk(chunk))).sum()
+}
+
+/// Whether a text holds an ASCII character. On a long text without it, this is several times as fast as `str::contains`.
+pub(super) fn contains(text: &str, wanted: u8) -> bool {
+    text.as_bytes().chunks(1 << 12).any(|chunk| chunk.iter().fold(false, |is_found, &byte| is_found | (byte == wanted)))
 }

@@ -1,5 +1,11 @@
 //! One sweep of one channel, and the choices that pick it from a file.
 
+use std::fmt::Debug;
+
+use super::channel::Channel;
+use super::error::ReadError;
+use super::sampling::SampleInterval;
+
 /// The choice that leaves a column out, whatever its name suggests.
 pub(super) const NO_COLUMN: &str = "none";
 
@@ -32,6 +38,27 @@ pub(crate) struct Selection {
     /// Counted from 0; by default the one whose unit is a voltage.
     pub(crate) channel: Option<usize>,
     pub(crate) columns: Columns,
+    /// The sheet of a workbook, by name or by number from 0.
+    pub(crate) sheet: Option<String>,
+    /// Gives the times of a table that has none.
+    pub(crate) sample_interval: Option<SampleInterval>,
+    /// The unit that the values of v are in, whatever the file calls it.
+    pub(crate) v_unit: Option<&'static str>,
+}
+
+impl Selection {
+    /// Refuses the choices that only a table offers, for a file in `format`.
+    pub(super) fn check_without_table(&self, format: &str) -> Result<(), ReadError> {
+        let Columns { time, w, sd, .. } = &self.columns;
+        if [time, w, sd].into_iter().flatten().any(|name| name != NO_COLUMN) {
+            let cause = format!("an {format} file has no time, w or sd column; choose with --sweep and --channel");
+            return Err(ReadError::new(cause));
+        }
+        if self.sample_interval.is_some() {
+            return Err(ReadError::new(format!("an {format} file states its times; leave out --sample-interval")));
+        }
+        Ok(())
+    }
 }
 
 /// The units that a file states.
@@ -59,4 +86,20 @@ pub(crate) struct Trace {
     pub(crate) channel: usize,
     /// What was read, then anything skipped or assumed: one printable line each.
     pub(crate) notes: Vec<String>,
+}
+
+/// Times, and a value at each.
+pub(crate) type TimeSeries = (Vec<f64>, Vec<f64>);
+
+/// What every format offers once its file is open.
+pub(super) trait SweepReader: Debug + Send + Sync {
+    /// At least one. In a table the number depends on which column holds the times.
+    fn sweeps(&self, selection: &Selection) -> usize;
+
+    fn channels(&self, selection: &Selection) -> Vec<Channel>;
+
+    fn trace(&self, selection: &Selection) -> Result<Trace, ReadError>;
+
+    /// One column or channel in the selected sweep, with NaN for a missing value.
+    fn column(&self, name_or_number: &str, selection: &Selection) -> Result<TimeSeries, ReadError>;
 }

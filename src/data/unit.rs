@@ -1,5 +1,7 @@
 //! The units that tell what a column or a channel holds.
 
+use super::words::printable;
+
 /// What a unit measures.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Quantity {
@@ -43,6 +45,23 @@ pub(super) fn tidy(unit: &str) -> Option<String> {
     let unit = unit.trim().trim_matches(['(', ')', '[', ']']).trim();
     match recognise(unit) {
         Some((symbol, _)) => Some(symbol.to_owned()),
-        None => (!NO_UNIT.contains(&unit.to_lowercase().as_str())).then(|| super::printable(unit)),
+        None => (!NO_UNIT.contains(&unit.to_lowercase().as_str())).then(|| printable(unit)),
+    }
+}
+
+/// The symbol of a unit of voltage that the user names.
+pub(crate) fn voltage_unit(text: &str) -> Result<&'static str, &'static str> {
+    recognise(text).filter(|unit| unit.1 == Quantity::Voltage).map(|unit| unit.0).ok_or("must be V, mV or uV")
+}
+
+/// The size of a known unit, as a power of ten of its SI unit. `None` for the others, and for minutes.
+pub(super) fn decimal_exponent(unit: &str) -> Option<i32> {
+    match recognise(unit)?.0 {
+        "s" | "V" | "A" => Some(0),
+        "ms" | "mV" | "mA" => Some(-3),
+        "µs" | "µV" | "µA" => Some(-6),
+        "nA" => Some(-9),
+        "pA" => Some(-12),
+        _ => None,
     }
 }

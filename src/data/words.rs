@@ -1,6 +1,4 @@
-//! Phrases shared by the notes and errors of all readers.
-
-use super::printable;
+//! Phrases shared by the notes and errors of all readers, and making text safe to print.
 
 /// `1 row`, `2 rows`.
 pub(super) fn count(number: usize, noun: &str) -> String {
@@ -25,4 +23,19 @@ pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {
         0 => shown,
         more => format!("{shown} and {more} more"),
     }
+}
+
+/// Makes text from a file safe to show on one line of a terminal.
+///
+/// Tabs and line ends become spaces, other control codes become `�`, and the invisible characters that reorder or
+/// hide their neighbours are dropped.
+pub(crate) fn printable(text: &str) -> String {
+    let shown = |character: char| match character {
+        '\t' | '\n' | '\r' | '\u{2028}' | '\u{2029}' => Some(' '),
+        '\u{AD}' | '\u{61C}' | '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}'..='\u{206F}' => None,
+        '\u{FEFF}' | '\u{FFF9}'..='\u{FFFB}' | '\u{E0000}'..='\u{E007F}' => None,
+        _ if character.is_control() => Some(char::REPLACEMENT_CHARACTER),
+        _ => Some(character),
+    };
+    text.chars().filter_map(shown).collect()
 }

@@ -1,10 +1,10 @@
 //! The header of ABF 2: a map of sections, each an array of records.
 
-use super::block::{Block, corrupt, text};
-use super::command::{Epoch, Output};
-use super::header::{Format, Header, Input, MAX_CHANNELS, channel_count};
-use crate::data::Channel;
-use crate::data::error::Fault;
+use super::bytes::{Bytes, corrupt, text};
+use super::command::{Dac, Epoch};
+use super::header::{Adc, Header, MAX_CHANNELS, SampleFormat, channel_count};
+use crate::data::channel::Channel;
+use crate::data::error::ReadError;
 use crate::data::unit::tidy;
 
 /// The name of a section, and the place of its entry in the map.
@@ -17,7 +17,7 @@ const EPOCHS: Entry = ("epochs", 156);
 const USER_LISTS: Entry = ("user lists", 172);
 const STRINGS: Entry = ("names", 220);
 const SAMPLES: Entry = ("samples", 236);
-const SWEEPS: Entry = ("table of sweeps", 316);
+const SYNCH_ARRAY: Entry = ("synch array", 316);
 
 /// The strings follow a preamble of this many bytes.
 const STRINGS_PREAMBLE: usize = 44;
@@ -26,12 +26,12 @@ const MAX_EPOCHS: usize = 50 * MAX_CHANNELS;
 
 /// An array of records of one size.
 struct Section<'a> {
-    all: Block<'a>,
+    all: Bytes<'a>,
     record_bytes: usize,
 }
 
 impl<'a> Section<'a> {
-    fn read(file: Block<'a>, entry: Entry) -> Result<Self, Fault> {
+    fn read(file: Bytes<'a>, entry: Entry) -> Result<Self, ReadError> {
         let (name, at) = entry;
         let (block, record_bytes) = (file.count(at)?, file.count(at + 4)?);
         // For the strings, the size is that of all records together.
@@ -42,13 +42,13 @@ impl<'a> Section<'a> {
         Ok(Self { all: file.part(name, block, record_bytes.saturating_mul(records))?, record_bytes })
     }
 
-    fn records(&self) -> impl ExactSizeIterator<Item = Block<'a>> + use<'a> {
-        self.all.0.chunks_exact(self.record_bytes.max(1)).map(Block)
+    fn records(&self) -> impl ExactSizeIterator<Item = Bytes<'a>> + use<'a> {
+        self.all.0.chunks_exact(self.record_bytes.max(1)).map(Bytes)
     }
 }
 
 /// Reads the header of an ABF 2 file.
-pub(super) fn read(file: Block<'_>) -> Result<Header<'_>, Fault> {
+pub(super) fn read(file: Bytes<'_>) -> Result<Header<'_>, ReadError> {
     let header = file.part("header", 0, 512)?;
     let section = |entry: Entry| Section::read(file, entry);
     let protocol = section(PROTOCOL)?.all;
@@ -61,7 +61,7 @@ pub(super) fn read(file: Block<'_>) -> Result<Header<'_>, Fault> {
             .map(text)
             .unwrap_or_default()
     };
-    let channel = |record: Block, at: usize| -> Result<Channel, Fault> {
+    let channel = |record: Bytes, at: usize| -> Result<Channel, ReadError> {
         Ok(Channel { name: string(record.count(at)?), unit: tidy(&string(record.count(at + 4)?)) })
     };
 
@@ -76,7 +76,7 @@ pub(super) fn read(file: Block<'_>) -> Result<Header<'_>, Fault> {
     let outputs = section(OUTPUTS)?.records().take(MAX_CHANNELS);
     let outputs = outputs.map(|record| output(record, channel(record, 24)?, epochs.as_ref()));
 
-    let (format, samples) = (Format::numbered(header.short(30)?)?, section(SAMPLES)?);
+    let (format, samples) = (SampleFormat::numbered(header.short(30)?)?, section(SAMPLES)?);
     if !samples.all.0.is_empty() && samples.record_bytes != format.bytes() {
         return Err(corrupt(format!("it claims {} bytes for each sample", samples.record_bytes)));
     }
@@ -90,27 +90,28 @@ pub(super) fn read(file: Block<'_>) -> Result<Header<'_>, Fault> {
         samples: samples.all,
         sweeps: header.count(12)?,
         samples_per_sweep: protocol.count(22)?,
-        sweep_table: section(SWEEPS).map(|section| section.all),
+        synch_unit: protocol.float(14)?,
+        synch_array: section(SYNCH_ARRAY).map(|section| section.all),
     })
 }
 
-fn input(record: Block, channel: Channel, volts_per_count: f64) -> Result<Input, Fault> {
+fn input(record: Bytes, channel: Channel, volts_per_count: f64) -> Result<Adc, ReadError> {
     let amplifier = if record.short(2)? != 0 { record.float(6)? } else { 1.0 };
     let (programmable, instrument, conditioner) = (record.float(28)?, record.float(40)?, record.float(48)?);
-    Ok(Input {
+    Ok(Adc {
         channel,
         gain: volts_per_count / (programmable * instrument * conditioner * amplifier),
         offset: record.float(44)? - record.float(52)?,
     })
 }
 
-fn output(record: Block, channel: Channel, epochs: Option<&Section>) -> Result<Output, Fault> {
+fn output(record: Bytes, channel: Channel, epochs: Option<&Section>) -> Result<Dac, ReadError> {
     let number = record.short(0)?;
-    let uses_epochs = record.short(40)? != 0 && record.short(42)? == Output::FROM_EPOCHS;
+    let uses_epochs = record.short(40)? != 0 && record.short(42)? == Dac::FROM_EPOCHS;
     let own = |section: &Section| {
         section.records().take(MAX_EPOCHS).filter(|epoch| epoch.short(2) == Ok(number)).map(epoch).collect()
     };
-    Ok(Output {
+    Ok(Dac {
         channel,
         holding: record.float(12)?,
         keeps_last_level: record.short(44)? != 0,
@@ -118,7 +119,7 @@ fn output(record: Block, channel: Channel, epochs: Option<&Section>) -> Result<O
     })
 }
 
-fn epoch(record: Block) -> Result<Epoch, Fault> {
+fn epoch(record: Bytes) -> Result<Epoch, ReadError> {
     Ok(Epoch {
         kind: record.short(4)?,
         level: record.float(6)?,

@@ -1,10 +1,10 @@
 //! Axon Text Files: a table below a counted list of records, with one column for each signal in each sweep.
 
-use crate::data::Channel;
-use crate::data::error::Fault;
-use crate::data::printable;
-use crate::data::table::{Signal, Table};
+use crate::data::channel::Channel;
+use crate::data::error::ReadError;
+use crate::data::table::{Separator, Table, read_table};
 use crate::data::words::count;
+use crate::data::words::printable;
 
 /// Whether the text starts like an ATF file: `ATF`, then a version.
 pub(in crate::data) fn is_atf(text: &str) -> bool {
@@ -13,17 +13,18 @@ pub(in crate::data) fn is_atf(text: &str) -> bool {
 }
 
 /// Reads an ATF file, and turns its times into ms.
-pub(in crate::data) fn read_atf(text: &str) -> Result<Table, Fault> {
+pub(in crate::data) fn read_atf(text: &str) -> Result<Table, ReadError> {
     let mut rest = text;
     let mut next_line = || {
-        let (line, after) = rest.split_once('\n').ok_or_else(|| Fault::new("the ATF file ends inside its header"))?;
+        let (line, after) =
+            rest.split_once('\n').ok_or_else(|| ReadError::new("the ATF file ends inside its header"))?;
         rest = after;
         Ok(line)
     };
     next_line()?;
     let mut counts = next_line()?.split([' ', '\t', ',']).filter(|cell| !cell.is_empty()).map(str::parse::<usize>);
     let (Some(Ok(records)), Some(Ok(columns))) = (counts.next(), counts.next()) else {
-        return Err(Fault::at(2, "the ATF file is corrupt: expected the numbers of header records and of columns"));
+        return Err(ReadError::at(2, "the ATF file is corrupt: expected the numbers of header records and of columns"));
     };
     let mut names = Vec::new();
     for _ in 0..records {
@@ -34,18 +35,18 @@ pub(in crate::data) fn read_atf(text: &str) -> Result<Table, Fault> {
     }
 
     let titles_line = records + 3;
-    let mut table = Table::parse(rest, titles_line, "UTF-8")?;
+    let mut table = read_table(rest, titles_line, &Separator::CANDIDATES)?;
     if let Some(line) = table.cut_short {
-        return Err(Fault::at(line, "the ATF file is truncated in the middle of a row"));
+        return Err(ReadError::at(line, "the ATF file is truncated in the middle of a row"));
     }
     // A separator at the end of each line makes one column more.
     let is_spare = |index: usize| table.columns[index].values.iter().all(|value| value.is_nan());
     if columns < 2 || table.columns.len() < columns || !(columns..table.columns.len()).all(is_spare) {
         let found = count(table.columns.len(), "column");
-        return Err(Fault::at(titles_line, format!("the ATF file is corrupt: {found}, but line 2 says {columns}")));
+        return Err(ReadError::at(titles_line, format!("the ATF file is corrupt: {found}, but line 2 says {columns}")));
     }
-    convert_times(&mut table).map_err(|cause| Fault::at(titles_line, cause))?;
-    table.declare(signals(&table, &names, columns));
+    convert_times(&mut table).map_err(|cause| ReadError::at(titles_line, cause))?;
+    table.declare_channels(channels(&table, &names, columns));
     table.format = "ATF".to_owned();
     Ok(table)
 }
@@ -65,16 +66,11 @@ fn convert_times(table: &mut Table) -> Result<(), &'static str> {
     if time.values.iter().any(|time| time.is_infinite()) { Err("a time is too large to give in ms") } else { Ok(()) }
 }
 
-/// Groups the columns by the signal that the header assigns to each, or by unit where it assigns none.
-fn signals(table: &Table, names: &[String], columns: usize) -> Vec<Signal> {
-    let mut signals: Vec<Signal> = Vec::new();
-    for (index, column) in table.columns.iter().enumerate().take(columns).skip(1) {
-        let name = names.get(index - 1).map_or("Trace", String::as_str);
-        let channel = Channel { name: name.to_owned(), unit: column.heading.unit.clone() };
-        match signals.iter_mut().find(|signal| signal.channel == channel) {
-            Some(signal) => signal.columns.push(index),
-            None => signals.push(Signal { channel, columns: vec![index] }),
-        }
-    }
-    signals
+/// The signal that the header assigns to each column of values. Where it assigns none, the unit tells them apart.
+fn channels(table: &Table, names: &[String], columns: usize) -> Vec<Channel> {
+    let channel = |index: usize| Channel {
+        name: names.get(index - 1).map_or("Trace", String::as_str).to_owned(),
+        unit: table.columns[index].heading.unit.clone(),
+    };
+    (1..columns).map(channel).collect()
 }

@@ -4,9 +4,9 @@ mod abf;
 mod abf1;
 mod abf2;
 mod atf;
-mod block;
+mod bytes;
 mod command;
 mod header;
 
-pub(super) use abf::{Abf, is_abf};
+pub(super) use abf::Abf;
 pub(super) use atf::{is_atf, read_atf};

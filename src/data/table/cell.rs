@@ -1,11 +1,8 @@
-//! What one cell holds, and whether a column's commas and points can be trusted as decimal marks.
-
-use crate::data::error::Fault;
-use crate::data::words::quote;
+//! What one cell holds.
 
 /// The content of a cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Cell {
+pub(in crate::data) enum Cell {
     /// A number, which may be infinite, and the decimal mark it was read with.
     Number(f64, Option<Mark>),
     Missing,
@@ -14,10 +11,10 @@ pub(super) enum Cell {
 
 /// A decimal mark seen in a number.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Mark {
-    comma: bool,
+pub(in crate::data) struct Mark {
+    pub(super) comma: bool,
     /// The mark could separate thousands instead, as in `1,234`.
-    doubtful: bool,
+    pub(super) doubtful: bool,
 }
 
 const MISSING: [&str; 19] = [
@@ -27,9 +24,10 @@ const MISSING: [&str; 19] = [
 
 impl Cell {
     /// Reads a cell that has lost its quotes and the spaces around it.
-    pub(super) fn read(text: &str) -> Self {
-        if let Some((cell, _)) = short_decimal(text.as_bytes(), true).filter(|&(_, length)| length == text.len()) {
-            return cell;
+    pub(in crate::data) fn read(text: &str) -> Self {
+        if let Some(decimal) = ShortDecimal::read(text.as_bytes(), true).filter(|decimal| decimal.length == text.len())
+        {
+            return Self::Number(decimal.value, decimal.mark(text.as_bytes()));
         }
         match text.parse::<f64>() {
             Ok(value) if value.is_nan() => Self::Missing,
@@ -39,38 +37,66 @@ impl Cell {
         }
     }
 
-    /// Whether this is a number.
-    pub(super) fn is_number(self) -> bool {
+    /// The number, if it is a finite one.
+    pub(in crate::data) fn number(self) -> Option<f64> {
+        if let Self::Number(value, _) = self { Some(value).filter(|value| value.is_finite()) } else { None }
+    }
+
+    pub(in crate::data) fn is_number(self) -> bool {
         matches!(self, Self::Number(..))
     }
 }
 
-/// The number that `text` starts with and its length, if it is of the usual kind: up to 15 digits, and perhaps a
-/// minus and a decimal mark.
-///
-/// The digits and the power of ten are both exact in an `f64`, so their quotient is correctly rounded.
-#[inline]
-pub(super) fn short_decimal(text: &[u8], allows_comma: bool) -> Option<(Cell, usize)> {
-    const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
-    let start = usize::from(text.first() == Some(&b'-'));
-    let (mut end, mut all_digits) = (start, 0_i64);
-    let mut take_digits = |end: &mut usize| {
-        while let Some(digit @ b'0'..=b'9') = text.get(*end) {
-            all_digits = all_digits.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
-            *end += 1;
+/// A number of the usual kind: up to 15 digits, and perhaps a minus and a decimal mark.
+#[derive(Clone, Copy)]
+pub(super) struct ShortDecimal {
+    pub(super) value: f64,
+    /// In bytes.
+    pub(super) length: usize,
+    /// Where the digits before the decimal mark end.
+    whole_end: usize,
+}
+
+impl ShortDecimal {
+    /// The number that `text` starts with.
+    ///
+    /// The digits and the power of ten are both exact in an `f64`, so their quotient is correctly rounded.
+    #[inline(always)]
+    pub(super) fn read(text: &[u8], allows_comma: bool) -> Option<Self> {
+        const POWERS: [f64; 15] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+        let start = usize::from(text.first() == Some(&b'-'));
+        let mut digits = 0;
+        let whole_end = append_digits(text, start, &mut digits);
+        let has_mark = text.get(whole_end).is_some_and(|&byte| byte == b'.' || (allows_comma && byte == b','));
+        let length = if has_mark { append_digits(text, whole_end + 1, &mut digits) } else { whole_end };
+        if whole_end == start || length == whole_end + 1 || length - start > POWERS.len() {
+            return None;
         }
-    };
-    take_digits(&mut end);
-    let at = end;
-    let has_mark = text.get(at).is_some_and(|&byte| byte == b'.' || (allows_comma && byte == b','));
-    end += usize::from(has_mark);
-    take_digits(&mut end);
-    if at == start || end == at + 1 || end - start > POWERS.len() {
-        return None;
+        let size = digits as f64 / POWERS[(length - whole_end).saturating_sub(1)];
+        // Setting the sign bit takes no branch, which noise around zero would make unpredictable.
+        Some(Self { value: f64::from_bits(size.to_bits() | (start as u64) << 63), length, whole_end })
     }
-    let size = all_digits as f64 / POWERS[(end - at).saturating_sub(1)];
-    let mark = has_mark.then(|| Mark::within(&text[start..end], at - start));
-    Some((Cell::Number(if start == 0 { size } else { -size }, mark), end))
+
+    /// The byte of the decimal mark in the `text` that the number was read from.
+    #[inline(always)]
+    pub(super) fn symbol(self, text: &[u8]) -> Option<u8> {
+        (self.whole_end < self.length).then(|| text[self.whole_end])
+    }
+
+    pub(super) fn mark(self, text: &[u8]) -> Option<Mark> {
+        let start = usize::from(text[0] == b'-');
+        self.symbol(text).map(|_| Mark::within(&text[start..self.length], self.whole_end - start))
+    }
+}
+
+/// Appends the digits from `at` on to `number`, which may wrap, and gives the place after them.
+#[inline(always)]
+fn append_digits(text: &[u8], mut at: usize, number: &mut i64) -> usize {
+    while let Some(digit) = text.get(at).map(|byte| byte.wrapping_sub(b'0')).filter(|&digit| digit < 10) {
+        *number = number.wrapping_mul(10).wrapping_add(i64::from(digit));
+        at += 1;
+    }
+    at
 }
 
 impl Mark {
@@ -90,6 +116,10 @@ fn mark(number: &str, symbol: u8) -> Option<Mark> {
 
 /// A number with a decimal comma, a typographic sign, full-width digits, a Fortran exponent or grouped digits.
 fn respelled(text: &str) -> Option<Cell> {
+    // In `1, 2` the comma is a separator.
+    if text.ends_with(',') {
+        return None;
+    }
     let mut plain = String::with_capacity(text.len());
     for character in text.chars().map(half_width) {
         plain.push(match character {
@@ -128,71 +158,5 @@ pub(super) fn half_width(character: char) -> char {
     match character {
         '\u{FF01}'..='\u{FF5E}' => char::from_u32(character as u32 - 0xFEE0).unwrap_or(character),
         _ => character,
-    }
-}
-
-/// The decimal marks met in one column.
-#[derive(Debug, Default)]
-pub(super) struct Marks {
-    point: Option<Sighting>,
-    comma: Option<Sighting>,
-}
-
-/// The first number with a given mark.
-#[derive(Debug)]
-struct Sighting {
-    line: usize,
-    cell: String,
-    /// In every number so far, the mark could separate thousands.
-    doubtful: bool,
-}
-
-impl Marks {
-    /// Records the mark of one more number.
-    #[inline]
-    pub(super) fn see(&mut self, mark: Mark, line: usize, cell: &str) {
-        let slot = if mark.comma { &mut self.comma } else { &mut self.point };
-        slot.get_or_insert_with(|| Sighting { line, cell: quote(cell), doubtful: true }).doubtful &= mark.doubtful;
-    }
-
-    /// Adds the marks of later rows, whose lines were counted from `first_line`.
-    pub(super) fn append(&mut self, later: Self, first_line: usize) {
-        for (slot, later) in [(&mut self.point, later.point), (&mut self.comma, later.comma)] {
-            if let Some(Sighting { line, cell, doubtful }) = later {
-                slot.get_or_insert(Sighting { line: first_line + line, cell, doubtful }).doubtful &= doubtful;
-            }
-        }
-    }
-
-    /// Whether any number has a comma.
-    pub(super) fn has_comma(&self) -> bool {
-        self.comma.is_some()
-    }
-
-    /// Whether any number has a point.
-    pub(super) fn has_point(&self) -> bool {
-        self.point.is_some()
-    }
-
-    /// Whether some comma can only be a decimal mark.
-    pub(super) fn proves_comma(&self) -> bool {
-        self.comma.as_ref().is_some_and(|comma| !comma.doubtful)
-    }
-
-    /// Why the column cannot be read with confidence, in a table that does or does not use decimal commas.
-    pub(super) fn ambiguity(&self, decimal_commas: bool) -> Option<Fault> {
-        const REMEDY: &str = "save the table with one decimal mark and no thousands separators";
-        let unsure = |Sighting { line, cell, .. }: &Sighting, symbol: &str| {
-            Fault::at(*line, format!("the {symbol} in {cell} could be a decimal mark or separate thousands; {REMEDY}"))
-        };
-        match (&self.point, &self.comma) {
-            (_, Some(comma)) if comma.doubtful && (self.has_point() || !decimal_commas) => Some(unsure(comma, "comma")),
-            (Some(point), _) if point.doubtful && decimal_commas => Some(unsure(point, "point")),
-            (Some(point), Some(comma)) => Some(Fault::at(
-                point.line.max(comma.line),
-                format!("one column has both {} and {}; {REMEDY}", point.cell, comma.cell),
-            )),
-            _ => None,
-        }
     }
 }

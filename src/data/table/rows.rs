@@ -2,26 +2,30 @@
 
 use rayon::prelude::*;
 
-use super::block::{self, Part};
-use super::cell::{Cell, Marks};
-use super::layout::Layout;
+use super::cell::Cell;
+use super::chunk::{self, ChunkColumn};
+use super::column::Column;
+use super::dialect::Dialect;
+use super::grid::{LineNumbers, Table};
+use super::heading::Heading;
+use super::marks::Marks;
 use super::split::{Line, Separator, lines};
-use super::{Column, Table};
-use crate::data::error::Fault;
-use crate::data::input::{MAX_CELLS, MAX_SAMPLES, occurrences, over_limit};
+use crate::data::error::ReadError;
+use crate::data::limits::{check_table_size, reserve};
+use crate::data::text::occurrences;
 use crate::data::words::{count, quote};
 
 /// The first cells of the rows that spreadsheets add below a table.
 const SUMMARIES: [&str; 10] = ["total", "totals", "sum", "mean", "average", "median", "min", "max", "sd", "count"];
 
-/// How often something happened, and where first.
+/// How many lines of one kind there were, and the number of the first.
 #[derive(Default)]
-struct Tally {
+struct LineCount {
     times: usize,
     first_line: usize,
 }
 
-impl Tally {
+impl LineCount {
     fn add(&mut self, line: &Line) {
         if self.times == 0 {
             self.first_line = line.number;
@@ -35,133 +39,160 @@ impl Tally {
     }
 }
 
-struct Reader<'a> {
-    layout: Layout<'a>,
-    table: Table,
+struct RowReader<'a> {
+    dialect: Dialect<'a>,
+    columns: Vec<Column>,
+    lines: LineNumbers,
+    cut_short: Option<usize>,
     marks: Vec<Marks>,
     /// The cells of the current line.
     cells: Vec<(&'a str, Cell)>,
-    /// A fault that is harmless at the end of the file, and is raised if another row follows.
-    pending: Option<Fault>,
-    text_lines: Tally,
-    headers: Tally,
-    short_rows: Tally,
-    remarks: Tally,
+    /// An error that is harmless at the end of the file, and is raised if another row follows.
+    pending: Option<ReadError>,
+    text_lines: LineCount,
+    headers: LineCount,
+    short_rows: LineCount,
+    remarks: LineCount,
 }
 
-/// Reads every row. A cell that is not a number is held against its column, and matters only if that is used.
-pub(super) fn read(text: &str, first_line: usize, mut layout: Layout, encoding: &str) -> Result<Table, Fault> {
-    let preamble: usize = text.split_inclusive('\n').take(layout.first_row - first_line).map(str::len).sum();
-    let text = &text[preamble..];
+/// Reads the table in `text`, which starts on line `first_line` of its file and has one of these separators.
+pub(in crate::data) fn read_table(text: &str, first_line: usize, separators: &[Separator]) -> Result<Table, ReadError> {
+    let dialect = Dialect::detect(text, first_line, separators)?;
+    let preamble: usize = text.split_inclusive('\n').take(dialect.first_row - first_line).map(str::len).sum();
+    read(&text[preamble..], dialect)
+}
+
+/// Reads a text of nothing but rows, for a format that says elsewhere what its columns are.
+pub(in crate::data) fn read_rows(
+    text: &str,
+    first_row: usize,
+    separator: Separator,
+    headings: Vec<Heading>,
+) -> Result<Table, ReadError> {
+    let (width, header_lines) = (headings.len(), Vec::new());
+    read(text, Dialect { separator, headings, header_lines, width, first_row, titles: 0, could_be_one_column: false })
+}
+
+/// A cell that is not a number is an error of its column, and matters only if that is used.
+fn read(text: &str, mut dialect: Dialect) -> Result<Table, ReadError> {
+    if dialect.headings.is_empty() || text.is_empty() {
+        return Err(ReadError::at(dialect.first_row, "expected rows of numbers"));
+    }
     let rows = occurrences(text.as_bytes(), b'\n') + usize::from(!text.ends_with('\n'));
-    if rows > MAX_SAMPLES {
-        return Err(over_limit(MAX_SAMPLES, "rows"));
-    }
-    if rows.saturating_mul(layout.headings.len()) > MAX_CELLS {
-        return Err(over_limit(MAX_CELLS, "cells"));
-    }
-    let columns: Vec<_> = layout
-        .headings
-        .drain(..)
-        .map(|heading| Column { heading, values: Vec::with_capacity(rows), ..Column::default() })
-        .collect();
-    let mut reader = Reader {
-        layout,
+    check_table_size(rows, dialect.headings.len())?;
+    let mut columns: Vec<_> =
+        dialect.headings.drain(..).map(|heading| Column::new(heading, Vec::new(), false)).collect();
+    columns.iter_mut().try_for_each(|column| reserve(&mut column.values, rows))?;
+    let mut reader = RowReader {
+        dialect,
         marks: columns.iter().map(|_| Marks::default()).collect(),
-        table: Table { columns, ..Table::default() },
+        columns,
+        lines: LineNumbers::default(),
+        cut_short: None,
         cells: Vec::new(),
         pending: None,
-        text_lines: Tally::default(),
-        headers: Tally::default(),
-        short_rows: Tally::default(),
-        remarks: Tally::default(),
+        text_lines: LineCount::default(),
+        headers: LineCount::default(),
+        short_rows: LineCount::default(),
+        remarks: LineCount::default(),
     };
-    reader.read_blocks(text)?;
-    Ok(reader.finish(encoding))
+    reader.read_chunks(text)?;
+    reader.finish()
 }
 
-impl<'a> Reader<'a> {
-    fn read_blocks(&mut self, text: &'a str) -> Result<(), Fault> {
-        let (separator, columns) = (self.layout.separator, self.table.columns.len());
-        let mut line = self.layout.first_row;
-        // A few blocks at a time, so that the table is never in memory twice.
-        for blocks in block::cut(text).chunks(4 * rayon::current_num_threads()) {
-            let regular: Vec<_> = blocks.par_iter().map(|text| block::read_regular(text, separator, columns)).collect();
-            for (text, parts) in blocks.iter().zip(regular) {
-                let line_ends = occurrences(text.as_bytes(), b'\n');
-                match parts.filter(|_| self.pending.is_none()) {
-                    Some(parts) => self.append(parts, line_ends, line),
-                    None => lines(text, line).try_for_each(|line| self.read_line(line))?,
-                }
-                line += line_ends;
-            }
+impl<'a> RowReader<'a> {
+    fn read_chunks(&mut self, text: &'a str) -> Result<(), ReadError> {
+        let (separator, columns) = (self.dialect.separator, self.columns.len());
+        let mut line = self.dialect.first_row;
+        let chunks = chunk::cut(text);
+        if chunks.len() == 1 {
+            return self.append(text, chunk::read_regular(text, separator, columns), &mut line);
+        }
+        // A few chunks at a time, so that the table is never in memory twice.
+        let (mut parsed, batch_size) = (Vec::new(), 8 * rayon::current_num_threads());
+        for batch in chunks.chunks(batch_size).chain([&[][..]]) {
+            let parse =
+                || batch.par_iter().map(|&text| (text, chunk::read_regular(text, separator, columns))).collect();
+            let append = || parsed.into_iter().try_for_each(|(text, parts)| self.append(text, parts, &mut line));
+            let (appended, next) = rayon::join(append, parse);
+            parsed = appended.map(|()| next)?;
         }
         Ok(())
     }
 
-    fn append(&mut self, parts: Vec<Part>, rows: usize, first_line: usize) {
-        self.table.count_rows(rows, first_line);
-        for ((column, marks), (values, later)) in self.table.columns.iter_mut().zip(&mut self.marks).zip(parts) {
+    /// Adds the rows of a chunk that starts on `line`, and moves that on.
+    fn append(&mut self, text: &'a str, parts: Option<Vec<ChunkColumn>>, line: &mut usize) -> Result<(), ReadError> {
+        let Some(parts) = parts.filter(|_| self.pending.is_none()) else {
+            let first_line = std::mem::replace(line, *line + occurrences(text.as_bytes(), b'\n'));
+            return lines(text, first_line).try_for_each(|line| self.read_line(line));
+        };
+        let rows = parts[0].0.len();
+        self.lines.add(rows, *line)?;
+        for ((column, marks), (values, later)) in self.columns.iter_mut().zip(&mut self.marks).zip(parts) {
             column.numbers += values.iter().filter(|value| !value.is_nan()).count();
             column.values.extend(values);
-            marks.append(later, first_line);
+            marks.append(later, *line);
         }
+        *line += rows;
+        Ok(())
     }
 
-    fn read_line(&mut self, line: Line<'a>) -> Result<(), Fault> {
+    fn read_line(&mut self, line: Line<'a>) -> Result<(), ReadError> {
         if line.comment().is_some() || line.is_blank() {
             return Ok(());
         }
         self.cells.clear();
-        for text in self.layout.separator.split(line.content()) {
+        for text in self.dialect.separator.split(line.content()) {
             self.cells.push((text, Cell::read(text)));
         }
         if self.is_prose(&line) {
             self.skip_prose(&line);
             return Ok(());
         }
-        if let Some(fault) = self.pending.take() {
-            return Err(fault);
+        if let Some(error) = self.pending.take() {
+            return Err(error);
         }
         if self.check_length(&line)? {
+            self.lines.add(1, line.number)?;
             self.store(line.number);
         }
         Ok(())
     }
 
-    /// Whether the line is a remark, a header or a summary, and not a row, sound or faulty.
+    /// Whether the line is a remark, a header or a summary, and not a row, good or bad.
     fn is_prose(&self, line: &Line) -> bool {
         let Some(&(first, Cell::Text)) = self.cells.first() else {
-            return self.cells.iter().any(|cell| cell.1 == Cell::Text) && self.layout.header_lines.contains(&line.text);
+            return self.cells.iter().any(|cell| cell.1 == Cell::Text)
+                && self.dialect.header_lines.contains(&line.text);
         };
         if first.starts_with(|character: char| character.is_ascii_digit() || "-+.".contains(character)) {
             return false;
         }
         let is_summary = || SUMMARIES.iter().any(|word| first.trim_end_matches(':').eq_ignore_ascii_case(word));
-        let is_in_label_column = self.table.columns.first().is_some_and(|column| column.numbers == 0);
+        let is_in_label_column = self.columns.first().is_some_and(|column| column.numbers == 0);
         let has_numbers = self.cells.iter().any(|(_, cell)| cell.is_number());
-        let is_row_sized = self.cells.len() == self.layout.width || self.layout.separator != Separator::Spaces;
+        let is_row_sized = self.cells.len() == self.dialect.width || self.dialect.separator != Separator::Spaces;
         !has_numbers
             || !is_row_sized
             || (!is_in_label_column && is_summary())
-            || self.layout.header_lines.contains(&line.text)
+            || self.dialect.header_lines.contains(&line.text)
     }
 
     fn skip_prose(&mut self, line: &Line) {
-        let is_repeated = self.layout.header_lines.contains(&line.text);
+        let is_repeated = self.dialect.header_lines.contains(&line.text);
         if is_repeated { &mut self.headers } else { &mut self.text_lines }.add(line);
-        let is_header = self.cells.len() == self.layout.width && self.cells.iter().all(|cell| cell.1 == Cell::Text);
-        if is_header && !self.layout.header_lines.contains(&line.text) && self.pending.is_none() {
+        let is_header = self.cells.len() == self.dialect.width && self.cells.iter().all(|cell| cell.1 == Cell::Text);
+        if is_header && !self.dialect.header_lines.contains(&line.text) && self.pending.is_none() {
             let cause = format!("{} seems to start a second table; keep one table in a file", quote(line.text));
-            self.pending = Some(Fault::at(line.number, cause));
+            self.pending = Some(ReadError::at(line.number, cause));
         }
     }
 
     /// Whether the cells can be matched to the columns. A row that cannot is an error, unless it is cut off.
-    fn check_length(&mut self, line: &Line) -> Result<bool, Fault> {
-        let (found, columns, separator) = (self.cells.len(), self.table.columns.len(), self.layout.separator);
+    fn check_length(&mut self, line: &Line) -> Result<bool, ReadError> {
+        let (found, columns, separator) = (self.cells.len(), self.columns.len(), self.dialect.separator);
         let mismatch = |advice: &str| {
-            Fault::at(
+            ReadError::at(
                 line.number,
                 format!("{} in a table of {}{advice}", count(found, "cell"), count(columns, "column")),
             )
@@ -174,10 +205,10 @@ impl<'a> Reader<'a> {
         if extra.iter().any(|(_, cell)| *cell == Cell::Text) {
             self.remarks.add(line);
         }
-        let needed = if separator == Separator::Spaces { columns } else { self.layout.width };
+        let needed = if separator == Separator::Spaces { columns } else { self.dialect.width };
         if found < needed && (separator == Separator::Spaces || !line.ended) {
             self.pending = Some(mismatch("; spaces do not show which one is missing, so write NaN in its place"));
-            self.table.cut_short = Some(line.number);
+            self.cut_short = Some(line.number);
             return Ok(false);
         }
         if found < needed {
@@ -187,9 +218,8 @@ impl<'a> Reader<'a> {
     }
 
     fn store(&mut self, line: usize) {
-        self.table.count_rows(1, line);
         let cells = self.cells.iter().copied().chain(std::iter::repeat(("", Cell::Missing)));
-        for ((column, marks), (text, cell)) in self.table.columns.iter_mut().zip(&mut self.marks).zip(cells) {
+        for ((column, marks), (text, cell)) in self.columns.iter_mut().zip(&mut self.marks).zip(cells) {
             let value = match cell {
                 Cell::Number(value, mark) if value.is_finite() => {
                     mark.into_iter().for_each(|mark| marks.see(mark, line, text));
@@ -199,8 +229,12 @@ impl<'a> Reader<'a> {
                 Cell::Missing => f64::NAN,
                 _ => {
                     let problem = if cell == Cell::Text { "is not a number" } else { "is not finite" };
-                    column.flaw.get_or_insert_with(|| {
-                        Fault::at(line, format!("{} {problem}; correct it, or write NaN if it is missing", quote(text)))
+                    column.keep_text(text);
+                    column.error.get_or_insert_with(|| {
+                        ReadError::at(
+                            line,
+                            format!("{} {problem}; correct it, or write NaN if it is missing", quote(text)),
+                        )
                     });
                     f64::NAN
                 }
@@ -209,31 +243,33 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn finish(self, encoding: &str) -> Table {
-        let Self { layout, mut table, marks, .. } = self;
+    fn finish(self) -> Result<Table, ReadError> {
+        let Self { dialect, mut columns, marks, cut_short, .. } = self;
         // Semicolons are what spreadsheets fall back on where the comma is the decimal mark.
-        let by_convention = layout.separator == Separator::SEMICOLON && !marks.iter().any(Marks::has_point);
+        let has_semicolons = dialect.separator == Separator::SEMICOLON;
+        let with_points = marks.iter().filter(|marks| marks.has_point()).count();
+        let by_convention = has_semicolons && with_points == 0;
         let decimal_commas = marks.iter().any(|marks| marks.proves_comma() || (by_convention && marks.has_comma()));
-        for (column, marks) in table.columns.iter_mut().zip(&marks) {
-            column.flaw = column.flaw.take().or_else(|| marks.ambiguity(decimal_commas));
+        for (column, marks) in columns.iter_mut().zip(&marks) {
+            let of_marks = || marks.error(&column.values, decimal_commas, has_semicolons && with_points == 1);
+            column.error = column.error.take().or_else(of_marks);
+            column.has_decimals = marks.has_point() || marks.has_comma();
         }
-        let mut format = format!("separated by {}", layout.separator.name());
-        if decimal_commas {
-            format += ", with decimal commas";
-        }
-        if encoding != "UTF-8" {
-            format += &format!(", in {encoding}");
-        }
-        table.format = format;
+        let format = dialect.separator.description() + if decimal_commas { ", with decimal commas" } else { "" };
+        let mut table = Table::new(columns, format)?;
+        (table.lines, table.cut_short, table.could_be_one_column) =
+            (self.lines, cut_short, dialect.could_be_one_column);
+        let is_numbered = table.columns[0].heading.text == "0";
         let notes = [
-            (layout.titles > 0).then(|| format!("skipped {} above the table", count(layout.titles, "line"))),
+            is_numbered.then(|| "took the first line as a header that numbers the columns".to_owned()),
+            (dialect.titles > 0).then(|| format!("skipped {} above the table", count(dialect.titles, "line"))),
             self.text_lines.note("skipped", "line", "of text"),
-            self.headers.note("joined all rows into one trace, across", "repeated header", "(sweeps go in columns)"),
+            self.headers.note("skipped", "repeat", "of the header"),
             self.short_rows.note("kept", "short row", "with the last cells missing"),
             self.remarks.note("skipped", "remark", "beyond the last column"),
-            table.cut_short.map(|line| format!("skipped the last row, which is cut short (line {line})")),
+            cut_short.map(|line| format!("skipped the last row, which is cut short (line {line})")),
         ];
         table.notes = notes.into_iter().flatten().collect();
-        table
+        Ok(table)
     }
 }

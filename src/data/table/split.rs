@@ -3,36 +3,40 @@
 //! A CSV parser would not do here: it knows nothing of runs of spaces, and one stray quote in a title would make it
 //! swallow the table.
 
-use crate::data::input::occurrences;
+use crate::data::text::occurrences;
 
 /// What stands between cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Separator {
+pub(in crate::data) enum Separator {
     Byte(u8),
     /// Any run of spaces and tabs.
     Spaces,
+    /// Each line is one cell.
+    None,
 }
 
 impl Separator {
+    pub(in crate::data) const TAB: Self = Self::Byte(b'\t');
     pub(super) const COMMA: Self = Self::Byte(b',');
     pub(super) const SEMICOLON: Self = Self::Byte(b';');
     /// The first of these wins when several fit equally well, since the later ones also occur inside cells.
-    pub(super) const CANDIDATES: [Self; 5] =
-        [Self::Byte(b'\t'), Self::SEMICOLON, Self::Byte(b'|'), Self::COMMA, Self::Spaces];
+    pub(in crate::data) const CANDIDATES: [Self; 5] =
+        [Self::TAB, Self::SEMICOLON, Self::Byte(b'|'), Self::COMMA, Self::Spaces];
 
-    /// The name of the separator, in the plural.
-    pub(super) fn name(self) -> String {
+    /// How a table with this separator is written, for a note.
+    pub(super) fn description(self) -> String {
         match self {
-            Self::COMMA => "commas".to_owned(),
-            Self::SEMICOLON => "semicolons".to_owned(),
-            Self::Byte(b'\t') => "tabs".to_owned(),
-            Self::Byte(byte) => format!("\"{}\"", char::from(byte)),
-            Self::Spaces => "spaces".to_owned(),
+            Self::COMMA => "separated by commas".to_owned(),
+            Self::SEMICOLON => "separated by semicolons".to_owned(),
+            Self::TAB => "separated by tabs".to_owned(),
+            Self::Byte(byte) => format!("separated by \"{}\"", char::from(byte)),
+            Self::Spaces => "separated by spaces".to_owned(),
+            Self::None => "in one column".to_owned(),
         }
     }
 
     /// The cells of a line, without their quotes and the spaces around them.
-    pub(super) fn split(self, line: &str) -> impl Iterator<Item = &str> {
+    pub(in crate::data) fn split(self, line: &str) -> impl Iterator<Item = &str> {
         let mut rest = Some(line);
         std::iter::from_fn(move || {
             let text = self.skip_padding(rest?);
@@ -59,6 +63,7 @@ impl Separator {
         match self {
             Self::Byte(separator) => byte == separator,
             Self::Spaces => matches!(byte, b' ' | b'\t'),
+            Self::None => false,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Which column is taken for what.
 
-use super::{Recording, Selection, assert_noted, assert_refused, at, read, read_with, with};
+use super::{I, Recording, Selection, T, V, assert_noted, assert_refused, at, read, read_with, rows, spike, with};
 
 #[test]
 fn one_sd_serves_both_variables_unless_each_has_its_own() {
@@ -77,25 +77,6 @@ fn flags_choose_by_name_or_number() {
 }
 
 #[test]
-fn sweeps_lie_beside_or_below_each_other() {
-    let tables = [
-        "t,v1,v2\n0,1,3\n1,2,4\n",
-        "Time (ms),Sweep 1,Sweep 2\n0,1,3\n1,2,4\n",
-        "time,0,1\n0,1,3\n1,2,4\n",
-        "t,Vm,t,Vm\n7,1,0,3\n8,2,1,4\n",
-        "sweep,t,v\n5,0,1\n5,1,2\n9,0,3\n9,1,4\n",
-    ];
-    for text in tables {
-        assert_eq!(Recording::from_bytes("file", text.as_bytes()).unwrap().sweeps(), 2, "{text}");
-        let trace = read_with(text, &at(1, None)).unwrap();
-        assert_eq!((trace.sweep, trace.times, trace.v), (1, vec![0.0, 1.0], Some(vec![3.0, 4.0])), "{text}");
-        assert_refused(text, &at(2, None), &["no sweep 2", "2 sweeps"]);
-    }
-    let by_flag = read_with("t,v1,I1,v2,I2\n0,1,2,3,4\n", &with(|columns| columns.v = Some("v2".into()))).unwrap();
-    assert_eq!((by_flag.sweep, by_flag.v, by_flag.stimulus), (1, Some(vec![3.0]), Some(vec![4.0])));
-}
-
-#[test]
 fn different_voltages_are_channels() {
     let trace = read_with("t,soma (mV),dendrite (mV)\n0,1,2\n", &at(0, Some(1))).unwrap();
     assert_eq!((trace.channel, trace.v), (1, Some(vec![2.0])));
@@ -115,4 +96,80 @@ fn any_column_can_be_read_without_a_voltage() {
         assert_eq!(recording.column(name, &Selection::default()).unwrap(), (vec![0.0, 2.0], vec![7.0, 5.0]));
     }
     assert!(recording.column("b", &Selection::default()).unwrap_err().to_string().contains("no column \"b\""));
+}
+
+#[test]
+fn a_staircase_or_a_counter_is_not_taken_for_the_voltage() {
+    for pattern in ["{t} {i} {v}", "{t} {v} {i}", "{i} {t} {v}", "{n} {t} {i} {v}", "{t} 7 {n} {v} {i}"] {
+        let trace = read(rows(pattern, 0));
+        assert_eq!(
+            (trace.times, trace.v, trace.w, trace.stimulus),
+            (T.into(), spike(0), None, Some(I.into())),
+            "{pattern}"
+        );
+    }
+    for header in ["t,marker,soma", "t,Channel 1 (V),Channel 2 (V)", "t,Iamp,Vsoma"] {
+        assert_eq!(read(format!("{header}\n{}", rows("{t},{i},{v}", 0))).v, spike(0), "{header}");
+    }
+    for text in [
+        rows("{t} {i}", 0),
+        rows("{t} {n}", 0),
+        rows("{t} {v} {v}", 0),
+        format!("t,Ch (V),x\n{}", rows("{t},{i},{v}", 0)),
+    ] {
+        assert_refused(text, &Selection::default(), &["--v-column"]);
+    }
+}
+
+#[test]
+fn a_recorded_step_and_a_ramp_are_no_voltage_either() {
+    let v = |n: usize| (n as f64 / 9.0).sin();
+    let noise = |n: usize| (n * 7919 % 13) as f64 / 4.0;
+    let currents: [&dyn Fn(usize) -> f64; 2] =
+        [&|n| noise(n) + if (50..150).contains(&n) { 100.0 } else { 0.0 }, &|n| n.clamp(50, 150) as f64];
+    for current in currents {
+        let trace = read((0..200).map(|n| format!("{n}.5 {} {}\n", current(n), v(n))).collect::<String>());
+        assert_eq!((trace.v, trace.w), (Some((0..200).map(v).collect()), None));
+    }
+}
+
+#[test]
+fn beside_w_the_voltage_is_not_dropped_in_silence() {
+    let trace = read("t,u,w\n0,1,2\n");
+    assert_eq!((trace.v, trace.w), (Some(vec![1.0]), Some(vec![2.0])));
+    assert_refused("t,x,w\n0,1,2\n", &Selection::default(), &["1 \"x\"", "--v-column"]);
+    assert_eq!(read_with("t,x,w\n0,1,2\n", &with(|columns| columns.v = Some("none".into()))).unwrap().v, None);
+}
+
+#[test]
+fn a_voltage_in_steps_beside_a_current_that_responds_is_voltage_clamp() {
+    let text = format!("t,V (mV),I (pA)\n{}", rows("{t},{i},{v}", 0));
+    assert_refused(&text, &Selection::default(), &["voltage-clamp", "--v-column"]);
+    assert_eq!(read_with(&text, &with(|columns| columns.v = Some("V".into()))).unwrap().v, Some(I.into()));
+}
+
+#[test]
+fn a_mislabelled_voltage_is_read_with_its_true_unit() {
+    let text = format!("t,IN 0 (pA)\n{}", rows("{t},{v}", 0));
+    let by_name = with(|columns| columns.v = Some("IN 0".into()));
+    for selection in [Selection::default(), by_name] {
+        assert_refused(&text, &selection, &["--v-unit"]);
+        let trace = read_with(&text, &Selection { v_unit: Some("mV"), ..selection }).unwrap();
+        assert_eq!((trace.v, trace.stimulus, trace.units.v.as_deref()), (spike(0), None, Some("mV")));
+    }
+}
+
+#[test]
+fn an_ambiguous_table_shows_its_first_rows_and_what_is_undecided() {
+    let recording =
+        Recording::from_bytes("file", format!("cell,t,a,b\n{}", rows("A,{t},{v},{v}", 0)).as_bytes()).unwrap();
+    let ambiguity = recording.trace(&Selection::default()).unwrap_err().fault.ambiguity.unwrap();
+    assert_eq!((ambiguity.role, &ambiguity.candidates[..], ambiguity.rows.len()), ("v", &[2, 3][..], 10));
+    assert_eq!([&ambiguity.names, &ambiguity.rows[1]], [&["cell", "t", "a", "b"], &["A", "0.1", "-64.75", "-64.75"]]);
+    let settled = with(|columns| columns.v = Some(ambiguity.candidates[1].to_string()));
+    assert_eq!(recording.trace(&settled).unwrap().v, Some(V.into()));
+
+    let untimed = Recording::from_bytes("file", rows("{v}", 0).as_bytes()).unwrap().trace(&Selection::default());
+    let ambiguity = untimed.unwrap_err().fault.ambiguity.unwrap();
+    assert_eq!((ambiguity.role, ambiguity.candidates), ("time", vec![]));
 }

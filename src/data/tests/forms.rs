@@ -74,7 +74,7 @@ fn numbers_are_read_to_the_last_bit() {
         format!("{value:.*}", random.random_range(0..18))
     };
     let numbers: Vec<_> = (0..20_000).map(&mut spell).collect();
-    let text: String = numbers.iter().map(|number| format!("0;{number}\n")).collect();
+    let text = numbers.iter().fold("t;v\n".to_owned(), |text, number| text + "0;" + number + "\n");
     let expected: Vec<f64> = numbers.iter().map(|number| number.parse().unwrap()).collect();
     assert!(read(text.replace('.', ",")).v.unwrap() == expected && read(text).v.unwrap() == expected);
 }
@@ -87,6 +87,11 @@ fn thousands_separators_are_read_only_where_they_are_certain() {
     for text in ["t\tv\n999\t0.5\n1,000\t1.5\n", "t;v\n999;0,5\n1.000;1,5\n", "t,v\n999.5,1\n\"1,000\",2\n"] {
         assert_refused(text, &Selection::default(), &["line 3", "thousands"]);
     }
+    for times in ["998 999 1.000", "997 999 1.001 1.003", "1.000 1.001 1.002", "0 500 1,000 1,500"] {
+        let text = times.split(' ').fold("t;v\n".to_owned(), |text, time| text + time + ";-65\n");
+        assert_refused(text, &Selection::default(), &["thousands"]);
+    }
+    assert_eq!(read("t,v\n1,100\n1.125,-56.875\n2,-65\n").times, [1.0, 1.125, 2.0]);
 }
 
 #[test]
@@ -150,6 +155,9 @@ fn headers() {
     assert_eq!(read("0,1\n0.5,2\n").times, [0.0, 0.5]);
     assert_eq!(read("# v t\n7 0\n3 1\n").v, Some(vec![7.0, 3.0]));
     assert_noted(&read(with_header("")), "took column 2 as w");
+    assert_as_clean(with_header("# voltage vs time\n"));
+    assert_as_clean(with_header("# t x y\n"));
+    assert_as_clean(with_header("# voltage at soma\n"));
 }
 
 #[test]
@@ -227,7 +235,7 @@ fn short_rows_are_kept_and_a_cut_off_one_is_not() {
 }
 
 #[test]
-fn a_long_table_reads_the_same_in_blocks_as_line_by_line() {
+fn a_long_table_reads_the_same_in_chunks_as_line_by_line() {
     for separator in [",", ";", "\t", "  "] {
         let row = |n: usize| match n {
             15_000 => "# a pause\n".to_owned(),
@@ -265,7 +273,7 @@ fn faulty_tables_are_refused_with_the_line_and_the_cause() {
         ("t,v\n0,1\n1,2\nx,y\n2,3\n", &["line 4", "second table"]),
         ("t,v\n0 ms,1 mV\n1 ms,2 mV\n", &["line 2", "plain numbers"]),
         ("t,v\n", &["no rows"]),
-        ("v\n1\n2\n", &["only one column"]),
+        ("v\n1\n2\n", &["no time column", "--sample-interval"]),
         ("", &["empty"]),
     ];
     for (text, phrases) in cases {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Recording, Selection, Trace, at};
-use crate::data::recording::Series;
+use crate::data::TimeSeries;
 use crate::dynamics::detect::detect_spikes;
 
 fn open(name: &str) -> Recording {
@@ -54,6 +54,33 @@ fn a_voltage_clamp_atf_is_read_but_refused_for_fitting() {
 
 #[test]
 #[ignore = "needs FHN_REFERENCE_DATA"]
+fn nwb_files_have_their_known_lengths_and_means() {
+    let cases = [
+        ("LantyerEtAl2018_180817_ME_9_CC.nwb", 10, 9, 23_200, 0.05, -53.8128),
+        ("99111002.nwb", 16, 8, 7168, 0.1, -29.9614),
+    ];
+    for (name, sweeps, sweep, samples, interval, mean) in cases {
+        let recording = open(&format!("recordings/{name}"));
+        let trace = recording.trace(&at(sweep, None)).unwrap();
+        let v = trace.v.unwrap();
+        assert_eq!((recording.sweeps(), v.len(), trace.times[1]), (sweeps, samples, interval), "{name}");
+        assert!((v.iter().sum::<f64>() / samples as f64 - mean).abs() < 1e-4, "{name}");
+        assert_eq!(trace.stimulus.unwrap().len(), samples, "{name}");
+    }
+    assert_eq!(count(&reference("recordings/LantyerEtAl2018_180817_ME_9_CC.nwb", 9)), 46);
+}
+
+#[test]
+#[ignore = "needs FHN_REFERENCE_DATA"]
+fn both_versions_of_abf_give_the_same_pulse_train() {
+    let [second, first] =
+        ["18425108", "18425108_abf1"].map(|name| first(&format!("recordings/{name}.abf")).stimulus.unwrap());
+    assert!(first == second);
+    assert_eq!(upward_crossings(&first, 2.0), 20);
+}
+
+#[test]
+#[ignore = "needs FHN_REFERENCE_DATA"]
 fn tables_give_their_columns() {
     let headerless = first("recordings/example_trace1.txt");
     assert_eq!((headerless.times.len(), headerless.v.unwrap().len()), (12_000, 12_000));
@@ -68,12 +95,12 @@ fn tables_give_their_columns() {
     }
 }
 
-fn reference(name: &str, sweep: usize) -> Series {
+fn reference(name: &str, sweep: usize) -> TimeSeries {
     let trace = open(name).trace(&at(sweep, None)).unwrap();
     (trace.times, trace.v.unwrap())
 }
 
-fn count((times, v): &Series) -> usize {
+fn count((times, v): &TimeSeries) -> usize {
     detect_spikes(times, v).len()
 }
 
@@ -81,7 +108,7 @@ fn upward_crossings(values: &[f64], level: f64) -> usize {
     values.windows(2).filter(|pair| pair[0] < level && pair[1] >= level).count()
 }
 
-fn window((times, v): &Series, from: f64, to: f64) -> Series {
+fn window((times, v): &TimeSeries, from: f64, to: f64) -> TimeSeries {
     times.iter().zip(v).filter(|(time, _)| (from..=to).contains(*time)).unzip()
 }
 

@@ -1,0 +1,164 @@
+//! Finding the times, and with them the sweeps.
+
+use super::assigner::{Assigner, Choice, TimeBase};
+use crate::data::error::ReadError;
+use crate::data::table::column::Column;
+use crate::data::table::heading::Role;
+use crate::data::table::pattern::{Pattern, is_evenly_spaced, is_nearly_sorted};
+use crate::data::table::sweeps::StackedSweeps;
+
+impl<'a> Assigner<'a> {
+    /// Takes the columns of times, and gives the sweeps that lie below each other.
+    pub(super) fn find_times(&mut self, time: Choice, v: Choice) -> Result<&'a StackedSweeps, ReadError> {
+        let named = self.named_times();
+        self.time_columns = match (time, self.selection.sample_interval) {
+            (Choice::Column(_), Some(_)) => {
+                return Err(ReadError::new("give either --time-column or --sample-interval, not both"));
+            }
+            (Choice::Column(index), None) => vec![index],
+            (Choice::Automatic, Some(_)) => self.check_untimed(&named, v).map(|()| Vec::new())?,
+            (Choice::LeftOut, Some(_)) => Vec::new(),
+            (Choice::Automatic, None) if !named.is_empty() => self.distinct_times(&named)?,
+            (Choice::Automatic | Choice::LeftOut, None) => vec![self.unnamed_time()?],
+        };
+        self.taken.extend(&self.time_columns);
+        let stacked = self.table.stacked_sweeps(self.time_columns.first().or(named.first()).copied())?;
+        if stacked.rows.len() > 1 {
+            self.side_by_side = 1;
+        }
+        self.taken.extend(stacked.label.filter(|label| self.table.classification.unknown.contains(label)));
+        Ok(stacked)
+    }
+
+    /// Where the times of the column `values` come from.
+    pub(super) fn time_base(&self, values: usize) -> TimeBase {
+        let times = &self.time_columns;
+        if let Some(interval) = self.selection.sample_interval {
+            return TimeBase::Sampled(interval);
+        }
+        let are_adjacent = times.is_sorted_by(|a, b| a + 1 == *b);
+        let times_lead = self.voltages.first().is_none_or(|signal| times[0] < signal.columns[0]);
+        let own = match self.in_sweep(times)[..] {
+            [own] if are_adjacent => Some(own),
+            _ if times_lead => times.iter().copied().rfind(|&time| time < values),
+            _ => times.iter().copied().find(|&time| time > values),
+        };
+        TimeBase::Column(own.unwrap_or(times[0]))
+    }
+
+    fn named_times(&self) -> Vec<usize> {
+        let named = |outright: bool| -> Vec<usize> {
+            let columns = self.table.classification.with_role(Role::Time, outright).flat_map(|signal| &signal.columns);
+            columns.copied().filter(|index| !self.taken.contains(index)).collect()
+        };
+        Some(named(true)).filter(|found| !found.is_empty()).unwrap_or_else(|| named(false))
+    }
+
+    /// Equal columns of times are one. Unequal ones with the same name each time the values beside them.
+    fn distinct_times(&self, named: &[usize]) -> Result<Vec<usize>, ReadError> {
+        let (first, others) =
+            (&self.table.columns[named[0]], named[1..].iter().map(|&index| &self.table.columns[index]));
+        let is_equal = |other: &Column| other.values.iter().zip(&first.values).all(|(a, b)| a.to_bits() == b.to_bits());
+        let is_alike =
+            |other: &Column| other.heading.words == first.heading.words && other.heading.unit == first.heading.unit;
+        if others.clone().all(is_equal) {
+            return Ok(vec![named[0]]);
+        }
+        let is_one_each = named.len() == self.side_by_side || named.is_sorted_by(|a, b| a + 1 < *b);
+        if others.clone().all(is_alike) && is_one_each {
+            Ok(named.to_vec())
+        } else {
+            Err(self.undecided("time", named))
+        }
+    }
+
+    /// Refuses a sample interval that would override the table's own times in silence.
+    fn check_untimed(&self, named: &[usize], v: Choice) -> Result<(), ReadError> {
+        let pattern = |index: usize| self.table.columns[index].pattern();
+        let unnamed =
+            self.free().into_iter().filter(|&index| v == Choice::Automatic && pattern(index) == Pattern::Linear);
+        // Row names with gaps between them show that samples were left out.
+        let index = self.table.classification.index.filter(|&index| pattern(index) == Pattern::Rising);
+        match named.iter().copied().chain(unnamed).chain(index).next() {
+            Some(time) if self.table.columns.len() > 1 => {
+                let cause = format!(
+                    "column {} seems to say when each sample was taken; leave out --sample-interval, or add \
+                     --time-column none",
+                    self.table.label(time)
+                );
+                Err(self.table.ambiguity("time", &[time], cause))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The first column that varies, if it runs like a clock and no other could as well be the time.
+    fn unnamed_time(&mut self) -> Result<usize, ReadError> {
+        let columns = &self.table.columns;
+        let pattern = |index: usize| columns[index].pattern();
+        let mut varying = self.free();
+        varying.retain(|&index| !matches!(pattern(index), Pattern::Constant | Pattern::Staircase));
+        let candidates = match varying[..] {
+            [first, second, _, ..] if pattern(first) == Pattern::Counter && pattern(second) == Pattern::Linear => {
+                &varying[1..]
+            }
+            _ => &varying[..],
+        };
+        let timelike: Vec<_> = candidates.iter().copied().filter(|&index| could_be_time(&columns[index])).collect();
+        let Some((&first, rest)) = candidates.split_first().filter(|_| !timelike.is_empty() && columns.len() > 1)
+        else {
+            return Err(self.no_time());
+        };
+        // Rising whole numbers may be the names of the rows, and the next column their times.
+        let could_name_rows = columns[first].is_whole() && rest.len() > 1 && pattern(rest[0]) == Pattern::Rising;
+        if timelike[0] != first
+            || could_name_rows
+            || timelike[1..].iter().any(|&index| matches!(pattern(index), Pattern::Linear | Pattern::Counter))
+        {
+            return Err(self.undecided("time", if timelike.len() > 1 { &timelike } else { candidates }));
+        }
+        Ok(self.assume(first, "time"))
+    }
+
+    fn no_time(&self) -> ReadError {
+        let is_counter = |index: &usize| self.table.columns[*index].pattern() == Pattern::Counter;
+        let counter = self.free().into_iter().find(is_counter);
+        let reason = counter.map(|index| format!(" (column {} only counts the rows)", self.table.label(index)));
+        let other_way = if self.table.columns.len() > 1 {
+            ". If a column does hold the times, name it with --time-column"
+        } else {
+            ""
+        };
+        let cause = format!(
+            "there is no time column{}; give the time between samples, as in --sample-interval 0.1ms{other_way}{}",
+            reason.unwrap_or_default(),
+            self.transposition_hint()
+        );
+        self.table.ambiguity("time", &[], cause)
+    }
+}
+
+/// Whether the values alone make a column fit to be the time.
+fn could_be_time(column: &Column) -> bool {
+    /// More rows than this at one time are a level, not repeated measurements.
+    const MOST_REPEATS: usize = 4;
+    let values = column.present();
+    let starts_at_zero_or_later = || values.iter().all(|&time| time >= 0.0);
+    let keeps_moving = || values.chunk_by(|a, b| a == b).all(|run| run.len() <= MOST_REPEATS);
+    let is_shuffled_grid = || {
+        let mut sorted = values.to_vec();
+        sorted.sort_unstable_by(f64::total_cmp);
+        !column.is_whole() && sorted.is_sorted_by(|a, b| a < b) && is_evenly_spaced(&sorted)
+    };
+    match column.pattern() {
+        Pattern::TooShort => values.is_sorted(),
+        Pattern::Constant | Pattern::Staircase => false,
+        // No program writes the number of a row as 3.0.
+        Pattern::Counter => column.has_decimals,
+        Pattern::Linear => true,
+        Pattern::Rising => starts_at_zero_or_later() && keeps_moving(),
+        Pattern::Irregular => {
+            starts_at_zero_or_later() && ((is_nearly_sorted(&values) && keeps_moving()) || is_shuffled_grid())
+        }
+    }
+}
