@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use crate::data::{Columns, Selection};
+use crate::data::{Columns, SampleInterval, Selection, voltage_unit};
 use crate::preset::{DataChoice, Preset};
 
 /// What a command does with a data file that comes without a preset.
@@ -26,7 +26,7 @@ pub(super) struct Source {
     /// Change a key of the preset, as in model.I=5; an empty value removes it
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// Use this table, ABF or ATF file as the observations; - is standard input
+    /// Use this table, workbook, ABF, ATF or NWB file as the observations; - is standard input
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
     /// The sweep to read, from 0
@@ -35,6 +35,15 @@ pub(super) struct Source {
     /// The channel to read, from 0 [default: the voltage]
     #[arg(long, value_name = "N")]
     channel: Option<usize>,
+    /// The sheet of a workbook, by name or by number from 0
+    #[arg(long, value_name = "SHEET")]
+    sheet: Option<String>,
+    /// The time between the rows of a table without times, as in 0.05ms or 20kHz
+    #[arg(long, value_name = "TIME")]
+    sample_interval: Option<SampleInterval>,
+    /// The unit that v is really in, if the file labels it wrongly: V, mV or uV
+    #[arg(long, value_name = "UNIT", value_parser = voltage_unit)]
+    v_unit: Option<&'static str>,
     /// Use only the observations in this stretch of time
     #[arg(long, value_name = "FROM:TO", value_parser = window, allow_hyphen_values = true)]
     window: Option<[f64; 2]>,
@@ -115,11 +124,15 @@ impl Source {
             sd: self.sd_column.clone(),
             stimulus: self.stimulus_column.clone(),
         };
-        DataChoice {
-            file,
-            selection: Selection { sweep: self.sweep, channel: self.channel, columns },
-            window: self.window,
-        }
+        let selection = Selection {
+            sweep: self.sweep,
+            channel: self.channel,
+            columns,
+            sheet: self.sheet.clone(),
+            sample_interval: self.sample_interval,
+            v_unit: self.v_unit,
+        };
+        DataChoice { file, selection, window: self.window }
     }
 }
 

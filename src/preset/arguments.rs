@@ -5,7 +5,7 @@ use std::path::Path;
 use toml::Value;
 
 use super::node::Node;
-use super::trial::selection;
+use super::selection::{selection, text_keys};
 use super::{DataChoice, Preset, PresetError};
 
 impl Preset {
@@ -45,7 +45,8 @@ impl DataChoice {
         let indices = indices.into_iter().filter_map(|(name, index)| Some(format!("--{name}={}", index?)));
         let columns = self.selection.columns.by_role().into_iter();
         let columns = columns.filter_map(|(role, column)| Some(format!("--{role}-column={}", column?)));
-        indices.chain(columns).chain(self.window.map(|[from, to]| format!("--window={from}:{to}")))
+        let others = text_keys(&self.selection).map(|(key, value)| format!("--{}={value}", key.replace('_', "-")));
+        indices.chain(columns).chain(others).chain(self.window.map(|[from, to]| format!("--window={from}:{to}")))
     }
 }
 

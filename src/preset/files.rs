@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::data::{DataError, Recording, Selection};
+use super::node::{Node, Reading};
+use super::selection::{selection, selection_over};
+use crate::data::{DataError, Recording, Selection, TimeSeries};
 use crate::experiment::Source;
 
 /// The name that stands for standard input.
@@ -52,9 +54,33 @@ impl Files {
         if let Some((_, source)) = sources.iter().find(|(known, source)| known == selection && source.path == path) {
             return Ok(source.clone());
         }
-        let source = Source { trace: Arc::new(recording.trace(selection)?), path, recording };
+        let (trace, recording) = (Arc::new(recording.trace(selection)?), Arc::new(recording.counted_for(selection)?));
+        let source = Source { trace, path, recording };
         sources.insert(0, (selection.clone(), source.clone()));
         sources.truncate(KEPT_SWEEPS);
         Ok(source)
+    }
+
+    /// The column that a schedule of the kind `file` plays.
+    ///
+    /// The file of the observations is read as they read it. Another file plays their sweep, if it has several.
+    pub(super) fn schedule_column(&self, schedule: &Node, observations: &Node) -> Reading<TimeSeries> {
+        let (file, column) = (schedule.get("file").or(observations.get("file")), schedule.get("column"));
+        let name = file.required(Node::text)?;
+        let recording = self.recording(name).map_err(|error| file.fault(error))?;
+        let observed = selection(observations)?;
+        let selection = if observations.get("file").text()?.is_some_and(|other| self.is_same_file(name, other)) {
+            selection_over(schedule, observed)?
+        } else {
+            let own = selection(schedule)?;
+            let sweeps = recording.counted_for(&own).map_err(|error| file.fault(error))?.sweeps();
+            Selection { sweep: own.sweep.or(observed.sweep.filter(|_| sweeps > 1)), ..own }
+        };
+        recording.column(&column.required(Node::column)?, &selection).map_err(|error| column.fault(error))
+    }
+
+    fn is_same_file(&self, name: &str, other: &str) -> bool {
+        let [path, other_path] = [name, other].map(|name| self.resolve(name).canonicalize().ok());
+        name == other || (path.is_some() && path == other_path)
     }
 }
