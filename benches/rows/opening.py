@@ -11,6 +11,8 @@ from .table import Line, against
 from .timing import interleaved, timed
 
 ROWS = 1_000_000
+# pandas parses on one thread, however many there are.
+THREADS = 2
 
 
 def measure(product: Product) -> Iterator[Line]:
@@ -20,9 +22,11 @@ def measure(product: Product) -> Iterator[Line]:
     trace[["t", "v"]].to_csv(path, index=False, float_format="%.6f")
     preset = product.folder / "long.toml"
     preset.write_text('model = { a = 0.7, b = 0.8, tau = 12.5 }\nobservations.file = "long.csv"')
-    openings = [partial(product.time, "open", preset=name, set=[]) for name in (str(preset), path)]
-    *ours, theirs = interleaved(7, *openings, partial(timed, partial(pandas.read_csv, path)))
+    with Product(product.folder, THREADS) as threaded:
+        openings = [partial(threaded.time, "open", preset=name, set=[]) for name in (str(preset), path)]
+        *ours, theirs = interleaved(7, *openings, partial(timed, partial(pandas.read_csv, path)))
     is_same = np.allclose(table("observe", "--data", path), theirs.values, rtol=1e-14, atol=0)
-    for work, result in zip(["A million rows opened, time over pandas", "The same, with a model chosen"], ours):
+    lines = [("A million rows opened on two threads, time over pandas", 1.0), ("The same, with a model chosen", 1.25)]
+    for (work, target), result in zip(lines, ours):
         evidence = f"{against(result.seconds, theirs.seconds)}; {'the same' if is_same else 'different'} values"
-        yield Line(work, result.seconds / theirs.seconds, ("≤", 1.25), evidence, is_accurate=is_same)
+        yield Line(work, result.seconds / theirs.seconds, ("≤", target), evidence, is_accurate=is_same)
