@@ -56,6 +56,16 @@ pub(super) fn check_memory(bytes: usize) -> Result<(), ReadError> {
     Ok(())
 }
 
+/// Whether threads can start without taking the memory that was checked for.
+pub(super) fn has_memory_for_threads() -> bool {
+    /// glibc reserves this much address space while it makes the heap of a thread.
+    const THREAD_BYTES: usize = 128 << 20;
+    /// The probe stays within the memory of a small machine.
+    const MOST_COUNTED: usize = 8;
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    check_memory(THREAD_BYTES * threads.min(MOST_COUNTED)).is_ok()
+}
+
 /// Makes room for `additional` more items, growing geometrically.
 pub(super) fn reserve<T>(items: &mut Vec<T>, additional: usize) -> Result<(), ReadError> {
     if items.capacity() - items.len() >= additional {

@@ -23,6 +23,7 @@ mod unit;
 mod words;
 mod workbook;
 
+pub(crate) use channel::Channel;
 pub(crate) use error::DataError;
 pub(crate) use recording::Recording;
 pub(crate) use sampling::SampleInterval;

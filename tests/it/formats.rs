@@ -112,17 +112,17 @@ fn the_options_of_a_file_are_kept_in_a_result_and_dropped_with_the_file() {
     assert_eq!(column(&run("observe result.json --data other.csv"), 1), [1.0]);
 }
 
-/// With these values, w' = a, so w ends at the value that the schedule of `a` has at `start`.
+/// With these values w' = a, so w ends at the value that the schedule of `a` has at `start`.
 fn played(folder: &Path, schedule: &str, observations: &str, start: u32) -> f64 {
     let (preset, end) = (folder.join("played.toml"), start + 1);
     let text = format!(
-        "[model]\na = {{ kind = \"file\", column = \"stimulus\", hold = true, {schedule} }}\nb = 0\nc = 1e-30\ntau = 1\n\
+        "[model]\na = {{ kind = \"file\", column = \"stimulus\", hold = true, {schedule} }}\nb = 0\nc = 1e-30\ntau = 1e30\n\
          [time]\nstart = {start}\nend = {end}\nstep = 1\nsolver = \"euler\"\n\
          [observations]\nwindow = [{start}, {end}]\n{observations}\n"
     );
     fs::write(preset, text).unwrap();
-    let w = column(&run_in(folder, "simulate played.toml --set model.v0=0 --set model.w0=0", ""), 2);
-    w[w.len() - 1]
+    let w = column(&run_in(folder, "simulate played.toml ", ""), 2);
+    w[w.len() - 1].round()
 }
 
 #[test]

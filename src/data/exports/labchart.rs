@@ -23,8 +23,17 @@ pub(super) fn read(text: &str) -> Option<Result<TableList, ReadError>> {
     // A title or a comment may have been typed above the header.
     rest.lines().take(5).find_map(|(_, line)| entry(line))?;
     rest.take_until(|line| entry(line).is_some());
-    let titles = field({ rest }.take_until(|line| entry(line).is_none()), "ChannelTitle")?;
-    let separator = leading_separator(titles).unwrap_or(Separator::Spaces);
+    let mut body = rest;
+    let header = body.take_until(|line| entry(line).is_none());
+    let separator = match field(header, "ChannelTitle") {
+        Some(titles) => leading_separator(titles).unwrap_or(Separator::Spaces),
+        // The titles are optional. Other programs write an `Interval=` too, but a line of names below it.
+        None => leading_separator(field(header, "Interval")?).filter(|_| {
+            body.lines()
+                .next()
+                .is_some_and(|(_, row)| row.starts_with(|first: char| first.is_ascii_digit() || first == '-'))
+        })?,
+    };
     let blocks = std::iter::from_fn(|| {
         let header = rest.take_until(|line| entry(line).is_none());
         let rows = rest.take_until(|line| entry(line).is_some());
@@ -58,7 +67,7 @@ fn read_block(header: Section, rows: Section, separator: Separator) -> Result<Ta
         let named = units.get(channel).copied().filter(|unit| !["", "*"].contains(unit));
         named.or_else(|| Some(ranges.get(channel)?.split_once(' ')?.1))
     };
-    let channels = titles.iter().enumerate().map(|(channel, title)| Heading::read(title, unit(channel)));
+
     let interval =
         field(header, "Interval").map(|text| text.trim_matches(['\t', ',', ';', ' ', '"']).replace(',', "."));
     let interval = interval.and_then(|text| text.parse::<SampleInterval>().ok());
@@ -69,13 +78,24 @@ fn read_block(header: Section, rows: Section, separator: Separator) -> Result<Ta
         cells.enumerate().filter(|(_, cell)| !cell.is_empty()).last().map_or(0, |(last, _)| last + 1)
     };
     let width = rows.text.lines().take(100).map(filled).max().unwrap_or(0);
-    let Some(leading) = width.checked_sub(titles.len()).filter(|&leading| leading <= 2 && width > leading) else {
-        let cause = format!("{} below the titles of {}", count(width, "cell"), count(titles.len(), "channel"));
+    let channel_count = match titles.len() {
+        0 if ranges.is_empty() => width.saturating_sub(usize::from(steps_by(rows, separator, 0, interval))),
+        0 => ranges.len(),
+        titled => titled,
+    };
+    let channels = (0..channel_count).map(|channel| {
+        let title = titles.get(channel).map_or_else(|| format!("Channel {}", channel + 1), ToString::to_string);
+        Heading::read(&title, unit(channel))
+    });
+    let Some(leading) = width.checked_sub(channel_count).filter(|&leading| leading <= 2 && width > leading) else {
+        let cause = format!("{} below the header of {}", count(width, "cell"), count(channel_count, "channel"));
         return Err(ReadError::at(rows.line, cause));
     };
     let first_row = rows.lines().next().map_or("", |(_, row)| row);
     let seconds_at = separator.split(first_row).take(leading).position(|cell| Cell::read(cell).is_number());
-    let time_unit = seconds_at.map(|place| time_unit(rows, separator, place, interval));
+    // Times are in seconds, unless their steps show that they are in the unit of the interval.
+    let interval_unit = interval.filter(|_| seconds_at.is_some_and(|place| steps_by(rows, separator, place, interval)));
+    let time_unit = interval_unit.and_then(|interval| interval.unit).or(Some("s"));
     let lead = |place: usize| {
         if Some(place) == seconds_at { Heading::read("Time", time_unit) } else { Heading::read("Date", None) }
     };
@@ -88,12 +108,9 @@ fn read_block(header: Section, rows: Section, separator: Separator) -> Result<Ta
     Ok(table)
 }
 
-/// Seconds, unless the first step of the times shows that they are in the unit of the interval.
-fn time_unit(rows: Section, separator: Separator, place: usize, interval: Option<SampleInterval>) -> &'static str {
+/// Whether the first two numbers in a column are the length of the interval apart.
+fn steps_by(rows: Section, separator: Separator, place: usize, interval: Option<SampleInterval>) -> bool {
     let mut times = rows.lines().filter_map(|(_, row)| Cell::read(separator.split(row).nth(place)?).number());
     let step = times.next().zip(times.next()).map(|(first, second)| second - first);
-    match (step, interval) {
-        (Some(step), Some(SampleInterval { length, unit: Some(unit) })) if (step - length).abs() < 0.5 * length => unit,
-        _ => "s",
-    }
+    step.zip(interval).is_some_and(|(step, interval)| (step - interval.length).abs() < 0.5 * interval.length)
 }

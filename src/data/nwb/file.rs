@@ -7,7 +7,8 @@ use hdf5_reader::{FileStorage, Hdf5File, OpenOptions};
 
 use super::catalogue::{Electrode, Sweep, electrodes};
 use super::series::{Samples, corrupt};
-use crate::data::channel::{Channel, find_channel, in_range};
+use crate::data::Channel;
+use crate::data::channel::{find_channel, in_range};
 use crate::data::error::ReadError;
 use crate::data::limits::{MAX_SAMPLES, check_memory};
 use crate::data::sampling::resample;

@@ -31,7 +31,8 @@ pub(super) fn read_regular(text: &str, separator: Separator, columns: usize) -> 
     let (bytes, allows_comma) = (text.as_bytes(), separator != Separator::COMMA);
     // Every cell of a regular row takes a byte at least.
     let rows = occurrences(bytes, b'\n').min(bytes.len() / columns);
-    let mut parts: Vec<ChunkColumn> = (0..columns).map(|_| (Vec::with_capacity(rows), Marks::default())).collect();
+    let mut parts: Vec<ChunkColumn> = (0..columns).map(|_| ChunkColumn::default()).collect();
+    parts.iter_mut().try_for_each(|(values, _)| values.try_reserve_exact(rows)).ok()?;
     let mut at = 0;
     while at < bytes.len() {
         for (column, (values, marks)) in parts.iter_mut().enumerate() {

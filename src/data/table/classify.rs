@@ -122,7 +122,10 @@ fn role(column: &Column, all: &[Column]) -> Option<(Role, bool)> {
         (Role::Sweep, true) => column.is_whole().then_some((Role::Sweep, true)),
         (Role::Sweep, false) if is_sweep_label(column, all) => Some((Role::Sweep, false)),
         // The only trace of a table may be called just that.
-        (Role::Sweep, false) => (heading.words == ["trace"] || heading.words == ["trial"]).then_some((Role::V, false)),
+        (Role::Sweep, false) => {
+            let is_only_trace = heading.words == ["trace"] || heading.words == ["trial"];
+            (is_only_trace && column.pattern() != Pattern::Staircase).then_some((Role::V, false))
+        }
         // `I = 50 pA` over anything but a step names the response to it.
         (Role::Stimulus, _)
             if heading.step == Some(Quantity::Current)
@@ -152,12 +155,18 @@ fn is_sweep_label(column: &Column, all: &[Column]) -> bool {
 
 /// Whether the names differ only by their numbers: R calls unnamed columns V1, V2…, and pandas calls them 0, 1….
 fn is_anonymous(columns: &[Column]) -> bool {
-    let Some(first) = columns.first() else { return true };
-    let name = &first.heading;
-    let is_alike = columns.iter().all(|other| (&other.heading.words, &other.heading.unit) == (&name.words, &name.unit));
-    let says_nothing = name.role.is_none() || ["V1", "0", "1"].contains(&name.text.as_str());
+    let mut headings = columns.iter().filter(|column| column.numbers > 0).map(|column| &column.heading);
+    let Some(name) = headings.next() else { return true };
+    let is_alike = headings.clone().all(|other| (&other.words, &other.unit) == (&name.words, &name.unit));
+    let says_nothing = match (name.text.as_str(), headings.next()) {
+        // Beside an index of times, other numbers than 0, 1… name sweeps by their steps.
+        ("", Some(next)) => ["", "0"].contains(&next.text.as_str()),
+        (text, _) => name.role.is_none() || ["V1", "0", "1"].contains(&text),
+    };
     // `Vm1, Vm2` are sweeps without times, unless the first is plainly the time.
-    is_alike && (says_nothing || (columns.len() > 1 && matches!(first.pattern(), Pattern::Linear | Pattern::TooShort)))
+    let starts_with_time =
+        || matches!(columns[0].pattern(), Pattern::Linear | Pattern::TooShort) && !name.text.is_empty();
+    is_alike && (says_nothing || (columns.len() > 1 && starts_with_time()))
 }
 
 fn has_index(columns: &[Column], names_time: bool) -> bool {

@@ -71,6 +71,11 @@ impl Column {
         is_like_membrane_potential(&self.present())
     }
 
+    /// Whether the values are the same, the missing ones included.
+    pub(super) fn equals(&self, other: &Self) -> bool {
+        self.values.iter().zip(&other.values).all(|(a, b)| a == b || (a.is_nan() && b.is_nan()))
+    }
+
     /// Whether every row has a whole number.
     pub(super) fn is_whole(&self) -> bool {
         self.values.iter().all(|value| value.fract() == 0.0)

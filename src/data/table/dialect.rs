@@ -91,7 +91,8 @@ fn numbered_header(rows: &[Row], structure: &RowStructure) -> Option<usize> {
     let counts = |names: &[&str]| names.iter().zip(0..).all(|(name, n)| *name == n.to_string());
     let is_numbering = !below.is_empty()
         && match rows[place].texts[..] {
-            ["", ref names @ ..] => counts(names),
+            // The corner above an index is empty, whatever numbers name the columns.
+            ["", ref names @ ..] => counts(names) || below.iter().all(|row| row.texts.first() != Some(&"")),
             ref names => counts(names) && !continues_numbering(below),
         };
     // Any title fits a single column.

@@ -114,14 +114,15 @@ fn hinted(word: &str) -> Option<Role> {
 /// In `Trace 1 pA` the number is not a level, and the unit is that of the column.
 fn split_step(text: &str) -> Option<(String, Quantity)> {
     let is_numeral = |character: char| character.is_ascii_digit() || "+-−.,".contains(character);
-    ["pA", "nA", "uA", "µA", "mV"].into_iter().flat_map(|unit| text.match_indices(unit)).find_map(|(at, unit)| {
+    let lower = text.to_ascii_lowercase();
+    ["pa", "na", "ua", "µa", "mv"].into_iter().flat_map(|unit| lower.match_indices(unit)).find_map(|(at, unit)| {
         let (up_to_unit, after) = (&text[..at], &text[at + unit.len()..]);
         let up_to_gap = up_to_unit.strip_suffix([' ', '_', '.']).unwrap_or(up_to_unit);
         let before = up_to_gap.trim_end_matches(is_numeral);
         let lead = before.trim_end_matches([' ', '_']);
         let is_set_apart = lead.len() < before.len() || up_to_gap[before.len()..].starts_with(['-', '−', '+']);
         let follows_voltage =
-            is_set_apart && unit != "mV" && words(lead).iter().any(|word| hinted(word) == Some(Role::V));
+            is_set_apart && unit != "mv" && words(lead).iter().any(|word| hinted(word) == Some(Role::V));
         // R puts an X before a name that starts with a digit.
         let is_level = ["", "X"].contains(&lead)
             || lead.ends_with(['=', '@', ':', '(', '['])

@@ -7,11 +7,11 @@ use super::chunk::{self, ChunkColumn};
 use super::column::Column;
 use super::dialect::Dialect;
 use super::grid::{LineNumbers, Table};
-use super::heading::Heading;
+use super::heading::{Heading, Role};
 use super::marks::Marks;
 use super::split::{Line, Separator, lines};
 use crate::data::error::ReadError;
-use crate::data::limits::{check_table_size, reserve};
+use crate::data::limits::{check_table_size, has_memory_for_threads, reserve};
 use crate::data::text::occurrences;
 use crate::data::words::{count, quote};
 
@@ -105,8 +105,9 @@ impl<'a> RowReader<'a> {
         let (separator, columns) = (self.dialect.separator, self.columns.len());
         let mut line = self.dialect.first_row;
         let chunks = chunk::cut(text);
-        if chunks.len() == 1 {
-            return self.append(text, chunk::read_regular(text, separator, columns), &mut line);
+        if chunks.len() == 1 || !has_memory_for_threads() {
+            let mut parsed = chunks.into_iter().map(|text| (text, chunk::read_regular(text, separator, columns)));
+            return parsed.try_for_each(|(text, parts)| self.append(text, parts, &mut line));
         }
         // A few chunks at a time, so that the table is never in memory twice.
         let (mut parsed, batch_size) = (Vec::new(), 8 * rayon::current_num_threads());
@@ -159,7 +160,7 @@ impl<'a> RowReader<'a> {
         Ok(())
     }
 
-    /// Whether the line is a remark, a header or a summary, and not a row, good or bad.
+    /// Whether the line is a remark, a header, a summary or the title of a sweep, and not a row, good or bad.
     fn is_prose(&self, line: &Line) -> bool {
         let Some(&(first, Cell::Text)) = self.cells.first() else {
             return self.cells.iter().any(|cell| cell.1 == Cell::Text)
@@ -168,7 +169,10 @@ impl<'a> RowReader<'a> {
         if first.starts_with(|character: char| character.is_ascii_digit() || "-+.".contains(character)) {
             return false;
         }
-        let is_summary = || SUMMARIES.iter().any(|word| first.trim_end_matches(':').eq_ignore_ascii_case(word));
+        let is_summary = || {
+            SUMMARIES.iter().any(|word| first.trim_end_matches(':').eq_ignore_ascii_case(word))
+                || Heading::read(first, None).suggests(Role::Sweep)
+        };
         let is_in_label_column = self.columns.first().is_some_and(|column| column.numbers == 0);
         let has_numbers = self.cells.iter().any(|(_, cell)| cell.is_number());
         let is_row_sized = self.cells.len() == self.dialect.width || self.dialect.separator != Separator::Spaces;

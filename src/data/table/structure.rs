@@ -134,9 +134,12 @@ impl RowStructure {
         }
         let tidy = |pieces: Vec<&'a str>| pieces.into_iter().map(str::trim).filter(|name| !name.is_empty()).collect();
         let mut opens_name = text.split(' ').skip(1).map(|word| !word.starts_with(['(', '[']));
+        let mut is_no_unit =
+            text.split(' ').skip(1).map(|word| !word.starts_with(['(', '[']) && recognise(word).is_none());
         let ways = [
             text.split('\t').flat_map(|piece| piece.split("  ")).collect(),
             text.split(|character| character == ' ' && opens_name.next() == Some(true)).collect(),
+            text.split(|character| character == ' ' && is_no_unit.next() == Some(true)).collect(),
             text.split_inclusive([')', ']']).collect(),
             text.split(',').collect(),
         ];
@@ -169,9 +172,9 @@ pub(super) fn known_names(names: &[&str]) -> usize {
     names.iter().filter_map(|name| role(name)).count()
 }
 
-/// The role that a name suggests, unless it is a number or a word that titles also use, such as `run`.
+/// The role that a name suggests, unless it is a number or a word that titles also use, as in `Sweep 1`.
 fn role(name: &str) -> Option<Role> {
     let role =
         Heading::read(name, None).role.filter(|_| name.contains(char::is_alphabetic) && Cell::read(name) == Cell::Text);
-    role.filter(|&role| role != (Role::Sweep, false)).map(|(role, _)| role)
+    role.map(|(role, _)| role).filter(|&role| role != Role::Sweep)
 }

@@ -114,6 +114,7 @@ fn a_staircase_or_a_counter_is_not_taken_for_the_voltage() {
     for text in [
         rows("{t} {i}", 0),
         rows("{t} {n}", 0),
+        format!("t,IN 0 (mV),IN 1 (mV)\n{}", rows("{t},{i},{v}", 0)),
         rows("{t} {v} {v}", 0),
         format!("t,Ch (V),x\n{}", rows("{t},{i},{v}", 0)),
     ] {

@@ -28,6 +28,14 @@ fn labchart_blocks_are_sweeps_with_or_without_times() {
 }
 
 #[test]
+fn labchart_needs_no_titles() {
+    for pattern in ["{s}\t{v}", "{v}"] {
+        let trace = read(format!("Interval=\t0.0001 s\nTimeFormat=\tStartOfBlock\n{}", rows(pattern, 0)));
+        assert_eq!((trace.times, trace.v), (seconds(), spike(0)));
+    }
+}
+
+#[test]
 fn each_labchart_block_has_its_own_header() {
     let second = LABCHART.replace("0.0001 s", "0.1 ms").replace("200.0 mV", "2.000 V");
     let text = format!(

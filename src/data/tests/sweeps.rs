@@ -44,6 +44,8 @@ fn a_time_that_starts_over_begins_a_sweep() {
         ("", "{t} {v}"),
         ("", "{k} {t} {v}"),
         ("", "{n} {t} {k} {v}"),
+        ("", "{t} {v} {t} {i}"),
+        ("k,x,Vm\n", "{n},{t},{v}"),
         ("Durchlauf,t,soma\n", "{k},{t},{v}"),
         ("cell,t,v\n", "cell {k},{t},{v}"),
         ("time,variable,value\n", "{t},sweep_{k},{v}"),
@@ -53,6 +55,8 @@ fn a_time_that_starts_over_begins_a_sweep() {
         assert_three_sweeps(&format!("{header}{}", stacked(pattern)));
     }
     assert_three_sweeps(&(0..3).map(|sweep| format!("t,v\n{}\n", rows("{t},{v}", sweep))).collect::<String>());
+    assert_three_sweeps(&(0..3).map(|sweep| format!("Sweep {sweep}\n{}", rows("{t} {v}", sweep))).collect::<String>());
+    assert_refused(format!("trace,t\n{}", stacked("{k},{t}")), &Selection::default(), &["--v-column"]);
     assert_noted(&read(stacked("{t} {v}")), "wherever the time starts over");
     assert_eq!(count_sweeps("t,v\n0,1\n1,1\n2,1\n3,1\n4,1\n0.5,2\n1.5,2\n2.5,2\n3.5,2\n4.5,2\n"), 2);
 }
@@ -103,12 +107,15 @@ fn side_by_side(header: &str) -> String {
 
 #[test]
 fn columns_may_be_named_for_their_steps() {
-    let names = ["# pA", "#pA", "0.# nA", "Vm # pA", "Vm (#pA)", "I=#pA", "stim_#pA", "X#.pA", "# pA (mV)", "step #pA"];
+    let names =
+        ["# pA", "#pA", "0.# nA", "Vm # pA", "Vm (#pA)", "I=#pA", "stim_#pA", "X#.pA", "# pA (mV)", "step #pA", "#PA"];
     for name in names {
         let header = ["5", "-10", "150"].map(|level| name.replace('#', level)).join(",");
         assert_three_sweeps(&side_by_side(&format!("Time (ms),{header}\n")));
     }
     assert_three_sweeps(&side_by_side(""));
+    assert_three_sweeps(&side_by_side(",-50,50,100\n"));
+    assert_three_sweeps(&side_by_side("Time (ms),50 pA,100 pA,150 pA\n").replace(',', " "));
     assert_refused(side_by_side("t,Trace 1 pA,Trace 2 pA,Trace 3 pA\n"), &Selection::default(), &["voltage-clamp"]);
     assert_refused(side_by_side("t,-70 mV,-60 mV,-50 mV\n"), &Selection::default(), &["--v-column"]);
 }

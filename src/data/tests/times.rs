@@ -77,6 +77,7 @@ fn names_of_rows_are_not_times() {
     {
         assert_eq!((read(&text).times, read(&text).v), (T.into(), spike(0)), "{text}");
     }
+    assert_eq!(read(format!(",V1,V2,note,\n{}", rows("{n},{t},{v},fine,", 0))).times, T);
     assert_refused(named("", |n| 3 + n * n), &Selection::default(), &["--time-column"]);
     assert_eq!(read(rows("{n}.0,{v}", 0)).times[2], 2.0);
     assert_eq!(read_with(rows("{n},{v}", 0), &with(|columns| columns.time = Some("0".into()))).unwrap().times[2], 2.0);

@@ -58,10 +58,10 @@ impl<'a> Assigner<'a> {
     fn distinct_times(&self, named: &[usize]) -> Result<Vec<usize>, ReadError> {
         let (first, others) =
             (&self.table.columns[named[0]], named[1..].iter().map(|&index| &self.table.columns[index]));
-        let is_equal = |other: &Column| other.values.iter().zip(&first.values).all(|(a, b)| a.to_bits() == b.to_bits());
+
         let is_alike =
             |other: &Column| other.heading.words == first.heading.words && other.heading.unit == first.heading.unit;
-        if others.clone().all(is_equal) {
+        if others.clone().all(|other| other.equals(first)) {
             return Ok(vec![named[0]]);
         }
         let is_one_each = named.len() == self.side_by_side || named.is_sorted_by(|a, b| a + 1 < *b);
@@ -98,19 +98,26 @@ impl<'a> Assigner<'a> {
         let pattern = |index: usize| columns[index].pattern();
         let mut varying = self.free();
         varying.retain(|&index| !matches!(pattern(index), Pattern::Constant | Pattern::Staircase));
-        let candidates = match varying[..] {
-            [first, second, _, ..] if pattern(first) == Pattern::Counter && pattern(second) == Pattern::Linear => {
-                &varying[1..]
-            }
-            _ => &varying[..],
-        };
+        // Two columns may be a time and a rising voltage, unless the voltage is known to be elsewhere.
+        let has_third = varying.len() > 2 || !self.voltages.is_empty();
+        if let [first, second, ..] = varying[..]
+            && has_third
+            && [pattern(first), pattern(second)] == [Pattern::Counter, Pattern::Linear]
+        {
+            varying.remove(0);
+        }
+        let leading = varying.first().copied();
+        varying.retain(|&index| leading.is_none_or(|first| index == first || !columns[index].equals(&columns[first])));
+        let candidates = &varying[..];
         let timelike: Vec<_> = candidates.iter().copied().filter(|&index| could_be_time(&columns[index])).collect();
         let Some((&first, rest)) = candidates.split_first().filter(|_| !timelike.is_empty() && columns.len() > 1)
         else {
             return Err(self.no_time());
         };
         // Rising whole numbers may be the names of the rows, and the next column their times.
-        let could_name_rows = columns[first].is_whole() && rest.len() > 1 && pattern(rest[0]) == Pattern::Rising;
+        let could_name_rows = has_third
+            && columns[first].is_whole()
+            && rest.first().is_some_and(|&next| pattern(next) == Pattern::Rising);
         if timelike[0] != first
             || could_name_rows
             || timelike[1..].iter().any(|&index| matches!(pattern(index), Pattern::Linear | Pattern::Counter))

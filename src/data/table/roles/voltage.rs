@@ -48,6 +48,15 @@ impl Assigner<'_> {
             return self.unnamed_voltage(w, w_choice);
         }
         self.check_one_variable()?;
+        // `IN 0` and `IN 1` are numbered like sweeps, but one may hold the stimulus.
+        if signal.columns.len() > 1
+            && !self.is_measured(index)
+            && self.table.columns[index].pattern() != Pattern::Constant
+            && !self.table.columns[index].is_like_membrane_potential()
+            && signal.columns.iter().any(|&other| self.is_measured(other))
+        {
+            return Err(self.undecided("v", &signal.columns));
+        }
         if !signal.is_named_outright
             && self.selection.channel.is_none()
             && let rivals @ [_, ..] = &self.free_measurements()[..]
