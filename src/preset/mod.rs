@@ -13,7 +13,9 @@ mod model;
 mod node;
 mod read;
 mod recording;
+mod selection;
 mod store;
+mod syntax;
 #[cfg(test)]
 mod tests;
 mod trial;
@@ -78,7 +80,7 @@ impl Preset {
     /// Parses TOML. Relative file names in it start from the working directory.
     pub(crate) fn parse(name: &str, text: &str) -> Result<Self, PresetError> {
         let document = text.parse::<DocumentMut>().map_err(|error| {
-            PresetError::new(name, error.span().map(|span| line_of(text, span.start)), error.message())
+            PresetError::new(name, error.span().map(|span| line_of(text, span.start)), syntax::cause(text, &error))
         })?;
         let (name, original) = (printable(name), text.into());
         Ok(Self {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::files::Files;
 use super::node::{Node, Reading};
-use super::trial::selection;
+use super::selection::FILE_KEYS;
 use crate::model::{Form, Model, Parameter, Samples, Schedule, Shape};
 use crate::solve::{Clock, MAX_STEPS};
 
@@ -123,7 +123,7 @@ fn schedule(table: &Node, around: &Surroundings) -> Reading<Schedule> {
             (Shape::Pulses { count: count.unwrap_or(u64::MAX) }, numbers)
         }
         _ => {
-            only(&["file", "column", "scale", "offset", "hold"])?;
+            only(&[&["file", "column", "scale", "offset", "hold"][..], &FILE_KEYS].concat())?;
             (Shape::Samples(Arc::new(samples(table, around)?)), vec![or("offset", 0.0)?, or("scale", 1.0)?])
         }
     };
@@ -158,12 +158,6 @@ fn pairs(first: &Node, second: &Node, default: Option<f64>) -> Reading<Vec<f64>>
 }
 
 fn samples(table: &Node, Surroundings { files, observations, .. }: &Surroundings) -> Reading<Samples> {
-    let own = table.get("file");
-    let selection = if own.exists() { Default::default() } else { selection(observations)? };
-    let file = own.or(observations.get("file"));
-    let recording = files.recording(file.required(Node::text)?).map_err(|error| file.fault(error))?;
-    let column = table.get("column");
-    let (times, values) =
-        recording.column(&column.required(Node::column)?, &selection).map_err(|error| column.fault(error))?;
+    let (times, values) = files.schedule_column(table, observations)?;
     Ok(Samples::new(&times, &values, table.get("hold").flag()?.unwrap_or(false)))
 }

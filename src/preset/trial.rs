@@ -4,16 +4,14 @@ use std::sync::Arc;
 
 use super::files::Files;
 use super::node::{Node, Reading};
-use crate::data::{Columns, Selection, Trace};
+pub(super) use super::selection::{FILE_KEYS, selection};
+use crate::data::Trace;
 use crate::estimate::{Observation, Observations, Variable};
 use crate::experiment::{Origin, Sensor};
 use crate::solve::{Clock, MAX_OUTPUTS};
 
 /// The keys that say where observations come from. A table has one of them.
 pub(super) const SOURCES: [&str; 4] = ["every", "times", "file", "rows"];
-
-/// The keys that only make sense with a file.
-pub(super) const FILE_KEYS: [&str; 3] = ["sweep", "channel", "columns"];
 
 /// The keys that go with any source.
 pub(super) const COMMON_KEYS: [&str; 5] = ["states", "sigma", "relative_sigma", "window", "from_model"];
@@ -113,16 +111,6 @@ impl Measurements {
             Some(_) => Ok(observations),
         }
     }
-}
-
-/// Which sweep, channel and columns a table chooses from its file.
-pub(super) fn selection(table: &Node) -> Reading<Selection> {
-    let index = |key| Ok(table.get(key).count()?.map(|index| usize::try_from(index).unwrap_or(usize::MAX)));
-    let columns = table.get("columns");
-    columns.only(&["time", "v", "w", "sd", "stimulus"])?;
-    let [time, v, w, sd, stimulus] = ["time", "v", "w", "sd", "stimulus"].map(|key| columns.get(key).column());
-    let columns = Columns { time: time?, v: v?, w: w?, sd: sd?, stimulus: stimulus? };
-    Ok(Selection { sweep: index("sweep")?, channel: index("channel")?, columns })
 }
 
 fn variables(list: &Node) -> Reading<Option<Vec<Variable>>> {

@@ -12,6 +12,7 @@ use toml_edit::Value;
 use self::proposal::Proposal;
 use self::stretch::Stretch;
 use super::files::{Files, STANDARD_INPUT};
+use super::selection::{FILE_KEYS, text_keys};
 use super::store::absolute;
 use super::{BUILT_IN, Preset, PresetError, number_value};
 use crate::data::{DataError, Selection, Trace};
@@ -64,7 +65,7 @@ impl Preset {
     /// Points `[observations]` at the chosen data. A new file replaces all that described the old ones but their noise.
     pub(crate) fn use_data(&mut self, DataChoice { file, selection, window }: &DataChoice) -> Result<(), PresetError> {
         if let Some(file) = file {
-            for key in ["states", "window", "sweep", "channel", "columns"] {
+            for key in ["states", "window"].into_iter().chain(FILE_KEYS) {
                 self.remove(&format!("observations.{key}"));
             }
             let is_as_given = self.files.folder.as_os_str().is_empty() || file == Path::new(STANDARD_INPUT);
@@ -81,6 +82,7 @@ impl Preset {
                 self.set(&format!("observations.columns.{role}"), column)?;
             }
         }
+        text_keys(selection).try_for_each(|(key, value)| self.set(&format!("observations.{key}"), value))?;
         window.map_or(Ok(()), |window| self.set_window("observations", window))
     }
 
