@@ -13,7 +13,8 @@ use crate::preset::read_text;
 use crate::report::export::write_atomic;
 
 /// The kinds of file that the picker lists. Any other can still be typed.
-const OPENABLE: [&str; 9] = ["toml", "json", "csv", "tsv", "txt", "dat", "asc", "abf", "atf"];
+const OPENABLE: [&str; 14] =
+    ["toml", "json", "csv", "tsv", "txt", "dat", "asc", "itx", "abf", "atf", "nwb", "xlsx", "npy", "gz"];
 
 /// A folder is listed no further than this.
 const MOST_ENTRIES: usize = 5000;

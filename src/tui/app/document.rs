@@ -10,6 +10,7 @@ const UNDO_DEPTH: usize = 500;
 
 /// A request for a new experiment, which a worker carries out.
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is one at a time")]
 pub(in crate::tui) enum Load {
     /// The preset as edited.
     Edit(Preset),
