@@ -51,11 +51,11 @@ def peak_megabytes(process: int) -> float:
 
 
 class Product:
-    """The `peers` process, on one thread, and a folder for presets and data."""
+    """The `peers` process, on one thread by default, and a folder for presets and data."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, threads: int = 1) -> None:
         self.folder = folder
-        environment = os.environ | {"RAYON_NUM_THREADS": "1"}
+        environment = os.environ | {"RAYON_NUM_THREADS": str(threads)}
         pipe = subprocess.PIPE
         self.process = subprocess.Popen([BUILT / "peers"], stdin=pipe, stdout=pipe, text=True, env=environment)
 

@@ -8,6 +8,7 @@ mod dashboard;
 mod docs;
 mod dynamics;
 mod estimators;
+mod formats;
 mod layers;
 mod paper;
 mod recordings;
