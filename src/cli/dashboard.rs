@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::choice::method_parser;
 use super::console::print_to_stderr;
-use super::{Source, Use};
+use super::{DataPurpose, SourceArgs};
 use crate::estimate::Method;
 use crate::preset::Preset;
 use crate::tui::{self, Glyphs, OpenedDocument, UnsavedEdits};
@@ -31,7 +31,7 @@ pub(super) struct DashboardArgs {
     #[arg(long)]
     no_mouse: bool,
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
 }
 
 impl DashboardArgs {
@@ -41,7 +41,7 @@ impl DashboardArgs {
                 UnsavedEdits::take().and_then(|(unsaved, preset)| Ok((Some(unsaved), self.source.change(preset)?)))?
             }
             (false, true) => (None, self.source.change(Preset::built_in("limit-cycle")?)?),
-            (false, false) => (None, self.source.load(Use::Fit)?),
+            (false, false) => (None, self.source.load(DataPurpose::Fit)?),
         };
         self.method.map(|method| preset.set("fit.method", method.name())).transpose()?;
         let name = preset.name.clone();

@@ -34,7 +34,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use self::output::OutputArgs;
 use self::preset_command::{Invocation, PresetCommand};
 use self::session::Session;
-use self::source::{Source, Use};
+use self::source::{DataPurpose, SourceArgs};
 use self::vary::VaryRange;
 
 /// Simulate, analyse and fit the FitzHugh-Nagumo neuron model.

@@ -2,14 +2,14 @@
 
 use anyhow::{Result, ensure};
 
-use super::{PresetCommand, Session, Use};
+use super::{DataPurpose, PresetCommand, Session};
 use crate::report::{Report, observe};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct ObserveArgs {}
 
 impl PresetCommand for ObserveArgs {
-    const USE: Use = Use::Read;
+    const DATA_PURPOSE: DataPurpose = DataPurpose::Read;
     const EXAMPLES: &str = "  fhn observe voltage-only --seed 3 > data.csv
   fhn observe --data cell.abf --sweep 16 --window 400:450";
 

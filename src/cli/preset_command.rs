@@ -8,14 +8,14 @@ use clap::parser::ValueSource;
 
 use super::output::OutputArgs;
 use super::session::Session;
-use super::source::{Source, Use};
+use super::source::{DataPurpose, SourceArgs};
 use crate::report::Report;
 use crate::report::result::Provenance;
 
 /// A command that turns a preset into a report.
 pub(super) trait PresetCommand: clap::Args {
     /// What it does with a data file that comes without a preset.
-    const USE: Use = Use::Fit;
+    const DATA_PURPOSE: DataPurpose = DataPurpose::Fit;
 
     /// The end of its `--help`.
     const EXAMPLES: &str;
@@ -34,7 +34,7 @@ pub(super) struct Invocation<T: PresetCommand> {
     #[command(flatten)]
     pub(super) args: T,
     #[command(flatten)]
-    source: Source,
+    source: SourceArgs,
     #[command(flatten)]
     output: OutputArgs,
 }
@@ -51,7 +51,7 @@ impl<T: PresetCommand> Invocation<T> {
         make: impl FnOnce(&Session) -> Result<Report>,
     ) -> Result<ExitCode> {
         self.output.check()?;
-        let session = Session::open(&self.source, T::USE, self.output.wants())?;
+        let session = Session::open(&self.source, T::DATA_PURPOSE, self.output.wants())?;
         self.output.refuse_to_overwrite_inputs(&session)?;
         let mut report = make(&session)?;
         session.note_interruption(&mut report);

@@ -9,7 +9,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::console::print_to_stderr;
-use super::{Source, Use};
+use super::{DataPurpose, SourceArgs};
 use crate::cancel::Cancel;
 use crate::experiment::Experiment;
 use crate::preset::Preset;
@@ -25,7 +25,7 @@ pub(super) struct Session {
 
 impl Session {
     /// Loads and checks the preset, and says on stderr what was read and what was chosen.
-    pub(super) fn open(source: &Source, purpose: Use, wants: WantedOutputs) -> Result<Self> {
+    pub(super) fn open(source: &SourceArgs, purpose: DataPurpose, wants: WantedOutputs) -> Result<Self> {
         let preset = source.load(purpose)?;
         let experiment = preset.build()?;
         for note in preset.all_notes(&experiment) {

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use crate::data::{Columns, Selection};
+use crate::data::{Columns, SampleInterval, Selection, voltage_unit};
 use crate::preset::{DataChoice, Preset};
 
 /// What a command does with a data file that comes without a preset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Use {
+pub(super) enum DataPurpose {
     /// It needs a model, which is chosen from the data.
     Fit,
     /// It only reads the data.
@@ -19,14 +19,14 @@ pub(super) enum Use {
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Preset and data")]
-pub(super) struct Source {
+pub(super) struct SourceArgs {
     /// A built-in name, a TOML preset, a JSON result or a data file
     #[arg(value_name = "PRESET", help_heading = "Arguments")]
     pub(super) preset: Option<PathBuf>,
     /// Change a key of the preset, as in model.I=5; an empty value removes it
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// Use this table, ABF or ATF file as the observations; - is standard input
+    /// Use this table, workbook, ABF, ATF or NWB file as the observations; - is standard input
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
     /// The sweep to read, from 0
@@ -35,6 +35,15 @@ pub(super) struct Source {
     /// The channel to read, from 0 [default: the voltage]
     #[arg(long, value_name = "N")]
     channel: Option<usize>,
+    /// The sheet of a workbook, by name or by number from 0
+    #[arg(long, value_name = "SHEET")]
+    sheet: Option<String>,
+    /// The time between the rows of a table without times, as in 0.05ms or 20kHz
+    #[arg(long, value_name = "TIME")]
+    sample_interval: Option<SampleInterval>,
+    /// The unit that v is really in, if the file labels it wrongly: V, mV or uV
+    #[arg(long, value_name = "UNIT", value_parser = voltage_unit)]
+    v_unit: Option<&'static str>,
     /// Use only the observations in this stretch of time
     #[arg(long, value_name = "FROM:TO", value_parser = window, allow_hyphen_values = true)]
     window: Option<[f64; 2]>,
@@ -61,7 +70,7 @@ pub(super) struct Source {
     threads: Option<NonZeroUsize>,
 }
 
-impl Source {
+impl SourceArgs {
     /// Whether neither a preset nor data were named.
     pub(super) fn is_empty(&self) -> bool {
         self.preset.is_none() && self.data.is_none()
@@ -75,7 +84,7 @@ impl Source {
     }
 
     /// Starts the threads, then reads the preset and applies the changes.
-    pub(super) fn load(&self, purpose: Use) -> Result<Preset> {
+    pub(super) fn load(&self, purpose: DataPurpose) -> Result<Preset> {
         start_threads(self.threads);
         let (preset, file) = match (&self.preset, &self.data) {
             (Some(name), None) if Preset::is_data(name) => (None, Some(name)),
@@ -84,8 +93,8 @@ impl Source {
         let choice = self.choice(file.cloned());
         let mut preset = match (preset, file, purpose) {
             (Some(name), ..) => Preset::load(name)?,
-            (None, Some(_), Use::Fit) => Preset::for_recording(&choice)?,
-            (None, Some(_), Use::Read) => Preset::for_reading(&choice)?,
+            (None, Some(_), DataPurpose::Fit) => Preset::for_recording(&choice)?,
+            (None, Some(_), DataPurpose::Read) => Preset::for_reading(&choice)?,
             (None, None, _) => bail!("name a preset (\"fhn presets\" lists the built-in ones), or give --data FILE"),
         };
         if self.preset.as_ref().is_some_and(|name| Some(name) != file) {
@@ -115,11 +124,15 @@ impl Source {
             sd: self.sd_column.clone(),
             stimulus: self.stimulus_column.clone(),
         };
-        DataChoice {
-            file,
-            selection: Selection { sweep: self.sweep, channel: self.channel, columns },
-            window: self.window,
-        }
+        let selection = Selection {
+            sweep: self.sweep,
+            channel: self.channel,
+            columns,
+            sheet: self.sheet.clone(),
+            sample_interval: self.sample_interval,
+            v_unit: self.v_unit,
+        };
+        DataChoice { file, selection, window: self.window }
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::vary::varied_parameter;
-use super::{PresetCommand, Session, Use, VaryRange};
+use super::{DataPurpose, PresetCommand, Session, VaryRange};
 use crate::dynamics::{Protocol, RunMonitor, Runs, Sweep, Varied};
 use crate::experiment::Experiment;
 use crate::preset::Preset;
@@ -34,7 +34,7 @@ pub(super) struct SpikesArgs {
 }
 
 impl PresetCommand for SpikesArgs {
-    const USE: Use = Use::Read;
+    const DATA_PURPOSE: DataPurpose = DataPurpose::Read;
     const EXAMPLES: &str = "  fhn spikes bursting --plot bursts.svg
   fhn spikes misfire --runs 50 --vary noise=0:0.5:21 --plot misfires.svg
   fhn spikes --data cell.abf --sweep 16";

@@ -4,7 +4,7 @@
 
 mod trial;
 
-pub(crate) use trial::{DataFile, DataFile as Source, Origin, Sensor, Trial, column_of};
+pub(crate) use trial::{DataFile, Origin, Sensor, Trial, column_of};
 
 use crate::estimate::{Dataset, FreeParameter, Problem, Settings};
 use crate::model::{Description, ParameterKey};

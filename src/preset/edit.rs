@@ -3,7 +3,8 @@
 use toml_edit::{InlineTable, Item, Key, Table, Value};
 
 use super::model::reciprocal_name;
-use super::trial::{FILE_KEYS, SOURCES};
+use super::selection::FILE_KEYS;
+use super::trial::SOURCES;
 use super::{Preset, PresetError, child};
 use crate::experiment::Experiment;
 

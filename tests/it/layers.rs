@@ -46,8 +46,7 @@ fn no_files_import_each_other_in_a_circle() {
         let name = path.strip_prefix(&root).unwrap();
         (!is_test(name)).then(|| (name.to_str().unwrap().replace('\\', "/"), std::fs::read_to_string(&path).unwrap()))
     });
-    let mut circles = ImportGraph::new(files).circles();
-    circles.retain(|circle| !["data::", "preset::recording"].iter().any(|name| circle[0].starts_with(name)));
+    let circles = ImportGraph::new(files).circles();
     assert!(circles.is_empty(), "each of these groups of files imports itself: {circles:#?}");
 }
 

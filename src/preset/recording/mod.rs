@@ -1,6 +1,7 @@
 //! Presets for a user's own data: an existing one pointed at a file, or a new one chosen from the file.
 
 mod proposal;
+mod rounding;
 mod stretch;
 
 use std::io::Read;
@@ -10,15 +11,17 @@ use std::sync::Arc;
 use toml_edit::Value;
 
 use self::proposal::Proposal;
+use self::rounding::significant;
 use self::stretch::Stretch;
 use super::files::{Files, STANDARD_INPUT};
+use super::selection::{FILE_KEYS, text_keys};
 use super::store::absolute;
 use super::{BUILT_IN, Preset, PresetError, number_value};
 use crate::data::{DataError, Selection, Trace};
 use crate::experiment::DataFile;
 
 /// Sweeps are searched for regular firing until they add up to this many samples.
-const MOST_SEARCHED: usize = 3_000_000;
+const MAX_SEARCHED: usize = 3_000_000;
 /// Spikes that take up less than this share of their interval are out of the model's reach.
 const NARROWEST: f64 = 0.05;
 /// Intervals that vary more than this are not regular.
@@ -64,7 +67,7 @@ impl Preset {
     /// Points `[observations]` at the chosen data. A new file replaces all that described the old ones but their noise.
     pub(crate) fn use_data(&mut self, DataChoice { file, selection, window }: &DataChoice) -> Result<(), PresetError> {
         if let Some(file) = file {
-            for key in ["states", "window", "sweep", "channel", "columns"] {
+            for key in ["states", "window"].into_iter().chain(FILE_KEYS) {
                 self.remove(&format!("observations.{key}"));
             }
             let is_as_given = self.files.folder.as_os_str().is_empty() || file == Path::new(STANDARD_INPUT);
@@ -81,6 +84,7 @@ impl Preset {
                 self.set(&format!("observations.columns.{role}"), column)?;
             }
         }
+        text_keys(selection).try_for_each(|(key, value)| self.set(&format!("observations.{key}"), value))?;
         window.map_or(Ok(()), |window| self.set_window("observations", window))
     }
 
@@ -123,7 +127,7 @@ impl Preset {
         };
         let sweeps = if choice.selection.sweep.is_none() { recording.sweeps() } else { 1 };
         // From the last sweep backwards, since protocols end on their strongest stimulus.
-        let others = (1..sweeps).rev().step_by((sweeps * trace.times.len()).div_ceil(MOST_SEARCHED).max(1));
+        let others = (1..sweeps).rev().step_by((sweeps * trace.times.len()).div_ceil(MAX_SEARCHED).max(1));
         let others = others
             .filter_map(|sweep| recording.trace(&Selection { sweep: Some(sweep), ..choice.selection.clone() }).ok());
         let candidates = [trace.clone()].into_iter().chain(others.map(Arc::new)).take_while(|_| !is_plain);
@@ -228,13 +232,4 @@ fn comment(note: &str) -> String {
         column += word.len() + 1;
     }
     text + "\n"
-}
-
-/// The nearest multiple of a power of ten, as its decimal digits read.
-fn rounded(value: f64, grain: f64) -> f64 {
-    significant((value / grain).round() * grain, 14)
-}
-
-fn significant(value: f64, digits: usize) -> f64 {
-    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

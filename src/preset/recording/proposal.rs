@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use super::rounding::{rounded, significant};
 use super::stretch::Stretch;
-use super::{rounded, significant};
 use crate::data::Trace;
 use crate::model::cubic::Form;
 use crate::numeric::{extent, mean};

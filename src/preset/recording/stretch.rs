@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::rounded;
+use super::rounding::rounded;
 use crate::data::Trace;
 use crate::dynamics::Intervals;
 use crate::dynamics::detect::{Spike, detect_spikes};

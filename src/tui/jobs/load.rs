@@ -10,6 +10,7 @@ use crate::report::traces::ObservedSeries;
 
 /// A request for a new experiment, which a worker carries out.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
 pub(in crate::tui) enum LoadRequest {
     /// The preset as edited.
     Edit(Preset),
