@@ -11,8 +11,8 @@ const MIN_LOGGED_MOVE: f64 = 1e-4;
 const MIN_LOGGED_MOVE_AS_STAGE: f64 = 1e-3;
 /// A long search would fill the log with lines that change little. So one more round is skipped for every so many
 /// starts, and after n times so many lines, n² steps are.
-const STARTS_A_SKIPPED_ROUND: usize = 50;
-const LINES_A_SKIPPED_STEP: usize = 12;
+const STARTS_PER_SKIPPED_ROUND: usize = 50;
+const LINES_PER_SKIPPED_STEP: usize = 12;
 
 /// A step of a search that is the first stage of another method. It stops that only if the search ends with nothing.
 pub(in crate::estimate) fn search_step(search: &mut Search, problem: &Problem) -> Step {
@@ -55,8 +55,8 @@ impl Estimator for Auto {
         self.skipped_steps += 1;
         let values = search.leader().unwrap_or_else(|| self.shown.values.clone());
         let step = distance(&self.shown.values, &values);
-        let is_due = self.skipped_rounds > search.counts.starts / STARTS_A_SKIPPED_ROUND;
-        let has_moved = step >= MIN_LOGGED_MOVE && self.skipped_steps > (self.lines / LINES_A_SKIPPED_STEP).pow(2);
+        let is_due = self.skipped_rounds > search.counts.starts / STARTS_PER_SKIPPED_ROUND;
+        let has_moved = step >= MIN_LOGGED_MOVE && self.skipped_steps > (self.lines / LINES_PER_SKIPPED_STEP).pow(2);
         if !has_moved && !is_due && stop.is_none() {
             return Step::default();
         }

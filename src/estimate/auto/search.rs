@@ -57,13 +57,14 @@ pub(crate) struct Search {
 impl Search {
     pub(crate) fn new(problem: &Problem, seed: u64, options: &Options) -> Self {
         let features = DataFeatures::of(problem);
-        let max_steps = (windows::BASE_STEPS + windows::STEPS_A_CYCLE * features.cycles as u64).min(windows::MAX_STEPS);
+        let max_steps =
+            (windows::BASE_STEPS + windows::STEPS_PER_CYCLE * features.cycles as u64).min(windows::MAX_STEPS);
         // A guess that takes many steps may be a sign that the answer does, as under a finely sampled stimulus.
         let generous = SolverAccuracy { max_steps: windows::STRICT_STEP_FACTOR * max_steps, is_strict: false };
         let at_guess = SolveCost::of(&Window::new(problem, 1.0, generous).problem, &problem.guess());
         let accuracy = SolverAccuracy { max_steps: max_steps.max(2 * at_guess.steps), is_strict: false };
         Self {
-            solve_work: at_guess.work.max(work::A_CYCLE * features.cycles),
+            solve_work: at_guess.work.max(work::PER_CYCLE * features.cycles),
             context: SearchContext::new(problem, features, accuracy),
             options: options.clone(),
             sampler: StartSampler::new(problem.free.len(), seed),
@@ -115,7 +116,7 @@ impl Search {
 
     /// Does the next short piece of work, and names it in a few words.
     pub(crate) fn step(&mut self) -> String {
-        let until = self.work + work::A_STEP;
+        let until = self.work + work::PER_STEP;
         let mut race = match std::mem::replace(&mut self.stage, Stage::BetweenRounds) {
             _ if self.is_finished() => return REFINING.into(),
             Stage::Racing(race) => race,
@@ -144,7 +145,7 @@ impl Search {
             Some(wanted) => self.counts.starts >= wanted || self.rounds >= wanted,
             None => {
                 self.idle_rounds >= self.quality.idle_round_limit(&self.context, &self.minima)
-                    || self.work + work::A_ROUND * self.solve_work >= self.quality.budget(&self.context)
+                    || self.work + work::PER_ROUND * self.solve_work >= self.quality.budget(&self.context)
                     || self.rounds >= stopping::MAX_ROUNDS
             }
         }
@@ -195,7 +196,7 @@ impl Search {
     fn race_with_strict_solver(&mut self) -> Race {
         self.context.set_accuracy(self.context.accuracy.strict());
         self.solve_work = SolveCost::of(&self.context.whole.problem, &self.minima.list[0].values).work;
-        let count = ((work::A_STEP / self.solve_work) as usize).clamp(1, ROUNDS[0].starts.len());
+        let count = ((work::PER_STEP / self.solve_work) as usize).clamp(1, ROUNDS[0].starts.len());
         let starts = self.minima.list.drain(..).take(count).collect();
         self.rounds += 1;
         Race::new(&self.context, self.window_schedule(&ROUNDS[0]), starts, true)
@@ -231,7 +232,7 @@ impl Search {
         self.quality = FitQuality::of(&self.context, best);
         self.minima.resolution = self.quality.resolution;
         let cost = SolveCost::of(&self.context.whole.problem, &best.values);
-        self.solve_work = cost.work.max(work::A_CYCLE * self.context.features.cycles).max(work::MIN_SOLVE);
+        self.solve_work = cost.work.max(work::PER_CYCLE * self.context.features.cycles).max(work::MIN_SOLVE);
         self.raise_step_limit(2 * cost.steps);
     }
 
@@ -243,7 +244,7 @@ impl Search {
     }
 
     fn refine(&mut self, mut refinement: Refinement) -> String {
-        refinement.advance(&self.context, work::A_STEP);
+        refinement.advance(&self.context, work::PER_STEP);
         if refinement.is_finished() {
             let (minima, stop) = refinement.outcome(&self.context);
             let unsolved = format!("the model cannot be solved at any of the {} points tried", self.counts.screened);

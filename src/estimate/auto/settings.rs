@@ -102,7 +102,7 @@ pub(super) mod windows {
     /// A solution is given up after the first number of steps plus the second for each cycle of the data. The limit
     /// rises to twice the steps of the guess or of the best fit, but never beyond the third.
     pub(crate) const BASE_STEPS: u64 = 2000;
-    pub(crate) const STEPS_A_CYCLE: u64 = 600;
+    pub(crate) const STEPS_PER_CYCLE: u64 = 600;
     pub(crate) const MAX_STEPS: u64 = 2_000_000;
     /// What any window may take besides its share of that limit.
     pub(crate) const SPARE_STEPS: u64 = 1000;
@@ -234,20 +234,20 @@ pub(super) mod refinement {
 /// The model of cost, by which work is counted.
 pub(super) mod work {
     /// One step of the search, which is some tens of milliseconds.
-    pub(crate) const A_STEP: f64 = 1.5e5;
+    pub(crate) const PER_STEP: f64 = 1.5e5;
     /// A linearisation, apart from its solver steps; and each of its observations.
     pub(crate) const OVERHEAD: f64 = 30.0;
-    pub(crate) const AN_OBSERVATION: f64 = 0.3;
+    pub(crate) const PER_OBSERVATION: f64 = 0.3;
     /// Fixed steps that cost as much as an adaptive one, and the factor on a step under a schedule.
-    pub(crate) const FIXED_STEPS_A_STEP: u64 = 4;
+    pub(crate) const FIXED_STEPS_PER_STEP: u64 = 4;
     pub(crate) const SCHEDULE_FACTOR: f64 = 4.0;
     /// A solution is taken to cost at least this much for each cycle of the data, and this much in all.
-    pub(crate) const A_CYCLE: f64 = 30.0;
+    pub(crate) const PER_CYCLE: f64 = 30.0;
     pub(crate) const MIN_SOLVE: f64 = 200.0;
     /// A solution at the user's tolerance takes about this many times the steps of a loose one.
     pub(crate) const STRICT_FACTOR: f64 = 8.0;
     /// In solutions: a whole round; and the screening of its starts, on a window of at least this share of the data.
-    pub(crate) const A_ROUND: f64 = 100.0;
+    pub(crate) const PER_ROUND: f64 = 100.0;
     pub(crate) const SCREENING: f64 = 30.0;
     pub(crate) const MIN_SCREENING_SHARE: f64 = 0.15;
 }

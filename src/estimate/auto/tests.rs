@@ -121,7 +121,7 @@ fn sparse(random: &mut Generator) -> Case {
     Case::new(standard(random), random.random_range(1.0..8.0), random.random_range(0.02..0.3), &["a", "b", "tau"])
 }
 
-/// Any subset of the numbers, from v, w or both, with any solver and with or without stated noise.
+/// Any subset of the parameters, from v, w or both, with any solver and with or without stated noise.
 fn assorted(random: &mut Generator) -> Case {
     let model = if random.random() { standard(random) } else { fitzhugh(random) };
     let mut free = vec!["a", "b", "c", "tau", "I", "v0", "w0"];
@@ -171,7 +171,7 @@ fn stiff(random: &mut Generator) -> Case {
     Case { count: [300, 5000][random.random_range(0..2)], is_regular: true, ..case }
 }
 
-/// An input that swings or pulses, with its own numbers free.
+/// An input that swings or pulses, with its own parameters free.
 fn driven(random: &mut Generator) -> Case {
     let mut between = |low, high| random.random_range(low..high);
     let sine = vec![between(0.0, 0.8), between(20.0, 150.0), between(0.1, 0.6), between(-3.0, 3.0)];
@@ -186,6 +186,16 @@ fn driven(random: &mut Generator) -> Case {
     let model = Model::new(Form::Standard, &[("a", 0.7), ("b", 0.8), ("tau", 12.5), ("v0", -1.2), ("w0", -0.6)])
         .with_named("I", schedule);
     Case { count: 200, options: SolverOptions::adaptive(0.0, 200.0), ..Case::new(model, 1.0, 0.1, free) }
+}
+
+/// A cell that rests until a step of current.
+fn stepped(random: &mut Generator) -> Case {
+    let mut between = |low, high| random.random_range(low..high);
+    let step = Schedule { shape: Shape::Steps, numbers: vec![0.0, between(100.0, 300.0), between(0.4, 1.0)] };
+    let cell =
+        [("a", between(0.6, 0.8)), ("b", between(0.6, 0.9)), ("tau", between(5.0, 20.0)), ("v0", -1.2), ("w0", -0.6)];
+    let case = Case::new(Model::new(Form::Standard, &cell).with_named("I", step), 1.0, 0.1, &["a", "b", "tau", "c"]);
+    Case { count: 400, is_regular: true, options: SolverOptions::adaptive(0.0, 500.0), ..case }
 }
 
 /// The seeds on which the search ends above the truth's chi2. With `--nocapture` it prints its times.
@@ -224,7 +234,7 @@ fn random_problems_end_no_worse_than_their_truth() {
 
 #[test]
 fn every_kind_of_problem_is_solved() {
-    for family in [assorted, recorded, wide, stiff, driven] {
+    for family in [assorted, recorded, wide, stiff, driven, stepped] {
         assert!(misses(family, 0..2).is_empty());
     }
 }
@@ -238,7 +248,7 @@ fn at_most_two_of_500_random_problems_are_missed() {
 #[test]
 #[ignore = "slow"]
 fn few_problems_of_any_kind_are_missed() {
-    for family in [assorted, recorded, wide, stiff, driven] {
+    for family in [assorted, recorded, wide, stiff, driven, stepped] {
         assert!(misses(family, 1_000_000..1_000_040).len() <= 2);
     }
 }

@@ -100,10 +100,10 @@ impl SolveCost {
         let mut cost = Self { work: work::OVERHEAD, steps: 0 };
         for dataset in &problem.datasets {
             let is_adaptive = dataset.simulation.options.solver == Solver::Adaptive;
-            let steps = dataset.steps(values) / if is_adaptive { 1 } else { work::FIXED_STEPS_A_STEP };
+            let steps = dataset.steps(values) / if is_adaptive { 1 } else { work::FIXED_STEPS_PER_STEP };
             let per_step = if dataset.model().is_autonomous() { 1.0 } else { work::SCHEDULE_FACTOR };
             let passes = (dataset.keys.len() as f64 / DUAL_WIDTH as f64).max(1.0);
-            cost.work += passes * (per_step * steps as f64 + work::AN_OBSERVATION * dataset.observations.len() as f64);
+            cost.work += passes * (per_step * steps as f64 + work::PER_OBSERVATION * dataset.observations.len() as f64);
             cost.steps = cost.steps.max(steps);
         }
         cost

@@ -28,13 +28,13 @@ pub(in crate::estimate) fn start(problem: &Problem, settings: &Settings) -> Resu
 
 impl Estimator for Kalman {
     fn step(&mut self) -> Step {
-        let samples_an_iterate = match self.schedule.purpose {
-            PassPurpose::Final => self.filter.problem.len().div_ceil(ITERATES_A_FINAL_PASS),
+        let samples_per_iterate = match self.schedule.purpose {
+            PassPurpose::Final => self.filter.problem.len().div_ceil(ITERATES_PER_FINAL_PASS),
             _ => usize::MAX,
         };
-        let count = (samples_an_iterate - (self.pass.innovations.count - self.shown)).min(OBSERVATIONS_A_STEP);
+        let count = (samples_per_iterate - (self.pass.innovations.count - self.shown)).min(OBSERVATIONS_PER_STEP);
         let is_finished = self.pass.advance(&self.filter, count);
-        if is_finished == Ok(false) && self.pass.innovations.count - self.shown < samples_an_iterate {
+        if is_finished == Ok(false) && self.pass.innovations.count - self.shown < samples_per_iterate {
             return Step::default();
         }
         self.shown = self.pass.innovations.count;

@@ -2,7 +2,7 @@
 
 use super::problem::FilterProblem;
 use super::process_noise::accumulate;
-use super::settings::filter::{MAX_STEPS_AN_INTERVAL, SEED};
+use super::settings::filter::{MAX_STEPS_PER_INTERVAL, SEED};
 use crate::estimate::{Dataset, FreeParameter};
 use crate::model::{Dual, Model, Observable, ParameterKind, Real};
 use crate::solve::{Integrator, Noise, SolveError, SolverOptions, has_blown_up};
@@ -80,7 +80,7 @@ pub(super) struct Propagator<'a, const N: usize> {
 
 impl<'a, const N: usize> Propagator<'a, N> {
     pub(super) fn new(dual: &'a DualModel<N>, time: f64, problem: &FilterProblem) -> Self {
-        let (tolerance, max_steps, size) = (problem.tolerance, MAX_STEPS_AN_INTERVAL, dual.seeds.len());
+        let (tolerance, max_steps, size) = (problem.tolerance, MAX_STEPS_PER_INTERVAL, dual.seeds.len());
         let options = SolverOptions { tolerance, max_steps, ..SolverOptions::adaptive(time, time) };
         let (solver, zeros) =
             ((!problem.is_euler).then(|| dual.model.integrator(&options)), vec![Dual::constant(0.0); size]);

@@ -22,7 +22,7 @@ pub(super) mod filter {
     /// within these limits.
     pub(crate) const TOLERANCE_SHARE: f64 = 0.01;
     pub(crate) const TOLERANCES: [f64; 2] = [1e-10, 1e-5];
-    pub(crate) const MAX_STEPS_AN_INTERVAL: u64 = 100_000;
+    pub(crate) const MAX_STEPS_PER_INTERVAL: u64 = 100_000;
     /// The derivative that each variable is seeded with. It is small so that the solver need not resolve how a
     /// disturbance of a stiff state dies away, only that it does.
     pub(crate) const SEED: f64 = 1e-6;
@@ -105,8 +105,8 @@ pub(super) mod passes {
 /// What is shown, and what counts as failure.
 pub(super) mod report {
     /// The observations of one step, which keeps it short.
-    pub(crate) const OBSERVATIONS_A_STEP: usize = 5000;
-    pub(crate) const ITERATES_A_FINAL_PASS: usize = 8;
+    pub(crate) const OBSERVATIONS_PER_STEP: usize = 5000;
+    pub(crate) const ITERATES_PER_FINAL_PASS: usize = 8;
     /// About how many points of a pass are kept for drawing.
     pub(crate) const TRACK_POINTS: usize = 1500;
     /// The filter has failed if it misses more than this percentage of the samples, or as many Euler steps are unstable.

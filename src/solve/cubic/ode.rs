@@ -11,7 +11,7 @@ use crate::solve::ode::{Ode, step_by_step};
 use crate::solve::options::SolverOptions;
 
 /// Steps in the shortest period of a sinusoidal schedule, at least.
-const STEPS_A_PERIOD: f64 = 8.0;
+const STEPS_PER_PERIOD: f64 = 8.0;
 /// Euler-Maruyama steps are at most these shares of the fast time scale and of the time of one radian of a cycle.
 const STOCHASTIC_STEP_FAST: f64 = 0.25;
 const STOCHASTIC_STEP_CYCLE: f64 = 0.005;
@@ -100,7 +100,7 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
     fn max_step(&self) -> f64 {
         match self {
             Self::Constant(_) => f64::INFINITY,
-            Self::Forced(cubic, _) | Self::Scheduled(cubic) => cubic.model.shortest_period() / STEPS_A_PERIOD,
+            Self::Forced(cubic, _) | Self::Scheduled(cubic) => cubic.model.shortest_period() / STEPS_PER_PERIOD,
         }
     }
 
