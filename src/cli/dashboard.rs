@@ -36,16 +36,8 @@ pub(super) struct DashboardArgs {
 
 impl DashboardArgs {
     pub(super) fn run(&self) -> Result<ExitCode> {
-        let (unsaved, mut preset) = match (self.resume, self.source.is_empty()) {
-            (true, _) => {
-                UnsavedEdits::take().and_then(|(unsaved, preset)| Ok((Some(unsaved), self.source.change(preset)?)))?
-            }
-            (false, true) => (None, self.source.change(Preset::built_in("limit-cycle")?)?),
-            (false, false) => (None, self.source.load(DataPurpose::Fit)?),
-        };
-        self.method.map(|method| preset.set("fit.method", method.name())).transpose()?;
-        let name = preset.name.clone();
-        let start = OpenedDocument::new(preset, unsaved)?;
+        let start = self.open()?;
+        let name = start.name();
         ensure!(
             stdout().is_terminal(),
             "the dashboard needs a terminal (over SSH, use ssh -t); in a script, use \"fhn fit {name}\""
@@ -54,6 +46,29 @@ impl DashboardArgs {
             print_to_stderr("note", "your unsaved edits were kept; \"fhn --resume\" restores them");
         }
         Ok(ExitCode::SUCCESS)
+    }
+
+    fn open(&self) -> Result<OpenedDocument> {
+        let method = self.method.map(|method| format!("fit.method={}", method.name()));
+        if !self.resume
+            && let Some(mut request) = self.source.data_request()?
+        {
+            request.assignments.extend(method);
+            let opened = request.preset().map_err(Into::into).and_then(|preset| OpenedDocument::new(preset, None));
+            return opened.or_else(|error| match request.preview().filter(|_| stdout().is_terminal()) {
+                Some(preview) => OpenedDocument::previewing(preview),
+                None => Err(error),
+            });
+        }
+        let (unsaved, mut preset) = match (self.resume, self.source.is_empty()) {
+            (true, _) => {
+                UnsavedEdits::take().and_then(|(unsaved, preset)| Ok((Some(unsaved), self.source.change(preset)?)))?
+            }
+            (false, true) => (None, self.source.change(Preset::built_in("limit-cycle")?)?),
+            (false, false) => (None, self.source.load(DataPurpose::Fit)?),
+        };
+        method.map(|assignment| preset.assign(&assignment)).transpose()?;
+        OpenedDocument::new(preset, unsaved)
     }
 }
 

@@ -11,6 +11,8 @@ mod manual;
 mod map;
 mod merge;
 mod observe;
+#[cfg(unix)]
+mod out_of_memory;
 mod output;
 mod preset_command;
 mod presets;
@@ -97,7 +99,12 @@ enum Command {
 
 /// Runs the `fhn` program on its arguments, the first of which is its own name.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
-    dispatch(arguments.into_iter().collect()).unwrap_or_else(|error| output::fail(&error))
+    #[cfg(unix)]
+    out_of_memory::watch();
+    let status = dispatch(arguments.into_iter().collect()).unwrap_or_else(|error| output::fail(&error));
+    #[cfg(unix)]
+    out_of_memory::wait_if_ending();
+    status
 }
 
 fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {

@@ -14,7 +14,7 @@ use crate::report::{Report, WantedOutputs};
 use crate::solve::SolveError;
 
 const FAILED: u8 = 1;
-const BAD_INPUT: u8 = 2;
+pub(super) const BAD_INPUT: u8 = 2;
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Output")]

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 
 use crate::data::{Columns, SampleInterval, Selection, voltage_unit};
-use crate::preset::{DataChoice, Preset};
+use crate::preset::{DataChoice, DataRequest, Preset};
 
 /// What a command does with a data file that comes without a preset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,32 +85,36 @@ impl SourceArgs {
 
     /// Starts the threads, then reads the preset and applies the changes.
     pub(super) fn load(&self, purpose: DataPurpose) -> Result<Preset> {
+        match (self.data_request()?, &self.preset) {
+            (Some(request), _) if purpose == DataPurpose::Read && request.chooses_model() => {
+                self.assign(Preset::for_reading(&request.choice)?)
+            }
+            (Some(request), _) => Ok(request.preset()?),
+            (None, Some(name)) => self.change(Preset::load(name)?),
+            (None, None) => bail!("name a preset (\"fhn presets\" lists the built-in ones), or give --data FILE"),
+        }
+    }
+
+    /// Starts the threads, and says how to open the data file, if one is named.
+    pub(super) fn data_request(&self) -> Result<Option<DataRequest>> {
         start_threads(self.threads);
         let (preset, file) = match (&self.preset, &self.data) {
-            (Some(name), None) if Preset::is_data(name) => (None, Some(name)),
-            (preset, data) => (preset.as_ref(), data.as_ref()),
+            (Some(name), None) if Preset::is_data(name) => (None, name),
+            (preset, Some(file)) => (preset.as_deref().map(Preset::load).transpose()?, file),
+            (_, None) => return Ok(None),
         };
-        let choice = self.choice(file.cloned());
-        let mut preset = match (preset, file, purpose) {
-            (Some(name), ..) => Preset::load(name)?,
-            (None, Some(_), DataPurpose::Fit) => Preset::for_recording(&choice)?,
-            (None, Some(_), DataPurpose::Read) => Preset::for_reading(&choice)?,
-            (None, None, _) => bail!("name a preset (\"fhn presets\" lists the built-in ones), or give --data FILE"),
-        };
-        if self.preset.as_ref().is_some_and(|name| Some(name) != file) {
-            preset.use_data(&choice)?;
-        }
-        self.assign(preset)
+        let mut request = DataRequest::new(preset, self.choice(Some(file.clone())))?;
+        request.assignments = self.assignments();
+        Ok(Some(request))
+    }
+
+    fn assignments(&self) -> Vec<String> {
+        self.set.iter().cloned().chain(self.seed.map(|seed| format!("seed={seed}"))).collect()
     }
 
     fn assign(&self, mut preset: Preset) -> Result<Preset> {
         let had_model_rows = preset.get("observations.from_model").is_some();
-        for assignment in &self.set {
-            preset.assign(assignment)?;
-        }
-        if let Some(seed) = self.seed {
-            preset.set("seed", seed)?;
-        }
+        self.assignments().iter().try_for_each(|assignment| preset.assign(assignment))?;
         let is_stale = self.seed.is_some() || preset.get("observations.from_model").is_none();
         preset.keeps_rows = had_model_rows && is_stale && preset.get("observations.rows").is_some();
         Ok(preset)

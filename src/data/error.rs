@@ -20,21 +20,17 @@ pub(crate) struct ReadError {
     pub(crate) line: Option<usize>,
     /// What is wrong and, where there is one, the remedy.
     pub(crate) cause: String,
-    /// Present if the table is readable, and only the role of a column is in doubt.
+    /// Present if the table is readable, and only its sheet or the role of a column is in doubt.
     pub(crate) ambiguity: Option<Box<Ambiguity>>,
 }
 
-/// What the user needs to see in order to assign the columns of a table. All text is safe to print.
+/// What the user must choose before a table can be read.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Ambiguity {
-    /// The undecided role, as [`Columns::by_role`](super::Columns::by_role) names it.
+    /// `sheet`, or the undecided role as [`Columns::by_role`](super::Columns::by_role) names it.
     pub(crate) role: &'static str,
-    /// The numbers of the columns that could have the role. With none for `time`, a sample interval is needed.
+    /// The numbers of the sheets or columns that could be meant. With none for `time`, a sample interval is needed.
     pub(crate) candidates: Vec<usize>,
-    /// The name of every column, or nothing where it has none.
-    pub(crate) names: Vec<String>,
-    /// The first rows, with a cell for every column.
-    pub(crate) rows: Vec<Vec<String>>,
 }
 
 impl ReadError {
@@ -46,6 +42,11 @@ impl ReadError {
     /// An error on one line.
     pub(super) fn at(line: impl Into<Option<usize>>, cause: impl AsRef<str>) -> Self {
         Self { line: line.into(), ..Self::new(cause) }
+    }
+
+    /// Marks the error as one that a choice among `candidates` would settle.
+    pub(super) fn settled_by(self, role: &'static str, candidates: &[usize]) -> Self {
+        Self { ambiguity: Some(Box::new(Ambiguity { role, candidates: candidates.to_vec() })), ..self }
     }
 
     /// Adds the name of the file.

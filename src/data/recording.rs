@@ -9,10 +9,11 @@ use super::error::{DataError, ReadError};
 use super::input::{self, Input};
 use super::limits::check_memory;
 use super::nwb::Nwb;
+use super::preview::TablePreview;
 use super::signature::FileFormat;
 use super::table::{Separator, TableList, read_table};
 use super::text::{NOT_TEXT, decode_in_place};
-use super::trace::{Selection, SweepReader, TimeSeries, Trace};
+use super::trace::{Columns, Selection, SweepReader, TimeSeries, Trace};
 use super::workbook::Workbook;
 use super::{exports, npy};
 
@@ -111,6 +112,21 @@ impl Recording {
             check_memory(COPIES_IN_USE * size_of::<f64>() * values.len())?;
             Ok((times, values))
         })
+    }
+
+    /// The first rows of the selected table, or of every sheet, and the place of the one to look at first.
+    pub(crate) fn previews(&self, selection: &Selection) -> (Vec<TablePreview>, usize) {
+        match &*self.contents {
+            Contents::Sweeps(reader) => (reader.preview(selection).into_iter().collect(), 0),
+            Contents::Sheets(workbook) => workbook.previews(selection),
+        }
+    }
+
+    /// The columns that a preset of format 1 means by this selection. `played` is the column that a schedule plays.
+    pub(crate) fn format_1_columns(&self, selection: &Selection, played: Option<&str>) -> Option<Columns> {
+        let Contents::Sweeps(reader) = &*self.contents else { return None };
+        let is_of_format_1 = selection.sample_interval.is_none() && selection.v_unit.is_none();
+        reader.format_1_columns(selection, played).filter(|_| is_of_format_1)
     }
 
     fn read<T>(

@@ -4,10 +4,11 @@ use std::fmt::Debug;
 
 use super::channel::Channel;
 use super::error::ReadError;
+use super::preview::TablePreview;
 use super::sampling::SampleInterval;
 
 /// The choice that leaves a column out, whatever its name suggests.
-pub(super) const NO_COLUMN: &str = "none";
+pub(crate) const NO_COLUMN: &str = "none";
 
 /// The user's choice of columns, each by name, by number from 0, or [`NO_COLUMN`].
 ///
@@ -102,4 +103,14 @@ pub(super) trait SweepReader: Debug + Send + Sync {
 
     /// One column or channel in the selected sweep, with NaN for a missing value.
     fn column(&self, name_or_number: &str, selection: &Selection) -> Result<TimeSeries, ReadError>;
+
+    /// The first rows of the selected table. Other formats have none.
+    fn preview(&self, _: &Selection) -> Option<TablePreview> {
+        None
+    }
+
+    /// See [`Recording::format_1_columns`](super::Recording::format_1_columns).
+    fn format_1_columns(&self, _: &Selection, _played: Option<&str>) -> Option<Columns> {
+        None
+    }
 }

@@ -9,9 +9,10 @@ use zip::ZipArchive;
 
 use super::error::ReadError;
 use super::limits::{MAX_BYTES, check_file_size, check_memory, check_table_size, out_of_memory};
+use super::preview::TablePreview;
 use super::table::{Separator, TableList, read_table};
 use super::trace::{Selection, SweepReader};
-use super::words::{list, quote};
+use super::words::{list, printable, quote};
 
 /// About how many bytes of memory the shared strings and styles take for each byte of their XML.
 const MEMORY_PER_BYTE: usize = 4;
@@ -67,6 +68,24 @@ impl Workbook {
         }
     }
 
+    /// The visible or selected sheets that hold a table, and the place among them of the one to look at first.
+    pub(super) fn previews(&self, selection: &Selection) -> (Vec<TablePreview>, usize) {
+        let first = match self.sheet(selection.sheet.as_deref()) {
+            Ok(table) => Some(table),
+            Err(error) => error.ambiguity.and_then(|found| self.table(*found.candidates.first()?).ok()),
+        };
+        let (mut previews, mut place) = (Vec::new(), 0);
+        for (index, sheet) in self.sheets.iter().enumerate() {
+            let Ok(table) = self.table(index) else { continue };
+            let is_first = first.is_some_and(|first| std::ptr::eq(first, table));
+            if let Some(preview) = table.preview(selection).filter(|_| sheet.is_visible || is_first) {
+                place = if is_first { previews.len() } else { place };
+                previews.push(TablePreview { sheet: Some(printable(&sheet.name)), ..preview });
+            }
+        }
+        (previews, place)
+    }
+
     fn find_default(&self) -> Result<usize, ReadError> {
         let visible: Vec<_> = (0..self.sheets.len()).filter(|&index| self.sheets[index].is_visible).collect();
         let mut tables = visible.clone();
@@ -89,8 +108,9 @@ impl Workbook {
             ))),
             _ => Err(ReadError::new(format!(
                 "the sheets {} each hold a table; choose with --sheet",
-                self.labels(tables)
-            ))),
+                self.labels(tables.iter().copied())
+            ))
+            .settled_by("sheet", &tables)),
         }
     }
 

@@ -1,8 +1,10 @@
 //! The data files that a preset names, each read once.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::migration::read_as_saved;
 use super::node::{Node, Reading};
 use super::selection::{selection, selection_over};
 use crate::data::{DataError, Recording, Selection, TimeSeries};
@@ -19,6 +21,8 @@ const KEPT_SWEEPS: usize = 8;
 pub(super) struct Files {
     /// What relative names start from. Empty for the working directory.
     pub(super) folder: PathBuf,
+    /// The names that a saved preset gave, which are read as they were then.
+    saved: Arc<[String]>,
     cache: Arc<Mutex<Cache>>,
 }
 
@@ -26,6 +30,8 @@ pub(super) struct Files {
 struct Cache {
     recordings: Vec<(PathBuf, Arc<Recording>)>,
     sources: Vec<(Selection, DataFile)>,
+    /// By the file that a schedule plays.
+    schedule_notes: BTreeMap<String, Option<String>>,
 }
 
 impl Files {
@@ -33,13 +39,23 @@ impl Files {
         Self { folder: preset.parent().unwrap_or(preset).to_owned(), ..Self::default() }
     }
 
+    pub(super) fn with_saved(&self, names: &Arc<[String]>) -> Self {
+        Self { saved: names.clone(), ..self.clone() }
+    }
+
     pub(super) fn resolve(&self, name: &str) -> PathBuf {
         if name == STANDARD_INPUT { name.into() } else { self.folder.join(name) }
     }
 
+    /// The file, if it has been read.
+    pub(super) fn cached(&self, name: &str) -> Option<Arc<Recording>> {
+        let path = self.resolve(name);
+        self.cache().recordings.iter().find(|(known, _)| *known == path).map(|(_, recording)| recording.clone())
+    }
+
     pub(super) fn recording(&self, name: &str) -> Result<Arc<Recording>, DataError> {
         let path = self.resolve(name);
-        let mut cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cache = self.cache();
         if let Some((_, recording)) = cache.recordings.iter().find(|(known, _)| *known == path) {
             return Ok(recording.clone());
         }
@@ -50,15 +66,43 @@ impl Files {
 
     pub(super) fn source(&self, name: &str, selection: &Selection) -> Result<DataFile, DataError> {
         let (path, recording) = (self.resolve(name), self.recording(name)?);
-        let sources = &mut self.cache.lock().unwrap_or_else(PoisonError::into_inner).sources;
+        let sources = &mut self.cache().sources;
         if let Some((_, source)) = sources.iter().find(|(known, source)| known == selection && source.path == path) {
             return Ok(source.clone());
         }
-        let (trace, recording) = (Arc::new(recording.trace(selection)?), Arc::new(recording.counted_for(selection)?));
-        let source = DataFile { trace, path, recording };
+        let read = |selection: &Selection| Ok((recording.trace(selection)?, recording.counted_for(selection)?));
+        let ((mut trace, counted), note) = self.read(name, selection, None, &recording, read)?;
+        trace.notes.extend(note);
+        let source = DataFile { trace: Arc::new(trace), path, recording: Arc::new(counted) };
         sources.insert(0, (selection.clone(), source.clone()));
         sources.truncate(KEPT_SWEEPS);
         Ok(source)
+    }
+
+    /// What `read` gives, with a note if that took the columns of a saved preset.
+    fn read<T>(
+        &self,
+        name: &str,
+        selection: &Selection,
+        played: Option<&str>,
+        recording: &Recording,
+        read: impl Fn(&Selection) -> Result<T, DataError>,
+    ) -> Result<(T, Option<String>), DataError> {
+        match read(selection) {
+            Err(refusal) if self.saved.iter().any(|saved| saved == name) => {
+                read_as_saved(refusal, recording, selection, played, read).map(|(found, note)| (found, Some(note)))
+            }
+            found => Ok((found?, None)),
+        }
+    }
+
+    /// What was assumed in reading the files of schedules.
+    pub(super) fn schedule_notes(&self) -> Vec<String> {
+        self.cache().schedule_notes.values().flatten().cloned().collect()
+    }
+
+    fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The column that a schedule of the kind `file` plays.
@@ -76,7 +120,11 @@ impl Files {
             let sweeps = recording.counted_for(&own).map_err(|error| file.fault(error))?.sweeps();
             Selection { sweep: own.sweep.or(observed.sweep.filter(|_| sweeps > 1)), ..own }
         };
-        recording.column(&column.required(Node::column)?, &selection).map_err(|error| column.fault(error))
+        let played = column.required(Node::column)?;
+        let read = self.read(name, &selection, Some(&played), &recording, |chosen| recording.column(&played, chosen));
+        let (series, note) = read.map_err(|error| column.fault(error))?;
+        self.cache().schedule_notes.insert(name.to_owned(), note);
+        Ok(series)
     }
 
     fn is_same_file(&self, name: &str, other: &str) -> bool {

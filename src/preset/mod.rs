@@ -9,6 +9,7 @@ mod edit;
 mod files;
 mod fit;
 mod format;
+mod migration;
 mod model;
 mod node;
 mod open;
@@ -29,6 +30,7 @@ use std::sync::Arc;
 pub(crate) use builtin::catalogue;
 pub(crate) use edit::{number_value, parse_value};
 pub(crate) use format::FORMAT;
+pub(crate) use open::{DataRequest, FilePreview};
 pub(crate) use recording::DataChoice;
 use toml_edit::{Document, DocumentMut, Item};
 
@@ -73,6 +75,8 @@ pub(crate) struct Preset {
     original: Arc<str>,
     /// The paths of the keys that were set since.
     edited: Vec<Vec<String>>,
+    /// The data files that the text named when it was parsed, as opposed to those chosen since.
+    saved_files: Arc<[String]>,
     files: Files,
 }
 
@@ -88,6 +92,7 @@ impl Preset {
             path: None,
             notes: Vec::new(),
             keeps_rows: false,
+            saved_files: migration::named_files(&document).into(),
             document,
             original,
             edited: Vec::new(),
@@ -121,13 +126,18 @@ impl Preset {
     /// Checks the preset, reads its files and draws its synthetic data.
     pub(crate) fn build(&self) -> Result<Experiment, PresetError> {
         let root = toml::Value::Table(self.table()?);
-        read::experiment(&Node::root(&root), self.short_name(), &self.files).map_err(|fault| self.locate(fault))
+        let files = self.files.with_saved(&self.saved_files);
+        read::experiment(&Node::root(&root), self.short_name(), &files).map_err(|fault| self.locate(fault))
     }
 
     /// What was read from the files of its experiment, and then what was chosen for the user.
     pub(crate) fn all_notes(&self, experiment: &Experiment) -> Vec<String> {
         let sources = experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| trial.file());
-        sources.flat_map(|source| source.trace.notes.clone()).chain(self.notes.clone()).collect()
+        sources
+            .flat_map(|source| source.trace.notes.clone())
+            .chain(self.files.schedule_notes())
+            .chain(self.notes.clone())
+            .collect()
     }
 
     /// The name without its folder.

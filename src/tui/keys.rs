@@ -3,80 +3,8 @@
 use crossterm::event::KeyCode::{self, BackTab, Char, Down, End, Enter, Home, Left, PageDown, PageUp, Right, Tab, Up};
 use crossterm::event::{KeyEvent, KeyModifiers};
 
+pub(super) use super::action::{Action, EditAction, FitAction, PreviewAction, TimeAction, ViewAction};
 use super::navigation::{Pane, View};
-
-/// What a key asks for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Action {
-    /// An arrow, for the focused pane: right and up are positive.
-    Arrow([i32; 2]),
-    Page(i32),
-    Fit(FitAction),
-    Edit(EditAction),
-    Time(TimeAction),
-    /// An action whose meaning depends on the view.
-    InView(ViewAction),
-    Show(View),
-    NextPane(i32),
-    ZoomPane,
-    NextFigure,
-    Glyphs,
-    Open,
-    Save,
-    Export,
-    CopyEstimates,
-    CopyCommand,
-    Method,
-    Details,
-    Help,
-    Quit,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum FitAction {
-    Step(isize),
-    Run,
-    Reset,
-    Latest,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum EditAction {
-    Type,
-    Column,
-    Free,
-    Bounds,
-    Schedule,
-    Adopt,
-    Assign,
-    Undo,
-    Redo,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum TimeAction {
-    Cursor(i32),
-    Pan(i32),
-    Zoom(i32),
-    FullRange,
-    Window,
-    Sweep(i32),
-    Channel,
-    Trial,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum ViewAction {
-    Add,
-    Delete,
-    Accept,
-    Adjust(i32),
-    NextOption,
-    Axis(usize),
-    ToggleMode,
-    MinGap,
-    FullRange,
-}
 
 /// Where a binding applies. The narrowest wins.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,6 +13,8 @@ pub(super) enum Scope {
     View(View),
     /// Everywhere; the text heads its part of the help.
     All(&'static str),
+    /// In the preview of a file, where no other binding applies.
+    Preview,
 }
 
 /// Some keys that belong together.
@@ -108,6 +38,9 @@ const fn bind(
     Binding { scope, shown, hint, help, keys }
 }
 
+/// The keys that work everywhere, and stay in the footer whatever else has to go.
+pub(super) const ESSENTIAL_KEYS: [&str; 2] = ["?", "q"];
+
 /// The factor by which Shift lengthens an arrow's step.
 pub(super) const SHIFT_FACTOR: i32 = 10;
 
@@ -116,6 +49,7 @@ pub(super) const BINDINGS: &[Binding] = {
     use Action::*;
     use EditAction as E;
     use FitAction as F;
+    use PreviewAction as P;
     use TimeAction as T;
     use self::ViewAction as V;
     const FITTING: Scope = Scope::All("Fitting");
@@ -218,6 +152,22 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(UNCERTAINTY, "+ -", "", "Ten times more or fewer runs", MORE),
 
         bind(Scope::View(View::Compare), "R", "reproduce", "Recompute the papers' results", &[(Char('R'), InView(V::ToggleMode))]),
+
+        bind(Scope::Preview, "←→", "column", "Select a column (also h l)", &[
+            (Left, Preview(P::Column(-1))), (Char('h'), Preview(P::Column(-1))), (PageUp, Preview(P::Column(-SHIFT_FACTOR))),
+            (Right, Preview(P::Column(1))), (Char('l'), Preview(P::Column(1))), (PageDown, Preview(P::Column(SHIFT_FACTOR))),
+        ]),
+        bind(Scope::Preview, "t", "time", "It holds the times", &[(Char('t'), Preview(P::Assign(Some("time"))))]),
+        bind(Scope::Preview, "v", "voltage", "It holds the voltage v", &[(Char('v'), Preview(P::Assign(Some("v"))))]),
+        bind(Scope::Preview, "w", "recovery", "It holds the recovery variable w", &[(Char('w'), Preview(P::Assign(Some("w"))))]),
+        bind(Scope::Preview, "d", "sd", "It holds the standard deviations", &[(Char('d'), Preview(P::Assign(Some("sd"))))]),
+        bind(Scope::Preview, "s", "stimulus", "It holds the stimulus", &[(Char('s'), Preview(P::Assign(Some("stimulus"))))]),
+        bind(Scope::Preview, "x", "none", "Leave it out", &[(Char('x'), Preview(P::Assign(None))), (KeyCode::Delete, Preview(P::Assign(None)))]),
+        bind(Scope::Preview, "i", "interval", "Type the time between samples", &[(Char('i'), Preview(P::Interval))]),
+        bind(Scope::Preview, "u", "unit", "Unit of the voltage: the file's, mV, V or µV", &[(Char('u'), Preview(P::Unit))]),
+        bind(Scope::Preview, "Tab", "sheet", "Next sheet of a workbook", &[(Tab, Preview(P::Sheet(1))), (BackTab, Preview(P::Sheet(-1)))]),
+        bind(Scope::Preview, "Enter", "open", "Open the file as shown", &[(Enter, Preview(P::Open))]),
+        bind(Scope::Preview, "Esc", "cancel", "Leave without opening it", &[(KeyCode::Esc, Preview(P::Leave))]),
     ]
 };
 
@@ -228,12 +178,27 @@ pub(super) fn active(view: View, pane: Pane) -> impl Iterator<Item = &'static Bi
     scoped(Scope::Pane(pane)).chain(scoped(Scope::View(view))).chain(global)
 }
 
+/// The bindings in force in the preview of a file.
+pub(super) fn in_preview() -> impl Iterator<Item = &'static Binding> {
+    let own = BINDINGS.iter().filter(|binding| binding.scope == Scope::Preview);
+    own.chain(BINDINGS.iter().filter(|binding| ESSENTIAL_KEYS.contains(&binding.shown)))
+}
+
 /// What a key does in a pane of a view.
 pub(super) fn action(key: KeyEvent, view: View, pane: Pane) -> Option<Action> {
+    find(key, active(view, pane))
+}
+
+/// What a key does in the preview of a file.
+pub(super) fn preview_action(key: KeyEvent) -> Option<Action> {
+    find(key, in_preview())
+}
+
+fn find(key: KeyEvent, bindings: impl Iterator<Item = &'static Binding>) -> Option<Action> {
     if key.modifiers.intersects(KeyModifiers::CONTROL | KeyModifiers::ALT) {
         return None;
     }
-    let (_, action) = active(view, pane).flat_map(|binding| binding.keys).find(|(code, _)| *code == key.code)?;
+    let (_, action) = bindings.flat_map(|binding| binding.keys).find(|(code, _)| *code == key.code)?;
     Some(match *action {
         Action::Arrow(steps) if key.modifiers.contains(KeyModifiers::SHIFT) => {
             Action::Arrow(steps.map(|step| step.signum() * SHIFT_FACTOR))

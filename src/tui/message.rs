@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::jobs::{Analysis, Assessment, Classification, FitProgress, LoadedPreset, Scene, SceneKey, StabilityPanes};
+use super::jobs::{Analysis, Assessment, Classification, FitProgress, LoadResult, Scene, SceneKey, StabilityPanes};
 use super::terminal::TerminalEvent;
 use crate::report::Tone;
 
 pub(super) enum Message {
     Terminal(TerminalEvent),
     /// The outcome of the load with this id.
-    Loaded(u64, Result<Arc<LoadedPreset>, String>),
+    Loaded(u64, LoadResult),
     /// The fit of this revision, or why there is none; and the classification of its last step, unless that is late.
     Fitted(u64, Result<Arc<FitProgress>, String>, Option<Classification>),
     /// The next late classification of this revision's fit.

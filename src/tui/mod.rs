@@ -4,6 +4,7 @@
 //! effects, [`runtime`] carries those out, [`scheduler`] starts the [`jobs`] whose results the state lacks, and
 //! [`views`] only draw.
 
+mod action;
 mod app;
 mod disk;
 mod jobs;
@@ -25,4 +26,6 @@ mod worker;
 
 pub(crate) use resume::UnsavedEdits;
 pub(crate) use runtime::{OpenedDocument, TerminalOptions, run};
+#[cfg(unix)]
+pub(crate) use terminal::shut_down;
 pub(crate) use theme::Glyphs;

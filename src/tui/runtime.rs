@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
-use super::app::{App, Document, Effect, ExitReason, Popup, Question, WriteTarget};
+use super::app::{App, Document, Effect, ExitReason, Popup, Preview, Question, WriteTarget};
 use super::jobs::LoadedPreset;
 use super::message::Message;
 use super::resume::{self, UnsavedEdits};
@@ -18,7 +18,7 @@ use super::terminal::{Screen, listen};
 use super::theme::{Glyphs, Theme};
 use super::watcher::FileWatcher;
 use super::{disk, views, worker};
-use crate::preset::{Preset, read_text};
+use crate::preset::{FilePreview, Preset, read_text};
 use crate::report::Tone;
 
 /// How long a frame waits for quick workers, so that one key costs one frame and not three.
@@ -38,6 +38,7 @@ pub(crate) struct TerminalOptions {
 pub(crate) struct OpenedDocument {
     document: Document,
     unsaved: Option<UnsavedEdits>,
+    preview: Option<FilePreview>,
 }
 
 impl OpenedDocument {
@@ -49,15 +50,28 @@ impl OpenedDocument {
             document.on_disk = None;
             document.last_seen = document.preset.path.as_deref().and_then(|path| read_text(path).ok());
         }
-        Ok(Self { document, unsaved })
+        Ok(Self { document, unsaved, preview: None })
+    }
+
+    /// The preview of an ambiguous file. The preset behind it is never shown.
+    pub(crate) fn previewing(preview: FilePreview) -> Result<Self> {
+        Ok(Self { preview: Some(preview), ..Self::new(Preset::built_in("limit-cycle")?, None)? })
+    }
+
+    pub(crate) fn name(&self) -> String {
+        self.document.preset.name.clone()
     }
 }
 
 /// Runs the dashboard to its end. Returns whether edits were kept for `--resume` and there is a terminal to say so on.
-pub(crate) fn run(OpenedDocument { document, unsaved }: OpenedDocument, options: TerminalOptions) -> Result<bool> {
+pub(crate) fn run(
+    OpenedDocument { document, unsaved, preview }: OpenedDocument,
+    options: TerminalOptions,
+) -> Result<bool> {
     let (sender, messages) = channel();
     let theme = Theme::from_environment();
     let mut app = App::new(document, Theme { glyphs: options.glyphs.unwrap_or(theme.glyphs), ..theme }, Instant::now());
+    app.preview = preview.map(|file| Preview::new(file, true));
     listen(sender.clone())?;
     let (scheduler, screen) = (Scheduler::new(&sender)?, Screen::enter(options.mouse)?);
     let mut runtime =
@@ -74,6 +88,9 @@ pub(crate) fn run(OpenedDocument { document, unsaved }: OpenedDocument, options:
     let exit_reason = exit_reason.unwrap_or_else(|panic| resume_unwind(panic));
     if exit_reason == ExitReason::Quit {
         exports.into_iter().for_each(|export| _ = export.join());
+    }
+    if let Some(preview) = app.preview.filter(|preview| preview.is_alone && exit_reason == ExitReason::Quit) {
+        return Err(preview.file.refusal.into());
     }
     Ok(is_kept && exit_reason != ExitReason::Disconnected)
 }

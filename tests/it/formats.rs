@@ -1,5 +1,9 @@
 //! Files as labs have them, read through the command line.
 
+#[cfg(target_os = "linux")]
+mod memory;
+mod saved;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -193,24 +197,4 @@ fn what_came_along_with_a_pasted_preset_is_named() {
     }
     fs::write(folder.path().join("pasted.toml"), plain.replace("0.7", "0.7.1")).unwrap();
     assert!(!run_in(folder.path(), "simulate pasted.toml", "").stderr.contains("no-break"));
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn a_file_that_does_not_fit_in_memory_is_refused() {
-    let folder = tempfile::tempdir().unwrap();
-    let rows = (0..2_000_000).fold("t,v\r\n".to_owned(), |text, row| text + &format!("{row},{}\r\n", row % 7));
-    fs::write(folder.path().join("long.csv"), rows).unwrap();
-    let code_under = |megabytes: usize| {
-        let script = format!("ulimit -v {}; exec \"$0\" observe --data long.csv --threads 2", megabytes << 10);
-        let mut shell = std::process::Command::new("sh");
-        let output = shell.args(["-c", &script, env!("CARGO_BIN_EXE_fhn")]).current_dir(&folder).output().unwrap();
-        let said = String::from_utf8_lossy(&output.stderr);
-        let is_refused =
-            output.status.code() == Some(2) && said.contains("long.csv") && said.contains("not enough memory");
-        assert!(output.status.success() || is_refused, "{megabytes} MB: {}: {said}", output.status);
-        output.status.success()
-    };
-    let enough = (70..1000).step_by(15).find(|&megabytes| code_under(megabytes));
-    assert!(enough.is_some_and(|megabytes| megabytes > 70), "{enough:?}");
 }

@@ -20,7 +20,7 @@ pub(in crate::data) struct Column {
     pub(in crate::data) values: Vec<f64>,
     /// How many of the values are numbers.
     pub(super) numbers: usize,
-    /// Some number is written with a decimal mark, as the number of a row never is.
+    /// Some number is written with a decimal mark, as the number of a row seldom is.
     pub(super) has_decimals: bool,
     /// The first reason not to trust the values, which matters only if the column is used.
     pub(super) error: Option<ReadError>,

@@ -3,11 +3,11 @@
 use std::sync::OnceLock;
 
 use super::classify::{Classification, Signal};
-use super::column::{Column, PREVIEW_ROWS};
+use super::column::Column;
 use super::heading::Role;
 use super::sweeps::StackedSweeps;
 use crate::data::channel::Channel;
-use crate::data::error::{Ambiguity, ReadError};
+use crate::data::error::ReadError;
 use crate::data::limits::{check_memory, check_table_size, reserve};
 use crate::data::words::{list, quote};
 
@@ -125,18 +125,6 @@ impl Table {
             Some(error) => Err(ReadError::at(error.line, format!("column {}: {}", self.label(index), error.cause))),
             None => Ok(&self.columns[index].values),
         }
-    }
-
-    /// The refusal to guess which column has `role`, with what the user needs to see to say so.
-    pub(super) fn ambiguity(&self, role: &'static str, candidates: &[usize], cause: impl AsRef<str>) -> ReadError {
-        let row = |row: usize| self.columns.iter().map(|column| column.preview(row)).collect();
-        let ambiguity = Ambiguity {
-            role,
-            candidates: candidates.to_vec(),
-            names: self.columns.iter().map(|column| column.heading.text.clone()).collect(),
-            rows: (0..self.row_count().min(PREVIEW_ROWS)).map(row).collect(),
-        };
-        ReadError { ambiguity: Some(Box::new(ambiguity)), ..ReadError::new(cause) }
     }
 
     /// A column's number and name, for a message.

@@ -5,7 +5,8 @@ use super::roles::Assigner;
 use crate::data::channel::{Channel, in_range};
 use crate::data::error::ReadError;
 use crate::data::limits::{MAX_CELLS, check_memory, over_limit};
-use crate::data::trace::{Selection, SweepReader, TimeSeries, Trace};
+use crate::data::preview::TablePreview;
+use crate::data::trace::{Columns, Selection, SweepReader, TimeSeries, Trace};
 
 /// Tables whose sweeps are counted through, in the order of the file.
 #[derive(Debug)]
@@ -84,5 +85,20 @@ impl SweepReader for TableList {
         let table = assigner.table;
         let (index, assignment) = assigner.assign_one(name_or_number)?;
         table.time_series(index, &assignment)
+    }
+
+    fn preview(&self, selection: &Selection) -> Option<TablePreview> {
+        let assigner = || self.assigner(selection).ok().map(|(assigner, _)| assigner);
+        let ambiguity = assigner()?.assign_all().err().and_then(|error| Some(*error.ambiguity?));
+        Some(TablePreview {
+            sheet: None,
+            rows: assigner()?.table.row_count(),
+            columns: assigner()?.preview(),
+            ambiguity,
+        })
+    }
+
+    fn format_1_columns(&self, selection: &Selection, played: Option<&str>) -> Option<Columns> {
+        self.assigner(selection).ok()?.0.format_1_columns(played)
     }
 }

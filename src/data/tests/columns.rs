@@ -165,8 +165,10 @@ fn an_ambiguous_table_shows_its_first_rows_and_what_is_undecided() {
     let recording =
         Recording::from_bytes("file", format!("cell,t,a,b\n{}", rows("A,{t},{v},{v}", 0)).as_bytes()).unwrap();
     let ambiguity = recording.trace(&Selection::default()).unwrap_err().fault.ambiguity.unwrap();
-    assert_eq!((ambiguity.role, &ambiguity.candidates[..], ambiguity.rows.len()), ("v", &[2, 3][..], 10));
-    assert_eq!([&ambiguity.names, &ambiguity.rows[1]], [&["cell", "t", "a", "b"], &["A", "0.1", "-64.75", "-64.75"]]);
+    assert_eq!((ambiguity.role, &ambiguity.candidates[..]), ("v", &[2, 3][..]));
+    let columns = recording.previews(&Selection::default()).0.remove(0).columns;
+    let shown: Vec<_> = columns.iter().map(|column| (&*column.name, &*column.cells[1], column.role)).collect();
+    assert_eq!(shown, [("cell", "A", None), ("t", "0.1", Some("time")), ("a", "-64.75", None), ("b", "-64.75", None)]);
     let settled = with(|columns| columns.v = Some(ambiguity.candidates[1].to_string()));
     assert_eq!(recording.trace(&settled).unwrap().v, Some(V.into()));
 

@@ -1,6 +1,6 @@
 //! Where the times come from: an unnamed column, several columns, or a sample interval.
 
-use super::{I, Selection, T, assert_refused, cells, read, read_with, rows, sampled, spike, with};
+use super::{I, Selection, T, V, assert_refused, cells, read, read_with, rows, sampled, spike, with};
 use crate::data::SampleInterval;
 
 #[test]
@@ -81,6 +81,30 @@ fn names_of_rows_are_not_times() {
     assert_refused(named("", |n| 3 + n * n), &Selection::default(), &["--time-column"]);
     assert_eq!(read(rows("{n}.0,{v}", 0)).times[2], 2.0);
     assert_eq!(read_with(rows("{n},{v}", 0), &with(|columns| columns.time = Some("0".into()))).unwrap().times[2], 2.0);
+}
+
+#[test]
+fn a_counter_with_decimals_yields_to_a_column_of_times() {
+    let named = format!("x,t,v\n{}", rows("{n}.0,{t},{v}", 0));
+    for text in ["{n}.0,{t},{v}", "{t},{n}.0,{v}", "{t},{v},{n}.0"].map(|row| rows(row, 0)).into_iter().chain([named]) {
+        let trace = read(&text);
+        assert_eq!((trace.times, trace.v, trace.w), (T.into(), spike(0), None), "{text}");
+    }
+}
+
+#[test]
+fn a_counter_with_decimals_is_refused_beside_another_reading() {
+    let times: [fn(f64) -> f64; 5] =
+        [|n| n / 8.0, |n| n * n / 8.0, |n| n * n / 8.0 - 2.0, |n| (n / 2.0).floor() / 8.0, |n| n * 5.0 % 12.0 / 8.0];
+    for (kind, time) in times.into_iter().enumerate() {
+        let table = |row: fn(f64, f64) -> String| -> String {
+            (0..12).map(|n| format!("{n}.0,{}\n", row(time(n as f64), V[n]))).collect()
+        };
+        assert_refused(table(|t, v| format!("{v},{t}")), &Selection::default(), &["which column is time"]);
+        if kind > 0 {
+            assert_refused(table(|t, v| format!("{t},{v}")), &Selection::default(), &["which column is time"]);
+        }
+    }
 }
 
 #[test]

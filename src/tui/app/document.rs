@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::preset::Preset;
-use crate::tui::jobs::{LoadRequest, LoadedPreset};
+use crate::tui::jobs::{LoadFailure, LoadRequest, LoadResult, LoadedPreset};
 
 const UNDO_DEPTH: usize = 500;
 
@@ -14,7 +14,7 @@ pub(super) enum LoadOutcome {
     Opened,
     /// The change was taken back, for this cause.
     Refused(String),
-    OpenFailed(String),
+    OpenFailed(LoadFailure),
 }
 
 pub(in crate::tui) struct Document {
@@ -122,21 +122,21 @@ impl Document {
         }
     }
 
-    pub(super) fn finish(&mut self, load_id: u64, result: Result<Arc<LoadedPreset>, String>) -> LoadOutcome {
+    pub(super) fn finish(&mut self, load_id: u64, result: LoadResult) -> LoadOutcome {
         let Some((wanted, load)) = self.pending.clone() else { return LoadOutcome::Ignored };
         let loaded = match (result, &load) {
             // While a key is held, the states in between are worth showing.
             (Ok(loaded), LoadRequest::Edit(_)) => loaded,
             _ if load_id != wanted => return LoadOutcome::Ignored,
             (Ok(loaded), _) => loaded,
-            (Err(cause), _) => {
+            (Err(failure), _) => {
                 self.abandon();
                 self.disk_error =
-                    matches!(load, LoadRequest::Disk(_)).then(|| cause.clone()).or(self.disk_error.take());
-                return if matches!(load, LoadRequest::Open(_)) {
-                    LoadOutcome::OpenFailed(cause)
+                    matches!(load, LoadRequest::Disk(_)).then(|| failure.cause.clone()).or(self.disk_error.take());
+                return if matches!(load, LoadRequest::Open(_) | LoadRequest::Previewed(_)) {
+                    LoadOutcome::OpenFailed(failure)
                 } else {
-                    LoadOutcome::Refused(cause)
+                    LoadOutcome::Refused(failure.cause)
                 };
             }
         };
@@ -155,7 +155,7 @@ impl Document {
                 self.accept();
                 LoadOutcome::Reselect
             }
-            LoadRequest::Open(_) => {
+            LoadRequest::Open(_) | LoadRequest::Previewed(_) => {
                 *self = Self { revision: self.revision, last_load_id: self.last_load_id, ..Self::new(loaded) };
                 LoadOutcome::Opened
             }

@@ -8,6 +8,7 @@ mod hit_map;
 mod picker;
 mod playback;
 mod popup;
+mod preview;
 mod update;
 mod view_settings;
 
@@ -22,6 +23,7 @@ pub(super) use hit_map::HitMap;
 pub(super) use picker::{Picker, PickerEntry};
 pub(super) use playback::FitPlayback;
 pub(super) use popup::{Popup, Prompt, Question};
+pub(super) use preview::Preview;
 pub(super) use view_settings::ViewSettings;
 
 use super::jobs::{Analysis, Assessment, Scene};
@@ -48,6 +50,8 @@ pub(super) struct App {
     /// The page of figures, where not all fit, and the lines scrolled in the view's text.
     pub(super) figure: usize,
     pub(super) scroll: usize,
+    /// While there is one, it takes the whole screen and the keys.
+    pub(super) preview: Option<Preview>,
     pub(super) popup: Option<Popup>,
     /// Shown until the next key.
     pub(super) status: Option<(Tone, String)>,
@@ -76,6 +80,7 @@ impl App {
             is_zoomed: false,
             figure: 0,
             scroll: 0,
+            preview: None,
             popup: None,
             status: None,
             hit_map: HitMap::default(),

@@ -33,6 +33,7 @@ pub(in crate::tui) enum Prompt {
     Value,
     Assignment,
     MinGap,
+    SampleInterval,
     Path(WriteTarget),
 }
 

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use crate::estimate::{Iterate, Problem};
 use crate::experiment::{Experiment, NothingToFit, Trial};
-use crate::preset::{DataChoice, Preset, PresetError};
+use crate::preset::{DataChoice, DataRequest, FilePreview, Preset, PresetError};
 use crate::report::traces::ObservedSeries;
 
 /// A request for a new experiment, which a worker carries out.
 #[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "there is one at a time")]
 pub(in crate::tui) enum LoadRequest {
     /// The preset as edited.
     Edit(Preset),
@@ -20,19 +19,43 @@ pub(in crate::tui) enum LoadRequest {
     Reselect(Preset, DataChoice),
     /// Another preset or data file.
     Open(PathBuf),
+    /// The file in the preview, with the columns that the user has assigned.
+    Previewed(DataRequest),
 }
 
+/// Why a load failed.
+pub(in crate::tui) struct LoadFailure {
+    pub(in crate::tui) cause: String,
+    /// Present if the user can settle it by assigning columns or choosing a sheet.
+    pub(in crate::tui) preview: Option<Box<FilePreview>>,
+}
+
+pub(in crate::tui) type LoadResult = Result<Arc<LoadedPreset>, LoadFailure>;
+
 impl LoadRequest {
-    pub(in crate::tui) fn run(self) -> Result<Arc<LoadedPreset>, String> {
+    pub(in crate::tui) fn run(self) -> LoadResult {
         let is_edit = matches!(self, Self::Edit(_));
+        let (mut opened, mut previewed) = (None, None);
         let preset = match self {
             Self::Edit(preset) | Self::Disk(preset) => Ok(preset),
             Self::Reselect(old, choice) => old.rechosen(&choice).and_then(|mut new| {
                 old.get("fit.method").map_or(Ok(()), |method| new.set("fit.method", method.clone())).map(|()| new)
             }),
-            Self::Open(path) => Preset::open(&path),
+            Self::Open(path) if Preset::is_data(&path) => {
+                DataRequest::new(None, DataChoice { file: Some(path), ..DataChoice::default() })
+                    .and_then(|request| opened.insert(request).preset())
+            }
+            Self::Open(path) => Preset::load(&path),
+            Self::Previewed(request) => previewed.insert(request).preset(),
         };
-        let describe = |error: PresetError| if is_edit { error.cause } else { error.to_string() };
+        let describe = |error: PresetError| LoadFailure {
+            cause: match previewed.and_then(|request| request.refusal()) {
+                Some(refusal) => refusal.fault.to_string(),
+                None if is_edit => error.cause,
+                None => error.to_string(),
+            },
+            preview: opened.and_then(|request| request.preview()).map(Box::new),
+        };
         preset.and_then(LoadedPreset::new).map(Arc::new).map_err(describe)
     }
 }

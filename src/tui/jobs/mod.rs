@@ -14,6 +14,6 @@ pub(super) use analysis::{
 pub(super) use assessment::{Assessment, AssessmentKey, assess};
 pub(super) use export::{Export, command_line};
 pub(super) use fit::{Classification, FitProgress, run_fit};
-pub(super) use load::{LoadRequest, LoadedPreset};
+pub(super) use load::{LoadFailure, LoadRequest, LoadResult, LoadedPreset};
 pub(super) use scene::{Scene, SceneInputs, SceneKey};
 pub(super) use stability::StabilityPanes;

@@ -14,6 +14,8 @@ use ratatui::{Frame, Terminal};
 
 use backend::AnsiBackend;
 pub(crate) use events::{TerminalEvent, listen};
+#[cfg(unix)]
+pub(crate) use modes::shut_down;
 
 const FALLBACK_SIZE: Size = Size::new(80, 24);
 const MAX_SIZE: Size = Size::new(2000, 1000);

@@ -38,6 +38,22 @@ pub(super) fn leave() {
     }
 }
 
+/// Asks an open dashboard to keep its edits and end, and restores the terminal even if its thread is stuck.
+///
+/// It allocates nothing, and writes to `terminal` because that thread may hold the lock of standard output.
+#[cfg(unix)]
+pub(crate) fn shut_down(terminal: &mut impl Write) {
+    const GRACE_PERIOD: std::time::Duration = std::time::Duration::from_secs(1);
+    if are_entered() {
+        let _ = signal_hook::low_level::raise(signal_hook::consts::SIGTERM);
+        thread::sleep(GRACE_PERIOD);
+    }
+    if are_entered() {
+        let _ = terminal.write_all(LEAVE.as_bytes());
+    }
+    let _ = disable_raw_mode();
+}
+
 fn send(codes: &str) -> io::Result<()> {
     let mut stdout = io::stdout();
     stdout.write_all(codes.as_bytes())?;

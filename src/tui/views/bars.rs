@@ -8,11 +8,9 @@ use super::Painter;
 use super::layout::indented;
 use crate::report::{TextBlock, Tone};
 use crate::tui::jobs::LoadRequest;
-use crate::tui::keys::{self, Binding, Scope};
+use crate::tui::keys::{self, Binding, ESSENTIAL_KEYS, Scope};
 use crate::tui::navigation::View;
 
-/// The keys that stay in the footer whatever else has to go.
-const ESSENTIAL_KEYS: [&str; 2] = ["?", "q"];
 const MAX_STATUS_LINES: u16 = 4;
 
 impl Painter<'_> {

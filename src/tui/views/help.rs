@@ -13,7 +13,8 @@ impl Painter<'_> {
     /// All keys, this view's own first, in as many columns as fit.
     pub(super) fn help(&self, width: u16) -> Vec<Line<'static>> {
         let mut sections: Vec<(String, Vec<&Binding>)> = Vec::new();
-        for binding in BINDINGS.iter().filter(|binding| !binding.help.is_empty()) {
+        let applies = |binding: &Binding| self.app.preview.is_none() || binding.scope == Scope::Preview;
+        for binding in BINDINGS.iter().filter(|binding| !binding.help.is_empty() && applies(binding)) {
             let title = title(binding.scope);
             match sections.iter_mut().find(|(known, _)| *known == title) {
                 Some((_, bindings)) => bindings.push(binding),
@@ -51,6 +52,7 @@ impl Painter<'_> {
 fn title(scope: Scope) -> String {
     let view = match scope {
         Scope::All(title) => return title.into(),
+        Scope::Preview => return "Preview of an ambiguous file".into(),
         Scope::View(view) => view,
         Scope::Pane(pane) => View::ALL.into_iter().find(|view| view.panes().contains(&pane)).unwrap_or(View::Fit),
     };

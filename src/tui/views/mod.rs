@@ -9,6 +9,7 @@ mod log;
 mod painter;
 mod parameters;
 mod popups;
+mod preview;
 mod traces;
 
 use painter::Painter;
@@ -21,18 +22,12 @@ use super::navigation::{Pane, View};
 /// Draws a frame, and returns where it put things.
 pub(super) fn draw(app: &App, frame: &mut Frame) -> HitMap {
     let area = frame.area();
-    let [header, body, footer] =
-        Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(area);
     let mut painter =
         Painter { app, theme: app.theme, buffer: frame.buffer_mut(), hit_map: HitMap::default(), caret: None };
-    painter.header(header);
-    match app.view {
-        _ if app.is_zoomed => painter.pane(app.pane, body),
-        View::Fit => painter.fit_view(body),
-        _ => painter.analysis_view(body),
+    match &app.preview {
+        Some(preview) => painter.preview(preview, area),
+        None => painter.dashboard(area),
     }
-    painter.status(body);
-    painter.footer(footer);
     painter.popup(area);
     let Painter { theme, buffer, hit_map, caret, .. } = painter;
     theme.finish(buffer);
@@ -41,6 +36,19 @@ pub(super) fn draw(app: &App, frame: &mut Frame) -> HitMap {
 }
 
 impl Painter<'_> {
+    fn dashboard(&mut self, area: Rect) {
+        let [header, body, footer] =
+            Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(area);
+        self.header(header);
+        match self.app.view {
+            _ if self.app.is_zoomed => self.pane(self.app.pane, body),
+            View::Fit => self.fit_view(body),
+            _ => self.analysis_view(body),
+        }
+        self.status(body);
+        self.footer(footer);
+    }
+
     fn pane(&mut self, pane: Pane, area: Rect) {
         match pane {
             Pane::Parameters => self.parameters(area),

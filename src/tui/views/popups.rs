@@ -30,6 +30,7 @@ impl Painter<'_> {
                     .max(screen.width / 120 * 2)
                     .min(3)
                     * COLUMN_WIDTH as u16;
+                let width = if self.app.preview.is_some() { COLUMN_WIDTH as u16 } else { width };
                 self.page("Keys", self.help(width), *scroll, width, screen);
             }
             Popup::Details(scroll) => self.page(

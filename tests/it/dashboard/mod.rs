@@ -2,6 +2,9 @@
 
 mod exits;
 mod files;
+#[cfg(target_os = "linux")]
+mod memory;
+mod preview;
 mod pty;
 mod remote;
 mod screens;

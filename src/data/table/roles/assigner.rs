@@ -138,7 +138,7 @@ impl<'a> Assigner<'a> {
     }
 
     /// The user's choices of the time, v, w, sd and stimulus.
-    fn choices(&mut self) -> Result<[Choice; 5], ReadError> {
+    pub(super) fn choices(&mut self) -> Result<[Choice; 5], ReadError> {
         let [time, v, w, sd, stimulus] = self.selection.columns.by_role().map(|(_, name)| self.choice(name));
         Ok([time?, v?, w?, sd?, stimulus?])
     }
@@ -220,7 +220,7 @@ impl<'a> Assigner<'a> {
     pub(super) fn undecided(&self, role: &'static str, candidates: &[usize]) -> ReadError {
         let (labels, hint) = (self.table.labels(candidates.iter().copied()), self.transposition_hint());
         let cause = format!("cannot tell which column is {role} among {labels}; choose with --{role}-column{hint}");
-        self.table.ambiguity(role, candidates, cause)
+        ReadError::new(cause).settled_by(role, candidates)
     }
 
     pub(super) fn transposition_hint(&self) -> &'static str {

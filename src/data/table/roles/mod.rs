@@ -3,6 +3,8 @@
 //! Where two readings remain, the table is refused with the flag that settles it.
 
 mod assigner;
+mod format_1;
+mod proposal;
 mod time;
 mod voltage;
 

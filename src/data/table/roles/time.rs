@@ -86,7 +86,7 @@ impl<'a> Assigner<'a> {
                      --time-column none",
                     self.table.label(time)
                 );
-                Err(self.table.ambiguity("time", &[time], cause))
+                Err(ReadError::new(cause).settled_by("time", &[time]))
             }
             _ => Ok(()),
         }
@@ -100,11 +100,9 @@ impl<'a> Assigner<'a> {
         varying.retain(|&index| !matches!(pattern(index), Pattern::Constant | Pattern::Staircase));
         // Two columns may be a time and a rising voltage, unless the voltage is known to be elsewhere.
         let has_third = varying.len() > 2 || !self.voltages.is_empty();
-        if let [first, second, ..] = varying[..]
-            && has_third
-            && [pattern(first), pattern(second)] == [Pattern::Counter, Pattern::Linear]
-        {
-            varying.remove(0);
+        let is_no_counter = |index: &usize| pattern(*index) != Pattern::Counter;
+        if has_third && varying.iter().copied().find(is_no_counter).map(pattern) == Some(Pattern::Linear) {
+            varying.retain(is_no_counter);
         }
         let leading = varying.first().copied();
         varying.retain(|&index| leading.is_none_or(|first| index == first || !columns[index].equals(&columns[first])));
@@ -124,6 +122,15 @@ impl<'a> Assigner<'a> {
         {
             return Err(self.undecided("time", if timelike.len() > 1 { &timelike } else { candidates }));
         }
+        // A counter is the time only for want of any other column that could be.
+        let mut others = self.free();
+        others.retain(|&index| pattern(index) != Pattern::Constant && !columns[index].equals(&columns[first]));
+        if pattern(first) == Pattern::Counter
+            && (others.len() > 1 || !self.voltages.is_empty())
+            && let Some(&rival) = others.iter().find(|&&index| rivals_counter(&columns[index]))
+        {
+            return Err(self.undecided("time", &[first, rival]));
+        }
         Ok(self.assume(first, "time"))
     }
 
@@ -141,17 +148,26 @@ impl<'a> Assigner<'a> {
             reason.unwrap_or_default(),
             self.transposition_hint()
         );
-        self.table.ambiguity("time", &[], cause)
+        ReadError::new(cause).settled_by("time", &[])
     }
+}
+
+/// Whether a column could be the time beside a row index, even if it starts below 0 or repeats its values.
+fn rivals_counter(column: &Column) -> bool {
+    let values = column.present();
+    could_be_time(column) || (is_nearly_sorted(&values) && values.first() < values.last() && keeps_moving(&values))
+}
+
+fn keeps_moving(values: &[f64]) -> bool {
+    /// More rows than this at one time are a level, not repeated measurements.
+    const MOST_REPEATS: usize = 4;
+    values.chunk_by(|a, b| a == b).all(|run| run.len() <= MOST_REPEATS)
 }
 
 /// Whether the values alone make a column fit to be the time.
 fn could_be_time(column: &Column) -> bool {
-    /// More rows than this at one time are a level, not repeated measurements.
-    const MOST_REPEATS: usize = 4;
     let values = column.present();
     let starts_at_zero_or_later = || values.iter().all(|&time| time >= 0.0);
-    let keeps_moving = || values.chunk_by(|a, b| a == b).all(|run| run.len() <= MOST_REPEATS);
     let is_shuffled_grid = || {
         let mut sorted = values.to_vec();
         sorted.sort_unstable_by(f64::total_cmp);
@@ -160,12 +176,12 @@ fn could_be_time(column: &Column) -> bool {
     match column.pattern() {
         Pattern::TooShort => values.is_sorted(),
         Pattern::Constant | Pattern::Staircase => false,
-        // No program writes the number of a row as 3.0.
+        // Times in steps of 1 are usually written as 3.0, and the number of a row as 3.
         Pattern::Counter => column.has_decimals,
         Pattern::Linear => true,
-        Pattern::Rising => starts_at_zero_or_later() && keeps_moving(),
+        Pattern::Rising => starts_at_zero_or_later() && keeps_moving(&values),
         Pattern::Irregular => {
-            starts_at_zero_or_later() && ((is_nearly_sorted(&values) && keeps_moving()) || is_shuffled_grid())
+            starts_at_zero_or_later() && ((is_nearly_sorted(&values) && keeps_moving(&values)) || is_shuffled_grid())
         }
     }
 }

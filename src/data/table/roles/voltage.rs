@@ -19,7 +19,7 @@ impl Assigner<'_> {
     pub(super) fn accept_chosen_voltage(&mut self, index: usize) -> Result<(), ReadError> {
         if self.table.columns[index].heading.quantity() == Some(Quantity::Current) && self.selection.v_unit.is_none() {
             let refusal = voltage_clamp(&format!("column {}, chosen as v, is a current", self.table.label(index)));
-            return Err(ReadError::new(format!("{refusal}. {RELABEL}")));
+            return Err(ReadError::new(format!("{refusal}. {RELABEL}")).settled_by("v", &[index]));
         }
         for (channel, signal) in self.voltages.iter().enumerate() {
             if let Some(sweep) = signal.columns.iter().position(|&column| column == index) {
@@ -68,7 +68,7 @@ impl Assigner<'_> {
             self.free_u().filter(|_| self.is_named(index, "v") && w_choice == Choice::Automatic && w.is_none())
         {
             let cause = "with columns u and v, either may be the fast variable; choose with --v-column and --w-column";
-            return Err(self.table.ambiguity("v", &[u, index], cause));
+            return Err(ReadError::new(cause).settled_by("v", &[u, index]));
         }
         if self.table.classification.is_anonymous {
             self.notes.push("took the columns without names as sweeps of v, by their values".to_owned());
@@ -91,7 +91,7 @@ impl Assigner<'_> {
             (&[], &[channel]) => Ok(channel),
             _ => {
                 let cause = format!("v could be any of {}; choose with --channel or --v-column", describe(&channels));
-                Err(self.table.ambiguity("v", &all.map(own).collect::<Vec<_>>(), cause))
+                Err(ReadError::new(cause).settled_by("v", &all.map(own).collect::<Vec<_>>()))
             }
         }
     }
@@ -109,7 +109,7 @@ impl Assigner<'_> {
                     let labels = self.table.labels(measured.iter().copied());
                     let cause =
                         format!("w is named but v is not; choose among {labels} with --v-column, or give it none");
-                    Err(self.table.ambiguity("v", &measured, cause))
+                    Err(ReadError::new(cause).settled_by("v", &measured))
                 }
             };
         }
@@ -120,7 +120,7 @@ impl Assigner<'_> {
         if self.table.could_be_one_column && self.time_columns.is_empty() {
             let cause = "the commas could be decimal marks or separate two columns; put a name such as Vm above a single \
                          column, or choose one of two with --v-column";
-            return Err(self.table.ambiguity("v", &free, cause));
+            return Err(ReadError::new(cause).settled_by("v", &free));
         }
         let is_like_voltage = |index: &usize| columns[*index].is_like_membrane_potential();
         // A name with another unit, as of a temperature, does not become v for want of a better.
@@ -134,7 +134,7 @@ impl Assigner<'_> {
                 let cause = format!(
                     "no column is named as v, and the others ({labels}) count rows or hold steps; choose with --v-column"
                 );
-                Err(self.table.ambiguity("v", &free, cause))
+                Err(ReadError::new(cause).settled_by("v", &free))
             }
             [v] if !is_foreign(v) && (is_like_voltage(&v) || !free.iter().any(is_like_voltage)) => {
                 Ok(Some(self.assume(v, "v")))
@@ -181,11 +181,13 @@ impl Assigner<'_> {
         if count_steps(&present(voltage)?).is_some_and(|steps| steps <= MOST_CLAMP_STEPS)
             && Pattern::of(&present(current)?) == Pattern::Irregular
         {
+            let candidates = [v];
             let [v, stimulus] = [v, stimulus].map(|index| self.table.label(index));
             return Err(voltage_clamp(&format!(
                 "column {v} goes in steps, and the current in column {stimulus} responds (if it is not clamped, choose \
                  it with --v-column)"
-            )));
+            ))
+            .settled_by("v", &candidates));
         }
         Ok(())
     }
@@ -213,9 +215,9 @@ impl Assigner<'_> {
                     format!("no column is named as v or w ({}); choose one with --v-column", self.table.all_labels());
                 let others: Vec<_> =
                     (0..self.table.columns.len()).filter(|index| !self.taken.contains(index)).collect();
-                self.table.ambiguity("v", &others, cause)
+                ReadError::new(cause).settled_by("v", &others)
             }
-            currents => only_currents(&self.table.labels(currents)),
+            currents => only_currents(&self.table.labels(currents.iter().copied())).settled_by("v", &currents),
         }
     }
 

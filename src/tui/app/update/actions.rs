@@ -20,6 +20,7 @@ impl App {
             Action::Edit(action) => self.edit(action),
             Action::Time(action) => self.handle_time_action(action),
             Action::InView(action) => self.handle_view_action(action),
+            Action::Preview(action) => self.handle_preview_action(action),
             Action::Show(view) => {
                 (self.view, self.pane, self.is_zoomed) = (view, view.panes()[0], false);
                 (self.figure, self.scroll) = (0, 0);

@@ -48,6 +48,10 @@ impl App {
         }
         match (event, self.popup.take()) {
             (event, Some(popup)) => self.popup = self.handle_popup_event(popup, event).or(self.popup.take()),
+            (TerminalEvent::Key(key), None) if self.preview.is_some() => {
+                keys::preview_action(key).into_iter().for_each(|action| self.act(action));
+            }
+            (_, None) if self.preview.is_some() => {}
             (TerminalEvent::Key(key), None) if key.code == KeyCode::Esc => {
                 (self.is_zoomed, self.pane, self.timeline.cursor) = (false, self.view.panes()[0], None);
             }

@@ -10,15 +10,15 @@ mod landscape;
 mod mouse;
 mod popup_input;
 mod preset_change;
+mod preview_input;
 mod timeline;
 
-use std::sync::Arc;
 use std::time::Instant;
 
 use super::document::LoadOutcome;
-use super::{App, Editor, Effect, Popup, ViewSettings};
+use super::{App, Editor, Effect, Popup, Preview, ViewSettings};
 use crate::report::Tone;
-use crate::tui::jobs::LoadedPreset;
+use crate::tui::jobs::LoadResult;
 use crate::tui::message::Message;
 use crate::tui::navigation::Timeline;
 
@@ -62,7 +62,7 @@ impl App {
         }
     }
 
-    fn finish_load(&mut self, load_id: u64, result: Result<Arc<LoadedPreset>, String>) {
+    fn finish_load(&mut self, load_id: u64, result: LoadResult) {
         match self.document.finish(load_id, result) {
             LoadOutcome::Ignored => return,
             LoadOutcome::Edited => self.refresh(),
@@ -71,6 +71,7 @@ impl App {
                 self.refresh();
             }
             LoadOutcome::Opened => {
+                self.preview = None;
                 self.editor = Editor::new(&self.document.loaded);
                 self.view_settings = ViewSettings::new(self.experiment());
                 (self.timeline, self.analyses) = Default::default();
@@ -81,7 +82,11 @@ impl App {
                 self.playback.runs_when_ready = false;
                 self.set_status(Tone::Bad, cause);
             }
-            LoadOutcome::OpenFailed(cause) => self.popup = Some(Popup::error("Cannot open", cause)),
+            LoadOutcome::OpenFailed(failure) => match (&mut self.preview, failure.preview) {
+                (Some(preview), _) => preview.refusal = Some(failure.cause),
+                (None, Some(file)) => self.preview = Some(Preview::new(*file, false)),
+                (None, None) => self.popup = Some(Popup::error("Cannot open", failure.cause)),
+            },
         }
         while let Some(event) = self.queued_events.front().cloned().filter(|event| self.can_handle(event)) {
             self.queued_events.pop_front();

@@ -146,6 +146,7 @@ impl App {
 
     fn submit_prompt(&mut self, purpose: Prompt, text: &str) {
         match purpose {
+            Prompt::SampleInterval => self.preview.iter_mut().for_each(|preview| preview.set_interval(text)),
             _ if text.is_empty() => {}
             Prompt::Value => match parse_value(text) {
                 Ok(value) => self.enter_value(value),
