@@ -93,7 +93,7 @@ impl SourceArgs {
         let choice = self.choice(file.cloned());
         let mut preset = match (preset, file, purpose) {
             (Some(name), ..) => Preset::load(name)?,
-            (None, Some(_), DataPurpose::Fit) => Preset::for_recording(&choice)?,
+            (None, Some(_), DataPurpose::Fit) => Preset::for_recording(&choice, &self.set)?,
             (None, Some(_), DataPurpose::Read) => Preset::for_reading(&choice)?,
             (None, None, _) => bail!("name a preset (\"fhn presets\" lists the built-in ones), or give --data FILE"),
         };

@@ -5,6 +5,7 @@ use std::path::Path;
 use toml::Value;
 
 use super::node::Node;
+use super::recording::Constraints;
 use super::selection::{selection, text_keys};
 use super::{DataChoice, Preset, PresetError};
 
@@ -20,17 +21,29 @@ impl Preset {
     /// What to load, and a `--set` for each way in which this preset differs from what that gives.
     pub(crate) fn arguments(&self) -> Result<Vec<String>, PresetError> {
         let mut words = vec![self.name.clone()];
-        let base = match self.data_choice().filter(|_| self.is_chosen()) {
+        let changes = match self.data_choice().filter(|_| self.is_chosen()) {
             Some(choice) => {
                 words.extend(choice.flags());
-                self.rechosen(&choice)?
+                let mut changes = self.changes_from(&self.rechosen(&choice)?)?;
+                // Some assignments change what is chosen, and so what the others must change.
+                if changes.iter().any(|change| Constraints::is_set_by(change)) {
+                    changes.retain(|change| Constraints::is_set_by(change));
+                    let mut base = Self::chosen(&choice, Constraints::of(&changes), self.files.clone())?;
+                    changes.iter().try_for_each(|change| base.assign(change))?;
+                    changes.extend(self.changes_from(&base)?);
+                }
+                changes
             }
-            None => Self::load(Path::new(&self.name))?,
+            None => self.changes_from(&Self::load(Path::new(&self.name))?)?,
         };
-        let mut changes = Vec::new();
-        differences("", Some(&Value::Table(base.table()?)), Some(&Value::Table(self.table()?)), &mut changes);
         words.extend(changes.into_iter().flat_map(|change| ["--set".into(), change]));
         Ok(words)
+    }
+
+    fn changes_from(&self, base: &Self) -> Result<Vec<String>, PresetError> {
+        let mut changes = Vec::new();
+        differences("", Some(&Value::Table(base.table()?)), Some(&Value::Table(self.table()?)), &mut changes);
+        Ok(changes)
     }
 
     /// Whether it was chosen for a recording, and has not been saved as a file of its own.

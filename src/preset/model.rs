@@ -62,6 +62,7 @@ pub(super) fn read(table: &Node, guesses: &[(String, f64)], context: &ScheduleCo
     let is_given = |parameter: Parameter| model.schedule(parameter).is_some();
     match description
         .parameters()
+        .filter(|&parameter| !description.info(parameter).is_optional())
         .find(|&wanted| !is_given(wanted) && !description.info(wanted).reciprocal.is_some_and(is_given))
     {
         Some(missing) => {

@@ -8,7 +8,7 @@ impl Preset {
     /// What [`Preset::load`] gives, or for a data file a preset chosen for it.
     pub(crate) fn open(name: &Path) -> Result<Self, PresetError> {
         match Self::is_data(name) {
-            true => Self::for_recording(&DataChoice { file: Some(name.to_owned()), ..DataChoice::default() }),
+            true => Self::for_recording(&DataChoice { file: Some(name.to_owned()), ..DataChoice::default() }, &[]),
             false => Self::load(name),
         }
     }

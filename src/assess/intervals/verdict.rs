@@ -72,7 +72,9 @@ fn min_size(problem: &Problem, index: usize) -> f64 {
     let mut places = problem.datasets.iter().flat_map(|dataset| dataset.keys.iter().map(move |key| (dataset, key)));
     let Some((dataset, &(_, key))) = places.find(|(_, (free, _))| *free == index) else { return 0.0 };
     let [low, high] = match dataset.model().kind(key) {
-        kind if is_positive || kind == ParameterKind::VoltageScale => return 0.0,
+        kind if is_positive || matches!(kind, ParameterKind::VoltageScale | ParameterKind::RecoveryScale) => {
+            return 0.0;
+        }
         // Its default range has to suit millivolts and dimensionless values alike.
         ParameterKind::VoltageOffset => {
             extent(dataset.observations.of(dataset.model().voltage()).map(|found| found.value))
