@@ -21,8 +21,11 @@ pub(crate) struct Description {
     pub(crate) period_exponents: Vec<(Parameter, f64)>,
     /// The voltages at which a spike is counted, and at which the next may be. The cubic's follow its knees instead.
     pub(crate) spike_levels: [f64; 2],
-    /// The coefficients, an initial value for each state, and then `v_scale`, `v_offset` and `t_scale`.
+    /// The coefficients, an initial value for each state, `v_scale`, `v_offset`, `t_scale`, and `w_scale` if there is a w.
     parameters: Vec<ParameterInfo>,
+    voltage_scale: Parameter,
+    /// The state w, and `w_scale`.
+    pub(super) recovery: Option<(Observable, Parameter)>,
 }
 
 impl Description {
@@ -41,8 +44,17 @@ impl Description {
             ParameterInfo::new("v_offset", ParameterKind::VoltageOffset, Some(0.0), [-100.0, 100.0]),
             ParameterInfo::new("t_scale", ParameterKind::TimeScale, Some(1.0), [0.01, 100.0]),
         ];
+        let voltage_scale = Parameter(coefficients.len() + states.len());
+        let mut parameters: Vec<_> = coefficients.into_iter().chain(initial).chain(units).collect();
+        let recovery = Observable::first(states.len()).find(|state| states[state.index()].name == "w");
+        let recovery = recovery.map(|state| (state, Parameter(parameters.len())));
+        parameters.extend(
+            recovery.map(|_| ParameterInfo::new("w_scale", ParameterKind::RecoveryScale, None, [-100.0, 100.0])),
+        );
         Self {
-            parameters: coefficients.into_iter().chain(initial).chain(units).collect(),
+            parameters,
+            voltage_scale,
+            recovery,
             spike_levels: [0.25, -0.25].map(|share| share * states[0].magnitude),
             name: name.into(),
             equations,
@@ -105,16 +117,16 @@ impl Description {
 
     #[inline(always)]
     pub(crate) fn voltage_scale(&self) -> Parameter {
-        Parameter(self.parameters.len() - 3)
+        self.voltage_scale
     }
 
     #[inline(always)]
     pub(crate) fn voltage_offset(&self) -> Parameter {
-        Parameter(self.parameters.len() - 2)
+        Parameter(self.voltage_scale.0 + 1)
     }
 
     #[inline(always)]
     pub(crate) fn time_scale(&self) -> Parameter {
-        Parameter(self.parameters.len() - 1)
+        Parameter(self.voltage_scale.0 + 2)
     }
 }

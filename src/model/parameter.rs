@@ -28,6 +28,8 @@ pub(crate) enum ParameterKind {
     /// The recorded voltage is `v_scale`·v + `v_offset`.
     VoltageScale,
     VoltageOffset,
+    /// The recorded w is `w_scale`·w. A model need not have a value for it.
+    RecoveryScale,
     /// A factor on the whole right-hand side.
     TimeScale,
 }
@@ -38,7 +40,7 @@ pub(crate) struct ParameterInfo {
     /// Its key in a preset.
     pub(crate) name: String,
     pub(crate) kind: ParameterKind,
-    /// `None` if a preset must give the value.
+    /// `None` if a model has no value unless a preset gives one.
     pub(crate) default: Option<f64>,
     /// Where global searches look unless told otherwise. A lower end above 0 marks a parameter that must be positive.
     pub(crate) bounds: [f64; 2],
@@ -49,6 +51,11 @@ pub(crate) struct ParameterInfo {
 impl ParameterInfo {
     pub(super) fn new(name: &str, kind: ParameterKind, default: Option<f64>, bounds: [f64; 2]) -> Self {
         Self { name: name.into(), kind, default, bounds, reciprocal: None }
+    }
+
+    /// Whether a model is complete without a value.
+    pub(crate) fn is_optional(&self) -> bool {
+        self.kind == ParameterKind::RecoveryScale
     }
 
     pub(crate) fn is_positive(&self) -> bool {

@@ -28,12 +28,14 @@ pub(crate) struct DomainError {
     pub(crate) requirement: &'static str,
 }
 
-/// What turns the model's voltage into a recording's.
+/// What turns the model's state into a recording's.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Instrument<T> {
     voltage: Observable,
     scale: T,
     offset: T,
+    /// The state w and its scale, if it has one.
+    recovery: Option<(Observable, T)>,
 }
 
 impl<T: Real> Instrument<T> {
@@ -41,18 +43,29 @@ impl<T: Real> Instrument<T> {
     #[inline(always)]
     pub(crate) fn record(&self, state: &mut [T]) {
         state[self.voltage.index()] = self.read(self.voltage, self.voltage.of(state));
+        if let Some((recovery, scale)) = self.recovery {
+            state[recovery.index()] = scale * recovery.of(state);
+        }
     }
 
     /// One state's value in the recording's units.
     #[inline(always)]
     pub(crate) fn read(&self, observable: Observable, value: T) -> T {
-        if observable == self.voltage { self.scale * value + self.offset } else { value }
+        match self.recovery {
+            _ if observable == self.voltage => self.scale * value + self.offset,
+            Some((recovery, scale)) if observable == recovery => scale * value,
+            _ => value,
+        }
     }
 
     /// The inverse of [`Instrument::read`].
     #[inline(always)]
     pub(crate) fn invert(&self, observable: Observable, recorded: T) -> T {
-        if observable == self.voltage { (recorded - self.offset) / self.scale } else { recorded }
+        match self.recovery {
+            _ if observable == self.voltage => (recorded - self.offset) / self.scale,
+            Some((recovery, scale)) if observable == recovery => recorded / scale,
+            _ => recorded,
+        }
     }
 }
 
@@ -152,7 +165,9 @@ impl Model {
                     return fault("must be a finite number");
                 } else if value <= 0.0 && self.is_positive(key) {
                     return fault("must be greater than 0");
-                } else if value == 0.0 && info.kind == ParameterKind::VoltageScale {
+                } else if value == 0.0
+                    && matches!(info.kind, ParameterKind::VoltageScale | ParameterKind::RecoveryScale)
+                {
                     return fault("must not be 0");
                 }
             }
@@ -181,9 +196,9 @@ impl Model {
         self.instrument().invert(observable, recorded)
     }
 
-    /// The recording's units in one of the model's: `v_scale` for the voltage, and otherwise 1.
+    /// The recording's units in one of the model's: `v_scale` for the voltage, `w_scale` for w, and otherwise 1.
     pub(crate) fn gain(&self, observable: Observable) -> f64 {
-        if observable == self.voltage() { self.constant(self.description.voltage_scale()) } else { 1.0 }
+        Instrument { offset: 0.0, ..self.instrument() }.read(observable, 1.0)
     }
 }
 
@@ -239,7 +254,7 @@ impl<T: Real> Model<T> {
         self.description.observables().map(|state| self.constant(self.description.initial(state)))
     }
 
-    /// A state's value as an instrument records it: `v_scale`·v + `v_offset` for the voltage.
+    /// A state's value as an instrument records it: `v_scale`·v + `v_offset` for the voltage, and `w_scale`·w.
     pub(crate) fn recorded(&self, observable: Observable, value: T) -> T {
         self.instrument().read(observable, value)
     }
@@ -254,7 +269,9 @@ impl<T: Real> Model<T> {
     #[inline(always)]
     pub(crate) fn instrument(&self) -> Instrument<T> {
         let [scale, offset] = [self.description.voltage_scale(), self.description.voltage_offset()];
-        Instrument { voltage: self.voltage(), scale: self.constant(scale), offset: self.constant(offset) }
+        let recovery =
+            self.description.recovery.and_then(|(state, scale)| Some((state, self.schedule(scale)?.numbers[0])));
+        Instrument { voltage: self.voltage(), scale: self.constant(scale), offset: self.constant(offset), recovery }
     }
 
     /// The first jump or kink of any schedule after `time`.
