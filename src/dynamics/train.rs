@@ -84,6 +84,12 @@ impl Train {
         if self.times.is_empty() { 0.0 } else { self.times.len() as f64 / (self.span[1] - self.span[0]) }
     }
 
+    /// The part that lies in a span.
+    pub(crate) fn within(&self, [from, to]: [f64; 2]) -> Self {
+        let times = self.times.iter().copied().filter(|time| (from..=to).contains(time)).collect();
+        Self { times, span: [from.max(self.span[0]), to.min(self.span[1])] }
+    }
+
     pub(crate) fn intervals(&self) -> impl Iterator<Item = f64> {
         self.times.windows(2).map(|pair| pair[1] - pair[0])
     }

@@ -11,7 +11,7 @@ use super::formatting::two_digits;
 use super::stability::DIGITS;
 use super::traces::{PlotData, with_unit};
 use super::{Report, TextBlock, TextTable};
-use crate::dynamics::detect::detect_spikes;
+use crate::dynamics::detect::{detect_spikes, stimulus_levels};
 use crate::dynamics::{FiringMode, Intervals, Runs, SpikeLevels, Train};
 use crate::experiment::{Experiment, Trial};
 use crate::numeric::extent;
@@ -25,7 +25,7 @@ const THRESHOLD_PROBES: usize = 17;
 /// The report on runs of the experiment's model. The times, the bursts and the trace are those of the first run.
 pub(crate) fn simulated(experiment: &Experiment, runs: &Runs, with_figures: bool) -> Report {
     let (model, options) = (&experiment.simulation.model, &experiment.simulation.options);
-    let mut report = statistics(runs, None);
+    let mut report = statistics(runs, runs, None);
     let levels = |time| {
         let SpikeLevels { fire, rearm } = SpikeLevels::of(model, time);
         [fire, rearm].map(|level| model.recorded(model.voltage(), level))
@@ -54,8 +54,16 @@ pub(crate) fn recorded(trial: &Trial) -> Report {
     let (name, (times, voltages)) = (description.voltage_name(), trial.observations.series(description.voltage));
     let spikes = detect_spikes(&times, &voltages);
     let train = Train { times: spikes.iter().map(|spike| spike.time).collect(), span: extent(times.iter().copied()) };
+    let step = busiest_step(trial, &train).map(|step| Runs { trains: vec![step] });
     let (runs, units) = (Runs { trains: vec![train] }, trial.units());
-    let mut report = statistics(&runs, units.time.as_deref());
+    let mut report = statistics(&runs, step.as_ref().unwrap_or(&runs), units.time.as_deref());
+    for Train { times, span } in step.iter().flat_map(|step| &step.trains) {
+        let ([from, to], count) = (span.map(|end| number(end, DIGITS)), times.len());
+        report.text.push(TextBlock::note(format!(
+            "The mode is that of one step of the stimulus, from t = {from} to {to}, which holds {count} of the spikes."
+        )));
+        report.add_json(json!({"mode_span": span}));
+    }
     report.text.push(TextBlock::note("Spikes are told from noise and drift by their shape, and timed at their peaks."));
     let peaks: Vec<f64> = spikes.iter().map(|spike| spike.peak).collect();
     report.add_json(json!({"source": "data", "peaks": peaks, "time_unit": units.time}));
@@ -66,6 +74,14 @@ pub(crate) fn recorded(trial: &Trial) -> Report {
     Report { figures: figures(trace, marks, &runs, units.time.as_deref()), ..report }
 }
 
+/// The part of a train within the first level of the stimulus that holds the most spikes, unless it holds all.
+fn busiest_step(trial: &Trial, train: &Train) -> Option<Train> {
+    let trace = &trial.file()?.trace;
+    let levels = stimulus_levels(trace.stimulus.as_deref()?).into_iter();
+    let steps = levels.map(|level| train.within([trace.times[level.start], trace.times[level.end - 1]]));
+    steps.rev().max_by_key(|step| step.times.len()).filter(|step| step.times.len() < train.times.len())
+}
+
 /// The report on a simulation that could not be carried to its end.
 pub(crate) fn failed(cause: String) -> Report {
     let text = vec![TextBlock::plain("No spikes could be counted.")];
@@ -74,12 +90,15 @@ pub(crate) fn failed(cause: String) -> Report {
     report
 }
 
-fn statistics(runs: &Runs, unit: Option<&str>) -> Report {
-    let Some(first) = runs.trains.first() else { return failed("no run was finished".into()) };
+/// The mode and the bursts are those of `judged`, which is `runs` or a part of them.
+fn statistics(runs: &Runs, judged: &Runs, unit: Option<&str>) -> Report {
+    let Some((first, pattern)) = runs.trains.first().zip(judged.trains.first()) else {
+        return failed("no run was finished".into());
+    };
     let intervals = Intervals::of(runs.trains.iter().flat_map(Train::intervals));
-    let mode = runs.mode();
-    let bursts = if mode == FiringMode::Bursting { first.bursts() } else { Vec::new() };
-    let burst_period = first.burst_period().filter(|_| mode == FiringMode::Bursting);
+    let mode = judged.mode();
+    let bursts = if mode == FiringMode::Bursting { pattern.bursts() } else { Vec::new() };
+    let burst_period = pattern.burst_period().filter(|_| mode == FiringMode::Bursting);
     let hertz = unit.and_then(per_second).map(|factor| factor * runs.rate());
     let is_single = runs.trains.len() == 1;
 

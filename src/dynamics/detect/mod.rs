@@ -5,11 +5,13 @@
 //! Rounder swings count only if they repeat at the same size, as on a limit cycle.
 
 mod curve;
+mod levels;
 mod shape;
 #[cfg(test)]
 mod tests;
 
 use self::curve::{DenoisedTrace, Swing};
+pub(crate) use self::levels::stimulus_levels;
 use self::shape::SwingShape;
 
 /// A swing must cover this share of the trace's range.
@@ -72,7 +74,9 @@ fn keep_sharp(mut shapes: Vec<SwingShape>, noise: f64) -> Vec<SwingShape> {
 
     if (middle_share < sharp && !is_ringing) || (middle_share < 2.0 * MAX_MIDDLE_SHARE && is_sustained(&shapes, noise))
     {
-        shapes.retain(|shape| shape.middle_share < MAX_MIDDLE_SHARE_IN_TRAIN + noise / shape.height);
+        shapes.retain(|shape| {
+            shape.middle_share < MAX_MIDDLE_SHARE_IN_TRAIN + noise / shape.height || shape.upper_middle_share < sharp
+        });
     } else {
         shapes.retain(|shape| {
             !is_ringing && shape.middle_share < 0.5 * MAX_MIDDLE_SHARE && shape.height > 2.5 * typical.height

@@ -1,7 +1,6 @@
 //! The measures by which a swing is judged to be a spike.
 
 use super::curve::{DenoisedTrace, Swing, TracePoint};
-use crate::numeric::mean;
 
 /// The middle of a swing lies between these shares of its height.
 const MIDDLE_START: f64 = 0.375;
@@ -30,6 +29,8 @@ pub(super) struct SwingShape {
     pub(super) middle_share: f64,
     /// The same for the fall alone.
     pub(super) falling_middle_share: f64,
+    /// The same for the swing above its higher foot, which a step in the level beside it does not change.
+    pub(super) upper_middle_share: f64,
     /// The top has stopped falling, or is still rising, when it ends.
     pub(super) is_level: bool,
 }
@@ -51,8 +52,10 @@ impl SwingShape {
             &points[points[..start].partition_point(|point| point.time < span.0 - NEIGHBOURHOOD_WIDTHS * width)..=at];
         let fall = &points
             [at..=end + points[end + 1..].partition_point(|point| point.time <= span.1 + NEIGHBOURHOOD_WIDTHS * width)];
-        let (rise, fall) = (Flank::of(rise, peak), Flank::of(fall, peak));
+        let sides = [rise, fall];
+        let [rise, fall] = sides.map(|side| Flank::of(side, peak, depth(side, peak)));
         let height = rise.height.min(fall.height);
+        let upper_middle: f64 = sides.iter().map(|side| Flank::of(side, peak, height).middle).sum();
         Self {
             peak,
             trough: peak - fall.height,
@@ -62,6 +65,7 @@ impl SwingShape {
             duration: rise.duration + fall.duration,
             middle_share: (rise.middle + fall.middle) / (rise.duration + fall.duration),
             falling_middle_share: fall.middle / fall.duration,
+            upper_middle_share: upper_middle / (rise.duration + fall.duration),
             is_level: late_fall(points.get(start + 1..end).unwrap_or_default())
                 .is_some_and(|fall| fall < 0.02 * height),
         }
@@ -85,8 +89,7 @@ struct Flank {
 }
 
 impl Flank {
-    fn of(points: &[TracePoint], peak: f64) -> Self {
-        let height = peak - points.iter().fold(peak, |low, point| point.value.min(low));
+    fn of(points: &[TracePoint], peak: f64, height: f64) -> Self {
         let [floor, ceiling] = [MIDDLE_START, MIDDLE_END].map(|share| peak - (1.0 - share) * height);
         let (mut duration, mut middle) = (0.0, 0.0);
         for pair in points.windows(2) {
@@ -103,10 +106,24 @@ impl Flank {
     }
 }
 
+/// How far the lowest point lies below a peak.
+fn depth(points: &[TracePoint], peak: f64) -> f64 {
+    peak - points.iter().fold(peak, |low, point| point.value.min(low))
+}
+
 /// How much lower the top is near its end than in its middle, if it has enough points to say.
 fn late_fall(top: &[TracePoint]) -> Option<f64> {
-    let level = |from: usize, to: usize| {
-        mean(top[top.len() * from / 100..top.len() * to / 100].iter().map(|point| point.value))
+    let (first, last) = (top.first()?.time, top.last()?.time);
+    let level = |shares: [f64; 2]| time_average(top, shares.map(|share| first + share * (last - first)));
+    (top.len() >= 8).then(|| level([0.4, 0.62]) - level([0.72, 0.92]))
+}
+
+/// The mean over a span of time, with straight lines between the points.
+fn time_average(points: &[TracePoint], [from, to]: [f64; 2]) -> f64 {
+    let area = |pair: &[TracePoint]| {
+        let (start, end) = (pair[0].time.max(from), pair[1].time.min(to));
+        let share = (start.midpoint(end) - pair[0].time) / (pair[1].time - pair[0].time);
+        if end > start { (end - start) * (pair[0].value + share * (pair[1].value - pair[0].value)) } else { 0.0 }
     };
-    (top.len() >= 8).then(|| level(40, 62) - level(72, 92))
+    points.windows(2).map(area).sum::<f64>() / (to - from)
 }

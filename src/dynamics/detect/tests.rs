@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::detect_spikes;
+use super::{detect_spikes, stimulus_levels};
 
 type SampledTrace = (Vec<f64>, Vec<f64>);
 
@@ -170,4 +170,14 @@ fn any_short_series_gives_ordered_spikes_from_its_own_samples() {
         assert!(spikes.is_sorted_by(|a, b| a.index < b.index), "{times:?} {v:?}");
         assert!(spikes.iter().all(|spike| spike.peak == v[spike.index]));
     }
+}
+
+#[test]
+fn a_stimulus_is_cut_at_its_steps_and_not_by_noise_or_a_ramp() {
+    let levels = |shape: fn(f64) -> f64, sd| stimulus_levels(&noisy(sample(1000, 1000.0, shape), sd, 0.0, 7).1);
+    for sd in [0.0, 1.0] {
+        assert_eq!(levels(|t| if (200.0..700.0).contains(&t) { 50.0 } else { 0.0 }, sd), [0..200, 200..700, 700..1000]);
+        assert_eq!([levels(|t| t.clamp(400.0, 500.0), sd).len(), levels(|_| 3.0, sd).len()], [1, 1]);
+    }
+    assert_eq!(stimulus_levels(&[f64::NAN; 5]).len(), 1);
 }
