@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json as value};
 
+use crate::choice::run_on_case;
 use crate::common::{assert_near, json, run, run_in};
 
 fn stability([a, b, tau, input]: [f64; 4]) -> Value {
@@ -169,4 +170,31 @@ fn bad_requests_are_explained() {
     }
     let escaped = run("spikes classic --set model.b=-3 --set time.end=1000 --json");
     assert!(escaped.code == 1 && escaped.stderr.contains("blows up") && escaped.json()["count"].is_null());
+}
+
+#[test]
+fn a_passive_response_at_a_solvers_uneven_times_is_no_spike() {
+    assert_eq!(run_on_case("spikes --data passive.csv").json()["count"], 0);
+}
+
+#[test]
+fn a_small_last_spike_before_the_end_of_a_step_is_counted() {
+    assert_eq!(run_on_case("spikes --data last-spike.csv").json()["count"], 73);
+}
+
+#[test]
+fn the_firing_mode_is_judged_within_a_step_of_the_stimulus() {
+    let row = |index: u32| {
+        let (time, is_on) = (f64::from(index) / 10.0, (1000..2000).contains(&(index % 3000)));
+        let spike = 90.0 * (-(time % 20.0 - 10.0).powi(2)).exp();
+        format!("{time},{},{}\n", if is_on { spike - 60.0 } else { -65.0 }, if is_on { 100 } else { 0 })
+    };
+    let table = format!("t (ms),v (mV),I (pA)\n{}", (0..6000).map(row).collect::<String>());
+    let spikes = |words: &str| run_in(&std::env::temp_dir(), &format!("spikes --data - --json {words}"), &table).json();
+    let (stepped, unknown) = (spikes(""), spikes("--stimulus-column none"));
+    assert_eq!(
+        [&stepped["count"], &stepped["mode"], &stepped["mode_span"]],
+        [&value!(10), &value!("tonic"), &value!([100.0, 199.9])]
+    );
+    assert_eq!([&unknown["mode"], &unknown["mode_span"]], [&value!("bursting"), &Value::Null]);
 }

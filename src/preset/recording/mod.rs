@@ -1,5 +1,11 @@
 //! Presets for a user's own data: an existing one pointed at a file, or a new one chosen from the file.
 
+mod candidates;
+mod canonical;
+mod constraints;
+mod excerpt;
+mod first_guess;
+mod notes;
 mod proposal;
 mod rounding;
 mod stretch;
@@ -10,22 +16,19 @@ use std::sync::Arc;
 
 use toml_edit::Value;
 
-use self::proposal::Proposal;
-use self::rounding::significant;
+pub(super) use self::constraints::Constraints;
+use self::notes::{caveats, choice_note, comment};
 use self::stretch::Stretch;
 use super::files::{Files, STANDARD_INPUT};
 use super::selection::{FILE_KEYS, text_keys};
 use super::store::absolute;
 use super::{BUILT_IN, Preset, PresetError, number_value};
 use crate::data::{DataError, Selection, Trace};
+use crate::dynamics::detect::stimulus_levels;
 use crate::experiment::DataFile;
 
 /// Sweeps are searched for regular firing until they add up to this many samples.
 const MAX_SEARCHED: usize = 3_000_000;
-/// Spikes that take up less than this share of their interval are out of the model's reach.
-const NARROWEST: f64 = 0.05;
-/// Intervals that vary more than this are not regular.
-const IRREGULAR: f64 = 0.15;
 const ALL_TIME: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
 /// The data that the user asks for on the command line or in the dashboard.
@@ -104,43 +107,55 @@ impl Preset {
     }
 
     /// A preset whose model, free parameters and window are chosen from the data. Its notes say what was chosen.
-    pub(crate) fn for_recording(choice: &DataChoice) -> Result<Self, PresetError> {
-        Self::chosen(choice, Files::default())
+    ///
+    /// It suits the `assignments` that the caller is going to make.
+    pub(crate) fn for_recording(choice: &DataChoice, assignments: &[String]) -> Result<Self, PresetError> {
+        Self::chosen(choice, Constraints::of(assignments), Files::default())
     }
 
     /// A preset chosen afresh for another part of this one's recording, which is not read again.
     pub(crate) fn rechosen(&self, choice: &DataChoice) -> Result<Self, PresetError> {
-        Self::chosen(choice, self.files.clone())
+        Self::chosen(choice, Constraints::default(), self.files.clone())
     }
 
-    fn chosen(choice: &DataChoice, files: Files) -> Result<Self, PresetError> {
+    pub(super) fn chosen(choice: &DataChoice, constraints: Constraints, files: Files) -> Result<Self, PresetError> {
         let reader = Self::reading(choice, files)?;
         let DataFile { trace, recording, .. } = reader.source(choice)?;
         let (mut chosen, mut notes) = (choice.clone(), Vec::new());
-        let asked = Stretch::within(&trace, choice.window.unwrap_or(ALL_TIME));
-        let is_plain = Proposal::is_plain(&trace, &asked);
-        let find = |trace: Arc<Trace>| {
-            let stretch = choice
-                .window
-                .map_or_else(|| Stretch::most_regular(&trace), |window| Some(Stretch::within(&trace, window)));
+        let within = |trace: &Trace| Stretch::within(trace, choice.window.unwrap_or(ALL_TIME));
+        let asked = within(&trace);
+        let is_plain = first_guess::looks_unscaled(&trace, &asked);
+        let find = |(whole, trace): (Stretch, Arc<Trace>)| {
+            let stimulus = trace.stimulus.as_deref().filter(|_| !constraints.is_input_scheduled);
+            let all_samples = std::slice::from_ref(&whole.samples);
+            let levels = stimulus.map_or_else(|| all_samples.to_vec(), stimulus_levels);
+            let stretch = match choice.window {
+                Some(_) => Some(whole),
+                None if is_plain && levels.len() == 1 => None,
+                None => whole
+                    .most_regular(&trace, &levels)
+                    .or_else(|| whole.most_regular(&trace, all_samples).filter(|_| !is_plain)),
+            };
             Some((stretch.filter(|stretch| !stretch.spikes.is_empty())?, trace))
         };
-        let sweeps = if choice.selection.sweep.is_none() { recording.sweeps() } else { 1 };
+        let sweeps = if choice.selection.sweep.is_none() && !is_plain { recording.sweeps() } else { 1 };
         // From the last sweep backwards, since protocols end on their strongest stimulus.
         let others = (1..sweeps).rev().step_by((sweeps * trace.times.len()).div_ceil(MAX_SEARCHED).max(1));
         let others = others
             .filter_map(|sweep| recording.trace(&Selection { sweep: Some(sweep), ..choice.selection.clone() }).ok());
-        let candidates = [trace.clone()].into_iter().chain(others.map(Arc::new)).take_while(|_| !is_plain);
-        let firing = candidates.filter_map(find).min_by(|left, right| left.0.flaw.total_cmp(&right.0.flaw));
+        let searched =
+            [(asked.clone(), trace.clone())].into_iter().chain(others.map(|other| (within(&other), Arc::new(other))));
+        let firing = searched.filter_map(find).min_by(|left, right| left.0.flaw.total_cmp(&right.0.flaw));
         if let Some((stretch, trace)) = &firing {
-            chosen.selection.sweep = choice.selection.sweep.or((sweeps > 1).then_some(trace.sweep));
+            let sweep = (sweeps > 1).then_some(trace.sweep);
+            chosen.selection.sweep = choice.selection.sweep.or(sweep);
             chosen.window = choice.window.or(Some(stretch.window));
-            notes.extend((chosen != *choice).then(|| choice_note(choice, &chosen, stretch, trace)));
+            notes.extend((chosen != *choice).then(|| choice_note(sweep, choice.window.is_none(), stretch, trace)));
         }
         let (stretch, trace) = firing.unwrap_or((asked, trace));
-        let proposal = if is_plain { Proposal::plain(&trace, &stretch) } else { Proposal::scaled(&trace, &stretch) };
+        let proposal = candidates::simplest(&trace, &stretch, is_plain, constraints);
         notes.push(format!("fitting {}: {}", proposal.description(), proposal.reason));
-        notes.extend(caveats(&stretch, &trace, is_plain));
+        notes.extend(caveats(&stretch, &trace, is_plain || proposal.is_fitted, !constraints.is_input_scheduled));
 
         let comments: String = notes.iter().map(|note| comment(note)).collect();
         let (model, start, fit) = (proposal.model(), number_value(stretch.window[0]), proposal.fit());
@@ -149,9 +164,9 @@ impl Preset {
         let mut preset =
             Self { original: "".into(), files: reader.files, notes, ..Self::parse(&choice.name(), &text)? };
         preset.use_data(&chosen)?;
-        if !is_plain && trace.w.is_some() {
+        if !proposal.uses_w && trace.w.is_some() {
             preset.set("observations.states", Value::from_iter(["v"]))?;
-            preset.notes.push("w is left out, since the model has no scale for it".into());
+            preset.notes.push("w is left out, since no model was found that follows both it and v".into());
         }
         preset.edited.clear();
         Ok(preset)
@@ -161,75 +176,4 @@ impl Preset {
         let blame = |error: DataError| PresetError::new(&error.file, error.fault.line, error.fault.cause);
         self.files.source(&choice.name(), &choice.selection).map_err(blame)
     }
-}
-
-/// Says which sweep and window were chosen, and how to choose others.
-fn choice_note(asked: &DataChoice, chosen: &DataChoice, stretch: &Stretch, trace: &Trace) -> String {
-    let sweep = chosen.selection.sweep.filter(|_| asked.selection.sweep.is_none());
-    let [from, to] = stretch.window.map(number_value);
-    let parts = [
-        sweep.map(|sweep| (format!("sweep {sweep}"), "--sweep")),
-        asked
-            .window
-            .is_none()
-            .then(|| (format!("the window {from} to {}", with_unit(to, &trace.units.time)), "--window")),
-    ];
-    let (parts, flags): (Vec<_>, Vec<_>) = parts.into_iter().flatten().unzip();
-    let firing = match stretch.intervals() {
-        None => "a single spike".into(),
-        Some(intervals) => format!(
-            "the most regular firing, {} spikes {} apart",
-            stretch.spikes.len(),
-            with_unit(significant(intervals.mean, 3), &trace.units.time)
-        ),
-    };
-    format!("chose {} for {firing}; change that with {}", parts.join(" and "), flags.join(" and "))
-}
-
-/// What in the data the model will not be able to follow.
-fn caveats(stretch: &Stretch, trace: &Trace, is_plain: bool) -> Vec<String> {
-    let mut notes = Vec::new();
-    if let Some([low, high]) = stretch.stimulus_change(trace) {
-        notes.push(format!(
-            "the stimulus changes inside the window, between {} and {}, while the model's input is constant; choose a window where it is steady",
-            significant(low, 4),
-            with_unit(significant(high, 4), &trace.units.stimulus)
-        ));
-    }
-    if is_plain || stretch.samples.is_empty() {
-        return notes;
-    } else if stretch.spikes.is_empty() {
-        notes.push("found no spikes, so the fit can only describe the level and drift of the voltage, and says nothing about firing".into());
-    }
-    if let Some(variation) = stretch.intervals().and_then(|intervals| intervals.cv).filter(|&cv| cv > IRREGULAR) {
-        notes.push(format!(
-            "the intervals between spikes vary by {:.0}%, while the model fires at one steady rate, so it cannot place them all",
-            100.0 * variation
-        ));
-    }
-    if let Some(duty) = stretch.duty(trace).filter(|&duty| duty < NARROWEST) {
-        notes.push(format!(
-            "each spike lasts only {}% of its interval, far less than the model's do, so expect the fit to follow the voltage between spikes and to miss their peaks",
-            significant(100.0 * duty, 2)
-        ));
-    }
-    notes
-}
-
-fn with_unit(value: impl std::fmt::Display, unit: &Option<String>) -> String {
-    unit.as_ref().map_or_else(|| value.to_string(), |unit| format!("{value} {unit}"))
-}
-
-/// A note as an item of a list in a TOML comment.
-fn comment(note: &str) -> String {
-    let (mut text, mut column) = (String::from("# -"), 0);
-    for word in note.split_whitespace() {
-        if column + word.len() > 100 {
-            text.push_str("\n#  ");
-            column = 0;
-        }
-        text.extend([" ", word]);
-        column += word.len() + 1;
-    }
-    text + "\n"
 }

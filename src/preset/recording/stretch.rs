@@ -10,6 +10,8 @@ use crate::numeric::extent;
 
 /// Enough spikes to fix the period, and too few for the cell to adapt.
 const HANDFUL: usize = 6;
+/// A shorter level of the stimulus, such as a brief pulse, is too short to fit.
+const MIN_LEVEL_SAMPLES: usize = 20;
 
 /// Part of a trace, with its spikes.
 #[derive(Clone, Debug)]
@@ -33,9 +35,16 @@ impl Stretch {
         Self { window, samples, flaw: flaw(trace, &spikes), spikes }
     }
 
-    /// The most regular run of a handful of spikes, or of fewer if that is far more regular. `None` without spikes.
-    pub(super) fn most_regular(trace: &Trace) -> Option<Self> {
-        let all = spikes_of(trace);
+    /// The most regular run of a handful of its spikes, or of fewer if that is far more regular, within one of these
+    /// ranges of samples. `None` if none that is long enough holds a spike.
+    pub(super) fn most_regular(&self, trace: &Trace, levels: &[Range<usize>]) -> Option<Self> {
+        let long = levels.iter().filter(|level| levels.len() == 1 || level.len() >= MIN_LEVEL_SAMPLES);
+        long.filter_map(|level| self.most_regular_in(trace, level)).min_by(|a, b| a.flaw.total_cmp(&b.flaw))
+    }
+
+    fn most_regular_in(&self, trace: &Trace, level: &Range<usize>) -> Option<Self> {
+        let [from, to] = [level.start, level.end].map(|end| self.spikes.partition_point(|spike| spike.index < end));
+        let all = &self.spikes[from..to];
         // A long train is sampled, which bounds the work by the length of the trace.
         let runs = (1..=HANDFUL)
             .flat_map(|count| (0..(all.len() + 1).saturating_sub(count)).map(move |first| first..first + count));
@@ -52,7 +61,7 @@ impl Stretch {
         let grain = 10.0_f64.powf((0.25 * lead.min(trail)).log10().floor());
         let ends =
             [first.time - lead, last.time + trail].map(|end| if grain > 0.0 { rounded(end, grain) } else { end });
-        let window = [ends[0].max(trace.times[0]), ends[1].min(trace.times[trace.times.len() - 1])];
+        let window = [ends[0].max(trace.times[level.start]), ends[1].min(trace.times[level.end - 1])];
         let samples = trace.times.partition_point(|&time| time < window[0])
             ..trace.times.partition_point(|&time| time <= window[1]);
         Some(Self { window, samples, spikes: all[run].to_vec(), flaw })

@@ -1,0 +1,227 @@
+//! The model, the scales and the window that are chosen for a file.
+
+use std::path::Path;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use serde_json::Value;
+
+use crate::common::{Ran, assert_near, estimate, run_in};
+
+pub(crate) fn run_on_case(words: &str) -> Ran {
+    run_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/fits"), &format!("{words} --json"), "")
+}
+
+fn form(fit: &Value) -> &str {
+    fit["settings"]["model"]["form"].as_str().unwrap()
+}
+
+fn free(fit: &Value) -> String {
+    fit["parameters"].as_object().unwrap().keys().cloned().collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn the_window_stays_within_a_step_of_the_stimulus() {
+    for (name, step, noise) in [("step-window.csv", [50.0, 210.0], 0.5), ("stimulus.csv", [50.0, 250.0], 0.03)] {
+        let ran = run_on_case(&format!("fit {name}"));
+        let fit = ran.json();
+        let window = [0, 1].map(|end| fit["settings"]["observations"]["window"][end].as_f64().unwrap());
+        assert!(window[0] >= step[0] && window[1] < step[1] && !ran.stderr.contains("stimulus changes"), "{window:?}");
+        assert_near(&fit["rmse"], noise, 0.1 * noise);
+        assert_near(&fit["parameters"]["tau"]["estimate"], 12.5, 0.7);
+    }
+}
+
+#[test]
+fn an_input_that_follows_the_stimulus_is_fitted_to_all_the_data_without_a_note() {
+    let ran = run_on_case("fit stimulus.csv --set model.I={kind=\"file\",column=\"I\",hold=true}");
+    assert!(!ran.stderr.contains("input is constant") && !ran.stderr.contains("chose the window"), "{}", ran.stderr);
+    assert_near(&ran.json()["rmse"], 0.03, 0.003);
+}
+
+#[test]
+fn the_threshold_form_is_found_or_may_be_asked_for() {
+    for words in ["", "--set model.form=threshold"] {
+        let fit = run_on_case(&format!("fit threshold-vw.csv {words}")).json();
+        assert_eq!((form(&fit), free(&fit).as_str()), ("threshold", "a b c I v0 w0"));
+        for (name, truth) in [("a", 100.0), ("b", 0.1), ("c", 0.5), ("I", 0.5)] {
+            assert_near(&fit["parameters"][name]["estimate"], truth, 0.05 * truth);
+        }
+        assert_near(&fit["rmse"], 0.02, 0.002);
+    }
+}
+
+#[test]
+fn any_form_that_is_asked_for_gets_the_scales_that_it_needs() {
+    for asked in ["standard", "fitzhugh", "threshold"] {
+        let fit = run_on_case(&format!("fit step-window.csv --set model.form={asked}")).json();
+        assert_eq!(form(&fit), asked);
+        assert_near(&fit["rmse"], 0.5, 0.05);
+    }
+}
+
+#[test]
+fn a_cubic_without_its_third_gets_a_scale() {
+    let fit = run_on_case("fit cubic-without-third.csv").json();
+    assert_near(&fit["rmse"], 0.027, 0.001);
+    assert_near(&fit["parameters"]["v_scale"]["estimate"], 0.577, 0.01);
+}
+
+#[test]
+fn the_form_is_found_although_v_and_w_share_no_row() {
+    let fit = run_on_case("fit interleaved.csv").json();
+    assert_eq!((form(&fit), free(&fit).as_str()), ("fitzhugh", "a b c tau I v0 w0"));
+    assert_near(&fit["rmse"], 0.103, 0.001);
+}
+
+/// v' and w'.
+type Equations = Box<dyn Fn([f64; 2]) -> [f64; 2]>;
+
+/// The states at `count` times that are `every` apart, by Runge-Kutta steps no longer than `longest`.
+fn solve(rhs: &Equations, mut state: [f64; 2], every: f64, count: usize, longest: f64) -> Vec<[f64; 2]> {
+    let steps = (every / longest).ceil();
+    let step = every / steps;
+    let advance = |_| {
+        let sample = state;
+        for _ in 0..steps as usize {
+            let at = |slope: [f64; 2], share: f64| rhs([0, 1].map(|axis| state[axis] + share * step * slope[axis]));
+            let first = rhs(state);
+            let second = at(first, 0.5);
+            let third = at(second, 0.5);
+            let fourth = at(third, 1.0);
+            state = [0, 1].map(|axis| {
+                state[axis] + step / 6.0 * (first[axis] + 2.0 * (second[axis] + third[axis]) + fourth[axis])
+            });
+        }
+        sample
+    };
+    (0..count).map(advance).collect()
+}
+
+fn standard(a: f64, b: f64, tau: f64, input: f64) -> Equations {
+    Box::new(move |[v, w]| [v - v.powi(3) / 3.0 - w + input, (v + a - b * w) / tau])
+}
+
+fn fit_columns(every: f64, columns: &[Vec<f64>], words: &str) -> Ran {
+    let row = |index: usize| {
+        let cells: String = columns.iter().map(|column| format!(",{}", column[index])).collect();
+        format!("{}{cells}\n", index as f64 * every)
+    };
+    let header = if columns.len() == 1 { "t,v\n" } else { "t,v,w\n" };
+    let table: String = [header.to_owned()].into_iter().chain((0..columns[0].len()).map(row)).collect();
+    run_in(&std::env::temp_dir(), &format!("fit --data - --json {words}"), &table)
+}
+
+/// One state with noise of this sd, and then scaled and shifted.
+fn measured(path: &[[f64; 2]], axis: usize, sd: f64, [scale, offset]: [f64; 2], random: &mut ChaCha8Rng) -> Vec<f64> {
+    path.iter().map(|state| scale * (state[axis] + sd * random.sample::<f64, _>(StandardNormal)) + offset).collect()
+}
+
+fn textbook(units: &[[f64; 2]]) -> Vec<Vec<f64>> {
+    let (path, mut random) =
+        (solve(&standard(0.7, 0.8, 12.5, 0.5), [-1.0, 1.0], 0.5, 400, 0.05), ChaCha8Rng::seed_from_u64(1));
+    units.iter().enumerate().map(|(axis, &units)| measured(&path, axis, 0.03, units, &mut random)).collect()
+}
+
+#[test]
+fn the_textbook_trace_gets_only_the_scales_that_it_needs() {
+    let cases: [(&[[f64; 2]], &str); 7] = [
+        (&[[1.0, 0.0]], "a b c tau v0 w0"),
+        (&[[0.7, 0.0]], "a b tau v0 w0 v_scale v_offset t_scale"),
+        (&[[1.0, 0.5]], "a b tau v0 w0 v_scale v_offset t_scale"),
+        (&[[1.0, 0.0], [1.0, 0.0]], "a b c tau I v0 w0"),
+        (&[[25.0, -40.0], [1.0, 0.0]], "a b tau I v0 w0 v_scale v_offset t_scale"),
+        (&[[0.7, 0.0], [0.7, 0.0]], "a b tau I v0 w0 v_scale v_offset w_scale t_scale"),
+        (&[[1.0, 0.0], [3.0, 20.0]], "a b tau I v0 w0 v_scale v_offset w_scale t_scale"),
+    ];
+    for (units, expected) in cases {
+        let fit = fit_columns(0.5, &textbook(units), "").json();
+        assert_eq!(free(&fit), expected, "{units:?}");
+        let noise = 0.03 * (units.iter().map(|[scale, _]| scale * scale).sum::<f64>() / units.len() as f64).sqrt();
+        assert_near(&fit["rmse"], noise, 0.1 * noise);
+        assert_near(&fit["parameters"]["b"]["estimate"], 0.8, 0.1);
+        assert_eq!(fit.to_string().contains("w_scale"), expected.contains("w_scale"));
+        if expected.contains("w_scale") {
+            assert!((estimate(&fit, "w_scale") / units[1][0] - 1.0).abs() < 0.05);
+        }
+    }
+}
+
+#[test]
+fn a_w_that_is_not_the_models_is_left_out() {
+    let mut columns = textbook(&[[1.0, 0.0]]);
+    columns.push((0..400).map(|index| (f64::from(index) / 3.0).sin()).collect());
+    let ran = fit_columns(0.5, &columns, "");
+    assert!(ran.stderr.contains("w is left out"), "{}", ran.stderr);
+    assert_near(&ran.json()["rmse"], 0.03, 0.003);
+}
+
+#[test]
+fn the_choice_is_the_same_on_any_number_of_threads() {
+    let [one, three] = [1, 3].map(|threads| run_on_case(&format!("fit threshold-vw.csv --threads {threads}")).json());
+    assert_eq!((&one["settings"], &one["parameters"]), (&three["settings"], &three["parameters"]));
+}
+
+/// Fits a random trace, and says what went wrong if it ends more than 15% above its noise or leaves out w.
+///
+/// The trace is of any form, firing or not, with v alone or with w, in the model's units or in others, on any clock.
+fn miss(seed: u64) -> Option<String> {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let mut between = |low: f64, high: f64| random.random_range(low..high);
+    let (rhs, start, cycle, longest): (Equations, _, f64, _) = match seed % 3 {
+        0 => {
+            let (a, b, tau) = (between(0.5, 0.9), between(0.3, 0.9), between(1.5, 3.7).exp());
+            (standard(a, b, tau, between(0.2, 1.4)), [between(-2.0, 2.0), between(-0.5, 1.5)], 15.0 + 2.0 * tau, 0.05)
+        }
+        1 => {
+            let (a, b, c, input) = (between(0.0, 0.7), between(0.1, 0.8), between(1.5, 5.0), between(-0.2, 0.6));
+            let rhs = move |[v, w]: [f64; 2]| [c * (v - v.powi(3) / 3.0 + w - input), -(v - a + b * w) / c];
+            (Box::new(rhs), [between(-2.0, 2.0), between(-1.0, 1.0)], 4.0 + 2.0 * c, 0.01)
+        }
+        _ => {
+            let (a, b, c, input) = (between(3.4, 6.2).exp(), between(0.05, 0.5), between(0.3, 0.8), between(0.4, 1.0));
+            let rhs = move |[v, w]: [f64; 2]| [a * (-v * (v - 1.0) * (v - b) - w + input), v - c * w];
+            (Box::new(rhs), [between(-0.2, 1.0), input + between(-0.2, 0.2)], 1.0, 0.05 / a)
+        }
+    };
+    let (count, cycles, noise_share) = (between(300.0, 1200.0) as usize, between(3.0, 10.0), between(0.005, 0.03));
+    let every = cycles * cycle / count as f64;
+    let path = solve(&rhs, start, every, count, longest);
+    let clock = if between(0.0, 1.0) < 0.5 { 1.0 } else { 10.0_f64.powf(between(-3.0, 2.0)) };
+    let states = if between(0.0, 1.0) < 0.5 { 1 } else { 2 };
+    let mut units = |_| {
+        let scale = match between(0.0, 3.0) as u8 {
+            0 => return [1.0, 0.0],
+            1 => between(0.5, 2.0),
+            _ => 10.0_f64.powf(between(-2.0, 2.0)),
+        };
+        [scale, scale * between(-3.0, 1.0)]
+    };
+    let units: Vec<[f64; 2]> = (0..states).map(&mut units).collect();
+    let (mut columns, mut variance) = (Vec::new(), 0.0);
+    for (axis, &units) in units.iter().enumerate() {
+        let values = path.iter().map(|state| state[axis]);
+        let sd = noise_share * (values.clone().fold(f64::MIN, f64::max) - values.fold(f64::MAX, f64::min));
+        columns.push(measured(&path, axis, sd, units, random));
+        variance += (units[0] * sd).powi(2) / f64::from(states);
+    }
+    let ran = fit_columns(every * clock, &columns, "--threads 1");
+    let ratio = (ran.code < 2).then(|| ran.json()["rmse"].as_f64()).flatten().map(|rmse| rmse / variance.sqrt());
+    let is_fitted = ratio.is_some_and(|ratio| ratio < 1.15) && !ran.stderr.contains("w is left out");
+    (!is_fitted).then(|| format!("seed {seed}: {ratio:?} times the noise, units {units:?}\n{}", ran.stderr))
+}
+
+#[test]
+fn a_few_random_traces_are_fitted_to_their_noise() {
+    assert_eq!((0..9).filter_map(miss).collect::<Vec<_>>(), Vec::<String>::new());
+}
+
+#[test]
+#[ignore = "slow"]
+fn of_200_random_traces_98_percent_are_fitted_to_their_noise() {
+    let first: u64 = std::env::var("DEV_SEED").map_or(1000, |seed| seed.parse().unwrap());
+    let misses: Vec<String> = (first..first + 200).filter_map(miss).inspect(|miss| println!("{miss}")).collect();
+    println!("{} of 200 missed", misses.len());
+    assert!(misses.len() <= 4);
+}
