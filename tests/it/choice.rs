@@ -5,6 +5,7 @@ use std::path::Path;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use rayon::prelude::*;
 use serde_json::Value;
 
 use crate::common::{Ran, assert_near, estimate, run_in};
@@ -48,7 +49,8 @@ fn the_threshold_form_is_found_or_may_be_asked_for() {
         for (name, truth) in [("a", 100.0), ("b", 0.1), ("c", 0.5), ("I", 0.5)] {
             assert_near(&fit["parameters"][name]["estimate"], truth, 0.05 * truth);
         }
-        assert_near(&fit["rmse"], 0.02, 0.002);
+        // The true parameters leave 0.0159.
+        assert_near(&fit["rmse"], 0.0159, 0.0002);
     }
 }
 
@@ -220,8 +222,7 @@ fn a_few_random_traces_are_fitted_to_their_noise() {
 #[test]
 #[ignore = "slow"]
 fn of_200_random_traces_98_percent_are_fitted_to_their_noise() {
-    let first: u64 = std::env::var("DEV_SEED").map_or(1000, |seed| seed.parse().unwrap());
-    let misses: Vec<String> = (first..first + 200).filter_map(miss).inspect(|miss| println!("{miss}")).collect();
+    let misses: Vec<String> = (1000..1200_u64).into_par_iter().filter_map(miss).collect();
     println!("{} of 200 missed", misses.len());
-    assert!(misses.len() <= 4);
+    assert!(misses.len() <= 4, "{misses:#?}");
 }

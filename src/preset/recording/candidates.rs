@@ -27,7 +27,7 @@ const MAX_COST_TO_V: f64 = 1.2;
 
 /// The model for a stretch. `is_unscaled` says whether the data look to be in the model's own units.
 pub(super) fn simplest(trace: &Trace, stretch: &Stretch, is_unscaled: bool, constraints: Constraints) -> Proposal {
-    let first = match (is_unscaled, constraints.form) {
+    let mut first = match (is_unscaled, constraints.form) {
         (true, form) => first_guess::unscaled(trace, stretch, form),
         (false, None | Some(Form::Standard)) => first_guess::scaled(trace, stretch),
         (false, Some(form)) => Proposal {
@@ -35,9 +35,15 @@ pub(super) fn simplest(trace: &Trace, stretch: &Stretch, is_unscaled: bool, cons
             ..Canonical::of(&first_guess::scaled(trace, stretch)).proposal(form, Scales::Voltage, false)
         },
     };
+    if constraints.is_input_scheduled {
+        first.parameters.iter_mut().for_each(|parameter| parameter.is_free &= parameter.name != "I");
+        return first;
+    }
     // For the spikes of a recording, the first guess is the general model already.
     let is_general = !is_unscaled && !stretch.spikes.is_empty() && trace.w.is_none() && first.form == Form::Standard;
-    if is_general || constraints.is_input_scheduled {
+    // No candidate can follow a stimulus to the noise.
+    let is_driven = !is_unscaled && stretch.spikes.is_empty() && stretch.stimulus_change(trace).is_some();
+    if is_general || is_driven {
         return first;
     }
     let comparison = Excerpt::new(trace, stretch).map(|excerpt| Comparison { excerpt, form: constraints.form });
