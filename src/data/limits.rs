@@ -61,9 +61,9 @@ pub(super) fn has_memory_for_threads() -> bool {
     /// glibc reserves this much address space while it makes the heap of a thread.
     const THREAD_BYTES: usize = 128 << 20;
     /// The probe stays within the memory of a small machine.
-    const MOST_COUNTED: usize = 8;
+    const MAX_COUNTED: usize = 8;
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    check_memory(THREAD_BYTES * threads.min(MOST_COUNTED)).is_ok()
+    check_memory(THREAD_BYTES * threads.min(MAX_COUNTED)).is_ok()
 }
 
 /// Makes room for `additional` more items, growing geometrically.

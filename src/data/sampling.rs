@@ -45,9 +45,9 @@ impl fmt::Display for SampleInterval {
 /// Short decimals are summed as whole numbers and divided last. That gives the same number as reading the time in
 /// decimal, 0.3 and not 0.30000000000000004, so a window ends on the sample that it names.
 pub(super) fn even_times(start: f64, interval: f64, samples: usize) -> Result<Vec<f64>, ReadError> {
-    const MOST_DECIMALS: i32 = 9;
+    const MAX_DECIMALS: i32 = 9;
     let is_whole_at = |scale: f64, value: f64| (value * scale).round() / scale == value;
-    let mut scales = (0..=MOST_DECIMALS).map(|decimals| 10_f64.powi(decimals));
+    let mut scales = (0..=MAX_DECIMALS).map(|decimals| 10_f64.powi(decimals));
     let (first, step, scale) = match scales.find(|&scale| is_whole_at(scale, start) && is_whole_at(scale, interval)) {
         Some(scale) => ((start * scale).round(), (interval * scale).round(), scale),
         None => (start, interval, 1.0),

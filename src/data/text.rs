@@ -14,7 +14,7 @@ pub(super) const SNIFFED_BYTES: usize = 4096;
 pub(super) const NOT_TEXT: &str = "this is binary data, not text";
 
 /// The decoder reserves up to this many bytes of UTF-8 for each byte in another encoding.
-const MOST_GROWTH: usize = 3;
+const MAX_GROWTH: usize = 3;
 
 /// The text of a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,12 +38,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded, ReadError> {
 pub(super) fn decode_in_place(bytes: &[u8]) -> Result<(Cow<'_, str>, &'static str), ReadError> {
     let (encoding, body) = sniff(bytes)?;
     if encoding != UTF_8 {
-        check_memory(MOST_GROWTH * body.len())?;
+        check_memory(MAX_GROWTH * body.len())?;
     }
     let (text, encoding) = match encoding.decode_without_bom_handling_and_without_replacement(body) {
         Some(text) => (text, encoding),
         None if encoding == UTF_8 && body.len() == bytes.len() => {
-            check_memory(MOST_GROWTH * body.len())?;
+            check_memory(MAX_GROWTH * body.len())?;
             (WINDOWS_1252.decode_without_bom_handling(body).0, WINDOWS_1252)
         }
         None => return Err(ReadError::new(format!("the text is damaged or cut short: not valid {}", encoding.name()))),

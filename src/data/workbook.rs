@@ -18,7 +18,7 @@ use super::words::{list, printable, quote};
 const MEMORY_PER_BYTE: usize = 4;
 
 /// A sheet with fewer rows, and no column named as a voltage, is not taken for a recording.
-const FEWEST_SAMPLES: usize = 10;
+const MIN_SAMPLES: usize = 10;
 
 /// An `.xlsx` file, whose sheets are read when first asked for.
 pub(super) struct Workbook {
@@ -94,7 +94,7 @@ impl Workbook {
             // A sheet of notes may hold a few numbers too, but names no voltage.
             let has_trace = |table: &TableList| {
                 !table.channels(&Selection::default()).is_empty()
-                    || table.trace(&Selection::default()).is_ok_and(|trace| trace.times.len() >= FEWEST_SAMPLES)
+                    || table.trace(&Selection::default()).is_ok_and(|trace| trace.times.len() >= MIN_SAMPLES)
             };
             let recordings: Vec<_> =
                 tables.iter().copied().filter(|&index| self.table(index).is_ok_and(has_trace)).collect();

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::recording::Constraints;
 use super::{DataChoice, Preset, PresetError};
 use crate::data::{DataError, Recording, TablePreview};
 
@@ -51,7 +52,10 @@ impl DataRequest {
     }
 
     pub(crate) fn preset(&self) -> Result<Preset, PresetError> {
-        let mut preset = if self.chooses_model { self.base.rechosen(&self.choice)? } else { self.base_with_data()? };
+        let mut preset = match self.chooses_model {
+            true => Preset::chosen(&self.choice, Constraints::of(&self.assignments), self.base.files.clone())?,
+            false => self.base_with_data()?,
+        };
         self.assignments.iter().try_for_each(|assignment| preset.assign(assignment))?;
         Ok(preset)
     }

@@ -7,13 +7,13 @@ use crate::data::table::{Cell, Column, Heading, Role, Separator, Table, TableLis
 use crate::data::words::count;
 
 /// The lines above the first size or label that are looked through.
-const MOST_TITLES: usize = 100;
+const MAX_TITLES: usize = 100;
 const FORMAT: &str = "NEURON text";
 const GRAPH_TITLE: &str = "Graph addvar/addexpr lines";
 
 pub(super) fn read(text: &str) -> Option<Result<TableList, ReadError>> {
     let mut file = Section::whole(text);
-    let mut titles = 0..MOST_TITLES;
+    let mut titles = 0..MAX_TITLES;
     file.take_until(|line| titles.next().is_none() || !is_title(line));
     let (_, first) = file.lines().next()?;
     if first.starts_with(GRAPH_TITLE) {

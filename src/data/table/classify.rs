@@ -9,7 +9,7 @@ use crate::data::channel::Channel;
 use crate::data::unit::Quantity;
 
 /// Unnamed columns are sweeps if there are this many that look like a membrane potential. Two may be v and w.
-const FEWEST_UNNAMED_SWEEPS: usize = 3;
+const MIN_UNNAMED_SWEEPS: usize = 3;
 
 /// The columns of one quantity: one for each sweep.
 #[derive(Clone, Debug)]
@@ -104,7 +104,7 @@ impl Classification {
     fn find_unnamed_sweeps(&mut self, columns: &[Column]) {
         let is_irregular = |index: &usize| columns[*index].pattern() == Pattern::Irregular;
         let measured: Vec<_> = self.unknown.iter().copied().filter(is_irregular).collect();
-        if measured.len() >= FEWEST_UNNAMED_SWEEPS
+        if measured.len() >= MIN_UNNAMED_SWEEPS
             && measured.iter().all(|&index| columns[index].is_like_membrane_potential())
         {
             self.unknown.retain(|index| !is_irregular(index));

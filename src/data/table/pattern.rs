@@ -1,7 +1,7 @@
 //! What the values of a column say about its role.
 
 /// Fewer values than this show no pattern.
-const FEWEST_VALUES: usize = 4;
+const MIN_VALUES: usize = 4;
 /// Times count as sorted if no more than one in this many is below the one before.
 const ROWS_PER_DESCENT: usize = 50;
 
@@ -24,7 +24,7 @@ pub(super) enum Pattern {
 impl Pattern {
     /// The pattern of values with none missing.
     pub(super) fn of(values: &[f64]) -> Self {
-        if values.len() < FEWEST_VALUES {
+        if values.len() < MIN_VALUES {
             return Self::TooShort;
         }
         if values.iter().all(|&value| value == values[0]) {
@@ -132,7 +132,7 @@ fn count_noisy_steps(values: &[f64]) -> Option<usize> {
     const JUMP: f64 = 0.3;
     const EDGE: usize = 2;
     let [lowest, highest] = range(values);
-    let (height, shortest) = (highest - lowest, FEWEST_VALUES.max(values.len() / 100));
+    let (height, shortest) = (highest - lowest, MIN_VALUES.max(values.len() / 100));
     let (mut levels, mut start, mut on_levels) = (Vec::new(), 0, 0);
     while start < values.len() {
         let [low, high] = range(&values[start.saturating_sub(EDGE)..values.len().min(start + EDGE)]);
@@ -158,11 +158,11 @@ fn count_noisy_steps(values: &[f64]) -> Option<usize> {
 
 /// Whether the values hold a level exactly for a while, and lie on a few straight lines throughout.
 fn is_ramp_protocol(values: &[f64]) -> bool {
-    const MOST_LINES: usize = 6;
+    const MAX_LINES: usize = 6;
     let [low, high] = range(values);
     let tolerance = 1e-3 * (high - low);
     let (mut start, mut lines) = (0, 0);
-    while start + 1 < values.len() && lines <= MOST_LINES {
+    while start + 1 < values.len() && lines <= MAX_LINES {
         // The slopes of the lines from the start that pass all values so far.
         let mut slopes = [f64::NEG_INFINITY, f64::INFINITY];
         let is_on_line = |(value, distance): &(&f64, u32)| {
@@ -174,7 +174,7 @@ fn is_ramp_protocol(values: &[f64]) -> bool {
         lines += 1;
     }
     let held = || values.windows(2).filter(|pair| pair[0] == pair[1]).count();
-    (2..=MOST_LINES.min(values.len() / FEWEST_VALUES)).contains(&lines) && 20 * held() >= values.len()
+    (2..=MAX_LINES.min(values.len() / MIN_VALUES)).contains(&lines) && 20 * held() >= values.len()
 }
 
 /// Whether the values lie where a membrane potential does, in mV or in V.

@@ -11,7 +11,7 @@ use crate::data::trace::{Columns, NO_COLUMN};
 use crate::data::unit::Quantity;
 
 /// A sorted column with more levels than this holds repeated times, and not a step of current.
-const MOST_LEVELS: usize = 3;
+const MAX_LEVELS: usize = 3;
 
 impl Assigner<'_> {
     /// The selected columns, with those added that go by place. `played` is the column that a schedule plays.
@@ -75,7 +75,7 @@ fn can_be_time(column: &Column) -> bool {
     let values = column.present();
     match column.pattern() {
         Pattern::Constant => false,
-        Pattern::Staircase => is_sorted(column) && values.chunk_by(|a, b| a == b).count() > MOST_LEVELS,
+        Pattern::Staircase => is_sorted(column) && values.chunk_by(|a, b| a == b).count() > MAX_LEVELS,
         _ => is_sorted(column) || values.iter().all(|&time| time >= 0.0),
     }
 }

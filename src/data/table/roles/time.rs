@@ -160,8 +160,8 @@ fn rivals_counter(column: &Column) -> bool {
 
 fn keeps_moving(values: &[f64]) -> bool {
     /// More rows than this at one time are a level, not repeated measurements.
-    const MOST_REPEATS: usize = 4;
-    values.chunk_by(|a, b| a == b).all(|run| run.len() <= MOST_REPEATS)
+    const MAX_REPEATS: usize = 4;
+    values.chunk_by(|a, b| a == b).all(|run| run.len() <= MAX_REPEATS)
 }
 
 /// Whether the values alone make a column fit to be the time.

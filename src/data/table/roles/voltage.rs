@@ -12,7 +12,7 @@ use crate::data::unit::Quantity;
 /// Beside a voltage in mV, an unnamed column with a wider range than this is more likely a current than w.
 const WIDEST_W: f64 = 20.0;
 /// The most levels in one sweep of a voltage-clamp protocol.
-const MOST_CLAMP_STEPS: usize = 8;
+const MAX_CLAMP_STEPS: usize = 8;
 
 impl Assigner<'_> {
     /// Checks the column that the user chose as v, and follows it to its channel and sweep.
@@ -178,7 +178,7 @@ impl Assigner<'_> {
             rows.gather(&column.values)
                 .map(|values| values.into_iter().filter(|value| !value.is_nan()).collect::<Vec<_>>())
         };
-        if count_steps(&present(voltage)?).is_some_and(|steps| steps <= MOST_CLAMP_STEPS)
+        if count_steps(&present(voltage)?).is_some_and(|steps| steps <= MAX_CLAMP_STEPS)
             && Pattern::of(&present(current)?) == Pattern::Irregular
         {
             let candidates = [v];
