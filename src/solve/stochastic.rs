@@ -53,6 +53,7 @@ impl Simulation {
     }
 
     /// A fixed solver's own step is taken as it is. Under the adaptive one, the equations limit it.
+    #[inline(never)] // Inlined into the dispatch, this loop is a third slower.
     fn euler_maruyama<O: Ode<f64>>(
         &self,
         ode: &O,
@@ -67,26 +68,24 @@ impl Simulation {
         let mut piece = Piece::starting_at(ode, options.start);
         let (mut now, mut state) = (options.start, initial_state::<f64, O::State>(model));
         let (mut before, mut previous, mut rhs, mut output) = (now, state.clone(), state.clone(), state.clone());
-        let mut taken = 0;
+        let (mut draws, mut taken) = (state.clone(), 0);
         for (index, &time) in times.iter().enumerate() {
             while now < time {
                 if now >= piece.end {
                     piece = Piece::starting_at(ode, now);
                 }
+                draws.update(|index, _| if intensities[index] > 0.0 { normal(generator) } else { 0.0 });
                 let frozen = ode.frozen(now, piece.within);
                 let step = match options.solver {
                     Solver::Adaptive => max_step.min(frozen.max_stochastic_step(now, piece.within, &state)),
                     Solver::Euler | Solver::Rk4 => max_step,
                 };
                 frozen.rhs(now, piece.within, &state, &mut rhs);
-                previous.clone_from(&state);
+                previous.assign(&state);
                 (before, now) = (now, (now + step).min(piece.end));
                 let size = now - before;
-                state.update(|index, value| {
-                    let intensity = intensities[index];
-                    let kick = if intensity > 0.0 { intensity * size.sqrt() * normal(generator) } else { 0.0 };
-                    value + rhs[index] * size + kick
-                });
+                state
+                    .update(|index, value| value + rhs[index] * size + intensities[index] * size.sqrt() * draws[index]);
                 taken += 1;
                 if has_blown_up(state.as_ref()) || size <= 0.0 {
                     return Err(SolveError::BlowUp { time: now });
