@@ -1,5 +1,7 @@
 //! What the values of a column say about its role.
 
+use crate::numeric::{extent, mean};
+
 /// Fewer values than this show no pattern.
 const MIN_VALUES: usize = 4;
 /// Times count as sorted if no more than one in this many is below the one before.
@@ -51,11 +53,6 @@ impl Pattern {
     pub(super) fn could_be_measured(self) -> bool {
         matches!(self, Self::TooShort | Self::Rising | Self::Irregular)
     }
-}
-
-/// The lowest and the highest value.
-pub(super) fn range(values: &[f64]) -> [f64; 2] {
-    values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], &value| [low.min(value), high.max(value)])
 }
 
 /// Whether the values lie on a line, to within the rounding of a time that is printed with few digits.
@@ -131,11 +128,11 @@ fn count_noisy_steps(values: &[f64]) -> Option<usize> {
     const NOISE: f64 = 0.15;
     const JUMP: f64 = 0.3;
     const EDGE: usize = 2;
-    let [lowest, highest] = range(values);
+    let [lowest, highest] = extent(values.iter().copied());
     let (height, shortest) = (highest - lowest, MIN_VALUES.max(values.len() / 100));
     let (mut levels, mut start, mut on_levels) = (Vec::new(), 0, 0);
     while start < values.len() {
-        let [low, high] = range(&values[start.saturating_sub(EDGE)..values.len().min(start + EDGE)]);
+        let [low, high] = extent(values[start.saturating_sub(EDGE)..values.len().min(start + EDGE)].iter().copied());
         if start > 0 && high - low < JUMP * height {
             return None;
         }
@@ -152,14 +149,14 @@ fn count_noisy_steps(values: &[f64]) -> Option<usize> {
         start += length;
     }
     // Spikes that last a sample or two also jump, but return to one level.
-    let [low, high] = range(&levels);
+    let [low, high] = extent(levels.iter().copied());
     (high - low > height / 2.0 && 10 * on_levels >= 9 * values.len()).then_some(levels.len())
 }
 
 /// Whether the values hold a level exactly for a while, and lie on a few straight lines throughout.
 fn is_ramp_protocol(values: &[f64]) -> bool {
     const MAX_LINES: usize = 6;
-    let [low, high] = range(values);
+    let [low, high] = extent(values.iter().copied());
     let tolerance = 1e-3 * (high - low);
     let (mut start, mut lines) = (0, 0);
     while start + 1 < values.len() && lines <= MAX_LINES {
@@ -179,7 +176,7 @@ fn is_ramp_protocol(values: &[f64]) -> bool {
 
 /// Whether the values lie where a membrane potential does, in mV or in V.
 pub(super) fn is_like_membrane_potential(values: &[f64]) -> bool {
-    let ([low, high], mean) = (range(values), values.iter().sum::<f64>() / values.len() as f64);
+    let ([low, high], mean) = (extent(values.iter().copied()), mean(values.iter().copied()));
     let fits = |scale: f64| low * scale > -150.0 && high * scale < 100.0 && (-110.0..-20.0).contains(&(mean * scale));
     fits(1.0) || fits(1e3)
 }

@@ -11,6 +11,7 @@ use crate::data::ColumnPreview;
 use crate::report::{TextBlock, Tone};
 use crate::tui::app::Preview;
 use crate::tui::keys;
+use crate::tui::widgets::text::shortened;
 
 /// The narrowest column holds `‹stimulus›`, so that none moves when its role changes.
 const COLUMN_WIDTHS: [usize; 2] = [10, 24];
@@ -144,13 +145,4 @@ fn page(columns: &[ColumnPreview], selected: usize, room: usize) -> [usize; 2] {
         }
     }
     [first, columns.len() - 1]
-}
-
-/// A text that is too wide ends in an ellipsis.
-fn shortened(text: &str, width: usize) -> String {
-    if text.width() <= width {
-        return text.to_owned();
-    }
-    let ends = text.char_indices().map(|(end, _)| end).take_while(|&end| text[..end].width() < width);
-    format!("{}…", &text[..ends.last().unwrap_or(0)])
 }

@@ -2,10 +2,21 @@
 
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
 
 use crate::numeric::extent;
 use crate::report::{TextBlock, TextTable, Tone};
 use crate::tui::theme::{Glyphs, Theme};
+
+/// A text cut to `width` cells, with an ellipsis so that a cut number is not misread.
+pub(in crate::tui) fn shortened(text: &str, width: usize) -> String {
+    if text.width() <= width {
+        return text.into();
+    }
+    let mut kept: String = text.chars().take(width).collect();
+    while kept.width() >= width && kept.pop().is_some() {}
+    kept + if width > 0 { "…" } else { "" }
+}
 
 impl Theme {
     /// Mathematics in ASCII where that is all there is. One character for each would change its meaning.

@@ -5,9 +5,10 @@ use crate::data::channel::{RELABEL, describe, in_range, only_currents, voltage_c
 use crate::data::error::ReadError;
 use crate::data::table::column::Column;
 use crate::data::table::heading::Role;
-use crate::data::table::pattern::{Pattern, count_steps, range};
+use crate::data::table::pattern::{Pattern, count_steps};
 use crate::data::table::sweeps::Rows;
 use crate::data::unit::Quantity;
+use crate::numeric::extent;
 
 /// Beside a voltage in mV, an unnamed column with a wider range than this is more likely a current than w.
 const WIDEST_W: f64 = 20.0;
@@ -141,7 +142,7 @@ impl Assigner<'_> {
             }
             [v, third] if is_anonymous && w.is_none() && !self.time_columns.is_empty() && !is_like_voltage(&third) => {
                 self.assume(v, "v");
-                let [low, high] = range(&columns[third].values);
+                let [low, high] = extent(columns[third].values.iter().copied());
                 if w_choice == Choice::Automatic && !(is_like_voltage(&v) && high - low > WIDEST_W) {
                     *w = Some(self.assume(third, "w"));
                 }

@@ -9,6 +9,7 @@ use super::placement::{Placement, bin_index};
 use super::shades;
 use crate::report::figure::{AxisKind, Figure, Hue, LayerMark, Scale, Shading, Tick};
 use crate::tui::theme::Theme;
+use crate::tui::widgets::text::shortened;
 
 /// Below this size, in cells, the axes would leave no room for data.
 const MIN_SIZE: (u16, u16) = (12, 4);
@@ -252,14 +253,4 @@ fn widest(placed: &[PlacedTick]) -> u16 {
 /// The width of a text, capped so that adding a few cannot overflow.
 fn display_width(text: &str) -> u16 {
     text.width().min(1 << 12) as u16
-}
-
-/// A text cut to `width` cells, with an ellipsis so that a cut number is not misread.
-pub(super) fn shortened(text: &str, width: usize) -> String {
-    if text.width() <= width {
-        return text.into();
-    }
-    let mut kept: String = text.chars().take(width).collect();
-    while kept.width() >= width && kept.pop().is_some() {}
-    kept + if width > 0 { "…" } else { "" }
 }

@@ -4,12 +4,12 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::axes::shortened;
 use super::canvas::line_symbol;
 use super::marks::{Density, band_hue, vertical_symbol};
 use super::shades;
 use crate::report::figure::{Direction, Figure, Hue, Layer, LayerMark, LineStyle, Marker, Shading};
 use crate::tui::theme::{Glyphs, Theme};
+use crate::tui::widgets::text::shortened;
 
 /// A sample of a layer in its colour, and its name.
 type LegendEntry<'a> = (String, Hue, &'a str);
