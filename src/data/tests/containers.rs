@@ -165,8 +165,9 @@ fn numpy_arrays_that_are_no_table_are_refused() {
     assert_refused(npy("0, 2", false, &[]), &Selection::default(), &["no data"]);
     assert_refused(npy("2,", false, &[1.0, f64::INFINITY]), &sampled("1"), &["value 1", "not finite"]);
     let mut objects = npy("12,", false, &V);
-    objects[21..24].copy_from_slice(b"|O8");
-    assert_refused(objects, &Selection::default(), &["\"|O8\""]);
+    objects[21..25].copy_from_slice(b"|O' ");
+    assert_refused(objects, &Selection::default(), &["\"|O\""]);
+    assert_refused(npy(&format!("{}12,{}", "(".repeat(99), ")".repeat(99)), false, &V), &sampled("1"), &["within"]);
     (6..RECORDS.len()).for_each(|length| assert_refused(&RECORDS[..length], &Selection::default(), &["truncated"]));
 }
 
