@@ -75,6 +75,18 @@ fn patchmaster_sweeps_are_counted_through_their_series() {
     }
 }
 
+#[test]
+fn patchmaster_traces_that_were_exported_singly_are_grouped_by_their_sweep() {
+    let trace = |sweep: usize, number: usize, name: &str, pattern: &str| {
+        format!("Trace_1_2_{sweep}_{number}\n\"Index\", \"Time[s]\", \"{name}\"\n{}\n", rows(pattern, sweep))
+    };
+    let sweep = |k| trace(k, 1, "V-mon[V]", "{n}, {s}, {v}") + &trace(k, 2, "I-mon[A]", "{n}, {s}, {i}");
+    let text = sweep(0) + &sweep(1);
+    let second = read_with(&text, &at(1, None)).unwrap();
+    assert_eq!((count_sweeps(&text), units(&second)), (2, ["s", "V", "A"]));
+    assert_eq!((second.times, second.v, second.stimulus), (seconds(), spike(1), Some(I.into())));
+}
+
 fn spike2(rate: u32, voltage: &str) -> String {
     format!(
         "\"INFORMATION\"\n\"cell.smr\"\n\"\"\n\n\"SUMMARY\"\n\"1\"\t\"Waveform\"\t\"Im\"\t\"pA\"\t5000\t5000\t1\t0\n\
@@ -94,6 +106,7 @@ fn spike2_channels_have_their_own_rates() {
     assert!((rounded.times[3] - 1e-4).abs() < 1e-15, "{:?}", rounded.times);
     let paused = spike2(10, "\"START\"\t1.00000\t0.10000\n1\n2\n\"GAP\"\t5.00000\t0.10000\n3\n");
     assert_eq!(read(&paused).times, [1.0, 1.1, 5.0]);
+    assert_eq!(read(paused.replace("\"GAP\"", "\"GAP\"\n\"START\"")).times, [1.0, 1.1, 5.0]);
     assert_refused(paused.replace("5.0", "0.5"), &Selection::default(), &["line 36", "before"]);
 }
 
