@@ -21,6 +21,8 @@ pub(crate) struct Description {
     pub(crate) period_exponents: Vec<(Parameter, f64)>,
     /// The voltages at which a spike is counted, and at which the next may be. The cubic's follow its knees instead.
     pub(crate) spike_levels: [f64; 2],
+    /// What those two are called where they move in time.
+    pub(crate) spike_level_names: [&'static str; 2],
     /// The coefficients, an initial value for each state, `v_scale`, `v_offset`, `t_scale`, and `w_scale` if there is a w.
     parameters: Vec<ParameterInfo>,
     voltage_scale: Parameter,
@@ -56,6 +58,7 @@ impl Description {
             voltage_scale,
             recovery,
             spike_levels: [0.25, -0.25].map(|share| share * states[0].magnitude),
+            spike_level_names: ["its threshold", "its re-arming level"],
             name: name.into(),
             equations,
             states,

@@ -32,6 +32,7 @@ fn describe(form: Form) -> Description {
     let mut description =
         Description::new(definition.name, Equations::Cubic(form), states.collect(), coefficients.collect());
     description.bifurcation_parameter = place(definition.bifurcation_parameter).unwrap_or(Parameter(0));
+    description.spike_level_names = ["the far knee of the cubic", "the near one"];
     description.usually_free = ["a", "b"].into_iter().filter_map(place).collect();
     description.period_exponents =
         definition.period_exponents.iter().filter_map(|&(name, power)| Some((place(name)?, power))).collect();

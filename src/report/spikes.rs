@@ -33,13 +33,10 @@ pub(crate) fn simulated(experiment: &Experiment, runs: &Runs, with_figures: bool
     let [fire, rearm] = levels(options.start).map(|level| number(level, 4));
     let name = model.description.voltage_name();
     let is_moving = options.evenly_spaced(THRESHOLD_PROBES).into_iter().any(|time| number(levels(time)[0], 4) != fire);
-    report.text.push(TextBlock::note(match is_moving {
-        true => format!(
-            "A spike is counted when {name} passes the far knee of the cubic, and the next once {name} is back past the \
-             near one."
-        ),
-        false => format!("A spike is counted when {name} passes {fire}, and the next once {name} is back past {rearm}."),
-    }));
+    let [fire, rearm] = if is_moving { model.description.spike_level_names } else { [fire.as_str(), &rearm] };
+    report.text.push(TextBlock::note(format!(
+        "A spike is counted when {name} passes {fire}, and the next once {name} is back past {rearm}."
+    )));
     report.add_json(json!({"source": "simulation"}));
     if let Some(first) = runs.trains.first().filter(|_| with_figures) {
         let marks: PointSeries = first.times.iter().map(|&time| [time, levels(time)[0]]).collect();
