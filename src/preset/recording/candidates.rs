@@ -3,6 +3,8 @@
 //! The standard form with all scales holds every other candidate. So only it and the first guess are searched
 //! globally; the others descend from its fit, restated in their terms, and face a likelihood-ratio test.
 
+use std::sync::Arc;
+
 use super::canonical::{Canonical, Scales};
 use super::constraints::Constraints;
 use super::excerpt::{Excerpt, TrialFit, best};
@@ -10,6 +12,7 @@ use super::first_guess;
 use super::proposal::Proposal;
 use super::stretch::Stretch;
 use crate::data::Trace;
+use crate::model::Description;
 use crate::model::cubic::Form;
 
 /// The most steps of a search: of the first guess, of the general model on v, and of that on v and w.
@@ -126,9 +129,13 @@ impl Comparison {
 
 /// Whether c or tau stands in for `t_scale` only by leaving its usual range.
 fn needs_clock(proposal: &Proposal) -> bool {
-    let is_outside =
-        |name, usual: std::ops::Range<f64>| proposal.value(name).is_some_and(|value| !usual.contains(&value));
-    proposal.form != Form::Threshold && (is_outside("c", 0.1..20.0) || is_outside("tau", 0.1..200.0))
+    // Of the two forms with a tau, this one has the wider ranges.
+    let widest: Arc<Description> = Form::Fitzhugh.into();
+    let is_outside = |name| {
+        let usual = widest.parameter(name).map(|parameter| widest.info(parameter).bounds);
+        proposal.value(name).zip(usual).is_some_and(|(value, [low, high])| !(low..high).contains(&value))
+    };
+    proposal.form != Form::Threshold && (is_outside("c") || is_outside("tau"))
 }
 
 /// Whether a fit to the same states is worse than the general model's by no more than chance.

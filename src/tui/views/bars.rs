@@ -10,6 +10,7 @@ use crate::report::{TextBlock, Tone};
 use crate::tui::jobs::LoadRequest;
 use crate::tui::keys::{self, Binding, ESSENTIAL_KEYS, Scope};
 use crate::tui::navigation::View;
+use crate::tui::widgets::text::shortened;
 
 const MAX_STATUS_LINES: u16 = 4;
 
@@ -24,7 +25,7 @@ impl Painter<'_> {
         };
         let mark = if app.document.has_unsaved_edits() { "*" } else { "" };
         let (whole, room) = (app.document.preset.short_name(), usize::from(area.width / 4).max(20));
-        let name: String = whole.chars().take(room).chain(whole.chars().nth(room).map(|_| '…')).collect();
+        let name = shortened(&whole, room);
         let tabs_width = |names| View::ALL.map(|view| tab(view, names).width()).iter().sum::<usize>();
         let spellings = [View::ALL.map(View::name), ["Fit", "Sens.", "Landsc.", "Dyn.", "Uncert.", "Comp."]];
         let mut line = Line::from(format!(" {name}{mark} "));

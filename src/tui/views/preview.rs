@@ -75,7 +75,7 @@ impl Painter<'_> {
         };
         let sheet = table.sheet.as_ref().map(|name| match preview.file.tables.len() {
             1 => name.clone(),
-            all => format!("{name} ({} of {all})", preview.file.shown + 1),
+            all => format!("{name} (one of {all})"),
         });
         let settings = [
             ("Sheet", sheet),
