@@ -37,7 +37,7 @@ impl Diagnosis {
         let is_local = matches!(record.method, Method::Fsm | Method::Lm);
         // A posterior's median may lie between its modes, which is no fault of the model.
         let least = match last.diagnostics.as_deref() {
-            Some(Diagnostics::Mcmc(run)) => run.best.chi2,
+            Some(Diagnostics::Mcmc(run)) => run.best.cost,
             _ => last.chi2,
         };
         let is_poor = match problem.is_noise_known() {

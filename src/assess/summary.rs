@@ -48,7 +48,7 @@ impl Summary {
     pub(crate) fn of(experiment: &Experiment, problem: &Problem, iterate: &Iterate) -> Self {
         let values = &iterate.values;
         let linear = problem.linearise(values).ok();
-        let variance = linear.as_ref().map_or(f64::NAN, |linear| problem.variance(linear.chi2));
+        let variance = linear.as_ref().map_or(f64::NAN, |linear| problem.variance(linear.cost));
         let goodness = Goodness::of(problem, values);
         let covariance = linear.as_ref().map(|linear| linear.covariance(variance * goodness.inflation));
         let is_widened =

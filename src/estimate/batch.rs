@@ -167,7 +167,7 @@ mod tests {
                 let (costs, linears) = (problem.chi2_many(&points), linearise_many(&problem, &points));
                 assert!(matches!(costs[3], Err(SolveError::BlowUp { .. })) && costs[4].is_ok());
                 assert!(matches!(costs[7], Err(SolveError::Domain(_))));
-                let parts = |linear: Linearisation| (linear.chi2, linear.factor, linear.target);
+                let parts = |linear: Linearisation| (linear.cost, linear.factor, linear.target);
                 for ((point, cost), linear) in points.iter().zip(costs).zip(linears) {
                     assert_eq!(cost, problem.chi2(point), "{solver:?} {input:?} {point:?}");
                     assert_eq!(linear.map(parts), problem.linearise(point).map(parts), "{solver:?} {input:?}");

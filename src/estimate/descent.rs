@@ -9,7 +9,7 @@ use super::linear::Decomposition;
 use super::{FreeParameter, Iterate, Linearisation, Status, Step, Stop};
 use crate::solve::SolveError;
 
-/// A full step that promises less than this share of chi2 is below the solver's own error.
+/// A full step that promises less than this share of the cost is below the solver's own error.
 const NEGLIGIBLE_REDUCTION: f64 = 1e-11;
 /// No step of a logarithmic coordinate is longer: a factor of about 20.
 const MAX_LOG_STEP: f64 = 3.0;
@@ -22,7 +22,7 @@ const MIN_DAMPING_FACTOR: f64 = 0.1;
 const SCALE_DECAY: f64 = 0.5;
 /// A rejected step shorter than this share of the tolerance ends the descent.
 const MIN_STEP_SHARE: f64 = 1e-3;
-/// The gradient counts as zero if a step of unit damping promises less than this share of chi2.
+/// The gradient counts as zero if a step of unit damping promises less than this share of the cost.
 const STATIONARY_REDUCTION: f64 = 1e-6;
 /// Steps of larger unknowns are measured relative to their size.
 const RELATIVE_ABOVE: f64 = 100.0;
@@ -38,7 +38,7 @@ pub(crate) struct Coordinate {
 /// What kind of steps to take, and when to stop.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct DescentOptions {
-    /// Levenberg-Marquardt, which only accepts steps that lower chi2. Otherwise every full step is taken.
+    /// Levenberg-Marquardt, which only accepts steps that lower the cost. Otherwise every full step is taken.
     pub(crate) is_damped: bool,
     /// Converged once a full step is no longer than this. Unknowns above 100 are measured relative to their size.
     pub(crate) tolerance: f64,
@@ -97,15 +97,15 @@ impl Descent {
         &self.trial
     }
 
-    /// The last accepted point and its chi2; `None` if even the start failed.
+    /// The last accepted point and its cost; `None` if even the start failed.
     pub(crate) fn reached(&self) -> Option<(&[f64], f64)> {
-        self.accepted.as_ref().map(|accepted| (accepted.values.as_slice(), accepted.linear.chi2))
+        self.accepted.as_ref().map(|accepted| (accepted.values.as_slice(), accepted.linear.cost))
     }
 
-    /// Whether a full step from the last accepted point promises less than this share of its chi2.
+    /// Whether a full step from the last accepted point promises less than this share of its cost.
     pub(crate) fn is_within(&self, share: f64) -> bool {
         self.accepted.as_ref().is_some_and(|AcceptedIterate { linear, decomposition, .. }| {
-            linear.predicted_reduction(&decomposition.step(0.0)) <= share * linear.chi2
+            linear.predicted_reduction(&decomposition.step(0.0)) <= share * linear.cost
         })
     }
 
@@ -121,7 +121,7 @@ impl Descent {
         };
         let taken = self.between(&accepted.values, &self.trial);
         let length = distance(&accepted.values, &self.trial);
-        let reduction = found.as_ref().map_or(f64::NEG_INFINITY, |linear| accepted.linear.chi2 - linear.chi2);
+        let reduction = found.as_ref().map_or(f64::NEG_INFINITY, |linear| accepted.linear.cost - linear.cost);
         if self.options.is_damped {
             if reduction <= 0.0 {
                 return Step { iterate: None, stop: self.reject_step(length) };
@@ -138,7 +138,7 @@ impl Descent {
             }
         };
         self.iterations += 1;
-        let iterate = Iterate { step: Some(length), ..Iterate::new(self.trial.clone(), linear.chi2) };
+        let iterate = Iterate { step: Some(length), ..Iterate::new(self.trial.clone(), linear.cost) };
         let stop = self.accept_step(linear).or_else(|| match self.options {
             DescentOptions { is_damped: false, tolerance, .. } if length <= tolerance => Some(self.short_step()),
             DescentOptions { max_iterations, .. } if self.iterations >= max_iterations => {
@@ -185,7 +185,7 @@ impl Descent {
         let decomposition = self.decompose_within_bounds(&linear, &values, &scales);
         let full = decomposition.step(0.0);
         let is_short = distance(&values, &self.moved(&values, &full, false)) <= self.options.tolerance;
-        let is_flat = linear.predicted_reduction(&full) <= NEGLIGIBLE_REDUCTION * linear.chi2;
+        let is_flat = linear.predicted_reduction(&full) <= NEGLIGIBLE_REDUCTION * linear.cost;
         self.trial = self.moved(&values, &decomposition.step(self.damping), true);
         self.accepted = Some(AcceptedIterate { values, linear, decomposition, scales });
         match (self.options.is_damped, is_short, is_flat) {
@@ -216,7 +216,7 @@ impl Descent {
         }
     }
 
-    /// After a trial that did not lower chi2: damps harder, or stops if no shorter step is worth trying.
+    /// After a trial that did not lower the cost: damps harder, or stops if no shorter step is worth trying.
     fn reject_step(&mut self, length: f64) -> Option<Stop> {
         let AcceptedIterate { values, linear, decomposition, .. } = self.accepted.as_ref()?;
         self.damping = self.damping.max(MIN_DAMPING_AT_REJECTION) * self.damping_growth;
@@ -227,7 +227,7 @@ impl Descent {
         }
         // At a minimum the gradient vanishes, even where a nearly singular Gramian still promises much from a full
         // step.
-        let is_stationary = linear.predicted_reduction(&decomposition.step(1.0)) <= STATIONARY_REDUCTION * linear.chi2;
+        let is_stationary = linear.predicted_reduction(&decomposition.step(1.0)) <= STATIONARY_REDUCTION * linear.cost;
         Some(match is_stationary {
             true => Stop::new(Status::Converged, "chi2 has stopped falling"),
             false => Stop::new(Status::Stalled, "no step lowers chi2, although its gradient is not zero"),

@@ -10,8 +10,8 @@ const RANK_TOLERANCE: f64 = 1e-8;
 /// min ‖Hδ − e‖, reduced by QR to as many rows as there are unknowns.
 #[derive(Clone, Debug)]
 pub(crate) struct Linearisation {
-    /// ‖e‖². Always finite.
-    pub(crate) chi2: f64,
+    /// ‖e‖², or another function whose gradient is −2Hᵀe. Always finite.
+    pub(crate) cost: f64,
     /// R, with RᵀR = HᵀH, the Gramian.
     pub(crate) factor: DMatrix<f64>,
     /// Qᵀe.
@@ -25,18 +25,18 @@ impl Linearisation {
             return Err(SolveError::Overflow);
         }
         let (unknowns, rows) = (augmented.ncols() - 1, augmented.nrows());
-        let chi2 = augmented.column(unknowns).iter().map(|residual| residual * residual).sum();
+        let cost = augmented.column(unknowns).iter().map(|residual| residual * residual).sum();
         let triangle = augmented.resize_vertically(rows.max(unknowns), 0.0).qr().unpack_r();
         let factor = triangle.view((0, 0), (unknowns, unknowns)).into_owned();
-        Ok(Self { chi2, factor, target: triangle.column(unknowns).rows(0, unknowns).into_owned() })
+        Ok(Self { cost, factor, target: triangle.column(unknowns).rows(0, unknowns).into_owned() })
     }
 
-    /// Hᵀe: the direction in which chi2 falls fastest, at half that rate.
+    /// Hᵀe: the direction in which the cost falls fastest, at half that rate.
     pub(super) fn negative_gradient(&self) -> DVector<f64> {
         self.factor.tr_mul(&self.target)
     }
 
-    /// The fall in chi2 that the linear model predicts for a step.
+    /// The fall in the cost that the linear model predicts for a step.
     pub(crate) fn predicted_reduction(&self, step: &DVector<f64>) -> f64 {
         let change = &self.factor * step;
         2.0 * change.dot(&self.target) - change.norm_squared()
@@ -147,7 +147,7 @@ mod tests {
             Linearisation::new(DMatrix::from_row_slice(3, 3, &[1.0, 0.0, 1.0, 1.0, 1.0, 3.0, 1.0, 2.0, 4.0])).unwrap();
         let step = linear.decompose(&linear.column_norms()).step(0.0);
         assert!((step[0] - 7.0 / 6.0).abs() < 1e-12 && (step[1] - 1.5).abs() < 1e-12);
-        assert!((linear.chi2 - linear.predicted_reduction(&step) - 1.0 / 6.0).abs() < 1e-12);
+        assert!((linear.cost - linear.predicted_reduction(&step) - 1.0 / 6.0).abs() < 1e-12);
         let covariance = linear.covariance(1.0);
         assert!((covariance.std_error(1).unwrap() - 0.5_f64.sqrt()).abs() < 1e-12);
         assert!(covariance.confounded.is_empty());

@@ -139,7 +139,7 @@ fn correlations(problem: &Problem, uncertainty: &Uncertainty) -> Option<TextTabl
     (names.len() > 1 && uncertainty.covariance.is_some()).then_some(text_table)
 }
 
-fn lower_minimum(problem: &Problem, ProfilePoint { values, chi2 }: &ProfilePoint) -> String {
+fn lower_minimum(problem: &Problem, ProfilePoint { values, cost: chi2 }: &ProfilePoint) -> String {
     let place = assignments(problem.names().into_iter().zip(values.iter().copied()), 5);
     format!("chi² is lower, {}, at {place}; the profiles rise from there and not from the estimate", chi2_text(*chi2))
 }
@@ -218,7 +218,7 @@ fn fields(problem: &Problem, uncertainty: &Uncertainty) -> Value {
     json!({
         "parameters": by_parameter(problem, all.clone().map(parameter)),
         "correlations": by_parameter(problem, all.clone().map(row)),
-        "lower_minimum": lower.map(|lower| json!({"chi2": lower.chi2, "parameters": by_parameter(problem, &lower.values)})),
+        "lower_minimum": lower.map(|lower| json!({"chi2": lower.cost, "parameters": by_parameter(problem, &lower.values)})),
         "residuals": residuals.collect::<Vec<_>>(),
     })
 }

@@ -121,7 +121,7 @@ impl SensitivityCurves {
 /// bounds. There are none if the estimate has no covariance.
 pub(crate) fn draws(problem: &Problem, estimate: &[f64], seed: u64) -> Vec<Vec<f64>> {
     let Ok(linear) = problem.linearise(estimate) else { return Vec::new() };
-    let mut covariance = linear.covariance(problem.widened_variance(estimate, linear.chi2)).matrix;
+    let mut covariance = linear.covariance(problem.widened_variance(estimate, linear.cost)).matrix;
     // A covariance with confounded parameters is singular.
     covariance += DMatrix::from_diagonal(&covariance.diagonal().map(|variance| 1e-9 * variance + f64::MIN_POSITIVE));
     let Some(root) = covariance.cholesky().map(|found| found.unpack()) else { return Vec::new() };

@@ -16,11 +16,11 @@ const MAX_FITS: usize = 150;
 const MIN_STEPS_TO_LIMIT: f64 = 12.0;
 const DESCENT: DescentOptions = DescentOptions { max_iterations: 60, ..DescentOptions::LM };
 
-/// Values of the free parameters, and their chi2.
+/// Values of the free parameters, and their cost.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ProfilePoint {
     pub(crate) values: Vec<f64>,
-    pub(crate) chi2: f64,
+    pub(crate) cost: f64,
 }
 
 /// What ends an interval on one side.
@@ -47,17 +47,16 @@ pub(super) struct ProfileBranch {
 pub(super) struct ProfileProblem<'a> {
     pub(super) problem: &'a Problem,
     pub(super) coordinates: Vec<Coordinate>,
-    /// The lowest chi2 known, and how far above it an interval ends.
-    pub(super) min_chi2: f64,
+    /// The lowest cost known, and how far above it an interval ends.
+    pub(super) min_cost: f64,
     pub(super) critical_rise: f64,
     pub(super) cancel: &'a Cancel,
 }
 
 impl ProfileProblem<'_> {
-    /// √(rise of chi2/critical rise): linear in the parameter where chi2 is a parabola, and 1 at the end of an
-    /// interval.
-    pub(super) fn root_deviance(&self, chi2: f64) -> f64 {
-        ((chi2 - self.min_chi2).max(0.0) / self.critical_rise).sqrt()
+    /// √(rise/critical rise): linear in the parameter where the cost is a parabola, and 1 at the end of an interval.
+    pub(super) fn root_deviance(&self, cost: f64) -> f64 {
+        ((cost - self.min_cost).max(0.0) / self.critical_rise).sqrt()
     }
 
     /// The minimum that is reached from `start`, with the parameter `held` kept where it is.
@@ -71,8 +70,8 @@ impl ProfileProblem<'_> {
             true => Err(SolveError::Overflow),
             false => self.problem.linearise(values),
         });
-        let (values, chi2) = descent.reached().unwrap_or((start, f64::INFINITY));
-        ProfilePoint { values: values.to_vec(), chi2 }
+        let (values, cost) = descent.reached().unwrap_or((start, f64::INFINITY));
+        ProfilePoint { values: values.to_vec(), cost }
     }
 
     /// The branch through a minimum along the parameter `index`.
@@ -93,7 +92,7 @@ impl ProfileProblem<'_> {
         let mut step = width.map_or(longest / 8.0, |width| (TARGET_CHANGE * width).min(longest));
         let (mut points, mut last) = (vec![minimum.clone()], minimum.clone());
         for _ in 0..MAX_FITS {
-            let (from, root_deviance) = (scale(last.values[index]), self.root_deviance(last.chi2));
+            let (from, root_deviance) = (scale(last.values[index]), self.root_deviance(last.cost));
             if root_deviance > MAX_ROOT_DEVIANCE || last.values[index] == limit || self.cancel.is_requested() {
                 break;
             }
@@ -104,7 +103,7 @@ impl ProfileProblem<'_> {
                 start[index] = limit;
             }
             let next = self.descend(&start, Some(index));
-            let change = (self.root_deviance(next.chi2) - root_deviance).abs();
+            let change = (self.root_deviance(next.cost) - root_deviance).abs();
             // A sudden rise may only mean that the fit has lost the branch. It is believed once the step is tiny.
             if change > MAX_CHANGE && step > 1e-3 * (from - origin).abs() + 1e-9 * longest {
                 step /= 3.0;
@@ -112,7 +111,7 @@ impl ProfileProblem<'_> {
             }
             let moved = |other| self.scaled(other, next.values[other]) - self.scaled(other, last.values[other]);
             let secants: Vec<f64> = (0..tangent.len()).map(|other| moved(other) / (direction * step)).collect();
-            if root_deviance < 1.0 && (1.0..f64::INFINITY).contains(&self.root_deviance(next.chi2)) {
+            if root_deviance < 1.0 && (1.0..f64::INFINITY).contains(&self.root_deviance(next.cost)) {
                 let start = self.predict(&last, &secants, direction * step * (1.0 - root_deviance) / change);
                 points.push(self.descend(&start, Some(index)));
             }
@@ -120,7 +119,7 @@ impl ProfileProblem<'_> {
             points.push(next.clone());
             last = next;
         }
-        let end = match self.root_deviance(last.chi2) {
+        let end = match self.root_deviance(last.cost) {
             root_deviance if root_deviance >= 1.0 => IntervalEnd::Closed,
             _ if last.values[index] == limit => at_limit,
             _ => IntervalEnd::Open,

@@ -121,7 +121,7 @@ pub(crate) fn interval_estimates(
     let source = IntervalSource::of(problem, &experiment.settings, iterate, kind, cancel);
     let values = &iterate.values;
     let covariance =
-        problem.linearise(values).map(|linear| linear.covariance(problem.widened_variance(values, linear.chi2)));
+        problem.linearise(values).map(|linear| linear.covariance(problem.widened_variance(values, linear.cost)));
     source.is_sound().then(|| source.interval_estimates(&wald(problem, values, covariance.as_ref().ok())))
 }
 
@@ -176,7 +176,7 @@ impl Uncertainty {
 
 /// The rise of chi2 at which a parabola would give Wald's interval.
 fn critical_rise(problem: &Problem, minimum: &ProfilePoint) -> f64 {
-    let matrix = DMatrix::from_element(1, 1, problem.widened_variance(&minimum.values, minimum.chi2));
+    let matrix = DMatrix::from_element(1, 1, problem.widened_variance(&minimum.values, minimum.cost));
     let unit = Covariance { matrix, confounded: Vec::new() };
     wald(problem, &[0.0], Some(&unit)).intervals[0].map_or(f64::NAN, |[_, half_width]| half_width * half_width)
 }

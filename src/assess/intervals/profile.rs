@@ -9,8 +9,8 @@ use crate::numeric::NORMAL_95;
 
 /// The most minima whose branches are followed.
 const MAX_MINIMA: usize = 6;
-/// Values of chi2 that differ by less than this share of the critical rise count as equal.
-const EQUAL_CHI2_SHARE: f64 = 0.005;
+/// Values of the cost that differ by less than this share of the critical rise count as equal.
+const EQUAL_COST_SHARE: f64 = 0.005;
 /// How often to begin again because a branch led to a lower minimum.
 const MAX_RESTARTS: usize = 3;
 /// The threshold of a 95% interval, on the scale of [`Profile::curve`].
@@ -19,7 +19,7 @@ pub(crate) const PROFILE_THRESHOLD: f64 = NORMAL_95 * NORMAL_95;
 /// The profile of one parameter.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Profile {
-    /// `[value, rise of chi2]`, scaled so that intervals end at [`PROFILE_THRESHOLD`]. A NaN parts branches that do not
+    /// `[value, rise of the cost]`, scaled so that intervals end at [`PROFILE_THRESHOLD`]. A NaN parts branches that do not
     /// meet.
     pub(crate) curve: Vec<[f64; 2]>,
     /// The stretches under the threshold, in order. An open end is infinite, or 0 for a positive parameter.
@@ -44,7 +44,7 @@ pub(crate) struct Profiles {
 }
 
 impl Profiles {
-    /// `critical_rise` gives the rise of chi2 at the end of an interval, for a minimum. `None` if cancelled, or if
+    /// `critical_rise` gives the rise of the cost at the end of an interval, for a minimum. `None` if cancelled, or if
     /// there is no minimum or no noise to measure the rise by.
     pub(super) fn of(
         problem: &Problem,
@@ -57,30 +57,30 @@ impl Profiles {
         let step_limited = problem.with_step_limit(found.first().map_or(values, |best| &best.values));
         let coordinates = problem.free.iter().zip(values).map(|(free, &value)| coordinate(free, value)).collect();
         let mut profiling =
-            ProfileProblem { problem: &step_limited, coordinates, min_chi2: 0.0, critical_rise: 1.0, cancel };
+            ProfileProblem { problem: &step_limited, coordinates, min_cost: 0.0, critical_rise: 1.0, cancel };
         let own = profiling.descend(values, None);
         let mut minima = vec![own.clone()];
         minima.par_extend(found.par_iter().take(MAX_MINIMA).map(|found| profiling.descend(&found.values, None)));
         let mut branches: Vec<Vec<ProfileBranch>> = Vec::new();
         for restart in 0..=MAX_RESTARTS {
-            minima.sort_by(|left, right| left.chi2.total_cmp(&right.chi2));
-            (profiling.min_chi2, profiling.critical_rise) = (minima[0].chi2, critical_rise(&minima[0]));
-            if !(profiling.min_chi2.is_finite() && profiling.critical_rise.is_normal())
-                || problem.is_fitted_exactly(profiling.min_chi2)
+            minima.sort_by(|left, right| left.cost.total_cmp(&right.cost));
+            (profiling.min_cost, profiling.critical_rise) = (minima[0].cost, critical_rise(&minima[0]));
+            if !(profiling.min_cost.is_finite() && profiling.critical_rise.is_normal())
+                || problem.is_fitted_exactly(profiling.min_cost)
             {
                 return None;
             }
             branches = (0..values.len()).into_par_iter().map(|index| profiling.branches(index, &minima)).collect();
             let points = branches.iter().flatten().flat_map(|branch| &branch.points);
-            match points.min_by(|left, right| left.chi2.total_cmp(&right.chi2)) {
-                Some(lowest) if profiling.is_lower(lowest.chi2, profiling.min_chi2) && restart < MAX_RESTARTS => {
+            match points.min_by(|left, right| left.cost.total_cmp(&right.cost)) {
+                Some(lowest) if profiling.is_lower(lowest.cost, profiling.min_cost) && restart < MAX_RESTARTS => {
                     minima.push(profiling.descend(&lowest.values, None));
                 }
                 _ => break,
             }
         }
         let each = branches.iter().enumerate().map(|(index, branches)| profiling.profile(index, branches)).collect();
-        let lower = minima.into_iter().next().filter(|best| profiling.is_lower(best.chi2, own.chi2));
+        let lower = minima.into_iter().next().filter(|best| profiling.is_lower(best.cost, own.cost));
         (!cancel.is_requested()).then_some(Self { each, lower })
     }
 }
@@ -93,18 +93,18 @@ fn coordinate(free: &FreeParameter, value: f64) -> Coordinate {
 }
 
 impl ProfileProblem<'_> {
-    fn is_lower(&self, chi2: f64, than: f64) -> bool {
-        chi2 < than - EQUAL_CHI2_SHARE * self.critical_rise
+    fn is_lower(&self, cost: f64, than: f64) -> bool {
+        cost < than - EQUAL_COST_SHARE * self.critical_rise
     }
 
     /// The branches through the minima that fit well, but for those minima that an earlier branch has passed through.
     fn branches(&self, index: usize, minima: &[ProfilePoint]) -> Vec<ProfileBranch> {
         let mut branches: Vec<ProfileBranch> = Vec::new();
-        for (place, minimum) in minima.iter().enumerate().filter(|(_, minimum)| self.root_deviance(minimum.chi2) < 1.0)
+        for (place, minimum) in minima.iter().enumerate().filter(|(_, minimum)| self.root_deviance(minimum.cost) < 1.0)
         {
             let is_reached =
                 branches.iter().any(|branch| self.root_deviance_on(branch, index, minimum.values[index]) < 1.0);
-            let is_repeat = minima[..place].iter().any(|earlier| !self.is_lower(earlier.chi2, minimum.chi2));
+            let is_repeat = minima[..place].iter().any(|earlier| !self.is_lower(earlier.cost, minimum.cost));
             if !(is_reached && is_repeat) {
                 branches.push(self.branch(index, minimum));
             }
@@ -115,7 +115,7 @@ impl ProfileProblem<'_> {
     /// The root deviance of a branch at a value; infinite beyond its ends.
     fn root_deviance_on(&self, ProfileBranch { points, .. }: &ProfileBranch, index: usize, value: f64) -> f64 {
         let place = points.partition_point(|point| point.values[index] < value);
-        let at = |place: usize| points.get(place).map(|point| (point.values[index], self.root_deviance(point.chi2)));
+        let at = |place: usize| points.get(place).map(|point| (point.values[index], self.root_deviance(point.cost)));
         match (place.checked_sub(1).and_then(at), at(place)) {
             (_, Some((to, root_deviance))) if to == value => root_deviance,
             (Some((from, low)), Some((to, high))) => (low * (to - value) + high * (value - from)) / (to - from),
@@ -159,14 +159,14 @@ impl ProfileProblem<'_> {
         let beyond = [if self.coordinates[index].is_logarithmic { 0.0 } else { f64::NEG_INFINITY }, f64::INFINITY];
         let edge = |inside: &ProfilePoint, outside: Option<&ProfilePoint>, side: usize| match outside {
             Some(outside) => {
-                let share = (1.0 - self.root_deviance(inside.chi2))
-                    / (self.root_deviance(outside.chi2) - self.root_deviance(inside.chi2));
+                let share = (1.0 - self.root_deviance(inside.cost))
+                    / (self.root_deviance(outside.cost) - self.root_deviance(inside.cost));
                 (inside.values[index] + share * (outside.values[index] - inside.values[index]), IntervalEnd::Closed)
             }
             None if ends[side] == IntervalEnd::Open => (beyond[side], IntervalEnd::Open),
             None => (inside.values[index], ends[side]),
         };
-        let is_under = |&place: &usize| self.root_deviance(points[place].chi2) < 1.0;
+        let is_under = |&place: &usize| self.root_deviance(points[place].cost) < 1.0;
         let under: Vec<usize> = (0..points.len()).filter(is_under).collect();
         let stretch = |run: &[usize]| {
             let (first, last) = (run[0], run[run.len() - 1]);

@@ -100,7 +100,7 @@ impl Overlay {
         let ellipse = || {
             let (last, [x, y]) = (history.last()?, [columns[0]?, columns[1]?]);
             let linear = problem.linearise(&last.values).ok()?;
-            let covariance = linear.covariance(ELLIPSE_95 * problem.widened_variance(&last.values, linear.chi2));
+            let covariance = linear.covariance(ELLIPSE_95 * problem.widened_variance(&last.values, linear.cost));
             let (across, up, phase) =
                 (covariance.std_error(x)?, covariance.std_error(y)?, covariance.correlation(x, y)?.acos());
             let point =

@@ -171,8 +171,8 @@ impl Study {
                 let linear = linear.clone().or_else(|| problem.linearise(&iterate.values).ok())?;
                 // Sensor noise alone is drawn white, so looking for correlation would only cost a solution.
                 let variance = match self.experiment.noise.is_zero() {
-                    true => problem.variance(linear.chi2),
-                    false => problem.widened_variance(&iterate.values, linear.chi2),
+                    true => problem.variance(linear.cost),
+                    false => problem.widened_variance(&iterate.values, linear.cost),
                 };
                 Some(wald(problem, &iterate.values, Some(&linear.covariance(variance))))
             }

@@ -1,11 +1,11 @@
 //! What the search shows of its work.
 
-/// A local minimum of chi2.
+/// A local minimum of the cost.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Minimum {
     pub(crate) values: Vec<f64>,
     /// Exact for the best and its rivals once the search has finished; otherwise by the search's looser solver.
-    pub(crate) chi2: f64,
+    pub(crate) cost: f64,
     /// How many starts ended here.
     pub(crate) starts: usize,
 }

@@ -40,13 +40,13 @@ impl Minima {
 
     /// The chi2 up to which a minimum fits about as well as the best.
     pub(super) fn rival_limit(&self) -> f64 {
-        self.best().map_or(f64::INFINITY, |best| best.chi2 + self.margin * self.resolution)
+        self.best().map_or(f64::INFINITY, |best| best.cost + self.margin * self.resolution)
     }
 
     /// The minima after the best that fit about as well.
     pub(super) fn rivals(&self) -> &[Minimum] {
         let rest = self.list.get(1..).unwrap_or_default();
-        &rest[..rest.partition_point(|other| other.chi2 <= self.rival_limit())]
+        &rest[..rest.partition_point(|other| other.cost <= self.rival_limit())]
     }
 
     /// Adds the end of a descent, or merges it with the minimum that it belongs to. Says how many solutions that took.
@@ -55,19 +55,19 @@ impl Minima {
         if let Some(place) = self.position_of(&found, context, &mut solves) {
             let known = self.list.remove(place);
             found =
-                Minimum { starts: known.starts + found.starts, ..if known.chi2 <= found.chi2 { known } else { found } };
+                Minimum { starts: known.starts + found.starts, ..if known.cost <= found.cost { known } else { found } };
         }
-        self.list.insert(self.list.partition_point(|known| known.chi2 <= found.chi2), found);
+        self.list.insert(self.list.partition_point(|known| known.cost <= found.cost), found);
         self.list.truncate(KEPT);
         solves
     }
 
     /// The place of the known minimum that `found` belongs to.
     fn position_of(&self, found: &Minimum, context: &SearchContext, solves: &mut usize) -> Option<usize> {
-        let mut tests_left = if found.chi2 <= self.rival_limit() { RIDGE_TESTS } else { 0 };
+        let mut tests_left = if found.cost <= self.rival_limit() { RIDGE_TESTS } else { 0 };
         self.list.iter().position(|known| {
             let gaps = context.usual.gaps(&known.values, &found.values);
-            let is_equal = (known.chi2 - found.chi2).abs() <= self.resolution.max(EQUAL_CHI2 * known.chi2);
+            let is_equal = (known.cost - found.cost).abs() <= self.resolution.max(EQUAL_CHI2 * known.cost);
             let is_tested = is_equal && tests_left > 0;
             tests_left -= usize::from(is_tested);
             gaps.iter().all(|&gap| gap < if is_equal { SAME_DISTANCE_IF_EQUAL } else { SAME_DISTANCE })

@@ -64,7 +64,7 @@ impl Race {
 
     /// The candidate that was best on the last window that all have finished.
     pub(super) fn leader(&self) -> Option<&Minimum> {
-        self.candidates.first().map(|candidate| &candidate.point).filter(|point| point.chi2.is_finite())
+        self.candidates.first().map(|candidate| &candidate.point).filter(|point| point.cost.is_finite())
     }
 
     /// Where the candidates ended, best first.
@@ -78,9 +78,9 @@ impl Race {
 
     fn next_window(&mut self, context: &SearchContext, best: Option<&Minimum>) {
         let Some(window) = self.windows.pop() else { return };
-        let failed = self.candidates.extract_if(.., |candidate| !candidate.point.chi2.is_finite());
+        let failed = self.candidates.extract_if(.., |candidate| !candidate.point.cost.is_finite());
         self.blown_up += failed.map(|candidate| candidate.point.starts).sum::<usize>();
-        self.candidates.sort_by(|left, right| left.point.chi2.total_cmp(&right.point.chi2));
+        self.candidates.sort_by(|left, right| left.point.cost.total_cmp(&right.point.cost));
         if self.candidates.is_empty() || window.is_whole() {
             return self.windows.clear();
         }
@@ -90,7 +90,7 @@ impl Race {
 
     /// The sorted candidates' ends on a window, without those that lag and with those that have met as one.
     fn survivors(&self, context: &SearchContext, window: &Window, best: Option<&Minimum>) -> Vec<Minimum> {
-        let leader = best.map_or(f64::INFINITY, |best| window.chi2(&best.values)).min(self.candidates[0].point.chi2);
+        let leader = best.map_or(f64::INFINITY, |best| window.chi2(&best.values)).min(self.candidates[0].point.cost);
         let noise = variance(&window.problem, leader / window.thinning).max(context.features.noise.powi(2));
         let resolution = noise * window.thinning;
         let limit = LAG_FACTOR * leader + LAG_VARIANCES * resolution;
@@ -98,11 +98,11 @@ impl Race {
         for Candidate { point, .. } in &self.candidates {
             let has_met = |other: &&mut Minimum| {
                 context.usual.gaps(&other.values, &point.values).iter().all(|&gap| gap < MERGE_DISTANCE)
-                    && point.chi2 <= MERGE_FACTOR * other.chi2 + resolution
+                    && point.cost <= MERGE_FACTOR * other.cost + resolution
             };
             match kept.iter_mut().find(has_met) {
                 Some(other) => other.starts += point.starts,
-                None if point.chi2 <= limit => kept.push(point.clone()),
+                None if point.cost <= limit => kept.push(point.clone()),
                 None => {}
             }
         }
@@ -142,11 +142,11 @@ impl Candidate {
 
     /// A robust descent on all the data is followed by a plain one.
     fn end_descent(&mut self, context: &SearchContext, window: &Window) {
-        self.point.chi2 = f64::INFINITY;
+        self.point.cost = f64::INFINITY;
         if let Some((values, _)) = self.descent.take().as_ref().and_then(Descent::reached) {
-            (self.point.values, self.point.chi2) = (values.to_vec(), window.chi2(values));
+            (self.point.values, self.point.cost) = (values.to_vec(), window.chi2(values));
         }
-        if window.is_whole() && self.loss.is_some() && self.point.chi2.is_finite() {
+        if window.is_whole() && self.loss.is_some() && self.point.cost.is_finite() {
             *self = Self::new(context, self.point.clone(), false);
         }
     }

@@ -87,6 +87,6 @@ impl RefinedMinimum {
     /// `None` before the first solution without the robust loss, or if that failed.
     pub(super) fn reached(&self) -> Option<Minimum> {
         let (values, chi2) = self.descent.reached().filter(|_| self.loss.is_none())?;
-        Some(Minimum { values: values.to_vec(), chi2, starts: self.starts })
+        Some(Minimum { values: values.to_vec(), cost: chi2, starts: self.starts })
     }
 }

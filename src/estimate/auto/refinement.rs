@@ -9,7 +9,7 @@ use super::refined_minimum::{RefinedMinimum, RefinementMode};
 use super::robust::trimmed_chi2;
 use super::settings::refinement::*;
 use super::settings::work;
-use super::stopping::FitQuality;
+use super::stopping::Adequacy;
 use crate::estimate::{Problem, Stop};
 
 /// Descents that are taken to run at the same time, whatever the number of threads is.
@@ -26,22 +26,22 @@ pub(super) struct Refinement {
 
 impl Refinement {
     /// Takes as many minima as their cost allows. `search_work` is that of one solution during the search.
-    pub(super) fn new(context: &SearchContext, rough: &Minima, quality: FitQuality, search_work: f64) -> Self {
+    pub(super) fn new(context: &SearchContext, rough: &Minima, adequacy: Adequacy, search_work: f64) -> Self {
         let (problem, is_strict) = (&context.problem, context.accuracy.is_strict);
         let solve_work = search_work * if is_strict { 1.0 } else { work::STRICT_FACTOR } + problem.len() as f64;
         let affordable = (SPARE_WORK / solve_work) as usize;
-        let [fewest, most] = if quality.is_adequate { DESCENDED_ADEQUATE } else { DESCENDED_INADEQUATE };
+        let [fewest, most] = if adequacy.is_adequate { DESCENDED_ADEQUATE } else { DESCENDED_INADEQUATE };
         let mut minima = Vec::new();
         for (rank, minimum) in rough.list.iter().take(affordable.max(MIN_EVALUATED)).enumerate() {
-            let descends = minimum.chi2 <= rough.rival_limit() && rank < affordable.clamp(fewest, most);
+            let descends = minimum.cost <= rough.rival_limit() && rank < affordable.clamp(fewest, most);
             let mode = if descends { RefinementMode::Descend } else { RefinementMode::Evaluate };
-            minima.push(RefinedMinimum::new(context, minimum, mode, quality.inflation));
+            minima.push(RefinedMinimum::new(context, minimum, mode, adequacy.inflation));
         }
         if let Some(best) = rough.best().filter(|best| has_outliers(problem, best)) {
             // An adequate fit needs only the robust descent. Otherwise the outliers may be real, and the plain one stays.
-            let start = Minimum { starts: if quality.is_adequate { best.starts } else { 0 }, ..best.clone() };
-            let robust = RefinedMinimum::new(context, &start, RefinementMode::RobustFirst, quality.inflation);
-            minima.splice(..usize::from(quality.is_adequate), [robust]);
+            let start = Minimum { starts: if adequacy.is_adequate { best.starts } else { 0 }, ..best.clone() };
+            let robust = RefinedMinimum::new(context, &start, RefinementMode::RobustFirst, adequacy.inflation);
+            minima.splice(..usize::from(adequacy.is_adequate), [robust]);
         }
         Self { minima, solve_work }
     }
@@ -54,7 +54,7 @@ impl Refinement {
         self.minima.par_iter_mut().for_each(|minimum| minimum.advance(context, solves, max_solves));
         if self.is_finished() {
             // The user's solver may rank the minima otherwise than the loose one did, and the result must have descended.
-            let solved = self.minima.iter_mut().filter_map(|minimum| Some((minimum.reached()?.chi2, minimum)));
+            let solved = self.minima.iter_mut().filter_map(|minimum| Some((minimum.reached()?.cost, minimum)));
             if let Some((_, best)) = solved.min_by(|left, right| left.0.total_cmp(&right.0)) {
                 best.descend_after_all();
             }
@@ -66,7 +66,7 @@ impl Refinement {
     }
 
     pub(super) fn leader(&self) -> Option<Minimum> {
-        self.minima.iter().filter_map(RefinedMinimum::reached).min_by(|left, right| left.chi2.total_cmp(&right.chi2))
+        self.minima.iter().filter_map(RefinedMinimum::reached).min_by(|left, right| left.cost.total_cmp(&right.cost))
     }
 
     /// The distinct minima, and how the descent of the best ended; `None` if there was nothing to refine.
@@ -74,14 +74,14 @@ impl Refinement {
         let SearchContext { problem, features, accuracy, .. } = context;
         let mut ends: Vec<_> =
             self.minima.iter().filter_map(|minimum| minimum.reached().zip(minimum.stop.clone())).collect();
-        ends.sort_by(|left, right| left.0.chi2.total_cmp(&right.0.chi2));
+        ends.sort_by(|left, right| left.0.cost.total_cmp(&right.0.cost));
         let Some((best, mut stop)) = ends.first().cloned() else {
             let failure = self.minima.into_iter().find_map(|minimum| minimum.stop);
             let reworded =
                 |stop: Stop| Stop { reason: stop.reason.replace("at the guess", "with the preset's solver"), ..stop };
             return (Minima::new(problem, 1.0), failure.map(reworded));
         };
-        let noise = variance(problem, best.chi2) * problem.inflation(&best.values);
+        let noise = variance(problem, best.cost) * problem.inflation(&best.values);
         let mut minima = Minima::new(problem, noise.max(ROUNDING_FLOOR * features.null_chi2));
         for (end, _) in ends {
             minima.insert(end, context);
@@ -89,7 +89,7 @@ impl Refinement {
         minima.list.iter_mut().for_each(|found| found.starts = found.starts.max(1));
         let error = accuracy.is_strict.then(|| solver_error(problem, &best)).flatten();
         if let Some(share) =
-            error.filter(|&share| share > NOTABLE_SOLVER_ERROR && share * best.chi2 > minima.resolution)
+            error.filter(|&share| share > NOTABLE_SOLVER_ERROR && share * best.cost > minima.resolution)
         {
             stop.warnings.push(format!(
                 "a third of time.tolerance changes chi² by {:.0}%: the time of some spike hangs on the solver's error, \

@@ -43,7 +43,7 @@ pub(super) fn linearise(
     let mut matrix = problem.augmented_jacobian(values)?;
     let excess = loss.map_or(0.0, |loss| loss.reweight(&mut matrix));
     let linear = Linearisation::new(extend(matrix))?;
-    Ok(Linearisation { chi2: linear.chi2 + excess, ..linear })
+    Ok(Linearisation { cost: linear.cost + excess, ..linear })
 }
 
 /// The chi2 that is left once a few outliers among the residuals are set aside.

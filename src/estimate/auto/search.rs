@@ -10,7 +10,7 @@ use super::race::Race;
 use super::refinement::Refinement;
 use super::settings::{self, ROUNDS, RoundPlan, stopping, windows, work};
 use super::starts::StartSampler;
-use super::stopping::FitQuality;
+use super::stopping::Adequacy;
 use super::window::{SolveCost, SolverAccuracy, Window};
 use crate::cancel::Cancel;
 use crate::estimate::{Problem, Status, Stop};
@@ -40,7 +40,7 @@ pub(crate) struct Search {
     sampler: StartSampler,
     stage: Stage,
     minima: Minima,
-    quality: FitQuality,
+    adequacy: Adequacy,
     rounds: usize,
     /// The rounds since the last that made progress.
     idle_rounds: usize,
@@ -69,8 +69,8 @@ impl Search {
             options: options.clone(),
             sampler: StartSampler::new(problem.free.len(), seed),
             stage: Stage::BetweenRounds,
-            minima: Minima::new(problem, FitQuality::UNKNOWN.resolution),
-            quality: FitQuality::UNKNOWN,
+            minima: Minima::new(problem, Adequacy::UNKNOWN.resolution),
+            adequacy: Adequacy::UNKNOWN,
             rounds: 0,
             idle_rounds: 0,
             is_scanned: false,
@@ -95,7 +95,7 @@ impl Search {
     }
 
     pub(super) fn is_unconfirmed(&self) -> bool {
-        self.is_finished() && !self.quality.is_adequate && self.minima.agreement() == 1
+        self.is_finished() && !self.adequacy.is_adequate && self.minima.agreement() == 1
     }
 
     /// The best values so far. Until a round has ended, they are the best on part of the data.
@@ -125,7 +125,7 @@ impl Search {
             Stage::BetweenRounds if !self.should_stop() => self.race_new_starts(),
             Stage::BetweenRounds if self.needs_line_scan() => self.race_line_scan(),
             Stage::BetweenRounds => {
-                return self.refine(Refinement::new(&self.context, &self.minima, self.quality, self.solve_work));
+                return self.refine(Refinement::new(&self.context, &self.minima, self.adequacy, self.solve_work));
             }
         };
         while let Some(share) = race.share() {
@@ -144,8 +144,8 @@ impl Search {
             _ if self.minima.best().is_none() && self.rounds >= ROUNDS.len() => true,
             Some(wanted) => self.counts.starts >= wanted || self.rounds >= wanted,
             None => {
-                self.idle_rounds >= self.quality.idle_round_limit(&self.context, &self.minima)
-                    || self.work + work::PER_ROUND * self.solve_work >= self.quality.budget(&self.context)
+                self.idle_rounds >= self.adequacy.idle_round_limit(&self.context, &self.minima)
+                    || self.work + work::PER_ROUND * self.solve_work >= self.adequacy.budget(&self.context)
                     || self.rounds >= stopping::MAX_ROUNDS
             }
         }
@@ -177,7 +177,7 @@ impl Search {
     fn begin_round(&mut self, schedule: Vec<Window>, starts: Vec<Vec<f64>>, is_robust: bool) -> Race {
         self.counts.starts += starts.len();
         self.rounds += 1;
-        let starts = starts.into_iter().map(|values| Minimum { values, chi2: f64::INFINITY, starts: 1 });
+        let starts = starts.into_iter().map(|values| Minimum { values, cost: f64::INFINITY, starts: 1 });
         Race::new(&self.context, schedule, starts.collect(), is_robust)
     }
 
@@ -185,10 +185,10 @@ impl Search {
     fn needs_strict_solver(&self) -> bool {
         let SearchContext { problem, accuracy, .. } = &self.context;
         let is_due =
-            !self.quality.is_adequate && !accuracy.is_strict && windows::SOLVER_CHECKS.contains(&self.idle_rounds);
+            !self.adequacy.is_adequate && !accuracy.is_strict && windows::SOLVER_CHECKS.contains(&self.idle_rounds);
         self.minima.best().filter(|best| is_due && best.starts > 1).is_some_and(|best| {
             let exact = Window::new(problem, 1.0, accuracy.strict()).chi2(&best.values);
-            exact.is_finite() && exact.max(best.chi2) > windows::SOLVER_DISAGREEMENT * exact.min(best.chi2)
+            exact.is_finite() && exact.max(best.cost) > windows::SOLVER_DISAGREEMENT * exact.min(best.cost)
         })
     }
 
@@ -211,9 +211,9 @@ impl Search {
 
     fn end_round(&mut self, race: Race) {
         self.counts.blown_up += race.blown_up;
-        let before = self.minima.best().map_or(f64::INFINITY, |best| best.chi2);
+        let before = self.minima.best().map_or(f64::INFINITY, |best| best.cost);
         for end in race.ends() {
-            if self.minima.best().is_none_or(|best| end.chi2 < best.chi2 - stopping::NEW_BEST * self.minima.resolution)
+            if self.minima.best().is_none_or(|best| end.cost < best.cost - stopping::NEW_BEST * self.minima.resolution)
             {
                 self.assess_new_best(&end);
             }
@@ -222,15 +222,15 @@ impl Search {
         let Some(best) = self.minima.best() else {
             return self.raise_step_limit(4 * self.context.accuracy.max_steps);
         };
-        let has_progressed = best.chi2 < before - stopping::PROGRESS * self.minima.resolution;
+        let has_progressed = best.cost < before - stopping::PROGRESS * self.minima.resolution;
         self.idle_rounds = if has_progressed { 0 } else { self.idle_rounds + 1 };
         self.is_scanned &= !has_progressed;
     }
 
     /// Judges a new best fit, and learns from it what a solution costs.
     fn assess_new_best(&mut self, best: &Minimum) {
-        self.quality = FitQuality::of(&self.context, best);
-        self.minima.resolution = self.quality.resolution;
+        self.adequacy = Adequacy::of(&self.context, best);
+        self.minima.resolution = self.adequacy.resolution;
         let cost = SolveCost::of(&self.context.whole.problem, &best.values);
         self.solve_work = cost.work.max(work::PER_CYCLE * self.context.features.cycles).max(work::MIN_SOLVE);
         self.raise_step_limit(2 * cost.steps);

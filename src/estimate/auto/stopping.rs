@@ -8,7 +8,7 @@ use super::settings::stopping::*;
 
 /// What the residuals say of the best fit.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct FitQuality {
+pub(super) struct Adequacy {
     /// Whether it leaves no more than noise.
     pub(super) is_adequate: bool,
     /// The factor on variances for correlated residuals; see [`Problem::inflation`](crate::estimate::Problem::inflation).
@@ -17,7 +17,7 @@ pub(super) struct FitQuality {
     pub(super) resolution: f64,
 }
 
-impl FitQuality {
+impl Adequacy {
     /// Before there is a fit.
     pub(super) const UNKNOWN: Self = Self { is_adequate: false, inflation: 1.0, resolution: 1.0 };
 
@@ -27,10 +27,10 @@ impl FitQuality {
         let floor = SOLVER_FLOOR * features.null_chi2;
         let is_small = match problem.is_noise_known() {
             true => chi2 <= freedom + ADEQUATE_SDS * (2.0 * freedom).sqrt(),
-            false => best.chi2 <= ADEQUATE_UNEXPLAINED * features.null_chi2 || freedom > ADEQUATE_FREEDOM,
+            false => best.cost <= ADEQUATE_UNEXPLAINED * features.null_chi2 || freedom > ADEQUATE_FREEDOM,
         };
         Self {
-            is_adequate: best.chi2 <= floor || inflation == 1.0 && is_small,
+            is_adequate: best.cost <= floor || inflation == 1.0 && is_small,
             inflation: if inflation > 1.0 { inflation * whole.thinning } else { 1.0 },
             resolution: (variance(problem, chi2) * inflation * whole.thinning).max(floor),
         }

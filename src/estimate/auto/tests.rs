@@ -9,7 +9,7 @@ use super::context::SearchContext;
 use super::features::DataFeatures;
 use super::minima::Minima;
 use super::refinement::Refinement;
-use super::stopping::FitQuality;
+use super::stopping::Adequacy;
 use super::window::SolverAccuracy;
 use super::*;
 use crate::cancel::Cancel;
@@ -208,14 +208,14 @@ fn misses(family: fn(&mut Generator) -> Case, seeds: std::ops::Range<u64>) -> Ve
         let best = minima(&problem, seed, &Cancel::default()).remove(0);
         seconds.push(started.elapsed().as_secs_f64());
         let allowed = problem.chi2(&truth).unwrap() * (1.0 + 1e-6);
-        if best.chi2 > allowed {
+        if best.cost > allowed {
             println!(
                 "seed {seed}: {:?} on {} values: {best:.4?}, not {truth:.4?} with {allowed:.4}",
                 problem.names(),
                 problem.len()
             );
         }
-        best.chi2 > allowed
+        best.cost > allowed
     };
     let missed = seeds.filter(is_missed).collect();
     seconds.sort_by(f64::total_cmp);
@@ -261,14 +261,13 @@ fn a_minimum_that_wins_only_under_the_exact_solver_still_descends() {
     let context = SearchContext::new(&problem, DataFeatures::of(&problem), accuracy);
     // A negative resolution puts even the first minimum beyond the rivals' limit, so that it is only evaluated.
     let mut rough = Minima::new(&problem, -1.0);
-    rough.list.push(Minimum { chi2: problem.chi2(&truth).unwrap(), values: truth, starts: 1 });
-    let mut refinement =
-        Refinement::new(&context, &rough, FitQuality { is_adequate: true, ..FitQuality::UNKNOWN }, 1e3);
+    rough.list.push(Minimum { cost: problem.chi2(&truth).unwrap(), values: truth, starts: 1 });
+    let mut refinement = Refinement::new(&context, &rough, Adequacy { is_adequate: true, ..Adequacy::UNKNOWN }, 1e3);
     while !refinement.is_finished() {
         refinement.advance(&context, 1e5);
     }
     let (found, best) = (refinement.leader().unwrap(), minima(&problem, 0, &Cancel::default()).remove(0));
-    assert!(found.chi2 < rough.list[0].chi2 - 0.01 && (found.chi2 - best.chi2).abs() < 1e-3, "{found:?} {best:?}");
+    assert!(found.cost < rough.list[0].cost - 0.01 && (found.cost - best.cost).abs() < 1e-3, "{found:?} {best:?}");
 }
 
 #[test]

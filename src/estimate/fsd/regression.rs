@@ -59,7 +59,7 @@ pub(super) fn fit(problem: &Problem, cycles: &[CycleEstimate], pooled: Option<f6
     }
     let linear = Linearisation::new(regression.augmented_jacobian(&values, cycles)).ok()?;
     let degrees_of_freedom = cycles.len().saturating_sub(values.len());
-    let covariance = linear.covariance(linear.chi2 / degrees_of_freedom as f64);
+    let covariance = linear.covariance(linear.cost / degrees_of_freedom as f64);
     let errors = (0..values.len()).map(|index| covariance.std_error(index)).collect();
     let residuals = residuals(&regression.at(&values), cycles).collect();
     Some(ScheduleFit {

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::diagnostics::CostSample;
 use crate::estimate::Problem;
 use crate::estimate::auto::{Minimum, SearchSpace};
-use crate::estimate::mcmc::{CHAINS, Chains, Draws, Likelihood};
+use crate::estimate::mcmc::{CHAINS, Chains, Draws, Posterior};
 use crate::random::{Generator, Purpose, generator};
 
 /// The power of the likelihood in each round.
@@ -26,7 +26,7 @@ const STREAM: u64 = 1 << 41;
 
 /// Collects points with their chi2, in rounds.
 pub(super) struct CostSampler {
-    pub(super) likelihood: Likelihood,
+    pub(super) posterior: Posterior,
     /// `None` if the minima have no width.
     chains: Option<Chains>,
     space: SearchSpace,
@@ -40,16 +40,16 @@ pub(super) struct CostSampler {
 
 impl CostSampler {
     pub(super) fn new(problem: &Problem, best: &Minimum, minima: &[Minimum], seed: u64) -> Self {
-        let likelihood = Likelihood::new(problem, best);
+        let posterior = Posterior::new(problem, best);
         Self {
-            chains: likelihood.chains(minima, &[], seed),
+            chains: posterior.chains(minima, &[], seed),
             space: SearchSpace::new(&problem.free),
             generator: generator(seed, Purpose::Estimation, STREAM),
             draws: Draws::new(problem.free.len()),
-            sweeps_per_round: (likelihood.evaluations_per_step() / CHAINS).clamp(MIN_SWEEPS, MAX_SWEEPS),
+            sweeps_per_round: (posterior.evaluations_per_step() / CHAINS).clamp(MIN_SWEEPS, MAX_SWEEPS),
             sweeps_done: 0,
-            samples: minima.iter().map(|found| CostSample { values: found.values.clone(), chi2: found.chi2 }).collect(),
-            likelihood,
+            samples: minima.iter().map(|found| CostSample { values: found.values.clone(), chi2: found.cost }).collect(),
+            posterior,
         }
     }
 
@@ -59,14 +59,14 @@ impl CostSampler {
 
     /// Does a short piece of work, and says whether that ends a round.
     pub(super) fn advance(&mut self) -> bool {
-        let sweeps = (self.likelihood.evaluations_per_step() / CHAINS)
+        let sweeps = (self.posterior.evaluations_per_step() / CHAINS)
             .clamp(1, self.sweeps_per_round - self.sweeps_done % self.sweeps_per_round);
         let samples = Mutex::new(&mut self.samples);
         let density = |points: &[Vec<f64>]| -> Vec<f64> {
-            let costs = self.likelihood.costs(points);
+            let costs = self.posterior.costs(points);
             let found = points.iter().zip(&costs).map(|(values, &chi2)| CostSample { values: values.clone(), chi2 });
             samples.lock().unwrap_or_else(PoisonError::into_inner).extend(found.filter(|found| found.chi2.is_finite()));
-            costs.into_iter().map(|chi2| self.likelihood.log_density(chi2)).collect()
+            costs.into_iter().map(|chi2| self.posterior.log_density(chi2)).collect()
         };
         let uniform_draw =
             |_| self.space.values(&self.space.ranges.iter().map(|_| self.generator.random()).collect::<Vec<_>>());

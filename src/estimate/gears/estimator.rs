@@ -68,7 +68,7 @@ impl Regularisation {
     /// The next piece of steps 1 to 4, during which the estimate is the unregularised one.
     fn prepare(&mut self, problem: &Problem, options: &Options) -> Option<Iterate> {
         let Self { sampler, diagnostics, .. } = self;
-        let Minimum { values, chi2, .. } = diagnostics.unregularised.clone();
+        let Minimum { values, cost: chi2, .. } = diagnostics.unregularised.clone();
         let stage = if !sampler.is_finished() {
             sampler.advance().then_some(())?;
             diagnostics.sampled = sampler.samples.len();
@@ -77,7 +77,7 @@ impl Regularisation {
             format!("1: {} samples", diagnostics.sampled)
         } else if diagnostics.reductions.is_empty() {
             // A cut-off within the noise would only tell apart fits that the data cannot.
-            let lowest = chi2 + sampler.likelihood.critical_rise(chi2, 0.95).max(0.0);
+            let lowest = chi2 + sampler.posterior.critical_rise(chi2, 0.95).max(0.0);
             diagnostics.reductions = BoundReduction::all(&sampler.samples, &SearchSpace::new(&problem.free), lowest);
             "2: cut-offs".into()
         } else if diagnostics.bounds.is_empty() {
@@ -100,11 +100,11 @@ impl Regularisation {
             return Stop::new(Status::Diverged, "the model cannot be solved within the reduced bounds").into();
         };
         let chi2 = problem.chi2(&values).unwrap_or(f64::NAN);
-        if chi2 > best.chi2 + self.sampler.likelihood.critical_rise(best.chi2, 0.999) {
+        if chi2 > best.cost + self.sampler.posterior.critical_rise(best.cost, 0.999) {
             stop.warnings.push(format!(
                 "the penalty raises chi² from {:.2} to {chi2:.2}, more than the noise allows: lower fit.gears.alpha, \
                  or use auto",
-                best.chi2
+                best.cost
             ));
         }
         let interval_estimates = Some(penalty.interval_estimates(problem, &values, best));

@@ -29,7 +29,7 @@ impl Penalty {
         }
         let unit = Self { reference, weights, alpha: 1.0 };
         let [_, cut_off, _] = central_quantiles(reductions.iter().map(|reduction| reduction.cut_off));
-        let alpha = (cut_off - best.chi2).max(0.0) / unit.at(&best.values).max(MIN_SQUARED_DISTANCE);
+        let alpha = (cut_off - best.cost).max(0.0) / unit.at(&best.values).max(MIN_SQUARED_DISTANCE);
         Self { alpha: options.alpha.unwrap_or(alpha), ..unit }
     }
 
@@ -61,7 +61,7 @@ impl Penalty {
 
     /// Standard errors from the sensitivities at a point, with the penalty's rows appended.
     pub(crate) fn std_errors(&self, problem: &Problem, at: &[f64], best: &Minimum) -> Vec<Option<f64>> {
-        let variance = problem.variance(best.chi2);
+        let variance = problem.variance(best.cost);
         let covariance = self.linearise(problem, at).ok().map(|linear| linear.covariance(variance));
         (0..at.len()).map(|index| covariance.as_ref()?.std_error(index)).collect()
     }

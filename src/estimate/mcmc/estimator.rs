@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::chains::PosteriorMode;
 use super::diagnostics::Diagnostics;
 use super::draws::CHAINS;
-use super::likelihood::Likelihood;
 use super::options::Options;
+use super::posterior::Posterior;
 use super::sampler::{MAX_R_HAT, MIN_ESS, Round, Sampler, SamplingPlan};
 use crate::estimate::auto::{Minimum, Search, search_step};
 use crate::estimate::{self, Estimator, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
@@ -42,7 +42,7 @@ struct Mcmc {
 
 /// The steps after the search.
 struct PosteriorSampling {
-    likelihood: Likelihood,
+    posterior: Posterior,
     /// Those made so far; `None` for one that failed.
     perturbed_fits: Vec<Option<PosteriorMode>>,
     sampler: Option<Sampler>,
@@ -55,23 +55,23 @@ impl Estimator for Mcmc {
             return search_step(&mut self.search, &self.problem);
         };
         let sampling = self.sampling.get_or_insert_with(|| PosteriorSampling {
-            likelihood: Likelihood::new(&self.problem, best),
+            posterior: Posterior::new(&self.problem, best),
             perturbed_fits: Vec::new(),
             sampler: None,
         });
-        let PosteriorSampling { likelihood, sampler: Some(sampler), .. } = sampling else {
+        let PosteriorSampling { posterior, sampler: Some(sampler), .. } = sampling else {
             return Step { iterate: None, stop: sampling.prepare(&self.problem, minima, &self.settings) };
         };
-        let Some(round) = sampler.advance(&|points| likelihood.log_densities(points)) else { return Step::default() };
+        let Some(round) = sampler.advance(&|points| posterior.log_densities(points)) else { return Step::default() };
         let values: Vec<f64> = round.marginals.iter().map(|marginal| marginal.median).collect();
         let chi2 = self.problem.chi2(&values).unwrap_or(f64::NAN);
         let stage = match round.is_warm_up {
             true => format!("warm-up, {:.0}% accepted", 100.0 * round.acceptance),
             false => format!("sampling, ESS {:.0}", round.ess()),
         };
-        let diagnostics = Diagnostics { round, best: best.clone(), inflation: likelihood.inflation };
+        let diagnostics = Diagnostics { round, best: best.clone(), inflation: posterior.inflation };
         let stop = diagnostics.round.is_last.then(|| Stop {
-            warnings: warnings(&self.problem, &diagnostics, chi2, likelihood),
+            warnings: warnings(&self.problem, &diagnostics, chi2, posterior),
             ..termination(&diagnostics.round)
         });
         let (interval_estimates, diagnostics) =
@@ -92,18 +92,18 @@ impl PosteriorSampling {
     /// Makes the next few perturbed fits from the plausible minima. After the last, sets up the sampler, or says why
     /// not.
     fn prepare(&mut self, problem: &Problem, minima: &[Minimum], settings: &Settings) -> Option<Stop> {
-        let (likelihood, evaluations_per_step, done) =
-            (&self.likelihood, self.likelihood.evaluations_per_step(), self.perturbed_fits.len());
-        if problem.is_fitted_exactly(minima[0].chi2) {
+        let (posterior, evaluations_per_step, done) =
+            (&self.posterior, self.posterior.evaluations_per_step(), self.perturbed_fits.len());
+        if problem.is_fitted_exactly(minima[0].cost) {
             let reason = "the data are fitted exactly, which leaves nothing to sample; give observations.sigma";
             return Some(Stop::new(Status::Stalled, reason));
         } else if done < PERTURBED_FITS {
-            let limit = minima[0].chi2 + likelihood.critical_rise(minima[0].chi2, 0.999);
-            let plausible = minima.partition_point(|found| found.chi2 <= limit).max(1);
+            let limit = minima[0].cost + posterior.critical_rise(minima[0].cost, 0.999);
+            let plausible = minima.partition_point(|found| found.cost <= limit).max(1);
             let perturbed_fit = |index: usize| {
                 let mut generator =
                     generator(settings.seed, Purpose::Estimation, FIRST_PERTURBATION_STREAM + index as u64);
-                likelihood.perturbed_fit(&minima[index % plausible], &mut generator)
+                posterior.perturbed_fit(&minima[index % plausible], &mut generator)
             };
             self.perturbed_fits.par_extend(
                 (done..PERTURBED_FITS.min(done + evaluations_per_step.div_ceil(EVALUATIONS_PER_FIT)))
@@ -113,7 +113,7 @@ impl PosteriorSampling {
             return None;
         }
         let perturbed_fits: Vec<PosteriorMode> = self.perturbed_fits.iter().flatten().cloned().collect();
-        let Some(chains) = likelihood.chains(minima, &perturbed_fits, settings.seed) else {
+        let Some(chains) = posterior.chains(minima, &perturbed_fits, settings.seed) else {
             return Some(Stop::new(Status::Diverged, "the sensitivities cannot be computed at any minimum"));
         };
         let Options { ess, max_evaluations } = settings.mcmc;
@@ -149,14 +149,14 @@ fn warnings(
     problem: &Problem,
     Diagnostics { round, best, .. }: &Diagnostics,
     chi2: f64,
-    likelihood: &Likelihood,
+    posterior: &Posterior,
 ) -> Vec<String> {
     let mut warnings = Vec::new();
-    if chi2.is_nan() || chi2 > best.chi2 + likelihood.critical_rise(best.chi2, 0.999) {
+    if chi2.is_nan() || chi2 > best.cost + posterior.critical_rise(best.cost, 0.999) {
         warnings.push(format!(
             "the median fits badly (chi² {chi2:.2}, against {:.2} at best), as it lies between modes or beside a \
              curved valley: predict with the draws, or with the fit of auto",
-            best.chi2
+            best.cost
         ));
     }
     for (free, marginal) in problem.free.iter().zip(&round.marginals) {
@@ -174,7 +174,7 @@ fn warnings(
             )
         }));
     }
-    let abandoned = likelihood.abandoned();
+    let abandoned = posterior.abandoned();
     if abandoned * 100 > round.evaluations {
         warnings.push(format!("{abandoned} proposals took the solver too long, and were counted as impossible"));
     }

@@ -147,8 +147,8 @@ impl Excerpt {
         let (mut found, mut lowest) = (None, f64::INFINITY);
         for _ in 0..steps {
             search.step();
-            if let Some(minimum) = search.minima().first().filter(|minimum| minimum.chi2 < 0.99 * lowest) {
-                lowest = minimum.chi2;
+            if let Some(minimum) = search.minima().first().filter(|minimum| minimum.cost < 0.99 * lowest) {
+                lowest = minimum.cost;
                 found = best([found, self.descend(&proposal.at(&minimum.values))]);
             }
             if search.is_finished() || found.as_ref().is_some_and(TrialFit::reaches_noise) {

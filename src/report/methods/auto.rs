@@ -28,7 +28,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
     }
     let entry = |(rank, minimum): (usize, &Minimum)| {
         let parameters = by_parameter(context.problem, &minimum.values);
-        json!({"parameters": parameters, "chi2": minimum.chi2, "starts": minimum.starts, "rival": (1..=*rivals).contains(&rank)})
+        json!({"parameters": parameters, "chi2": minimum.cost, "starts": minimum.starts, "rival": (1..=*rivals).contains(&rank)})
     };
     report.add_json(json!({"search": {
         "screened": screened,
@@ -56,8 +56,8 @@ fn warnings(diagnostics: &Diagnostics, problem: &Problem) -> Vec<String> {
         warnings.push(format!(
             "{subject}: {} (chi² {} against {}); the intervals cover only the best, and more data would decide",
             values,
-            chi2_text(rival.chi2),
-            chi2_text(best.chi2)
+            chi2_text(rival.cost),
+            chi2_text(best.cost)
         ));
     }
     if diagnostics.is_unconfirmed {
@@ -79,7 +79,7 @@ fn table(diagnostics: &Diagnostics, problem: &Problem) -> TextTable {
             _ => "worse",
         };
         let values = minimum.values.iter().map(|&value| number(value, 4));
-        text_table.push([label.into(), chi2_text(minimum.chi2), minimum.starts.to_string()].into_iter().chain(values));
+        text_table.push([label.into(), chi2_text(minimum.cost), minimum.starts.to_string()].into_iter().chain(values));
     }
     text_table
 }
@@ -91,7 +91,7 @@ fn figure(Diagnostics { minima, rivals, .. }: &Diagnostics, problem: &Problem) -
     let gap = |&index: &usize| (best[index] - next[index]).abs();
     let index = (0..best.len()).max_by(|left, right| gap(left).total_cmp(&gap(right))).unwrap_or(0);
     let layer = |role, marker, label, minima: &[Minimum]| {
-        let points: Vec<[f64; 2]> = minima.iter().map(|minimum| [minimum.values[index], minimum.chi2]).collect();
+        let points: Vec<[f64; 2]> = minima.iter().map(|minimum| [minimum.values[index], minimum.cost]).collect();
         (!points.is_empty()).then(|| Layer::points(role, marker, points).label(label))
     };
     let x_axis = Axis::new(&problem.free[index].name);

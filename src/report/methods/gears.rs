@@ -20,7 +20,7 @@ const PENALTY_CAVEAT: &str = "The penalty narrows the regularised intervals. The
 
 pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> MethodReport {
     let IterateContext { experiment, problem, iterate } = context;
-    let plain = Iterate::new(diagnostics.unregularised.values.clone(), diagnostics.unregularised.chi2);
+    let plain = Iterate::new(diagnostics.unregularised.values.clone(), diagnostics.unregularised.cost);
     let mut report = Report::default();
     report.text.push(TextBlock::heading("Regularisation"));
     let mut fields = Map::from_iter([("samples".into(), json!(diagnostics.sampled))]);

@@ -73,7 +73,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext, classif
         "evaluations": round.evaluations,
         "acceptance": round.acceptance,
         "inflation": inflation,
-        "best_chi2": best.chi2,
+        "best_chi2": best.cost,
         "prior": prior(problem),
         "regimes": regimes.map(|shares| Map::from_iter(shares.map(|(regime, share)| (regime.to_string(), json!(share))))),
         "parameters": by_parameter(problem, problem.free.iter().enumerate().map(parameter)),

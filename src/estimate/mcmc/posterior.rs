@@ -30,9 +30,9 @@ const PROPOSAL_WORK: f64 = 30.0;
 /// The work of one step of the estimator: about a twentieth of a second.
 const WORK_PER_STEP: f64 = 8e5;
 
-/// chi2 for sampling.
+/// The density that the chains sample.
 #[derive(Debug)]
-pub(crate) struct Likelihood {
+pub(crate) struct Posterior {
     /// With a looser solver.
     problem: Problem,
     /// How many observations count as one, because the residuals of the best fit are correlated.
@@ -43,12 +43,12 @@ pub(crate) struct Likelihood {
     abandoned: AtomicUsize,
 }
 
-impl Likelihood {
+impl Posterior {
     /// Tunes the solver at the best minimum.
     pub(crate) fn new(problem: &Problem, best: &Minimum) -> Self {
         let inflation = problem.inflation(&best.values);
         let allowed =
-            MAX_SOLVER_ERROR.powi(2) * inflation * problem.variance(best.chi2) / problem.datasets.len() as f64;
+            MAX_SOLVER_ERROR.powi(2) * inflation * problem.variance(best.cost) / problem.datasets.len() as f64;
         let mut problem = problem.with_step_limit(&best.values);
         let mut work = PROPOSAL_WORK;
         for dataset in &mut problem.datasets {
@@ -69,7 +69,7 @@ impl Likelihood {
         self.abandoned.load(Ordering::Relaxed)
     }
 
-    /// chi2 at each point; infinite where the model cannot be solved.
+    /// The cost at each point; infinite where the model cannot be solved.
     pub(crate) fn costs(&self, points: &[Vec<f64>]) -> Vec<f64> {
         let cost = |solved: Result<f64, SolveError>| {
             if matches!(solved, Err(SolveError::TooManySteps { .. })) {
@@ -80,25 +80,25 @@ impl Likelihood {
         self.problem.chi2_many(points).into_iter().map(cost).collect()
     }
 
-    /// -chi2/2. An unknown sigma is integrated out under the prior 1/sigma, which leaves -n/2·ln(chi2).
-    pub(crate) fn log_density(&self, chi2: f64) -> f64 {
-        let deviance = if self.problem.is_noise_known() { chi2 } else { self.problem.len() as f64 * chi2.ln() };
+    /// -cost/2. An unknown sigma is integrated out under the prior 1/sigma, which leaves -n/2·ln(cost).
+    pub(crate) fn log_density(&self, cost: f64) -> f64 {
+        let deviance = if self.problem.is_noise_known() { cost } else { self.problem.len() as f64 * cost.ln() };
         -0.5 * deviance / self.inflation
     }
 
-    /// How far chi2 lies above its minimum `best` at the edge of the region that holds the truth with a probability.
+    /// How far the cost lies above its minimum `best` at the edge of the region that holds the truth with a probability.
     pub(crate) fn critical_rise(&self, best: f64, probability: f64) -> f64 {
         let squares = ChiSquared::new(self.problem.free.len() as f64);
         squares.map_or(f64::NAN, |squares| squares.inverse_cdf(probability)) * self.variance(best)
     }
 
     /// The variance that a weighted residual counts as having.
-    fn variance(&self, chi2: f64) -> f64 {
-        self.inflation * self.problem.variance(chi2)
+    fn variance(&self, cost: f64) -> f64 {
+        self.inflation * self.problem.variance(cost)
     }
 
     pub(super) fn log_densities(&self, points: &[Vec<f64>]) -> Vec<f64> {
-        self.costs(points).into_iter().map(|chi2| self.log_density(chi2)).collect()
+        self.costs(points).into_iter().map(|cost| self.log_density(cost)).collect()
     }
 
     /// Chains that start on the minima. `None` if these have no width.
@@ -113,7 +113,7 @@ impl Likelihood {
     /// the posterior does, but more widely, and they follow a curved ridge where no random step can.
     pub(super) fn perturbed_fit(&self, from: &Minimum, generator: &mut Generator) -> Option<PosteriorMode> {
         let Problem { free, .. } = &self.problem;
-        let sd = PERTURBATION_SD * self.variance(from.chi2).sqrt();
+        let sd = PERTURBATION_SD * self.variance(from.cost).sqrt();
         let noise = DVector::from_fn(self.problem.len(), |_, _| sd * normal(generator));
         let mut descent = Descent::new(&from.values, SearchSpace::new(free).coordinates(free), PERTURBED_DESCENT);
         descent.finish(|values| {
@@ -127,7 +127,7 @@ impl Likelihood {
     /// Laplace's approximation, with a Gaussian as wide as the prior to close what the data leave open.
     fn laplace_approximation(&self, centre: &[f64]) -> Option<PosteriorMode> {
         let (size, linear) = (centre.len(), self.problem.linearise(centre).ok()?);
-        let mut matrix = (linear.factor / self.variance(linear.chi2).sqrt()).resize(2 * size, size + 1, 0.0);
+        let mut matrix = (linear.factor / self.variance(linear.cost).sqrt()).resize(2 * size, size + 1, 0.0);
         for (index, free) in self.problem.free.iter().enumerate() {
             matrix[(size + index, index)] = 12.0_f64.sqrt() / (free.search[1] - free.search[0]);
         }
