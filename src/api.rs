@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
+use crate::assess::diagnosis::Diagnosis;
+use crate::assess::quality::{self, Quality};
 use crate::assess::summary::{self, Summary};
 use crate::dynamics::{self, Kind, Regime};
 use crate::estimate::{self, Method, Status};
 use crate::experiment::{self, NothingToFit};
 use crate::preset::{self, PresetError};
+use crate::report::process_noise;
 use crate::solve::{self, SolveError};
 
 /// Why something could not be done. The message names the cause and, for a preset, the file and line.
@@ -266,7 +269,7 @@ pub struct Fit<'a> {
 pub struct Iteration {
     /// In the order of the preset's `guess`.
     pub values: Vec<f64>,
-    /// The sum of the squared weighted residuals; NaN if the model cannot be solved here.
+    /// The sum of the squared weighted residuals, or under process noise innovations; NaN if the model cannot be solved here.
     pub chi2: f64,
 }
 
@@ -296,6 +299,48 @@ impl Fit<'_> {
             |summary::Estimate { name, value, std_error, interval, .. }| Estimate { name, value, std_error, interval };
         summary.estimates.into_iter().map(public).collect()
     }
+
+    /// The intensity of the process noise on each state at the latest step; `None` if the fit allows for none.
+    pub fn process_noise(&self) -> Option<Vec<f64>> {
+        process_noise::of(self.fit.record.last()).map(|noise| noise.0)
+    }
+
+    /// How far the latest step can be trusted.
+    ///
+    /// ```
+    /// let experiment = fhn::Experiment::load("voltage-only")?;
+    /// let mut fit = experiment.fit(fhn::Method::Lm)?;
+    /// fit.by_ref().count();
+    /// let verdict = fit.verdict();
+    /// assert_eq!(verdict.quality, fhn::Quality::Poor);
+    /// assert!(verdict.next_step.unwrap().contains("auto"));
+    /// # Ok::<(), fhn::Error>(())
+    /// ```
+    pub fn verdict(&self) -> Verdict {
+        let record = &self.fit.record;
+        let found = quality::Verdict::of(
+            self.experiment,
+            record,
+            &Summary::of(self.experiment, &record.problem, record.last()),
+        );
+        Verdict {
+            quality: found.quality(),
+            reasons: found.reasons().into_iter().map(str::to_owned).collect(),
+            next_step: found.next_step(Diagnosis::of(record).as_ref()),
+        }
+    }
+}
+
+/// The verdict on a fit.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Good, doubtful or poor.
+    pub quality: Quality,
+    /// What speaks against the fit, the worst first.
+    pub reasons: Vec<String>,
+    /// What to try next, unless the fit is good.
+    pub next_step: Option<String>,
 }
 
 /// One free parameter.

@@ -31,8 +31,9 @@ mod solve;
 mod tui;
 
 pub use api::{
-    Equilibrium, EquilibriumPoint, Error, Estimate, Experiment, Fit, Iteration, Sample, Stability, Trajectory,
+    Equilibrium, EquilibriumPoint, Error, Estimate, Experiment, Fit, Iteration, Sample, Stability, Trajectory, Verdict,
 };
+pub use assess::quality::Quality;
 pub use cli::run;
 pub use dynamics::{Kind, Regime};
 pub use estimate::{Method, Status};

@@ -1,6 +1,6 @@
 //! Every applicable method on the same data.
 
-use super::diagnosis::Diagnosis;
+use super::quality::{Quality, Verdict};
 use super::summary::Summary;
 use crate::cancel::Cancel;
 use crate::estimate::{Fit, Method, Record, Refusal, Status, Stop};
@@ -42,14 +42,12 @@ pub(crate) struct MethodResult {
     pub(crate) summary: Summary,
     /// Whether the budget or an interruption ended it.
     pub(crate) is_cut_short: bool,
-    /// Whether it minimised chi2 to a value that the noise cannot explain.
-    pub(crate) is_poor: bool,
+    pub(crate) quality: Quality,
 }
 
 impl MethodResult {
-    /// Whether it converged, and not on a minimum that plainly misses the data.
     pub(crate) fn has_succeeded(&self) -> bool {
-        self.record.has_converged() && !self.is_poor
+        self.quality != Quality::Poor
     }
 }
 
@@ -94,9 +92,9 @@ pub(crate) fn compare(
             false => Stop::new(Status::MaxIterations, format!("cut short after its {} s", plan.budget)),
         });
         let summary = Summary::of(experiment, &problem, record.last());
-        let is_poor = record.has_converged() && Diagnosis::of(&record).is_some();
+        let quality = Verdict::of(experiment, &record, &summary).quality();
         comparison.waiting.remove(0);
-        comparison.entries.push(MethodResult { record, summary, is_cut_short, is_poor });
+        comparison.entries.push(MethodResult { record, summary, is_cut_short, quality });
         progress(&comparison);
     }
     Ok(comparison)

@@ -1,9 +1,8 @@
-//! Why a fit failed, in plain words, and what to try. Only the data and the iterates are consulted, never the truth.
+//! Why a local fit failed, in plain words, and what to try. Only the data and the iterates are consulted, never the truth.
 
-use super::goodness::Goodness;
-use super::summary::is_poor_fit;
+use super::goodness::{Goodness, misses_data};
 use crate::dynamics::Regime;
-use crate::estimate::{Dataset, Diagnostics, Method, Problem, Record, Status};
+use crate::estimate::{Dataset, Method, Problem, Record, Status};
 use crate::model::ParameterKind;
 use crate::numeric::extent;
 use crate::solve::Solver;
@@ -35,14 +34,12 @@ impl Diagnosis {
         let (problem, last) = (&record.problem, record.last());
         let dataset = problem.datasets.first()?;
         let is_local = matches!(record.method, Method::Fsm | Method::Lm);
-        // A posterior's median may lie between its modes, which is no fault of the model.
-        let least = match last.diagnostics.as_deref() {
-            Some(Diagnostics::Mcmc(run)) => run.best.cost,
-            _ => last.chi2,
-        };
         let is_poor = match problem.is_noise_known() {
-            true => is_poor_fit(problem, least),
-            false => is_local && stop.status == Status::Converged && leaves_structure(problem, &last.values),
+            true => misses_data(problem, last),
+            false => {
+                let is_converged = stop.status == Status::Converged && last.filter.is_none();
+                is_local && is_converged && leaves_structure(problem, &Goodness::of(problem, &last.values))
+            }
         };
         let say = |cause: &str, remedy: &str| {
             Some(Self { cause: cause.into(), remedy: remedy.into(), suggests_auto: is_local })
@@ -60,10 +57,6 @@ impl Diagnosis {
                 remedy: "the data without a preset, or freeing v_scale, v_offset and t_scale".into(),
                 suggests_auto: false,
             }),
-            (Status::Converged, ..) if matches!(record.method, Method::Auto | Method::Mcmc) => say(
-                "Even the best fit misses the data by more than their stated noise.",
-                "a larger sigma, more free parameters, or wider bounds",
-            ),
             _ if !is_local || stop.reason == "interrupted" => None,
             _ if record.history[0].chi2.is_nan() => match dataset.simulation.options.solver {
                 Solver::Adaptive => say("The model cannot be solved at the guess.", "another guess"),
@@ -124,8 +117,7 @@ fn fires(dataset: &Dataset) -> Option<bool> {
 }
 
 /// Whether a fit to data of unknown noise leaves more than noise is likely to be.
-fn leaves_structure(problem: &Problem, values: &[f64]) -> bool {
-    let goodness = Goodness::of(problem, values);
+pub(super) fn leaves_structure(problem: &Problem, goodness: &Goodness) -> bool {
     // Sparse samples of a wrong cycle look like white noise, so there only the size of the misfit can tell.
     let is_sparse = goodness.spikes.is_none() && problem.datasets.iter().any(|dataset| fires(dataset) == Some(true));
     goodness.r_squared.is_some_and(|share| match goodness.is_correlated() {

@@ -1,10 +1,11 @@
 //! How well a fit follows the data: the variance that it explains, its spikes, and whether it leaves only noise.
 
 use serde::Serialize;
+use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use crate::dynamics::Intervals;
 use crate::dynamics::detect::detect_spikes;
-use crate::estimate::{Dataset, Problem};
+use crate::estimate::{Dataset, Diagnostics, Iterate, Problem};
 use crate::numeric::{extent, mean};
 
 /// Spikes are counted only in a trace of the voltage that is this dense.
@@ -14,16 +15,19 @@ const MIN_SAMPLES_PER_SPIKE: usize = 10;
 const MATCH_TOLERANCE: f64 = 0.25;
 /// A model whose range is below this share of the data's has no spikes.
 const MIN_MODEL_SWING: f64 = 0.15;
+const POOR_FIT_P_VALUE: f64 = 1e-3;
 
-/// The quality of a fit, apart from chi2.
+/// How near a fit is to the data, apart from chi2. A filter is judged by its predictions.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Goodness {
+    /// In the data's units. NaN if the model cannot be solved.
+    pub(crate) rmse: f64,
     /// 1 − Σ(data − model)² / Σ(data − mean)², unweighted, with a mean for each experiment and state. `None` if the
     /// data are level or the model cannot be solved.
     pub(crate) r_squared: Option<f64>,
     /// The observations over their effective number; see [`Problem::inflation`]. 1 if the residuals pass for white.
     pub(crate) inflation: f64,
-    /// `None` unless the voltage is sampled densely and the data or the model spike.
+    /// `None` unless the voltage is sampled densely and the data or the trajectory spike.
     pub(crate) spikes: Option<SpikeMatch>,
 }
 
@@ -44,17 +48,16 @@ impl Goodness {
         let (mut residual_squares, mut total) = (0.0, 0.0);
         let (mut spikes, mut errors) = (SpikeMatch::default(), Vec::new());
         for dataset in &problem.datasets {
-            let Some(predicted) = predictions(dataset, values) else {
-                return Self { r_squared: None, inflation: 1.0, spikes: None };
+            let Some(predicted) = predictions(problem, dataset, values) else {
+                return Self { rmse: f64::NAN, r_squared: None, inflation: 1.0, spikes: None };
             };
             for (observable, model) in problem.description().observables().zip(predicted) {
                 let (times, data) = dataset.observations.series(observable);
                 let mean = mean(data.iter().copied());
                 total += data.iter().map(|value| (value - mean).powi(2)).sum::<f64>();
                 residual_squares += data.iter().zip(&model).map(|(value, model)| (value - model).powi(2)).sum::<f64>();
-                if let Some([recorded, simulated]) =
-                    spike_times(&times, &data, &model).filter(|_| observable == problem.description().voltage)
-                {
+                let has_spikes = observable == problem.description().voltage && !problem.is_filtered();
+                if let Some([recorded, simulated]) = has_spikes.then(|| spike_times(&times, &data, &model)).flatten() {
                     (spikes.data, spikes.model) = (spikes.data + recorded.len(), spikes.model + simulated.len());
                     errors.extend(timing_errors(&recorded, &simulated, times[times.len() - 1] - times[0]));
                 }
@@ -64,6 +67,7 @@ impl Goodness {
         spikes.largest_error = errors.iter().copied().reduce(f64::max);
         spikes.mean_error = spikes.largest_error.map(|_| mean(errors.iter().copied()));
         Self {
+            rmse: (residual_squares / problem.len() as f64).sqrt(),
             r_squared: Some(1.0 - residual_squares / total).filter(|share| share.is_finite()),
             inflation: problem.inflation(values),
             spikes: Some(spikes).filter(|spikes| spikes.data + spikes.model > 0),
@@ -82,10 +86,38 @@ impl SpikeMatch {
     }
 }
 
+/// Whether chi2 is too large for the stated noise: chance gives one as large less than once in a thousand fits.
+pub(crate) fn is_poor_fit(problem: &Problem, chi2: f64) -> bool {
+    let distribution = ChiSquared::new(problem.degrees_of_freedom().max(1) as f64);
+    problem.is_noise_known()
+        && chi2.is_finite()
+        && distribution.is_ok_and(|distribution| distribution.sf(chi2) < POOR_FIT_P_VALUE)
+}
+
+/// Whether the trajectory that a method found misses the data by more than their stated noise.
+pub(crate) fn misses_data(problem: &Problem, iterate: &Iterate) -> bool {
+    // A posterior's median may lie between its modes, and a penalty raises chi2. Neither is a fault of the model.
+    let (values, mut chi2) = match iterate.diagnostics.as_deref() {
+        _ if iterate.filter.is_some() => return false,
+        Some(Diagnostics::Mcmc(run)) => (&run.best.values, run.best.cost),
+        Some(Diagnostics::Gears(run)) => (&run.unregularised.values, run.unregularised.cost),
+        _ => (&iterate.values, iterate.chi2),
+    };
+    if chi2.is_finite() && problem.datasets.iter().any(|dataset| dataset.observations.relative_sensor.is_some()) {
+        // The deviance is a little larger on average than Pearson's statistic, for which the test is made.
+        chi2 = 0.0;
+        for dataset in &problem.datasets {
+            _ = problem.visit_residuals(dataset, values, |_, _, residual| chi2 += residual * residual);
+        }
+    }
+    is_poor_fit(problem, chi2)
+}
+
 /// The model's value for each observation of each state.
-fn predictions(dataset: &Dataset, values: &[f64]) -> Option<Vec<Vec<f64>>> {
+fn predictions(problem: &Problem, dataset: &Dataset, values: &[f64]) -> Option<Vec<Vec<f64>>> {
     let mut series = vec![Vec::new(); dataset.model().description.dimension()];
-    dataset.predict(values, |index, model| series[dataset.observations.observables[index].index()].push(model)).ok()?;
+    let states = &dataset.observations.observables;
+    problem.visit_residuals(dataset, values, |index, model, _| series[states[index].index()].push(model)).ok()?;
     Some(series)
 }
 

@@ -6,6 +6,7 @@ pub(crate) mod diagnosis;
 pub(crate) mod goodness;
 pub(crate) mod intervals;
 pub(crate) mod map;
+pub(crate) mod quality;
 pub(crate) mod shard;
 pub(crate) mod study;
 pub(crate) mod summary;

@@ -25,27 +25,13 @@ impl Validation {
 
 /// The NRMSE of some datasets together.
 pub(crate) fn nrmse(datasets: &[Dataset], values: &[f64]) -> f64 {
-    root_mean_square(datasets, values, |dataset| {
-        let ranges = dataset
-            .model()
-            .description
-            .observables()
-            .map(|observable| extent(dataset.observations.of(observable).map(|found| found.value)));
-        ranges.map(|[low, high]| high - low).collect()
-    })
-}
-
-/// The root-mean-square residual, in the data's units.
-pub(crate) fn rmse(datasets: &[Dataset], values: &[f64]) -> f64 {
-    root_mean_square(datasets, values, |dataset| vec![1.0; dataset.model().description.dimension()])
-}
-
-fn root_mean_square(datasets: &[Dataset], values: &[f64], units: impl Fn(&Dataset) -> Vec<f64>) -> f64 {
     let (mut sum, mut count) = (0.0, 0);
     for dataset in datasets {
-        let (observed, units) = (&dataset.observations, units(dataset));
+        let (observed, states) = (&dataset.observations, dataset.model().description.observables());
+        let extents = states.map(|state| extent(observed.of(state).map(|found| found.value)));
+        let ranges: Vec<f64> = extents.map(|[low, high]| high - low).collect();
         let solved = dataset.predict(values, |index, model| {
-            sum += ((model - observed.values[index]) / observed.observables[index].of(&units)).powi(2);
+            sum += ((model - observed.values[index]) / observed.observables[index].of(&ranges)).powi(2);
         });
         if solved.is_err() {
             return f64::NAN;

@@ -10,7 +10,7 @@ use crate::assess::intervals::{IntervalKind, IntervalSource, Uncertainty};
 use crate::assess::summary::Summary;
 use crate::estimate::{Iterate, Method};
 
-use crate::report::{IterateContext, Report, fit, methods, uncertainty};
+use crate::report::{IterateContext, Report, fit, methods, process_noise, uncertainty};
 
 const SPINNER_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -73,7 +73,8 @@ impl PresetCommand for FitArgs {
             report.figures.splice(0..0, fit::figures(shown));
         }
         if self.samples || self.working {
-            match methods::report_without_regimes(shown).report.table {
+            let filtered = self.working.then(|| process_noise::filtered_states(iterate)).flatten();
+            match filtered.or_else(|| methods::report_without_regimes(shown).report.table) {
                 Some(table) => (report.table, report.text) = (Some(table), Vec::new()),
                 None => report.warnings.push(format!("{} has no table of its own to give", record.method.name())),
             }

@@ -65,7 +65,7 @@ impl OutputArgs {
             return Ok(String::new());
         };
         let mut preset = session.preset.clone();
-        preset.adopt(&session.experiment, &report.estimate)?;
+        report.estimate.iter().try_for_each(|estimate| preset.adopt(&session.experiment, estimate))?;
         Ok(preset.moved_to(path)?.text())
     }
 

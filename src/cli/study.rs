@@ -81,6 +81,7 @@ impl StudyArgs {
                 "Observed at t = {times} ({criterion_summary}), as designed at the truth."
             )));
             design_report.text.extend(design::assumptions(&planner).into_iter().map(TextBlock::note));
+            design_report.warnings.extend(design::shortfall(&planner, &planner.present()?, &proposal));
             design_report.add_json(json!({"times": proposal.times}));
         }
         let mut study = Study::new(&experiment, &self.method.settings(session), self.runs)?;

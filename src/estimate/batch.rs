@@ -12,21 +12,21 @@ use crate::solve::{DUAL_WIDTH, LANES, SensitivitySink, SolveError};
 const MAX_ENTRIES: usize = 1 << 17;
 
 impl Problem {
-    /// [`Problem::chi2`] at each point.
-    pub(crate) fn chi2_many(&self, points: &[Vec<f64>]) -> Vec<Result<f64, SolveError>> {
+    /// [`Problem::cost`] at each point.
+    pub(crate) fn costs(&self, points: &[Vec<f64>]) -> Vec<Result<f64, SolveError>> {
         let mut results = Vec::with_capacity(points.len());
         for chunk in points.chunks(LANES) {
             let points: Vec<&[f64]> = chunk.iter().map(Vec::as_slice).collect();
             let mut sums = [0.0; LANES];
             let solved = self.in_lanes(points.len(), |_, Dataset { simulation, observations, keys }| {
                 simulation.solve_batch::<0>(keys, 0, &points, &observations.times, &mut |lane, row, state| {
-                    sums[lane] +=
-                        observations.weighted_residual(row, observations.observables[row].of(state).value).powi(2);
+                    let model = observations.observables[row].of(state).value;
+                    sums[lane] += observations.deviance_residual(row, model)[0].powi(2);
                 })
             });
             results.extend((0..points.len()).map(|lane| match solved[lane] && sums[lane].is_finite() {
                 true => Ok(sums[lane]),
-                false => self.chi2(points[lane]),
+                false => self.cost(points[lane]),
             }));
         }
         results
@@ -41,7 +41,7 @@ impl Problem {
     pub(crate) fn lanes(&self) -> usize {
         let is_batchable =
             |dataset: &Dataset| dataset.simulation.is_batchable(dataset.keys.iter().map(|&(_, key)| key));
-        if self.datasets.iter().all(is_batchable) { LANES } else { 1 }
+        if !self.is_filtered() && self.datasets.iter().all(is_batchable) { LANES } else { 1 }
     }
 
     /// Calls `solve` with each dataset and its index, if lanes apply, and says which of `count` points it always
@@ -136,7 +136,7 @@ mod tests {
             )
         };
         let datasets = vec![dataset([0.0, 3.0, 3.0, 7.77, 20.0]), dataset([1.01, 1.02, 9.0, 15.5, 19.95])];
-        let problem = Problem { datasets, free: parameters.iter().map(free).collect() };
+        let problem = Problem::new(datasets, parameters.iter().map(free).collect());
         let shifted = |index| problem.guess().iter().map(|value| value + 0.03 * f64::from(index)).collect();
         let mut points: Vec<Vec<f64>> = (0..45).map(shifted).collect();
         (points[3][0], points[7][0], points[9][0]) = (-500.0, f64::NAN, 1e4);
@@ -164,7 +164,7 @@ mod tests {
                     ..SolverOptions::adaptive(0.0, 20.0)
                 };
                 let (problem, points) = case(input, options, parameters);
-                let (costs, linears) = (problem.chi2_many(&points), linearise_many(&problem, &points));
+                let (costs, linears) = (problem.costs(&points), linearise_many(&problem, &points));
                 assert!(matches!(costs[3], Err(SolveError::BlowUp { .. })) && costs[4].is_ok());
                 assert!(matches!(costs[7], Err(SolveError::Domain(_))));
                 let parts = |linear: Linearisation| (linear.cost, linear.factor, linear.target);

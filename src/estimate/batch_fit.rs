@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::{Descent, Fit, Iterate, Linearisation, Method, Problem, Settings, Status};
+use super::{Descent, Fit, Iterate, Linearisation, Method, Problem, ProcessNoise, Settings, Status};
 use crate::cancel::Cancel;
 use crate::solve::SolveError;
 
@@ -56,7 +56,9 @@ impl BatchFit<'_> {
                 found
             });
             match self.settings.method {
-                Method::Fsm | Method::Lm => self.descend(&mut jobs, width, cancel),
+                Method::Fsm | Method::Lm if self.settings.process_noise != ProcessNoise::Present => {
+                    self.descend(&mut jobs, width, cancel)
+                }
                 _ => jobs.for_each(|(index, problem, settings)| self.fit_alone(index, problem, settings, cancel)),
             }
         });

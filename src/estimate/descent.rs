@@ -43,12 +43,14 @@ pub(crate) struct DescentOptions {
     /// Converged once a full step is no longer than this. Unknowns above 100 are measured relative to their size.
     pub(crate) tolerance: f64,
     pub(crate) max_iterations: usize,
+    /// A damped descent has also converged once a full step promises no larger fall in the cost.
+    pub(crate) min_reduction: f64,
 }
 
 impl DescentOptions {
     /// Those of Ahmed, San and Lakshmivarahan.
-    pub(super) const FSM: Self = Self { is_damped: false, tolerance: 1e-6, max_iterations: 50 };
-    pub(crate) const LM: Self = Self { is_damped: true, tolerance: 1e-6, max_iterations: 200 };
+    pub(super) const FSM: Self = Self { is_damped: false, tolerance: 1e-6, max_iterations: 50, min_reduction: 0.0 };
+    pub(crate) const LM: Self = Self { is_damped: true, max_iterations: 200, ..Self::FSM };
 
     /// The coordinates of a local fit: the user's bounds, and logarithms for what must stay positive under damping.
     pub(crate) fn coordinates(&self, free: &[FreeParameter]) -> Vec<Coordinate> {
@@ -185,7 +187,8 @@ impl Descent {
         let decomposition = self.decompose_within_bounds(&linear, &values, &scales);
         let full = decomposition.step(0.0);
         let is_short = distance(&values, &self.moved(&values, &full, false)) <= self.options.tolerance;
-        let is_flat = linear.predicted_reduction(&full) <= NEGLIGIBLE_REDUCTION * linear.cost;
+        let is_flat =
+            linear.predicted_reduction(&full) <= (NEGLIGIBLE_REDUCTION * linear.cost).max(self.options.min_reduction);
         self.trial = self.moved(&values, &decomposition.step(self.damping), true);
         self.accepted = Some(AcceptedIterate { values, linear, decomposition, scales });
         match (self.options.is_damped, is_short, is_flat) {

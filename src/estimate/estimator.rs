@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Diagnostics, IntervalEstimates};
+use super::filter::{FilterEstimate, NoiseTest};
+use super::{Caveat, Diagnostics, IntervalEstimates};
 
 /// A method at work on one problem.
 pub(crate) trait Estimator: Send {
@@ -37,7 +38,12 @@ impl From<Stop> for Step {
 pub(crate) struct Iterate {
     pub(crate) values: Vec<f64>,
     /// Of the model solved with these values, on all the data and without any penalty; NaN if it cannot be solved.
+    /// With a `filter`, of its innovations.
     pub(crate) chi2: f64,
+    /// Present if the likelihood is the filter's.
+    pub(crate) filter: Option<Arc<FilterEstimate>>,
+    /// What the data say of process noise, once the method has asked them.
+    pub(crate) noise_test: Option<NoiseTest>,
     /// The length of the step that led here.
     pub(crate) step: Option<f64>,
     /// A few words for the log on what the method is doing.
@@ -50,7 +56,16 @@ pub(crate) struct Iterate {
 
 impl Iterate {
     pub(crate) fn new(values: Vec<f64>, chi2: f64) -> Self {
-        Self { values, chi2, step: None, stage: None, interval_estimates: None, diagnostics: None }
+        Self {
+            values,
+            chi2,
+            filter: None,
+            noise_test: None,
+            step: None,
+            stage: None,
+            interval_estimates: None,
+            diagnostics: None,
+        }
     }
 }
 
@@ -86,12 +101,15 @@ pub(crate) struct Stop {
     pub(crate) status: Status,
     /// Completes "converged: …".
     pub(crate) reason: String,
-    /// What the user should know before trusting the result.
-    pub(crate) warnings: Vec<String>,
+    pub(crate) caveats: Vec<Caveat>,
 }
 
 impl Stop {
     pub(crate) fn new(status: Status, reason: impl Into<String>) -> Self {
-        Self { status, reason: reason.into(), warnings: Vec::new() }
+        Self { status, reason: reason.into(), caveats: Vec::new() }
+    }
+
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        self.caveats.iter().filter_map(|caveat| caveat.warning.clone())
     }
 }

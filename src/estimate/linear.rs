@@ -42,6 +42,27 @@ impl Linearisation {
         2.0 * change.dot(&self.target) - change.norm_squared()
     }
 
+    /// The problem of the first `count` unknowns, with the others fitted anew at every step.
+    pub(crate) fn leading(&self, count: usize) -> Self {
+        let size = self.target.len();
+        if count == size {
+            return self.clone();
+        }
+        let others = size - count;
+        let entry =
+            |row, column| if column < size { self.factor[(row, (column + count) % size)] } else { self.target[row] };
+        let triangle = DMatrix::from_fn(size, size + 1, entry).qr().unpack_r();
+        let factor = triangle.view((others, others), (count, count)).into_owned();
+        Self { cost: self.cost, factor, target: triangle.column(size).rows(others, count).into_owned() }
+    }
+
+    /// The fall in the cost that a full step promises, if only the chosen unknowns move.
+    pub(crate) fn full_reduction(&self, moves: impl Fn(usize) -> bool) -> f64 {
+        let norms = self.column_norms().into_iter().enumerate();
+        let scales: Vec<f64> = norms.map(|(index, norm)| if moves(index) { norm } else { 0.0 }).collect();
+        self.predicted_reduction(&self.decompose(&scales).step(0.0))
+    }
+
     /// The length of each column of H. One that is only rounding noise beside the others counts as 0.
     pub(crate) fn column_norms(&self) -> Vec<f64> {
         let floor = 1e-15 * self.factor.amax();
@@ -151,6 +172,9 @@ mod tests {
         let covariance = linear.covariance(1.0);
         assert!((covariance.std_error(1).unwrap() - 0.5_f64.sqrt()).abs() < 1e-12);
         assert!(covariance.confounded.is_empty());
+        let intercept = linear.leading(1);
+        assert!((intercept.target[0] / intercept.factor[0] - step[0]).abs() < 1e-12);
+        assert!((intercept.covariance(1.0).matrix[0] - covariance.matrix[0]).abs() < 1e-12);
     }
 
     #[test]

@@ -46,6 +46,11 @@ impl Method {
         self.name_and_summary().0
     }
 
+    /// Whether it brings the model's solution near the data, so that chi2 can judge it.
+    pub(crate) fn fits_trajectory(self) -> bool {
+        !matches!(self, Self::Fsd | Self::FsdPaper | Self::Ekf | Self::EkfEuler)
+    }
+
     /// What it does, in a line.
     pub(crate) fn summary(self) -> &'static str {
         self.name_and_summary().1

@@ -2,7 +2,12 @@
 
 use std::ops::Range;
 
+use super::sensor::{Sensor, Weights};
 use crate::model::Observable;
+use crate::numeric::root_mean_square;
+
+/// A relative sd counts as no smaller than at this share of the data's size. At a zero crossing it would vanish.
+const MIN_SIZE_SHARE: f64 = 0.01;
 
 /// One measured value.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -20,15 +25,27 @@ pub(crate) struct Observations {
     pub(crate) times: Vec<f64>,
     pub(crate) observables: Vec<Observable>,
     pub(crate) values: Vec<f64>,
-    /// One for each value, or empty if the noise is unknown.
+    /// One for each value, or empty if the noise is unknown. A relative one is that at the measured value.
     pub(crate) sds: Vec<f64>,
+    /// Present if residuals are weighted by its sd at the prediction instead.
+    pub(crate) relative_sensor: Option<Sensor>,
 }
 
 impl Observations {
     pub(crate) fn with_capacity(count: usize) -> Self {
         let (times, observables, values) =
             (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
-        Self { times, observables, values, sds: Vec::new() }
+        Self { times, observables, values, sds: Vec::new(), relative_sensor: None }
+    }
+
+    /// The same, weighted as the sensor that gave their sds asks.
+    pub(crate) fn measured_by(self, sensor: Option<Sensor>) -> Self {
+        let relative = sensor.filter(|sensor| sensor.relative_sigma > 0.0 && sensor.weights == Weights::Predicted);
+        let relative_sensor = relative.filter(|_| self.is_noise_known()).map(|sensor| {
+            let least = sensor.relative_sigma * MIN_SIZE_SHARE * root_mean_square(self.values.iter().copied());
+            Sensor { sigma: sensor.sigma.max(least), ..sensor }
+        });
+        Self { relative_sensor, ..self }
     }
 
     /// Adds the latest observation. Either all or none must have an sd.
@@ -52,16 +69,31 @@ impl Observations {
         self.sds.len() == self.len()
     }
 
-    /// 1/sd, or 1 if the noise is unknown.
+    /// The sd of an observation for which the model has this value; 1 if the noise is unknown.
     #[inline(always)]
-    pub(crate) fn weight(&self, index: usize) -> f64 {
-        self.sds.get(index).map_or(1.0, |sd| sd.recip())
+    pub(crate) fn sd(&self, index: usize, model: f64) -> f64 {
+        self.relative_sensor.map_or_else(|| self.sds.get(index).copied().unwrap_or(1.0), |sensor| sensor.sd(model))
     }
 
-    /// (observed − model)/sd. chi2 is the sum of the squares of these.
+    /// (observed − model)/sd.
     #[inline(always)]
     pub(crate) fn weighted_residual(&self, index: usize, model: f64) -> f64 {
-        (self.values[index] - model) * self.weight(index)
+        (self.values[index] - model) * self.sd(index, model).recip()
+    }
+
+    /// The residual whose square adds to chi2, and the weight of its sensitivities. It is the weighted residual, unless
+    /// the sd follows the prediction.
+    #[inline(always)]
+    pub(crate) fn deviance_residual(&self, index: usize, model: f64) -> [f64; 2] {
+        match self.relative_sensor {
+            Some(sensor) => sensor.deviance_residual(self.values[index], model),
+            None => [self.weighted_residual(index, model), self.sd(index, model).recip()],
+        }
+    }
+
+    /// The observations at these indices, which rise.
+    pub(crate) fn select(&self, indices: impl Iterator<Item = usize>) -> Self {
+        Self { relative_sensor: self.relative_sensor, ..indices.map(|index| self.get(index)).collect() }
     }
 
     pub(crate) fn get(&self, index: usize) -> Observation {

@@ -1,11 +1,11 @@
-//! A weighted least-squares problem: data, the model that should explain them, and its free parameters.
+//! An estimation problem: data, the model that should explain them, and its free parameters.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::linear::Linearisation;
+use super::likelihood::Likelihood;
 use super::observations::Observations;
 use crate::model::{Description, Dual, Model, ParameterKey};
 use crate::solve::{SensitivitySink, Simulation, SolveError};
@@ -80,9 +80,32 @@ pub(crate) struct Problem {
     pub(crate) datasets: Vec<Dataset>,
     /// At least one. Every slice of `values` is in this order.
     pub(crate) free: Vec<FreeParameter>,
+    pub(crate) likelihood: Likelihood,
 }
 
 impl Problem {
+    /// With the likelihood of the trajectory, which makes it weighted least squares.
+    pub(crate) fn new(datasets: Vec<Dataset>, free: Vec<FreeParameter>) -> Self {
+        Self { datasets, free, likelihood: Likelihood::Trajectory }
+    }
+
+    /// The same on other data.
+    pub(crate) fn with_datasets(&self, datasets: Vec<Dataset>) -> Self {
+        Self { datasets, free: self.free.clone(), likelihood: self.likelihood.clone() }
+    }
+
+    pub(crate) fn is_filtered(&self) -> bool {
+        self.likelihood != Likelihood::Trajectory
+    }
+
+    /// How many of the free parameters are the model's. The rest are a filter's variances.
+    pub(crate) fn model_parameters(&self) -> usize {
+        match &self.likelihood {
+            Likelihood::Trajectory => self.free.len(),
+            Likelihood::Filter(units) => self.free.len() - units.len(),
+        }
+    }
+
     pub(crate) fn guess(&self) -> Vec<f64> {
         self.free.iter().map(|free| free.guess).collect()
     }
@@ -106,9 +129,10 @@ impl Problem {
         self.len().saturating_sub(self.free.len())
     }
 
-    /// Whether the data state their noise. If not, all weights are 1 and chi2 is the plain sum of squares.
+    /// Whether the data state their noise, or a filter models it. If not, all weights are 1 and chi2 is the plain sum
+    /// of squares.
     pub(crate) fn is_noise_known(&self) -> bool {
-        self.datasets.iter().all(|dataset| dataset.observations.is_noise_known())
+        self.is_filtered() || self.datasets.iter().all(|dataset| dataset.observations.is_noise_known())
     }
 
     /// The variance of a weighted residual near a minimum of this chi2: 1, or its estimate if the noise is unknown.
@@ -120,17 +144,17 @@ impl Problem {
         }
     }
 
-    /// The sum of the squared weighted residuals.
+    /// The sum of the squared weighted residuals of the trajectory.
     pub(crate) fn chi2(&self, values: &[f64]) -> Result<f64, SolveError> {
         let mut sum = 0.0;
         for dataset in &self.datasets {
             let observed = &dataset.observations;
-            dataset.predict(values, |index, model| sum += observed.weighted_residual(index, model).powi(2))?;
+            dataset.predict(values, |index, model| sum += observed.deviance_residual(index, model)[0].powi(2))?;
         }
         if sum.is_finite() { Ok(sum) } else { Err(SolveError::Overflow) }
     }
 
-    /// The matrix [H | e]: a row for each observation, with the model's sensitivities and then observed − model, all
+    /// The matrix [H | e] of the trajectory: a row for each observation, with the model's sensitivities and then observed − model, all
     /// divided by the observation's sd.
     pub(crate) fn augmented_jacobian(&self, values: &[f64]) -> Result<DMatrix<f64>, SolveError> {
         let (mut matrix, mut first_row) = (DMatrix::zeros(self.len(), self.free.len() + 1), 0);
@@ -141,11 +165,6 @@ impl Problem {
             first_row += dataset.observations.len();
         }
         Ok(matrix)
-    }
-
-    /// The problem to first order around `values`.
-    pub(crate) fn linearise(&self, values: &[f64]) -> Result<Linearisation, SolveError> {
-        Linearisation::new(self.augmented_jacobian(values)?)
     }
 }
 
@@ -160,10 +179,11 @@ impl SensitivitySink for JacobianRows<'_> {
     #[inline(always)]
     fn receive<const N: usize>(&mut self, index: usize, keys: Range<usize>, state: &[Dual<N>]) {
         let (observed, row, last) = (&self.dataset.observations, self.first_row + index, self.matrix.ncols() - 1);
-        let (model, weight) = (observed.observables[index].of(state), observed.weight(index));
+        let model = observed.observables[index].of(state);
+        let [residual, weight] = observed.deviance_residual(index, model.value);
         for (&(column, _), sensitivity) in self.dataset.keys[keys].iter().zip(model.derivatives) {
             self.matrix[(row, column)] = sensitivity * weight;
         }
-        self.matrix[(row, last)] = observed.weighted_residual(index, model.value);
+        self.matrix[(row, last)] = residual;
     }
 }

@@ -1,6 +1,7 @@
 //! The choice of a method, with the options of every method.
 
 use super::descent::DescentOptions;
+use super::likelihood::ProcessNoise;
 use super::method::Method;
 use super::{auto, ekf, fsd, gears, mcmc, pinn};
 
@@ -10,6 +11,7 @@ pub(crate) struct Settings {
     pub(crate) method: Method,
     /// The source of the method's own random choices.
     pub(crate) seed: u64,
+    pub(crate) process_noise: ProcessNoise,
     /// For `fsm` and `lm`.
     pub(crate) max_iterations: Option<usize>,
     pub(crate) tolerance: Option<f64>,

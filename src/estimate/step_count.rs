@@ -25,10 +25,11 @@ impl Dataset {
 }
 
 impl Problem {
-    /// The problem with an adaptive solver that gives up on solutions far more costly than the one at `values`.
+    /// The problem with an adaptive solver that gives up on solutions far more costly than the one at `values`. A
+    /// filter has its limit already.
     pub(crate) fn with_step_limit(&self, values: &[f64]) -> Self {
         let mut problem = self.clone();
-        for dataset in &mut problem.datasets {
+        for dataset in problem.datasets.iter_mut().filter(|_| !self.is_filtered()) {
             let limit = STEP_LIMIT_FACTOR * (dataset.steps(values) + STEP_LIMIT_MARGIN);
             dataset.simulation.options.max_steps = dataset.simulation.options.max_steps.min(limit);
         }

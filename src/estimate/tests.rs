@@ -31,7 +31,7 @@ fn problem(observed: &[&str], guess: [f64; 3]) -> Problem {
         (0..3).map(|at| FreeParameter::new(NAMES[at].into(), guess[at], unbounded, &simulation, keys[at])).collect();
     let dataset =
         Dataset { simulation, observations: Arc::new(observations), keys: keys.into_iter().enumerate().collect() };
-    Problem { datasets: vec![Dataset { simulation: dataset.at(&guess), ..dataset }], free }
+    Problem::new(vec![Dataset { simulation: dataset.at(&guess), ..dataset }], free)
 }
 
 /// The last iterate of a fit that converged.
@@ -82,11 +82,9 @@ fn the_filter_follows_three_states() {
     assert_within(&fit(&problem(&["x", "z"], [0.15, 0.4, 3.0]), Method::Ekf).values, &TRUTH, &TRUTH, 0.05);
 }
 
-/// Only the estimate is checked: here the training runs out of iterations while its loss still creeps down.
 #[test]
 fn the_network_learns_three_states() {
-    let fit = Fit::new(&problem(&["x", "z"], [0.15, 0.4, 3.0]), &Settings::default().with(Method::Pinn)).unwrap();
-    assert_within(&fit.finish(&Cancel::default()).last().values, &TRUTH, &TRUTH, 0.05);
+    assert_within(&fit(&problem(&["x", "z"], [0.15, 0.4, 3.0]), Method::Pinn).values, &TRUTH, &TRUTH, 0.05);
 }
 
 #[test]

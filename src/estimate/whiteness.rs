@@ -25,9 +25,9 @@ impl Problem {
         let (mut inflated, mut chi2, mut size) = (0.0, 0.0, 0.0);
         for dataset in &self.datasets {
             let (observed, mut series) = (&dataset.observations, vec![Vec::new(); self.description().dimension()]);
-            let solved = dataset.predict(values, |index, model| {
-                series[observed.observables[index].index()].push(observed.weighted_residual(index, model));
-                size += (observed.values[index] * observed.weight(index)).powi(2);
+            let solved = self.visit_residuals(dataset, values, |index, model, residual| {
+                series[observed.observables[index].index()].push(residual);
+                size += (observed.values[index] / observed.sd(index, model)).powi(2);
             });
             if solved.is_err() {
                 return 1.0;

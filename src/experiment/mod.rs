@@ -4,7 +4,7 @@
 
 mod trial;
 
-pub(crate) use trial::{DataFile, Origin, Sensor, Trial, column_of};
+pub(crate) use trial::{DataFile, Origin, Trial, column_of};
 
 use crate::estimate::{Dataset, FreeParameter, Problem, Settings};
 use crate::model::{Description, ParameterKey};
@@ -48,7 +48,7 @@ impl Experiment {
         } else if self.free.is_empty() {
             return Err(NothingToFit::NothingFree);
         }
-        Ok(Problem { datasets: self.trials.iter().map(|trial| self.dataset(trial)).collect(), free: self.free.clone() })
+        Ok(Problem::new(self.trials.iter().map(|trial| self.dataset(trial)).collect(), self.free.clone()))
     }
 
     /// A trial, fitted or for validation, with the guess in place of each free parameter.

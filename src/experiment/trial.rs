@@ -4,34 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::data::{Recording, Trace, Units};
-use crate::estimate::{Observation, Observations};
+use crate::estimate::{Observation, Observations, Sensor};
 use crate::model::{Description, Observable, Parameter, ParameterKey};
 use crate::random::{Purpose, generator, normal};
 use crate::solve::{Noise, Simulation, SolveError};
-
-/// The noise of the instrument.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Sensor {
-    pub(crate) sigma: f64,
-    pub(crate) relative_sigma: f64,
-}
-
-impl Sensor {
-    /// √((relative_sigma·value)² + sigma²).
-    pub(crate) fn sd(self, value: f64) -> f64 {
-        (self.relative_sigma * value).hypot(self.sigma)
-    }
-
-    /// Whether it adds no noise at all.
-    pub(crate) fn is_exact(self) -> bool {
-        self.sd(1.0) == 0.0
-    }
-
-    /// The sd by which a measured value is weighted; `None` if it is exact. The true value is not the estimator's to know.
-    pub(crate) fn stated_sd(self, measured: f64) -> Option<f64> {
-        Some(self.sd(measured)).filter(|&sd| sd > 0.0)
-    }
-}
 
 /// A data file, and the sweep of it that is in use.
 #[derive(Clone, Debug)]
@@ -135,6 +111,6 @@ impl Trial {
             let value = exact + sd * normal(&mut generator);
             Observation { value, sd: self.sensor.map_or(planned.sd, |sensor| sensor.stated_sd(value)), ..planned }
         };
-        self.observations.iter().zip(exact).map(measure).collect()
+        self.observations.iter().zip(exact).map(measure).collect::<Observations>().measured_by(self.sensor)
     }
 }

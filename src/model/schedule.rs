@@ -105,6 +105,11 @@ impl Schedule {
         }
     }
 
+    /// Whether a value moves a jump.
+    pub(crate) fn moves_a_jump(&self, index: usize) -> bool {
+        self.is_timing(index) && self.shape != Shape::Ramp
+    }
+
     /// The requirement that the values violate together, if any.
     pub(super) fn violation(&self) -> Option<&'static str> {
         match (&self.shape, self.numbers.as_slice()) {

@@ -58,6 +58,12 @@ impl<T: Real> Instrument<T> {
         }
     }
 
+    /// The recording's units in one of the model's: `v_scale` for the voltage, `w_scale` for w, and otherwise 1.
+    #[inline(always)]
+    pub(crate) fn gain(&self, observable: Observable) -> T {
+        Self { offset: T::constant(0.0), ..*self }.read(observable, T::constant(1.0))
+    }
+
     /// The inverse of [`Instrument::read`].
     #[inline(always)]
     pub(crate) fn invert(&self, observable: Observable, recorded: T) -> T {
@@ -196,9 +202,9 @@ impl Model {
         self.instrument().invert(observable, recorded)
     }
 
-    /// The recording's units in one of the model's: `v_scale` for the voltage, `w_scale` for w, and otherwise 1.
+    /// See [`Instrument::gain`].
     pub(crate) fn gain(&self, observable: Observable) -> f64 {
-        Instrument { offset: 0.0, ..self.instrument() }.read(observable, 1.0)
+        self.instrument().gain(observable)
     }
 }
 

@@ -6,6 +6,7 @@ use super::model::reciprocal_name;
 use super::selection::FILE_KEYS;
 use super::trial::SOURCES;
 use super::{Preset, PresetError, child};
+use crate::estimate::Iterate;
 use crate::experiment::Experiment;
 
 impl Preset {
@@ -100,14 +101,22 @@ impl Preset {
         self.set(&format!("{table}.window"), Value::from_iter(window.map(number_value)))
     }
 
-    /// Makes an estimate the guess. Unless the model made the data, and so is their truth, it takes the values too.
-    pub(crate) fn adopt(&mut self, experiment: &Experiment, values: &[f64]) -> Result<(), PresetError> {
-        for (free, value) in experiment.free.iter().zip(values) {
-            let value = format!("{value:.7e}").parse().unwrap_or(*value).clamp(free.bounds[0], free.bounds[1]);
+    /// Makes an estimate the guess. Unless the model made the data, and so is their truth, it takes the values too,
+    /// and any process noise.
+    pub(crate) fn adopt(&mut self, experiment: &Experiment, estimate: &Iterate) -> Result<(), PresetError> {
+        let rounded = |value: f64| format!("{value:.7e}").parse().unwrap_or(value);
+        let is_measured = experiment.trials.iter().all(|trial| !trial.is_from_model());
+        for (free, &value) in experiment.free.iter().zip(&estimate.values) {
+            let value = rounded(value).clamp(free.bounds[0], free.bounds[1]);
             self.set_number(&format!("fit.guess.{}", free.name), value)?;
-            if experiment.trials.iter().all(|trial| !trial.is_from_model()) {
+            if is_measured {
                 let table = if free.name.starts_with("experiments.") { "" } else { "model." };
                 self.set_number(&format!("{table}{}", free.name), value)?;
+            }
+        }
+        if let Some(filter) = estimate.filter.as_ref().filter(|_| is_measured) {
+            for (state, intensity) in experiment.description().state_names().zip(filter.process_noise().0) {
+                self.set_number(&format!("noise.{state}"), rounded(intensity))?;
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::node::{Node, Reading, suggestion};
-use crate::estimate::{BadOption, FreeParameter, Method, Settings, auto, ekf, fsd, gears, mcmc, pinn};
+use crate::estimate::{BadOption, FreeParameter, Method, ProcessNoise, Settings, auto, ekf, fsd, gears, mcmc, pinn};
 use crate::experiment::Trial;
 use crate::model::ParameterKey;
 use crate::solve::Simulation;
@@ -14,11 +14,14 @@ const MAX_FREE: usize = 100;
 
 pub(super) fn settings(table: &Node, seed: u64) -> Reading<Settings> {
     let options = ["auto", "gears", "mcmc", "fsd", "ekf", "pinn"];
-    table.only(&[&["method", "guess", "bounds", "max_iterations", "tolerance"][..], &options].concat())?;
+    table.only(
+        &[&["method", "guess", "bounds", "process_noise", "max_iterations", "tolerance"][..], &options].concat(),
+    )?;
     let max_iterations = table.get("max_iterations");
     Ok(Settings {
         method: table.get("method").choice(&Method::ALL, Method::name)?.unwrap_or_default(),
         seed,
+        process_noise: process_noise(&table.get("process_noise"))?,
         max_iterations: match max_iterations.count()? {
             Some(count @ 1..=100_000) => Some(count as usize),
             Some(_) => return Err(max_iterations.must("must lie between 1 and 100000")),
@@ -32,6 +35,15 @@ pub(super) fn settings(table: &Node, seed: u64) -> Reading<Settings> {
         ekf: method_options(&table.get("ekf"), ekf::Options::check)?,
         pinn: method_options(&table.get("pinn"), pinn::Options::check)?,
     })
+}
+
+fn process_noise(node: &Node) -> Reading<ProcessNoise> {
+    match node.value {
+        Some(toml::Value::Boolean(true)) => Ok(ProcessNoise::Present),
+        Some(toml::Value::Boolean(false)) => Ok(ProcessNoise::Absent),
+        Some(other) if other.as_str() != Some("auto") => Err(node.must("must be \"auto\", true or false")),
+        _ => Ok(ProcessNoise::Auto),
+    }
 }
 
 /// Reads a struct whose fields all have defaults. Each key is first tried alone, so that an error has its line.

@@ -50,8 +50,7 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     // Beside [[experiments]], [observations] may hold nothing but the sensor and states that they inherit.
     let has_source = SOURCES.into_iter().any(|key| observations.get(key).exists());
     let is_trial = has_source || (observations.exists() && !root.get("experiments").exists());
-    let measured =
-        is_trial.then(|| Measurements::read(&observations, &observations, &description, files)).transpose()?;
+    let measured = is_trial.then(|| Measurements::read(&observations, root, &description, files)).transpose()?;
     let last = measured.as_ref().and_then(Measurements::last_time);
     let options = time::read(&time, &time, last)?;
     let context = ScheduleContext { options: &options, files, observations: &observations };
@@ -88,7 +87,7 @@ fn further_trial(table: &Node, root: &Node, main: &Simulation, files: &Files, st
     let mut known: Vec<&str> = [observation_keys(), vec!["name", "start", "end"]].concat();
     known.extend(model::parameter_names(&main.model.description));
     table.only(&known)?;
-    let measured = Measurements::read(table, &root.get("observations"), &main.model.description, files)?;
+    let measured = Measurements::read(table, root, &main.model.description, files)?;
     let options = time::read(&root.get("time"), table, measured.last_time())?;
     let context = ScheduleContext { options: &options, files, observations: table };
     let (model, own) = model::overridden(table, main.model.clone(), &context)?;

@@ -6,7 +6,9 @@ use serde_json::Value as Json;
 use toml_edit::{DocumentMut, Item, Table, Value};
 
 use super::files::{Files, STANDARD_INPUT};
+use super::migration::{state_weights, unstated_weights};
 use super::{FORMAT, Preset, PresetError, number_value};
+use crate::estimate::Weights;
 use crate::experiment::Experiment;
 
 impl Preset {
@@ -25,7 +27,10 @@ impl Preset {
 
     /// The settings for a JSON result. A missing value in `rows` becomes null, and an infinite bound the text "inf".
     pub(crate) fn settings(&self) -> Result<Json, PresetError> {
-        Ok(to_json(toml::Value::Table(self.anchored()?.table()?)))
+        let mut settings = to_json(toml::Value::Table(self.anchored()?.table()?));
+        let weights = unstated_weights(settings.get("format").is_some());
+        state_weights(&mut settings, weights);
+        Ok(settings)
     }
 
     /// The preset that a JSON result was made with.
@@ -35,6 +40,7 @@ impl Preset {
         if let Some(format) = result["format"].as_u64().filter(|&format| format > FORMAT) {
             return Err(fail(&format!("format {format} is newer than this fhn, which reads up to {FORMAT}")));
         }
+        result.get_mut("settings").into_iter().for_each(|settings| state_weights(settings, Weights::Measured));
         let Some(Json::Object(settings)) = result.get_mut("settings").map(Json::take) else {
             return Err(fail("this JSON has no \"settings\", so it is not a result of fhn"));
         };

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::files::Files;
+use super::migration::unstated_weights;
 use super::node::{Node, Reading};
 use super::selection::{FILE_KEYS, selection};
 use crate::data::Trace;
-use crate::estimate::{Observation, Observations};
-use crate::experiment::{Origin, Sensor, column_of};
+use crate::estimate::{Observation, Observations, Sensor, Weights};
+use crate::experiment::{Origin, column_of};
 use crate::model::{Description, Observable};
 use crate::solve::{MAX_OUTPUT_TIMES, SolverOptions};
 
@@ -15,7 +16,7 @@ use crate::solve::{MAX_OUTPUT_TIMES, SolverOptions};
 pub(super) const SOURCES: [&str; 4] = ["every", "times", "file", "rows"];
 
 /// The keys that go with any source.
-pub(super) const COMMON_KEYS: [&str; 5] = ["states", "sigma", "relative_sigma", "window", "from_model"];
+pub(super) const COMMON_KEYS: [&str; 6] = ["states", "sigma", "relative_sigma", "weights", "window", "from_model"];
 
 /// The sd of synthetic observations that do not state one.
 const DEFAULT_SIGMA: f64 = 0.1;
@@ -31,8 +32,8 @@ pub(super) struct Measurements {
 }
 
 impl Measurements {
-    /// Reads a table. `defaults` is `[observations]`, whose sensor and states other trials inherit.
-    pub(super) fn read(table: &Node, defaults: &Node, description: &Description, files: &Files) -> Reading<Self> {
+    /// Reads a table of the preset `root`. Other trials inherit the sensor and the states of its `[observations]`.
+    pub(super) fn read(table: &Node, root: &Node, description: &Description, files: &Files) -> Reading<Self> {
         let source = match SOURCES.into_iter().filter(|key| table.get(key).exists()).collect::<Vec<_>>()[..] {
             [source] => source,
             [] if table.get("window").exists() => {
@@ -49,10 +50,12 @@ impl Measurements {
             return Err(table.get(key).must("applies only to observations from a file"));
         }
         let is_synthetic = matches!(source, "every" | "times");
-        let inherited = |key| table.get(key).or(defaults.get(key));
+        let inherited = |key| table.get(key).or(root.get("observations").get(key));
         let stated = observables(&if is_synthetic { inherited("states") } else { table.get("states") }, description)?;
         let observables = stated.clone().unwrap_or_else(|| description.observables().collect());
-        let mut sensor = sensor(&inherited("sigma"), &inherited("relative_sigma"), is_synthetic)?;
+        let weights = inherited("weights").choice(&Weights::ALL, Weights::name)?;
+        let weights = weights.unwrap_or(unstated_weights(root.get("format").exists()));
+        let mut sensor = sensor(&inherited("sigma"), &inherited("relative_sigma"), weights, is_synthetic)?;
         let window = table.get("window").range()?;
         let from_model = table.get("from_model").flag()?.unwrap_or(false);
         let node = table.get(source);
@@ -89,7 +92,7 @@ impl Measurements {
             let cause = format!("the window {from} to {to} holds no observations: the data run from {first} to {last}");
             return Err(table.get("window").fault(cause));
         }
-        Ok(Self { origin, sensor, window, listed: Some(listed), observables })
+        Ok(Self { origin, sensor, window, listed: Some(listed.measured_by(sensor)), observables })
     }
 
     pub(super) fn last_time(&self) -> Option<f64> {
@@ -135,14 +138,14 @@ fn observables(list: &Node, description: &Description) -> Reading<Option<Vec<Obs
     Ok(list.exists().then_some(named))
 }
 
-fn sensor(sigma: &Node, relative: &Node, is_synthetic: bool) -> Reading<Option<Sensor>> {
+fn sensor(sigma: &Node, relative: &Node, weights: Weights, is_synthetic: bool) -> Reading<Option<Sensor>> {
     let (stated, relative_sigma) = (sigma.non_negative()?, relative.non_negative()?.unwrap_or(0.0));
     match stated {
         Some(sigma) if sigma > 0.0 || relative_sigma > 0.0 || is_synthetic => {
-            Ok(Some(Sensor { sigma, relative_sigma }))
+            Ok(Some(Sensor { sigma, relative_sigma, weights }))
         }
-        None if relative_sigma > 0.0 => Ok(Some(Sensor { sigma: 0.0, relative_sigma })),
-        None if is_synthetic => Ok(Some(Sensor { sigma: DEFAULT_SIGMA, relative_sigma })),
+        None if relative_sigma > 0.0 => Ok(Some(Sensor { sigma: 0.0, relative_sigma, weights })),
+        None if is_synthetic => Ok(Some(Sensor { sigma: DEFAULT_SIGMA, relative_sigma, weights })),
         _ => Ok(None),
     }
 }

@@ -8,15 +8,14 @@ use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number}
 use super::formatting::{assignments, chi2_text};
 use super::{Report, TextBlock, TextTable, fit};
 use crate::assess::compare::{Comparison, MethodResult};
-use crate::assess::summary::{is_poor_fit, listed};
-use crate::estimate::Status;
+use crate::assess::quality::Quality;
+use crate::assess::summary::listed;
+use crate::estimate::{Method, Status};
 use crate::experiment::Experiment;
 use crate::numeric::extent;
 
 /// On each side of the estimates, as a share of their range.
 const AXIS_MARGIN: f64 = 0.08;
-/// The factor by which chi2 may exceed that of a good fit before a method is said to miss the data.
-const CHI2_ALLOWANCE: f64 = 2.0;
 
 /// The whole report, with a full fit object for each method in its JSON.
 pub(crate) fn report(experiment: &Experiment, comparison: &Comparison) -> Report {
@@ -55,6 +54,13 @@ pub(crate) fn overview(experiment: &Experiment, comparison: &Comparison) -> Repo
             "The error is the largest among the parameters, relative to the truth unless that is 0.",
         ));
     }
+    let filtered = entries.iter().filter(|entry| entry.record.last().filter.is_some());
+    if let names @ [_, ..] = &filtered.map(|entry| entry.record.method.name()).collect::<Vec<_>>()[..] {
+        text.push(TextBlock::note(format!(
+            "{} allowed for process noise, so there chi² and the misfit are those of the filter's predictions.",
+            listed(names)
+        )));
+    }
     // Methods that share a reason differ only in the name that opens it.
     let reasons = refusals.iter().map(|(method, why)| {
         (method.name(), why.0.strip_prefix(method.name()).map_or(format!(" says: {why}"), str::to_owned))
@@ -69,7 +75,7 @@ pub(crate) fn overview(experiment: &Experiment, comparison: &Comparison) -> Repo
         )));
     }
     let parameters = (0..experiment.free.len()).map(|index| estimates(experiment, entries, index));
-    let misfit = ranking("Misfit", "RMSE", entries, |entry| entry.summary.rmse);
+    let misfit = ranking("Misfit", "RMSE", entries, |entry| entry.summary.goodness.rmse);
     let time = ranking("Time", "seconds", entries, |entry| entry.record.seconds);
     Report {
         text,
@@ -84,8 +90,14 @@ pub(crate) fn overview(experiment: &Experiment, comparison: &Comparison) -> Repo
 fn text_table(experiment: &Experiment, comparison: &Comparison) -> TextTable {
     let truth = experiment.truth();
     let names = experiment.free.iter().map(|free| free.name.as_str());
-    let mut text_table =
-        TextTable::new(["method"].into_iter().chain(names).chain(["error", "chi²", "validation", "time", "status"]));
+    let mut text_table = TextTable::new(["method"].into_iter().chain(names).chain([
+        "error",
+        "chi²",
+        "validation",
+        "time",
+        "quality",
+        "status",
+    ]));
     let numbers = |values: &[f64]| values.iter().map(|&value| number(value, 5)).collect::<Vec<_>>();
     if let Some(truth) = &truth {
         text_table.push(["truth".into()].into_iter().chain(numbers(truth)));
@@ -97,11 +109,12 @@ fn text_table(experiment: &Experiment, comparison: &Comparison) -> TextTable {
             chi2_text(last.chi2),
             entry.summary.validation.as_ref().map(|validation| number(validation.nrmse, 3)).unwrap_or_default(),
             duration(record.seconds),
+            entry.quality.to_string(),
             status(entry),
         ]));
     }
     for method in &comparison.waiting {
-        let gaps = std::iter::repeat_n("", experiment.free.len() + 4);
+        let gaps = std::iter::repeat_n("", experiment.free.len() + 5);
         text_table.push([method.name()].into_iter().chain(gaps).chain(["pending"]));
     }
     text_table
@@ -115,15 +128,13 @@ pub(crate) fn line(entry: &MethodResult) -> String {
 
 fn status(entry: &MethodResult) -> String {
     let status = entry.record.stop.as_ref().map_or(Status::Stalled, |stop| stop.status);
-    match entry {
-        MethodResult { is_cut_short: true, .. } => "cut short".into(),
-        MethodResult { is_poor: true, .. } => "poor minimum".into(),
-        // Not every method minimises chi2, so one can meet its own test far from the data.
-        MethodResult { record, .. }
-            if record.has_converged() && is_poor_fit(&record.problem, record.last().chi2 / CHI2_ALLOWANCE) =>
-        {
-            "converged, misses data".into()
-        }
+    match entry.quality {
+        _ if entry.is_cut_short => "cut short".into(),
+        Quality::Poor if entry.record.has_converged() => match entry.record.method {
+            // These do not minimise chi2, so they can meet their own test far from the data.
+            Method::Ekf | Method::EkfEuler | Method::Pinn => "converged, misses data".into(),
+            _ => "poor minimum".into(),
+        },
         _ => status.to_string(),
     }
 }
@@ -152,15 +163,22 @@ fn table(entries: &[MethodResult], truth: Option<&[f64]>) -> CsvTable {
         "chi2",
         "rmse",
         "seconds",
+        "quality",
     ]);
     for entry in entries {
-        let MethodResult { record, summary, .. } = entry;
+        let (MethodResult { record, summary, .. }, quality) = (entry, entry.quality.to_string());
         for (index, estimate) in summary.estimates.iter().enumerate() {
             let words = [record.method.name(), &status(entry), &estimate.name].map(CsvCell::from);
             let [low, high] = [0, 1].map(|end| estimate.interval.map(|ends| ends[end]));
             let known = [Some(estimate.value), estimate.std_error, low, high, truth.map(|truth| truth[index])];
-            let overall = [record.last().chi2, summary.rmse, record.seconds];
-            table.push(words.into_iter().chain(known.map(CsvCell::from)).chain(overall.map(CsvCell::from)));
+            let overall = [record.last().chi2, summary.goodness.rmse, record.seconds];
+            table.push(
+                words
+                    .into_iter()
+                    .chain(known.map(CsvCell::from))
+                    .chain(overall.map(CsvCell::from))
+                    .chain([quality.as_str().into()]),
+            );
         }
     }
     table

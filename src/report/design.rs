@@ -14,6 +14,8 @@ use crate::numeric::extent;
 const MAX_MARKED_TIMES: usize = 200;
 /// Curves whose peaks differ by more than this factor get a logarithmic axis.
 const LOG_AXIS_RATIO: f64 = 1e3;
+/// A design that gains less than this is worse than the present one, and not only by the spacing of its candidates.
+const MIN_GAIN: f64 = 0.99;
 
 /// What a criterion does, in a line.
 pub(crate) fn criterion_summary(criterion: Criterion) -> &'static str {
@@ -125,6 +127,24 @@ fn flags(planner: &Planner, proposal: &ProposedDesign) -> String {
     flags
 }
 
+/// The warning about a proposal that is worse by its own criterion than the times that are observed now.
+pub(crate) fn shortfall(planner: &Planner, now: &Precision, proposal: &ProposedDesign) -> Option<String> {
+    let variance =
+        |of: &Precision| of.std_errors.iter().map(|error| error.map_or(f64::INFINITY, |sd| sd * sd)).sum::<f64>();
+    let gain = match proposal.criterion {
+        Criterion::A => variance(now) / variance(&proposal.precision),
+        Criterion::D | Criterion::Gramian => proposal.precision.determinant / now.determinant,
+    };
+    let advice = match proposal.criterion {
+        _ if proposal.times.len() < planner.times().len() => "they are fewer",
+        Criterion::Gramian => "this criterion ignores how the parameters correlate, as the criterion d does not",
+        _ if proposal.settings > 1 => "they also serve other values of the parameters",
+        _ => "keep those, or lower the least gap",
+    };
+    (gain < MIN_GAIN)
+        .then(|| format!("these times are worse than the present ones, with a gain of {}: {advice}", number(gain, 3)))
+}
+
 /// A proposal beside the present design. `design_point` completes "Made at …".
 pub(crate) fn report(planner: &Planner, now: &Precision, proposal: &ProposedDesign, design_point: &str) -> Report {
     let ProposedDesign { times, criterion, min_gap, is_next, settings, precision } = proposal;
@@ -160,6 +180,7 @@ pub(crate) fn report(planner: &Planner, now: &Precision, proposal: &ProposedDesi
             .warnings
             .push(format!("these times do not determine {}: free fewer, or observe more", listed(undetermined)));
     }
+    report.warnings.extend(now.and_then(|now| shortfall(planner, now, proposal)));
     let named = |values: Vec<Value>| -> Map<_, _> { names.iter().map(|&name| name.into()).zip(values).collect() };
     let errors = |precision: &Precision| named(precision.std_errors.iter().map(|&error| error.into()).collect());
     report.add_json(json!({

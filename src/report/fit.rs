@@ -7,9 +7,10 @@ use super::figure::{Figure, number};
 use super::formatting::{chi2_text, rounded_chi2};
 use super::serialise::{by_parameter, equilibrium_json};
 use super::traces::PlotData;
-use super::{IterateContext, PENDING, Report, StabilityClass, TextBlock, TextTable, Tone, methods};
+use super::{IterateContext, PENDING, Report, StabilityClass, TextBlock, TextTable, Tone, methods, process_noise};
 use crate::assess::diagnosis::Diagnosis;
 use crate::assess::goodness::SpikeMatch;
+use crate::assess::quality::{Quality, Verdict};
 use crate::assess::summary::{Estimate, Summary};
 use crate::dynamics::Stability;
 use crate::estimate::{Iterate, Record, Status};
@@ -25,6 +26,7 @@ pub(crate) fn log(
     let names = record.problem.names();
     let mut text_table = TextTable::new(["#"].into_iter().chain(names).chain([
         "chi²",
+        "-2 ln L",
         "|step|",
         "regime",
         "crossed",
@@ -37,6 +39,7 @@ pub(crate) fn log(
         let values = iterate.values.iter().map(|&value| number(value, digits));
         text_table.push([index.to_string()].into_iter().chain(values).chain([
             rounded_chi2(iterate.chi2, digits),
+            iterate.filter.as_ref().map(|filter| rounded_chi2(filter.deviance, digits)).unwrap_or_default(),
             iterate.step.map(|step| number(step, digits - 3)).unwrap_or_default(),
             class.map_or(PENDING.into(), |class| class.regime.to_string()),
             crossing.map(|crossing| format!("! {crossing}")).unwrap_or_default(),
@@ -54,6 +57,17 @@ pub(crate) fn outcome(record: &Record) -> Option<TextBlock> {
     Some(TextBlock::Text(tone, format!("{}: {}", stop.status, stop.reason)))
 }
 
+/// The verdict in a paragraph.
+pub(crate) fn quality(verdict: &Verdict, next_step: Option<&str>) -> TextBlock {
+    let reasons = verdict.reasons().join("; ");
+    let advice = next_step.map(|remedy| format!(" Try {remedy}.")).unwrap_or_default();
+    match verdict.quality() {
+        Quality::Good => TextBlock::Text(Tone::Good, "Quality: good".into()),
+        Quality::Doubtful => TextBlock::Text(Tone::Warning, format!("Quality: doubtful, as {reasons}.{advice}")),
+        Quality::Poor => TextBlock::Text(Tone::Bad, format!("Quality: poor, as {reasons}.{advice}")),
+    }
+}
+
 /// "[low, high]", or nothing.
 fn interval_text(interval: Option<[f64; 2]>) -> String {
     interval.map(|[low, high]| format!("[{}, {}]", number(low, 4), number(high, 4))).unwrap_or_default()
@@ -64,7 +78,9 @@ pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary
     let (problem, last) = (&record.problem, record.last());
     let classes: Vec<StabilityClass> =
         record.history.iter().map(|iterate| StabilityClass::of(problem, iterate)).collect();
-    let diagnosis = Diagnosis::of(record).map(|Diagnosis { cause, remedy, suggests_auto }| match suggests_auto {
+    let (verdict, diagnosis) = (Verdict::of(experiment, record, summary), Diagnosis::of(record));
+    let next_step = verdict.next_step(diagnosis.as_ref());
+    let diagnosis = diagnosis.map(|Diagnosis { cause, remedy, suggests_auto }| match suggests_auto {
         true => format!("{cause} Try --method auto, which needs no good guess, or {remedy}."),
         false => format!("{cause} Try {remedy}."),
     });
@@ -77,11 +93,14 @@ pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary
         report.text.push(TextBlock::note("The fit has not converged, so these errors and intervals mean little."));
     }
     report.text.extend(misfit(experiment, record, summary));
+    report.text.push(quality(&verdict, next_step.as_deref()));
     report.warnings.extend(diagnosis);
-    report.warnings.extend(record.stop.iter().flat_map(|stop| stop.warnings.clone()));
-    report.warnings.extend(summary.warnings.clone());
-    report.estimate = last.values.clone();
+    report.warnings.extend(verdict.warnings());
+    report.estimate = Some(last.clone());
     report.add_json(fields(record, summary, &classes));
+    report.add_json(process_noise::fields(problem.description(), last));
+    report
+        .add_json(json!({"quality": verdict.quality(), "quality_reasons": verdict.reasons(), "next_step": next_step}));
     report.append(methods::report(IterateContext { experiment, problem, iterate: last }).report);
     report
 }
@@ -108,14 +127,16 @@ pub(crate) fn estimates(experiment: &Experiment, summary: &Summary) -> TextTable
 pub(crate) fn misfit(experiment: &Experiment, record: &Record, summary: &Summary) -> Vec<TextBlock> {
     let unit =
         experiment.trials.first().and_then(|trial| trial.units().v).map(|unit| format!(" {unit}")).unwrap_or_default();
-    let (chi2, freedom) = (chi2_text(record.last().chi2), record.problem.degrees_of_freedom());
+    let (chi2, freedom) =
+        (chi2_text(record.last().chi2), record.last().objective(&record.problem).0.degrees_of_freedom());
     let explained = summary.goodness.r_squared.map(|share| format!(", R² {}", number(share, 4))).unwrap_or_default();
     let mut lines = vec![TextBlock::plain(format!(
         "chi² {chi2} on {freedom} degrees of freedom, RMSE {}{unit}{explained}",
-        number(summary.rmse, 4)
+        number(summary.goodness.rmse, 4)
     ))];
     lines.extend(summary.goodness.spikes.map(|spikes| spike_line(experiment, spikes)));
-    lines.extend(summary.sigma.map(|sigma| {
+    lines.extend(process_noise::lines(record.last()));
+    lines.extend(summary.sigma.filter(|_| record.last().filter.is_none()).map(|sigma| {
         TextBlock::note(format!(
             "The data state no noise, so chi² is their sum of squares and sigma is estimated: {}{unit}.",
             number(sigma, 4)
@@ -151,7 +172,7 @@ pub(crate) fn figures(context: IterateContext) -> Vec<Figure> {
     let IterateContext { experiment, iterate, .. } = context;
     let mut figures = Vec::new();
     for (index, trial) in experiment.trials.iter().chain(&experiment.validation).enumerate() {
-        let plot_data = PlotData::whole(experiment, Some(trial), Some(&iterate.values));
+        let plot_data = PlotData::whole(experiment, Some(trial), Some(&iterate.values)).filtered(iterate, index);
         if index == 0 {
             let method = methods::report_without_regimes(context);
             let states = experiment.description().observables();
@@ -176,7 +197,7 @@ fn table(summary: &Summary) -> CsvTable {
 }
 
 fn fields(record: &Record, summary: &Summary, classes: &[StabilityClass]) -> Value {
-    let parameter = |Estimate { name, value, std_error, interval, at_bound }: &Estimate| {
+    let parameter = |Estimate { name, value, std_error, interval, at_bound, .. }: &Estimate| {
         (name.clone(), json!({"estimate": value, "std_error": std_error, "interval": interval, "at_bound": at_bound}))
     };
     let row = |(index, (iterate, class)): (usize, (&Iterate, &StabilityClass))| {
@@ -189,6 +210,7 @@ fn fields(record: &Record, summary: &Summary, classes: &[StabilityClass]) -> Val
             "iteration": index,
             "parameters": by_parameter(&record.problem, &iterate.values),
             "chi2": iterate.chi2,
+            "deviance": iterate.filter.as_ref().map(|filter| filter.deviance),
             "step": iterate.step,
             "stage": iterate.stage,
             "regime": class.regime,
@@ -206,8 +228,8 @@ fn fields(record: &Record, summary: &Summary, classes: &[StabilityClass]) -> Val
         "reason": record.stop.as_ref().map_or("paused", |stop| &stop.reason),
         "iterations": record.iterations(),
         "chi2": record.last().chi2,
-        "degrees_of_freedom": record.problem.degrees_of_freedom(),
-        "rmse": summary.rmse,
+        "degrees_of_freedom": record.last().objective(&record.problem).0.degrees_of_freedom(),
+        "rmse": summary.goodness.rmse,
         "r_squared": summary.goodness.r_squared,
         "spikes": summary.goodness.spikes,
         "residuals": {

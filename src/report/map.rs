@@ -8,8 +8,8 @@ use super::formatting::{assignments, percent};
 use super::serialise::by_parameter;
 use super::{Report, TextBlock, TextTable, WantedOutputs};
 use crate::assess::diagnosis::REGIMES;
+use crate::assess::goodness::is_poor_fit;
 use crate::assess::map::{Basin, BasinOutcome, Cell, Landscape, Map, Overlay};
-use crate::assess::summary::is_poor_fit;
 use crate::dynamics::{Boundaries, Regime};
 
 /// Each with its name for scripts and for people.

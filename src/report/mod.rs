@@ -12,6 +12,7 @@ pub(crate) mod map;
 pub(crate) mod methods;
 pub(crate) mod observe;
 mod phase;
+pub(crate) mod process_noise;
 pub(crate) mod result;
 mod serialise;
 pub(crate) mod simulate;
@@ -32,6 +33,8 @@ use serde_json::{Map, Value};
 pub(crate) use stability_class::StabilityClass;
 pub(crate) use text::{PENDING, TextBlock, TextTable, Tone};
 
+use crate::estimate::Iterate;
+
 /// The outcome of a command or a view, in every output format.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Report {
@@ -43,7 +46,7 @@ pub(crate) struct Report {
     pub(crate) table: Option<CsvTable>,
     pub(crate) figures: Vec<Figure>,
     /// A fit's result, for a preset that is saved with it.
-    pub(crate) estimate: Vec<f64>,
+    pub(crate) estimate: Option<Iterate>,
     pub(crate) warnings: Vec<String>,
     /// Whether the computation failed or did not converge. The report then holds what there is.
     pub(crate) has_failed: bool,

@@ -9,6 +9,7 @@ use super::figure::{Axis, Figure, Layer, LayerRole, number};
 use super::formatting::percent;
 use super::{Report, TextBlock, TextTable, Tone};
 use crate::assess::study::{Study, StudyStatistics};
+use crate::assess::summary::listed;
 use crate::numeric::NORMAL_95;
 
 const MIN_BINS: u32 = 9;
@@ -17,6 +18,10 @@ const NORMAL_CURVE_STEPS: u32 = 200;
 /// Chance alone makes one fit in a thousand look poor, so a warning needs more than this count plus this share.
 const TOLERATED_POOR_FITS: f64 = 2.0;
 const TOLERATED_POOR_SHARE: f64 = 0.005;
+const NOMINAL_COVERAGE: f64 = 0.95;
+/// Coverage is warned about if it falls short by this many of its standard errors, and by this much.
+const SIGNIFICANT_STD_ERRORS: f64 = 3.0;
+const TOLERATED_SHORTFALL: f64 = 0.03;
 
 /// A histogram of each parameter's estimates, with the truth and the normal curve of the Cramér-Rao bound.
 pub(crate) fn figures(study: &Study, statistics: &StudyStatistics) -> Vec<Figure> {
@@ -70,6 +75,11 @@ fn outcome(statistics: &StudyStatistics) -> TextBlock {
     TextBlock::Text(Tone::Warning, text)
 }
 
+/// The standard error of a coverage that is as it should be.
+fn coverage_error(statistics: &StudyStatistics) -> f64 {
+    (NOMINAL_COVERAGE * (1.0 - NOMINAL_COVERAGE) / f64::from(statistics.converged)).sqrt()
+}
+
 fn warnings(study: &Study, statistics: &StudyStatistics) -> Vec<String> {
     let (mut warnings, converged) = (Vec::new(), f64::from(statistics.converged));
     if statistics.converged == 0 && statistics.runs() > 0 {
@@ -87,6 +97,12 @@ fn warnings(study: &Study, statistics: &StudyStatistics) -> Vec<String> {
         };
         let share = percent(f64::from(statistics.poor_fits) / converged);
         warnings.push(format!("{share} of the converged runs fit their data poorly, {cause}; they enter the figures"));
+    }
+    let least = NOMINAL_COVERAGE - (SIGNIFICANT_STD_ERRORS * coverage_error(statistics)).max(TOLERATED_SHORTFALL);
+    let short = study.experiment.free.iter().zip(&statistics.errors).filter(|(_, errors)| errors.coverage() < least);
+    if let names @ [_, ..] = &short.map(|(free, _)| free.name.as_str()).collect::<Vec<_>>()[..] {
+        warnings
+            .push(format!("the 95% intervals of {} miss the truth too often: do not rely on them here", listed(names)));
     }
     warnings
 }
@@ -117,12 +133,15 @@ pub(crate) fn report(study: &Study, statistics: &StudyStatistics) -> Report {
         text_table.into(),
     ];
     if statistics.converged > 0 {
-        let margin = percent(NORMAL_95 * (0.95 * 0.05 / f64::from(statistics.converged)).sqrt());
+        let margin = percent(NORMAL_95 * coverage_error(statistics));
         let kind = study.intervals.map_or("method's own", |kind| kind.name());
         text.push(TextBlock::note(format!(
             "Coverage is that of the {kind} 95% intervals; chance moves it by ±{margin}."
         )));
     }
+    text.extend((statistics.filtered > 0).then(|| {
+        TextBlock::note(format!("{} runs allowed for process noise, by the filter's likelihood.", statistics.filtered))
+    }));
     let ignored = if study.experiment.noise.is_zero() { "" } else { " It ignores the process noise." };
     text.push(TextBlock::note(format!(
         "The bound is Cramér and Rao's: the least RMSE of an unbiased estimate.{ignored}"
@@ -142,6 +161,7 @@ pub(crate) fn report(study: &Study, statistics: &StudyStatistics) -> Report {
             "diverged": statistics.diverged,
             "not_fitted": statistics.not_fitted,
         },
+        "filtered": statistics.filtered,
         "poor_fits": statistics.poor_fits,
         "without_intervals": statistics.without_intervals,
         "parameters": parameters,

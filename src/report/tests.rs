@@ -14,8 +14,9 @@ use crate::assess::shard::Shard;
 use crate::assess::summary::Summary;
 use crate::cancel::Cancel;
 use crate::dynamics::Runs;
+use crate::estimate::Sensor;
 use crate::estimate::{Fit, FreeParameter, Method, Observation, Settings};
-use crate::experiment::{Experiment, Origin, Sensor, Trial};
+use crate::experiment::{Experiment, Origin, Trial};
 use crate::model::{Model, rossler};
 use crate::solve::{Noise, Simulation, SolverOptions};
 
@@ -35,7 +36,7 @@ pub(crate) fn three_states() -> Experiment {
         simulation: simulation.clone(),
         own: Vec::new(),
         observations: Arc::new((1..=60).map(|index| f64::from(index) / 4.0).flat_map(row).collect()),
-        sensor: Some(Sensor { sigma: 0.05, relative_sigma: 0.0 }),
+        sensor: Some(Sensor::absolute(0.05)),
         origin: Origin::Drawn,
         window: None,
         failure: None,
@@ -125,7 +126,8 @@ fn observations_and_spikes_are_named_after_their_states() {
 fn a_fit_is_reported_with_an_unknown_regime() {
     for method in [Method::Lm, Method::Auto] {
         let report = fitted(method);
-        assert!(!report.has_failed && (report.estimate[0] - 0.2).abs() < 0.01, "{:?}", report.estimate);
+        let estimate = &report.estimate.as_ref().unwrap().values;
+        assert!(!report.has_failed && (estimate[0] - 0.2).abs() < 0.01, "{estimate:?}");
         assert!(written(&report, OutputFormat::Text).contains("unknown"));
     }
 }

@@ -2,9 +2,11 @@
 
 use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries};
 use crate::data::Units;
+use crate::estimate::Iterate;
+use crate::estimate::filter::FilteredPath;
 use crate::experiment::{Experiment, Trial, column_of};
-use crate::model::{Description, Observable};
-use crate::numeric::extent;
+use crate::model::{Description, Observable, StateSeries};
+use crate::numeric::{NORMAL_95, extent};
 use crate::random::{Purpose, generator};
 use crate::solve::{Simulation, SolverOptions, Trajectory};
 
@@ -47,6 +49,8 @@ pub(crate) struct PlotData {
     /// The fitted simulation, or the preset's own if nothing is fitted.
     pub(crate) simulation: Simulation,
     pub(crate) path: Trajectory,
+    /// Of each state along the path, if that is a filter's.
+    pub(crate) sds: Option<StateSeries>,
     /// What the legend calls the path.
     pub(crate) label: &'static str,
     /// The simulation that made the data and its path, if they are known and differ from the above.
@@ -93,6 +97,7 @@ impl PlotData {
         Self {
             simulation,
             path,
+            sds: None,
             label,
             truth,
             measured,
@@ -100,6 +105,14 @@ impl PlotData {
             window,
             span,
         }
+    }
+
+    /// With the filtered states of a dataset as the path, if the iterate is a filter's. Its trajectory would only drift
+    /// out of phase with the data.
+    pub(crate) fn filtered(self, iterate: &Iterate, dataset: usize) -> Self {
+        let found = iterate.filter.as_ref().and_then(|filter| filter.path(dataset, self.span, MAX_SAMPLES as usize));
+        let Some(FilteredPath { times, means, sds }) = found else { return self };
+        Self { path: Trajectory { times, states: means, failure: None }, sds: Some(sds), label: "filter", ..self }
     }
 
     /// The part of the simulated span that lies in the window.
@@ -156,6 +169,10 @@ impl PlotData {
         let [low, high] = self.range_of(observable);
         let fit = series(&self.path, observable);
         let is_within_range = fit.iter().all(|[_, value]| (low..=high).contains(value));
+        let band = self.sds.as_ref().map(|sds| {
+            let row = |(&[time, mean], sd): (&[f64; 2], f64)| [time, mean - NORMAL_95 * sd, mean + NORMAL_95 * sd];
+            Layer::band(LayerRole::Fit, fit.iter().zip(sds.of(observable)).map(row)).label("95%")
+        });
         let fit = Layer::line(LayerRole::Fit, fit).label(self.label);
         let truth =
             self.truth.iter().map(|(_, path)| Layer::line(LayerRole::Truth, series(path, observable)).label("truth"));
@@ -165,6 +182,7 @@ impl PlotData {
             figure.y = figure.y.range(low - 0.05 * (high - low), high + 0.05 * (high - low));
         }
         figure
+            .with_all(band)
             .with_all(truth)
             .with(fit)
             .with_all(data.map(|data| Layer::points(LayerRole::Data, Marker::Dot, data).label("data")))

@@ -9,20 +9,18 @@ use super::formatting::{assignments, chi2_text, range_text};
 use super::traces::with_unit;
 use super::{IterateContext, Report, TextBlock, TextTable, Tone, methods};
 use crate::assess::intervals::{
-    Determined, Identifiability, IntervalEnd, IntervalSource, PROFILE_THRESHOLD, Profile, ProfilePoint, Uncertainty,
+    Determined, Identifiability, IntervalEnd, IntervalSource, PROFILE_THRESHOLD, Profile, Uncertainty,
 };
 use crate::assess::summary::listed;
-use crate::estimate::{Problem, Status};
+use crate::estimate::{Iterate, Problem, Status};
 use crate::numeric::root_mean_square;
 
 /// A correlation above this is mentioned with the verdict.
 const STRONG_CORRELATION: f64 = 0.95;
 
-/// The whole report, with the warnings of the summary. Figures of each parameter come first, and the residuals last.
+/// The whole report, without the warnings of the fit. Figures of each parameter come first, and the residuals last.
 pub(crate) fn report(context: IterateContext, uncertainty: &Uncertainty) -> Report {
-    let mut report = findings(context, uncertainty, true);
-    report.warnings.extend(uncertainty.summary.warnings.clone());
-    report
+    findings(context, uncertainty, true)
 }
 
 /// Adds to the report of a fit what it does not hold yet. That report was made from `uncertainty.summary`.
@@ -42,7 +40,7 @@ fn findings(context: IterateContext, uncertainty: &Uncertainty, shows_draws: boo
     report.text.push(intervals(uncertainty).into());
     report.text.extend((0..problem.free.len()).map(|index| verdict(problem, uncertainty, index)));
     report.text.extend(correlations(problem, uncertainty).map(TextBlock::from));
-    report.text.extend(residual_line(problem, uncertainty));
+    report.text.extend(residual_line(context.iterate.objective(problem).0, uncertainty));
     report.add_json(json!({"uncertainty": fields(problem, uncertainty)}));
     match &uncertainty.source {
         IntervalSource::Wald => {}
@@ -55,7 +53,7 @@ fn findings(context: IterateContext, uncertainty: &Uncertainty, shows_draws: boo
         IntervalSource::Posterior(iterate, stop) => {
             let unfinished = stop.iter().filter(|stop| stop.status != Status::Converged);
             report.warnings.extend(unfinished.map(|stop| format!("the sampler {}: {}", stop.status, stop.reason)));
-            report.warnings.extend(stop.iter().flat_map(|stop| stop.warnings.clone()));
+            report.warnings.extend(stop.iter().flat_map(|stop| stop.warnings()));
             if shows_draws {
                 report.append(methods::report(IterateContext { iterate, ..context }).report);
             }
@@ -101,9 +99,12 @@ fn reason(problem: &Problem, uncertainty: &Uncertainty, index: usize) -> String 
         Identifiability::Unlimited => "it fits about as well anywhere in its range".into(),
         Identifiability::Confounded(others) if others.is_empty() => "the data do not depend on it".into(),
         Identifiability::Confounded(others) => format!("the data cannot separate it from {}", those(others)),
+        Identifiability::HeldByBound => "its bound decides it, and the data would take it further".into(),
         Identifiability::Unknown => "there is no interval at these values".into(),
     }];
-    if let IntervalSource::Profile(profiles) = &uncertainty.source {
+    if let IntervalSource::Profile(profiles) = &uncertainty.source
+        && *identifiability != Identifiability::HeldByBound
+    {
         let Profile { pieces, ends, .. } = &profiles.each[index];
         let sides = ["lower", "upper"].into_iter().zip(ends).filter(|(_, end)| **end == IntervalEnd::Bound);
         parts.extend(sides.map(|(side, _)| format!("it reaches its {side} bound")));
@@ -139,9 +140,14 @@ fn correlations(problem: &Problem, uncertainty: &Uncertainty) -> Option<TextTabl
     (names.len() > 1 && uncertainty.covariance.is_some()).then_some(text_table)
 }
 
-fn lower_minimum(problem: &Problem, ProfilePoint { values, cost: chi2 }: &ProfilePoint) -> String {
+fn lower_minimum(problem: &Problem, Iterate { values, chi2, filter, .. }: &Iterate) -> String {
     let place = assignments(problem.names().into_iter().zip(values.iter().copied()), 5);
-    format!("chi² is lower, {}, at {place}; the profiles rise from there and not from the estimate", chi2_text(*chi2))
+    let better = if filter.is_some() {
+        "the likelihood is higher".into()
+    } else {
+        format!("chi² is lower, {},", chi2_text(*chi2))
+    };
+    format!("{better} at {place}; the profiles rise from there and not from the estimate")
 }
 
 fn residual_line(problem: &Problem, Uncertainty { residuals, .. }: &Uncertainty) -> Option<TextBlock> {
@@ -175,7 +181,11 @@ fn profile_figure(context: IterateContext, uncertainty: &Uncertainty, index: usi
         .with_all(context.truth_line(index))
 }
 
-fn residual_figure(IterateContext { experiment, problem, .. }: IterateContext, uncertainty: &Uncertainty) -> Figure {
+fn residual_figure(
+    IterateContext { experiment, problem, iterate }: IterateContext,
+    uncertainty: &Uncertainty,
+) -> Figure {
+    let (problem, _) = iterate.objective(problem);
     let units = experiment.trials.first().map(|trial| trial.units()).unwrap_or_default();
     let unit = if problem.is_noise_known() { Some("sd") } else { units.v.as_deref() };
     let mut figure = Figure::new("Residuals", with_unit("t", units.time.as_deref()), with_unit("data - fit", unit));
@@ -218,7 +228,7 @@ fn fields(problem: &Problem, uncertainty: &Uncertainty) -> Value {
     json!({
         "parameters": by_parameter(problem, all.clone().map(parameter)),
         "correlations": by_parameter(problem, all.clone().map(row)),
-        "lower_minimum": lower.map(|lower| json!({"chi2": lower.cost, "parameters": by_parameter(problem, &lower.values)})),
+        "lower_minimum": lower.map(|lower| json!({"chi2": lower.chi2, "parameters": by_parameter(problem, &lower.values)})),
         "residuals": residuals.collect::<Vec<_>>(),
     })
 }

@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use super::Publication;
 use super::reproduction::{Reproduction, build, estimate, state_trace};
 use super::verdict::{Agreement, CheckRow, MAX_STD_ERRORS, list};
-use crate::assess::summary::is_poor_fit;
+use crate::assess::goodness::is_poor_fit;
 use crate::estimate::{Diagnostics, Method};
 use crate::report::{IterateContext, methods};
 

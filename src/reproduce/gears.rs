@@ -118,7 +118,7 @@ fn weighted_nrmse(experiment: &Experiment, trials: &[Trial], values: &[f64]) -> 
     for trial in trials {
         let observed = &trial.observations;
         let [low, high] = extent(observed.values.iter().copied());
-        let scaled = |at: usize, model: f64| (model - observed.values[at]) * observed.weight(at) / (high - low);
+        let scaled = |at: usize, model: f64| observed.weighted_residual(at, model) / (high - low);
         if experiment.dataset(trial).predict(values, |at, model| residuals.push(scaled(at, model))).is_err() {
             return f64::NAN;
         }

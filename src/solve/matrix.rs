@@ -1,4 +1,4 @@
-//! What the solvers need of a Jacobian: bounds on its eigenvalues, and the solution of linear systems.
+//! What the solvers need of a Jacobian or a covariance: products, bounds on eigenvalues, and linear systems.
 
 use nalgebra::DMatrix;
 
@@ -17,7 +17,15 @@ pub(crate) struct SpectralBounds {
 
 /// A square matrix A, by rows.
 pub(crate) trait Matrix<T: Real> {
+    fn from_fn(dimension: usize, entry: impl Fn(usize, usize) -> T) -> Self;
+
+    /// From the entries on and above the diagonal.
+    fn symmetric(dimension: usize, entry: impl Fn(usize, usize) -> T) -> Self;
+
     fn entry(&self, row: usize, column: usize) -> T;
+
+    /// One entry of A·B.
+    fn product_entry(&self, other: &Self, row: usize, column: usize) -> T;
 
     fn spectral_bounds(&self) -> SpectralBounds;
 
@@ -27,6 +35,22 @@ pub(crate) trait Matrix<T: Real> {
 
 /// In closed form.
 impl<T: Real> Matrix<T> for [[T; 2]; 2] {
+    #[inline(always)]
+    fn from_fn(_: usize, entry: impl Fn(usize, usize) -> T) -> Self {
+        [[entry(0, 0), entry(0, 1)], [entry(1, 0), entry(1, 1)]]
+    }
+
+    #[inline(always)]
+    fn symmetric(_: usize, entry: impl Fn(usize, usize) -> T) -> Self {
+        let corner = entry(0, 1);
+        [[entry(0, 0), corner], [corner, entry(1, 1)]]
+    }
+
+    #[inline(always)]
+    fn product_entry(&self, other: &Self, row: usize, column: usize) -> T {
+        self[row][0] * other[0][column] + self[row][1] * other[1][column]
+    }
+
     #[inline(always)]
     fn entry(&self, row: usize, column: usize) -> T {
         self[row][column]
@@ -61,6 +85,18 @@ impl<T: Real> Matrix<T> for [[T; 2]; 2] {
 }
 
 impl<T: Real> Matrix<T> for Vec<Vec<T>> {
+    fn from_fn(dimension: usize, entry: impl Fn(usize, usize) -> T) -> Self {
+        (0..dimension).map(|row| (0..dimension).map(|column| entry(row, column)).collect()).collect()
+    }
+
+    fn symmetric(dimension: usize, entry: impl Fn(usize, usize) -> T) -> Self {
+        Matrix::from_fn(dimension, |row, column| entry(row.min(column), row.max(column)))
+    }
+
+    fn product_entry(&self, other: &Self, row: usize, column: usize) -> T {
+        self[row].iter().zip(other).fold(T::constant(0.0), |sum, (&left, right)| sum + left * right[column])
+    }
+
     fn entry(&self, row: usize, column: usize) -> T {
         self[row][column]
     }

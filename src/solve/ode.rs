@@ -11,6 +11,8 @@ use crate::model::Real;
 
 /// Euler-Maruyama steps are at most this share of the fastest time scale.
 const STOCHASTIC_STEP: f64 = 0.02;
+/// The Jacobian is differenced over this share of 1 + |state|.
+const DIFFERENCE_STEP: f64 = 1e-3;
 
 /// The equations y' = f(t, y), over plain or dual numbers.
 ///
@@ -47,6 +49,17 @@ pub(crate) trait Ode<T: Real>: Sized {
         STOCHASTIC_STEP / bounds.decay.max(bounds.growth)
     }
 
+    /// E f and E ∂f/∂y for a normal state with this mean and covariance.
+    fn expectations(
+        &self,
+        time: f64,
+        within: f64,
+        mean: &Self::State,
+        covariance: &<Self::State as Vector<T>>::Matrix,
+    ) -> (Self::State, <Self::State as Vector<T>>::Matrix) {
+        expectations_by_differences(self, time, within, mean, covariance)
+    }
+
     /// Takes one step of Euler's or the classical Runge-Kutta method, across an interval on which f is smooth.
     fn fixed_step(&self, options: &SolverOptions, interval: [f64; 2], within: f64, state: &mut Self::State) {
         let ([start, middle, end], size) = (options.stage_values(interval, |time| time), interval[1] - interval[0]);
@@ -74,6 +87,37 @@ pub(crate) trait Ode<T: Real>: Sized {
     ) -> Result<(), SolveError> {
         step_by_step(self, options, nodes, within, state)
     }
+}
+
+/// [`Ode::expectations`] to second order in the sds, by central differences of the Jacobian along each state. Mixed
+/// third derivatives of f are left out.
+pub(super) fn expectations_by_differences<T: Real, S: Vector<T>>(
+    ode: &impl Ode<T, State = S>,
+    time: f64,
+    within: f64,
+    mean: &S,
+    covariance: &S::Matrix,
+) -> (S, S::Matrix) {
+    let (size, centre) = (mean.dimension(), ode.jacobian(time, within, mean));
+    let (mut drift, mut jacobian) = (mean.clone(), S::Matrix::from_fn(size, |row, column| centre.entry(row, column)));
+    ode.rhs(time, within, mean, &mut drift);
+    for state in 0..size {
+        let step = DIFFERENCE_STEP * (1.0 + mean[state].value().abs());
+        let [below, above] = [-step, step].map(|shift| {
+            let mut shifted = mean.clone();
+            shifted[state] = shifted[state] + shift;
+            ode.jacobian(time, within, &shifted)
+        });
+        drift.update(|row, value| {
+            let slope = above.product_entry(covariance, row, state) - below.product_entry(covariance, row, state);
+            value + slope * (0.25 / step)
+        });
+        jacobian = S::Matrix::from_fn(size, |row, column| {
+            let curvature = above.entry(row, column) + below.entry(row, column) - centre.entry(row, column) * 2.0;
+            jacobian.entry(row, column) + curvature * covariance.entry(state, state) * (0.5 / (step * step))
+        });
+    }
+    (drift, jacobian)
 }
 
 /// [`Ode::fixed_steps`] by one [`Ode::fixed_step`] after another.

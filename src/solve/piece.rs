@@ -22,14 +22,19 @@ impl<T: Real> Piece<T> {
         Self { discontinuity, end, within: if end.is_finite() { time.midpoint(end) } else { time + 1.0 + time.abs() } }
     }
 
+    /// Becomes the next piece. Returns dτ: a zero with the derivatives of the time at which that begins.
+    pub(super) fn advance(&mut self, ode: &impl Ode<T>) -> Option<T> {
+        let ended = std::mem::replace(self, Self::starting_at(ode, self.end));
+        Some(ended.discontinuity? + -ended.end)
+    }
+
     /// Becomes the next piece, and carries a state over into it.
     ///
     /// The state is continuous, but moving the discontinuity by dτ moves it by (f⁻ − f⁺)·dτ, which its derivatives
     /// pick up here.
     pub(super) fn cross<O: Ode<T>>(&mut self, ode: &O, state: &mut O::State) {
-        let ended = std::mem::replace(self, Self::starting_at(ode, self.end));
-        let Some(discontinuity) = ended.discontinuity else { return };
-        let shift = discontinuity + -ended.end;
+        let ended = *self;
+        let Some(shift) = self.advance(ode) else { return };
         let (mut before, mut after) = (state.clone(), state.clone());
         ode.rhs(ended.end, ended.within, state, &mut before);
         ode.rhs(ended.end, self.within, state, &mut after);

@@ -1,6 +1,10 @@
 //! How fast a model's states drive each other, from its Jacobian at the initial state.
 
+use super::stochastic::Noise;
 use crate::model::Model;
+
+/// Noticeable noise carries each state this share of its scale, while the slowest crosses its own.
+const NOTICEABLE_SHARE: f64 = 0.2;
 
 /// Rough speeds of a model at one time, in its own units.
 #[derive(Clone, Debug)]
@@ -22,5 +26,13 @@ impl Model {
         let pairs = (0..size).flat_map(|one| (0..one).map(move |other| (one, other)));
         let frequencies = pairs.map(|(one, other)| (entry(one, other) * entry(other, one)).abs().sqrt());
         TimeScales { speeds: (0..size).map(speed).collect(), natural_frequency: frequencies.fold(0.0, f64::max) }
+    }
+
+    /// Process noise that makes a cycle jitter, but leaves its shape.
+    pub(crate) fn noticeable_noise(&self, time: f64) -> Noise {
+        let (scales, speeds) = (self.state_scales(time), self.time_scales(time).speeds);
+        let recovering = self.description.observables().filter(|&state| state != self.voltage());
+        let slowest = recovering.map(|state| state.of(&speeds) / state.of(&scales)).reduce(f64::min).unwrap_or(1.0);
+        Noise(scales.iter().map(|scale| scale * (NOTICEABLE_SHARE * slowest.sqrt())).collect())
     }
 }

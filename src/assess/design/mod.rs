@@ -11,8 +11,8 @@ use std::sync::Arc;
 pub(crate) use criterion::Criterion;
 pub(crate) use proposal::{MAX_POINTS, ProposedDesign, Request, draws};
 
-use crate::estimate::{Dataset, FreeParameter, Linearisation, Observation, Observations, Problem};
-use crate::experiment::{Experiment, Origin, Sensor, Trial};
+use crate::estimate::{Dataset, FreeParameter, Linearisation, Observation, Observations, Problem, Sensor};
+use crate::experiment::{Experiment, Origin, Trial};
 use crate::model::{Observable, StateSeries};
 use crate::numeric::median;
 use crate::solve::SolveError;
@@ -147,7 +147,7 @@ impl Planner {
         }
         let (options, [from, to]) = (first.simulation.options, first.window.unwrap_or([f64::MIN, f64::MAX]));
         let span = [from.max(options.start), to.min(options.end)];
-        let problem = Problem { datasets, free: experiment.free };
+        let problem = Problem::new(datasets, experiment.free);
         Ok(Self { problem, values, sensors, span, table: first.key, assumptions })
     }
 
@@ -201,12 +201,12 @@ impl Planner {
 
     /// The observations that stay whatever is proposed.
     fn kept(&self, is_added: bool) -> Problem {
-        Problem { datasets: self.problem.datasets[usize::from(!is_added)..].to_vec(), free: self.problem.free.clone() }
+        self.problem.with_datasets(self.problem.datasets[usize::from(!is_added)..].to_vec())
     }
 
     fn sensor(&self, observable: Observable) -> Sensor {
         let found = self.sensors.iter().find(|(measured, _)| *measured == observable);
-        found.map_or(absolute_sensor(f64::INFINITY), |&(_, sensor)| sensor)
+        found.map_or(Sensor::absolute(f64::INFINITY), |&(_, sensor)| sensor)
     }
 
     fn planned(&self, times: &[f64]) -> Observations {
@@ -272,7 +272,7 @@ pub(super) fn expected(
     values: &[f64],
     sensor: impl Fn(Observable) -> Sensor,
 ) -> Result<Observations, SolveError> {
-    let mut found = Observations { sds: Vec::new(), ..(*dataset.observations).clone() };
+    let mut found = Observations { sds: Vec::new(), relative_sensor: None, ..(*dataset.observations).clone() };
     dataset.predict(values, |index, value| {
         found.values[index] = value;
         found.sds.push(positive_or_infinite(sensor(found.observables[index]).sd(value)));
@@ -285,12 +285,8 @@ fn positive_or_infinite(sd: f64) -> f64 {
     if sd > 0.0 { sd } else { f64::INFINITY }
 }
 
-fn absolute_sensor(sigma: f64) -> Sensor {
-    Sensor { sigma, relative_sigma: 0.0 }
-}
-
 fn median_sd(observations: &Observations, observable: Observable) -> Sensor {
-    absolute_sensor(
+    Sensor::absolute(
         median(observations.of(observable).filter_map(|observation| observation.sd)).unwrap_or(ASSUMED_SIGMA),
     )
 }
@@ -306,7 +302,7 @@ fn guess_noise(
     let sigma = (squares / dataset.observations.len().saturating_sub(dataset.keys.len()) as f64).sqrt();
     let is_estimated = sigma.is_normal() && !matches!(trial.origin, Origin::Drawn);
     notes.push(if is_estimated { Assumption::Residuals(sigma) } else { Assumption::Sigma(ASSUMED_SIGMA) });
-    Ok(absolute_sensor(if is_estimated { sigma } else { ASSUMED_SIGMA }))
+    Ok(Sensor::absolute(if is_estimated { sigma } else { ASSUMED_SIGMA }))
 }
 
 /// The trial of a preset that has no `[observations]`.
@@ -318,7 +314,7 @@ fn unobserved(experiment: &Experiment) -> Trial {
         simulation: experiment.simulation.clone(),
         own: Vec::new(),
         observations: Arc::default(),
-        sensor: Some(absolute_sensor(ASSUMED_SIGMA)),
+        sensor: Some(Sensor::absolute(ASSUMED_SIGMA)),
         origin: Origin::Drawn,
         window: None,
         failure: None,

@@ -2,7 +2,7 @@
 //! fitted again.
 
 use crate::cancel::Cancel;
-use crate::estimate::{Coordinate, Descent, DescentOptions, Problem};
+use crate::estimate::{Coordinate, Descent, DescentOptions, Problem, filter};
 use crate::solve::SolveError;
 
 /// A step aims to change the root deviance by the first, and is rejected if it changes by more than the second.
@@ -65,7 +65,8 @@ impl ProfileProblem<'_> {
         if let Some(index) = held {
             coordinates[index].bounds = [start[index]; 2];
         }
-        let mut descent = Descent::new(start, coordinates, DESCENT);
+        let min_reduction = if self.problem.is_filtered() { filter::MIN_REDUCTION } else { 0.0 };
+        let mut descent = Descent::new(start, coordinates, DescentOptions { min_reduction, ..DESCENT });
         descent.finish(|values| match self.cancel.is_requested() {
             true => Err(SolveError::Overflow),
             false => self.problem.linearise(values),

@@ -7,14 +7,17 @@ mod profile;
 mod tests;
 mod verdict;
 
-pub(crate) use branch::{IntervalEnd, ProfilePoint};
+pub(crate) use branch::IntervalEnd;
+use branch::ProfilePoint;
 use nalgebra::DMatrix;
 pub(crate) use profile::{PROFILE_THRESHOLD, Profile, Profiles};
 pub(crate) use verdict::{Determined, Identifiability};
 
 use super::summary::{Summary, wald};
 use crate::cancel::Cancel;
-use crate::estimate::{Covariance, Diagnostics, Fit, IntervalEstimates, Iterate, Method, Problem, Settings, Stop};
+use crate::estimate::{
+    Covariance, Diagnostics, Fit, IntervalEstimates, Iterate, Method, Problem, ProcessNoise, Settings, Stop,
+};
 use crate::experiment::Experiment;
 
 /// A way to find 95% intervals.
@@ -61,7 +64,8 @@ impl IntervalSource {
         match kind {
             IntervalKind::Wald => Self::Wald,
             IntervalKind::Profile => {
-                Profiles::of(problem, &iterate.values, settings.seed, |minimum| critical_rise(problem, minimum), cancel)
+                let (problem, point) = iterate.objective(problem);
+                Profiles::of(problem, point, settings.seed, |minimum| critical_rise(problem, minimum), cancel)
                     .map_or_else(
                         || missing("the model cannot be solved, or the fit leaves no noise to measure by"),
                         Self::Profile,
@@ -74,7 +78,10 @@ impl IntervalSource {
                 for (free, value) in problem.free.iter_mut().zip(&iterate.values) {
                     free.guess = value.max(free.search[0]).min(free.search[1]);
                 }
-                match Fit::new(&problem, &settings.with(Method::Mcmc)).map(|fit| fit.finish(cancel)) {
+                let process_noise = if iterate.filter.is_some() { ProcessNoise::Present } else { ProcessNoise::Absent };
+                match Fit::new(&problem, &Settings { process_noise, ..settings.with(Method::Mcmc) })
+                    .map(|fit| fit.finish(cancel))
+                {
                     Ok(record) if is_sampled(record.last()) => Self::Posterior(record.last().clone(), record.stop),
                     Ok(record) => missing(&record.stop.map(|stop| stop.reason).unwrap_or_default()),
                     Err(refusal) => missing(&refusal.0),
@@ -119,10 +126,8 @@ pub(crate) fn interval_estimates(
     cancel: &Cancel,
 ) -> Option<IntervalEstimates> {
     let source = IntervalSource::of(problem, &experiment.settings, iterate, kind, cancel);
-    let values = &iterate.values;
-    let covariance =
-        problem.linearise(values).map(|linear| linear.covariance(problem.widened_variance(values, linear.cost)));
-    source.is_sound().then(|| source.interval_estimates(&wald(problem, values, covariance.as_ref().ok())))
+    let (objective, point) = iterate.objective(problem);
+    source.is_sound().then(|| source.interval_estimates(&objective.wald_intervals(point)))
 }
 
 /// All that is known of an iterate's uncertainty.
@@ -136,7 +141,7 @@ pub(crate) struct Uncertainty {
     pub(crate) identifiabilities: Vec<Identifiability>,
     /// Of the draws for a posterior, and otherwise from the Gramian.
     pub(crate) covariance: Option<Covariance>,
-    /// For each dataset, (observed - model)/sd, with an sd of 1 if the noise is unknown; as far as it can be solved.
+    /// For each dataset, (observed - predicted)/sd, with an sd of 1 if the noise is unknown; as far as it can be solved.
     pub(crate) residuals: Vec<Vec<f64>>,
 }
 
@@ -149,7 +154,8 @@ impl Uncertainty {
         cancel: &Cancel,
     ) -> Self {
         let mut summary = Summary::of(experiment, problem, &Iterate { interval_estimates: None, ..iterate.clone() });
-        let wald = wald(problem, &iterate.values, summary.covariance.as_ref());
+        let (objective, point) = iterate.objective(problem);
+        let wald = wald(objective, &iterate.values, summary.covariance.as_ref());
         let source = IntervalSource::of(problem, &experiment.settings, iterate, kind, cancel);
         let IntervalEstimates { basis, std_errors, intervals } = source.interval_estimates(&wald);
         summary.basis = basis;
@@ -163,11 +169,9 @@ impl Uncertainty {
         };
         let identifiabilities =
             (0..problem.free.len()).map(|index| identifiability(problem, &summary, &source, index)).collect();
-        let residuals = problem.datasets.iter().map(|dataset| {
-            let (observed, mut residuals) = (&dataset.observations, Vec::new());
-            _ = dataset.predict(&iterate.values, |index, model| {
-                residuals.push((observed.values[index] - model) * observed.weight(index));
-            });
+        let residuals = objective.datasets.iter().map(|dataset| {
+            let mut residuals = Vec::new();
+            _ = objective.visit_residuals(dataset, point, |_, _, residual| residuals.push(residual));
             residuals
         });
         Self { summary, wald, source, identifiabilities, covariance, residuals: residuals.collect() }
@@ -193,6 +197,7 @@ fn identifiability(problem: &Problem, summary: &Summary, source: &IntervalSource
         (Some(group), _) => {
             Identifiability::Confounded(group.iter().copied().filter(|&other| other != index).collect())
         }
+        _ if estimate.is_held => Identifiability::HeldByBound,
         (None, Some(interval)) => Identifiability::of(problem, index, estimate.value, interval, confined),
         (None, None) => Identifiability::Unknown,
     }

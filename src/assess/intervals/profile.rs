@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::branch::{IntervalEnd, ProfileBranch, ProfilePoint, ProfileProblem};
 use crate::cancel::Cancel;
-use crate::estimate::{Coordinate, FreeParameter, Problem, auto};
+use crate::estimate::{Coordinate, FreeParameter, Iterate, Problem, auto};
 use crate::numeric::NORMAL_95;
 
 /// The most minima whose branches are followed.
@@ -40,7 +40,7 @@ impl Profile {
 pub(crate) struct Profiles {
     pub(crate) each: Vec<Profile>,
     /// The minimum that they rise from, if it is lower than the one nearest the estimate.
-    pub(crate) lower: Option<ProfilePoint>,
+    pub(crate) lower: Option<Iterate>,
 }
 
 impl Profiles {
@@ -53,7 +53,8 @@ impl Profiles {
         critical_rise: impl Fn(&ProfilePoint) -> f64,
         cancel: &Cancel,
     ) -> Option<Self> {
-        let found = auto::minima(problem, seed, cancel);
+        // A filter's likelihood is smooth, and the fit has compared its few minima already.
+        let found = if problem.is_filtered() { Vec::new() } else { auto::minima(problem, seed, cancel) };
         let step_limited = problem.with_step_limit(found.first().map_or(values, |best| &best.values));
         let coordinates = problem.free.iter().zip(values).map(|(free, &value)| coordinate(free, value)).collect();
         let mut profiling =
@@ -70,7 +71,10 @@ impl Profiles {
             {
                 return None;
             }
-            branches = (0..values.len()).into_par_iter().map(|index| profiling.branches(index, &minima)).collect();
+            branches = (0..problem.model_parameters())
+                .into_par_iter()
+                .map(|index| profiling.branches(index, &minima))
+                .collect();
             let points = branches.iter().flatten().flat_map(|branch| &branch.points);
             match points.min_by(|left, right| left.cost.total_cmp(&right.cost)) {
                 Some(lowest) if profiling.is_lower(lowest.cost, profiling.min_cost) && restart < MAX_RESTARTS => {
@@ -81,6 +85,7 @@ impl Profiles {
         }
         let each = branches.iter().enumerate().map(|(index, branches)| profiling.profile(index, branches)).collect();
         let lower = minima.into_iter().next().filter(|best| profiling.is_lower(best.cost, own.cost));
+        let lower = lower.map(|lower| problem.iterate(&lower.values));
         (!cancel.is_requested()).then_some(Self { each, lower })
     }
 }

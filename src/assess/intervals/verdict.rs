@@ -33,6 +33,8 @@ pub(crate) enum Identifiability {
     OneSided(usize),
     /// The interval has no ends but those of the bounds or the prior.
     Unlimited,
+    /// It rests on a bound, beyond which the data would take it.
+    HeldByBound,
     /// These other parameters can make up for any change in it. With none, it has no effect on the data.
     Confounded(Vec<usize>),
     /// There is no interval, as when the model cannot be solved.

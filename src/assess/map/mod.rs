@@ -166,7 +166,7 @@ impl Landscape {
 
     fn cells(&self, indices: &[usize]) -> Vec<Cell> {
         let points: Vec<Vec<f64>> = indices.iter().map(|&index| self.point(index).into()).collect();
-        let (mut costs, mut model) = (self.cost.iter().flat_map(|cost| cost.chi2_many(&points)), self.model.clone());
+        let (mut costs, mut model) = (self.cost.iter().flat_map(|cost| cost.costs(&points)), self.model.clone());
         let cell = |point: &Vec<f64>| Cell {
             chi2: costs.next().and_then(Result::ok),
             regime: self.regime(&mut model, point),
@@ -222,6 +222,6 @@ impl Problem {
             };
             dataset.keys = dataset.keys.iter().filter_map(on_axis).collect();
         }
-        Self { datasets, free: columns.map(|column| self.free[column].clone()).into() }
+        Self::new(datasets, columns.map(|column| self.free[column].clone()).into())
     }
 }

@@ -8,12 +8,15 @@ use rand::RngExt;
 pub(crate) use statistics::{ErrorStatistics, StudyStatistics};
 
 use super::design::{Precision, expected};
+use super::goodness::misses_data;
 use super::intervals::{self, IntervalKind};
 use super::shard::{ProgressCallback, Shard, SharedResult};
-use super::summary::{is_poor_fit, wald};
+use super::summary::wald;
 use crate::cancel::Cancel;
-use crate::estimate::{BatchFit, Dataset, FitOutcome, IntervalEstimates, Problem, Refusal, Settings, Status};
-use crate::experiment::{Experiment, NothingToFit, Sensor, Trial};
+use crate::estimate::{
+    BatchFit, Dataset, FitOutcome, IntervalEstimates, Iterate, Problem, Refusal, Sensor, Settings, Status,
+};
+use crate::experiment::{Experiment, NothingToFit, Trial};
 use crate::random::{Purpose, generator};
 use crate::solve::SolveError;
 
@@ -58,7 +61,7 @@ impl Study {
             return Err(StudyError::NoNoise(trial.key.clone()));
         }
         for (dataset, trial) in exact.datasets.iter_mut().zip(&experiment.trials) {
-            let sensor = trial.sensor.unwrap_or(Sensor { sigma: 1.0, relative_sigma: 0.0 });
+            let sensor = trial.sensor.unwrap_or(Sensor::absolute(1.0));
             let mut observations = expected(dataset, &truth, |_| sensor)?;
             if trial.sensor.is_none() {
                 observations.sds.clone_from(&trial.observations.sds);
@@ -97,11 +100,11 @@ impl Study {
         let statistics = SharedResult::new(self.empty(), on_progress);
         let receive = |_, outcome: Option<FitOutcome>| match outcome {
             Some(outcome) if outcome.status == Status::Converged => {
-                let (interval_estimates, is_poor) =
-                    (self.interval_estimates(&outcome, cancel), is_poor_fit(&outcome.problem, outcome.iterate.chi2));
+                let interval_estimates = self.interval_estimates(&outcome, cancel);
+                let is_poor = self.settings.method.fits_trajectory() && misses_data(&outcome.problem, &outcome.iterate);
                 if interval_estimates.is_some() || !cancel.is_requested() {
                     statistics.update(|statistics| {
-                        self.count(statistics, &outcome.iterate.values, interval_estimates.as_ref(), is_poor)
+                        self.count(statistics, &outcome.iterate, interval_estimates.as_ref(), is_poor)
                     });
                 }
             }
@@ -139,19 +142,20 @@ impl Study {
             ..exact.clone()
         };
         let datasets = self.exact.datasets.iter().zip(trials).map(measure).collect();
-        Some((Problem { datasets, free: self.exact.free.clone() }, seed))
+        Some((self.exact.with_datasets(datasets), seed))
     }
 
     fn count(
         &self,
         statistics: &mut StudyStatistics,
-        values: &[f64],
+        Iterate { values, filter, .. }: &Iterate,
         interval_estimates: Option<&IntervalEstimates>,
         is_poor: bool,
     ) {
         statistics.converged += 1;
         statistics.without_intervals +=
             u32::from(interval_estimates.is_none_or(|found| found.intervals.contains(&None)));
+        statistics.filtered += u32::from(filter.is_some());
         statistics.poor_fits += u32::from(is_poor);
         for (index, (errors, truth)) in statistics.errors.iter_mut().zip(&self.truth).enumerate() {
             let interval = interval_estimates.and_then(|found| *found.intervals.get(index)?);
@@ -167,14 +171,14 @@ impl Study {
     ) -> Option<IntervalEstimates> {
         match (self.intervals, &iterate.interval_estimates) {
             (None, Some(own)) => Some(own.clone()),
-            (None | Some(IntervalKind::Wald), _) => {
+            // Sensor noise alone is drawn white, so looking for correlation would only cost a solution.
+            (None | Some(IntervalKind::Wald), _) if self.experiment.noise.is_zero() && iterate.filter.is_none() => {
                 let linear = linear.clone().or_else(|| problem.linearise(&iterate.values).ok())?;
-                // Sensor noise alone is drawn white, so looking for correlation would only cost a solution.
-                let variance = match self.experiment.noise.is_zero() {
-                    true => problem.variance(linear.cost),
-                    false => problem.widened_variance(&iterate.values, linear.cost),
-                };
-                Some(wald(problem, &iterate.values, Some(&linear.covariance(variance))))
+                Some(wald(problem, &iterate.values, Some(&linear.covariance(problem.variance(linear.cost)))))
+            }
+            (None | Some(IntervalKind::Wald), _) => {
+                let (objective, point) = iterate.objective(problem);
+                Some(objective.wald_intervals(point))
             }
             (Some(kind), _) => {
                 let experiment =
@@ -203,7 +207,7 @@ mod tests {
                 if record.has_converged() {
                     let (values, covariance) = (&record.last().values, problem.linearise(&record.last().values));
                     let interval_estimates = wald(&problem, values, Some(&covariance.unwrap().covariance(1.0)));
-                    study.count(&mut alone, values, Some(&interval_estimates), false);
+                    study.count(&mut alone, record.last(), Some(&interval_estimates), false);
                 }
             }
             let together = study.run(Shard::WHOLE, &Cancel::default(), &mut |_| ());

@@ -108,6 +108,9 @@ pub(crate) struct StudyStatistics {
     pub(crate) converged: u32,
     /// Those of the converged whose chi2 is too large for the noise.
     pub(crate) poor_fits: u32,
+    /// Those of the converged that were fitted by the filter's likelihood.
+    #[serde(default)]
+    pub(crate) filtered: u32,
     /// Those of the converged that lack an interval for some parameter.
     pub(crate) without_intervals: u32,
     pub(crate) max_iterations: u32,
@@ -140,6 +143,7 @@ impl StudyStatistics {
         for (own, theirs) in [
             (&mut self.converged, other.converged),
             (&mut self.poor_fits, other.poor_fits),
+            (&mut self.filtered, other.filtered),
             (&mut self.without_intervals, other.without_intervals),
             (&mut self.max_iterations, other.max_iterations),
             (&mut self.stalled, other.stalled),

@@ -31,7 +31,7 @@ fn ray(context: &SearchContext, centre: &[f64], axis: usize, sign: f64) -> Vec<S
     };
     let mut points: Vec<Vec<f64>> = (0..POINTS).map(point).collect();
     points.dedup();
-    let costs = context.whole.problem.chi2_many(&points);
+    let costs = context.whole.problem.costs(&points);
     costs.into_iter().map(|cost| cost.unwrap_or(f64::INFINITY)).zip(points).collect()
 }
 

@@ -11,7 +11,10 @@
 //! 5. **Refinement.** The steps above thin the data and loosen the solver. The best minima now descend on all the data
 //!    with the user's solver (`refinement`).
 //!
-//! `search` runs these steps, and `settings` holds their tuning constants. Work is counted in solver steps and never
+//! If the best fit stays inadequate, or hints at process noise, `model_selection` interrupts these steps. It maximises
+//! the filter's likelihood from a few starts (`filter_search`), and keeps that fit if the data need it.
+//!
+//! `search` runs the five steps, and `settings` holds their tuning constants. Work is counted in solver steps and never
 //! by the clock, so the course of a search depends on its seed alone.
 //!
 //! Sources: Rinnooy Kan and Timmer (1987) for multistart with clustering; Michalik, Hannemann and Marquardt (2009) for
@@ -22,9 +25,11 @@ mod context;
 mod diagnostics;
 mod estimator;
 mod features;
+mod filter_search;
 mod line_scan;
 mod matching;
 mod minima;
+mod model_selection;
 mod options;
 mod race;
 mod refined_minimum;
@@ -41,6 +46,7 @@ mod window;
 
 pub(crate) use diagnostics::{Diagnostics, Minimum, StartCounts};
 pub(super) use estimator::{search_step, start};
+pub(super) use model_selection::ModelSelection;
 pub(crate) use options::Options;
 pub(crate) use search::{Search, minima};
 pub(crate) use space::SearchSpace;

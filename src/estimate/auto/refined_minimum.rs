@@ -8,7 +8,7 @@ use super::settings::refinement::*;
 use crate::estimate::{Descent, DescentOptions, Status, Stop};
 
 /// The length of a step says little here: a sample on a steep spike can fix a parameter to nine digits.
-const DESCENT: DescentOptions = DescentOptions { is_damped: true, tolerance: 1e-11, max_iterations: usize::MAX };
+const DESCENT: DescentOptions = DescentOptions { tolerance: 1e-11, max_iterations: usize::MAX, ..DescentOptions::LM };
 
 /// What is done with a minimum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

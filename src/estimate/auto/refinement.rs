@@ -10,7 +10,7 @@ use super::robust::trimmed_chi2;
 use super::settings::refinement::*;
 use super::settings::work;
 use super::stopping::Adequacy;
-use crate::estimate::{Problem, Stop};
+use crate::estimate::{Caveat, Problem, Stop};
 
 /// Descents that are taken to run at the same time, whatever the number of threads is.
 const ASSUMED_THREADS: usize = 4;
@@ -91,11 +91,11 @@ impl Refinement {
         if let Some(share) =
             error.filter(|&share| share > NOTABLE_SOLVER_ERROR && share * best.cost > minima.resolution)
         {
-            stop.warnings.push(format!(
+            stop.caveats.push(Caveat::new("the time of a spike hangs on the solver's error", "a window that ends earlier").warning(format!(
                 "a third of time.tolerance changes chi² by {:.0}%: the time of some spike hangs on the solver's error, \
                  as it can after a long silence, so the intervals are too narrow; a window that ends earlier avoids this",
                 100.0 * share
-            ));
+            )));
         }
         (minima, Some(stop))
     }

@@ -8,7 +8,7 @@ use super::minima::Minima;
 use super::options::Options;
 use super::race::Race;
 use super::refinement::Refinement;
-use super::settings::{self, ROUNDS, RoundPlan, stopping, windows, work};
+use super::settings::{self, ROUNDS, RoundPlan, StartKind, filter, stopping, windows, work};
 use super::starts::StartSampler;
 use super::stopping::Adequacy;
 use super::window::{SolveCost, SolverAccuracy, Window};
@@ -46,6 +46,8 @@ pub(crate) struct Search {
     idle_rounds: usize,
     /// Whether the lines through the best fit have been scanned since then.
     is_scanned: bool,
+    /// A start from outside, for the next round.
+    suggestion: Option<Vec<f64>>,
     /// The work of one solution of all the data, and the work so far.
     solve_work: f64,
     work: f64,
@@ -74,6 +76,7 @@ impl Search {
             rounds: 0,
             idle_rounds: 0,
             is_scanned: false,
+            suggestion: None,
             work: 0.0,
             counts: StartCounts::default(),
             stop: None,
@@ -96,6 +99,37 @@ impl Search {
 
     pub(super) fn is_unconfirmed(&self) -> bool {
         self.is_finished() && !self.adequacy.is_adequate && self.minima.agreement() == 1
+    }
+
+    /// Whether the best fit leaves no more than the sensor's noise.
+    pub(super) fn is_adequate(&self) -> bool {
+        self.adequacy.is_adequate
+    }
+
+    /// Whether a round has just ended, and more rounds are unlikely to make the best fit adequate.
+    pub(super) fn is_stuck(&self) -> bool {
+        let has_tried = self.idle_rounds >= filter::IDLE_ROUNDS || self.rounds >= filter::ROUNDS;
+        self.is_between_rounds() && !self.is_adequate() && has_tried
+    }
+
+    /// How many cycles the data show.
+    pub(super) fn cycles(&self) -> f64 {
+        self.context.features.cycles
+    }
+
+    /// The best minima, the guess, and a new start of each kind. Drawing them leaves the search's own course as it is.
+    pub(super) fn varied_starts(&self, kinds: &[StartKind]) -> Vec<Vec<f64>> {
+        let (context, window) = (&self.context, &self.window_schedule(&ROUNDS[0])[0]);
+        let fresh =
+            self.sampler.clone().choose_starts(kinds, context, window, &self.minima, &mut StartCounts::default());
+        let inherited = self.minima().iter().take(filter::INHERITED_STARTS).map(|found| found.values.clone());
+        inherited.chain([context.problem.guess()]).chain(fresh).collect()
+    }
+
+    /// Has the next round descend from a point, if that is better than the best fit.
+    pub(super) fn suggest(&mut self, start: Option<Vec<f64>>) {
+        let limit = self.minima.best().map_or(f64::INFINITY, |best| best.cost - self.minima.resolution);
+        self.suggestion = start.filter(|start| self.context.whole.chi2(start) < limit);
     }
 
     /// The best values so far. Until a round has ended, they are the best on part of the data.
@@ -121,6 +155,10 @@ impl Search {
             _ if self.is_finished() => return REFINING.into(),
             Stage::Racing(race) => race,
             Stage::Refining(refinement) => return self.refine(refinement),
+            Stage::BetweenRounds if self.suggestion.is_some() => {
+                let starts = Vec::from_iter(self.suggestion.take());
+                self.begin_round(vec![self.context.whole.clone()], starts, false)
+            }
             Stage::BetweenRounds if self.needs_strict_solver() => self.race_with_strict_solver(),
             Stage::BetweenRounds if !self.should_stop() => self.race_new_starts(),
             Stage::BetweenRounds if self.needs_line_scan() => self.race_line_scan(),

@@ -231,6 +231,33 @@ pub(super) mod refinement {
     pub(crate) const NOTABLE_SOLVER_ERROR: f64 = 0.05;
 }
 
+/// The search under process noise.
+pub(super) mod filter {
+    use super::StartKind::{self, Firing, Matched, Usual};
+
+    /// The first cycles of the data or their first observations, whichever are more, thinned to that many observations.
+    pub(crate) struct Excerpt {
+        pub(crate) cycles: f64,
+        pub(crate) observations: usize,
+    }
+
+    pub(crate) const OPENING: Excerpt = Excerpt { cycles: 4.0, observations: 400 };
+    pub(crate) const SAMPLE: Excerpt = Excerpt { cycles: 30.0, observations: 3000 };
+    /// It begins once an inadequate fit has stood for the first number of rounds, or after the second in all.
+    pub(crate) const IDLE_ROUNDS: usize = 2;
+    pub(crate) const ROUNDS: usize = 4;
+    /// It starts from this many minima of the trajectory, from the guess, and from these.
+    pub(crate) const INHERITED_STARTS: usize = 2;
+    pub(crate) const FRESH_STARTS: [StartKind; 3] = [Matched, Firing, Usual];
+    pub(crate) const STEPS_AT_A_TIME: usize = 4;
+    /// Two ends are one minimum if their −2·ln likelihood differs by less than the first, or they are this near.
+    pub(crate) const SAME_COST: f64 = 0.5;
+    pub(crate) const SAME_DISTANCE: f64 = 0.02;
+    /// This many minima go on to more data, if their −2·ln likelihood is within this much of the best.
+    pub(crate) const MAX_KEPT: usize = 3;
+    pub(crate) const LAG: f64 = 30.0;
+}
+
 /// The model of cost, by which work is counted.
 pub(super) mod work {
     /// One step of the search, which is some tens of milliseconds.

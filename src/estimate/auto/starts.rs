@@ -17,6 +17,7 @@ use crate::random::{Generator, Purpose, generator, normal};
 use crate::solve::LANES;
 
 /// A source of starting points.
+#[derive(Clone)]
 pub(super) struct StartSampler {
     /// The last point of an additive recurrence in the unit cube, which fills it evenly at any length.
     point: Vec<f64>,
@@ -50,7 +51,7 @@ impl StartSampler {
             .flat_map_iter(|(points, kinds)| {
                 let matched = points.iter_mut().zip(kinds).filter(|(_, kind)| **kind == StartKind::Matched);
                 matched.for_each(|(point, _)| match_features(context, point));
-                window.problem.chi2_many(points)
+                window.problem.costs(points)
             })
             .collect();
         counts.screened += points.len();

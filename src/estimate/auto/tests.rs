@@ -86,7 +86,7 @@ impl Case {
         let guess = SearchSpace::new(&free(&truth)).values(&keys.iter().map(|_| random.random()).collect::<Vec<_>>());
         let (free, observations) = (free(&guess), Arc::new(observations.into_iter().collect()));
         let dataset = Dataset { simulation, observations, keys: keys.into_iter().enumerate().collect() };
-        (Problem { datasets: vec![Dataset { simulation: dataset.at(&guess), ..dataset }], free }, truth)
+        (Problem::new(vec![Dataset { simulation: dataset.at(&guess), ..dataset }], free), truth)
     }
 }
 

@@ -41,18 +41,8 @@ impl Window {
     /// The first `share` of each dataset.
     pub(super) fn new(all: &Problem, share: f64, accuracy: SolverAccuracy) -> Self {
         let most = if share < 1.0 { MAX_POINTS } else { MAX_POINTS_WHOLE };
-        let spanned = |dataset: &Dataset| {
-            let times = &dataset.observations.times;
-            let last = times[((share * times.len() as f64).ceil() as usize).clamp(1, times.len()) - 1];
-            times.partition_point(|&time| time <= last)
-        };
-        let total: usize = all.datasets.iter().map(spanned).sum();
-        let thinning = (total as f64 / most as f64).max(1.0);
-        let cut = |dataset: &Dataset| {
-            let mut dataset = Dataset {
-                observations: Arc::new(thinned(&dataset.observations, spanned(dataset), thinning)),
-                ..dataset.clone()
-            };
+        let (mut problem, thinning) = excerpt(all, share, most);
+        for dataset in &mut problem.datasets {
             let options = &mut dataset.simulation.options;
             options.max_steps =
                 options.max_steps.min((accuracy.max_steps as f64 * (2.0 * share).min(1.0)) as u64 + SPARE_STEPS);
@@ -61,13 +51,8 @@ impl Window {
                 options.solver =
                     if options.span() / options.step > MAX_FIXED_STEPS { Solver::Adaptive } else { options.solver };
             }
-            dataset
-        };
-        Self {
-            problem: Problem { datasets: all.datasets.iter().map(cut).collect(), free: all.free.clone() },
-            share,
-            thinning,
         }
+        Self { problem, share, thinning }
     }
 
     /// Windows up to the whole. The first spans this share.
@@ -110,6 +95,22 @@ impl SolveCost {
     }
 }
 
+/// The first `share` of each dataset, thinned to about `most` observations in all, and how many each stands for.
+pub(super) fn excerpt(all: &Problem, share: f64, most: usize) -> (Problem, f64) {
+    let spanned = |dataset: &Dataset| {
+        let times = &dataset.observations.times;
+        let last = times[((share * times.len() as f64).ceil() as usize).clamp(1, times.len()) - 1];
+        times.partition_point(|&time| time <= last)
+    };
+    let total: usize = all.datasets.iter().map(spanned).sum();
+    let thinning = (total as f64 / most as f64).max(1.0);
+    let cut = |dataset: &Dataset| Dataset {
+        observations: Arc::new(thinned(&dataset.observations, spanned(dataset), thinning)),
+        ..dataset.clone()
+    };
+    (all.with_datasets(all.datasets.iter().map(cut).collect()), thinning)
+}
+
 /// One observation from each run of `thinning` among the first `count`. Its place in the run varies, since an even
 /// stride could meet only one state, or only one phase of the cycle.
 fn thinned(all: &Observations, count: usize, thinning: f64) -> Observations {
@@ -118,5 +119,5 @@ fn thinned(all: &Observations, count: usize, thinning: f64) -> Observations {
         let [from, to] = [run, run + 1].map(|run| run * count / kept);
         from + ((run as f64 * GOLDEN_FRACTION).fract() * (to - from) as f64) as usize
     };
-    (0..kept).map(|run| all.get(index(run))).collect()
+    all.select((0..kept).map(index))
 }

@@ -7,7 +7,7 @@ use super::pass::{Innovations, Pass};
 use super::problem::FilterProblem;
 use super::schedule::{PassPurpose, PassSchedule, Termination};
 use super::settings::report::*;
-use crate::estimate::{self, Estimator, IntervalEstimates, Iterate, Method, Problem, Refusal, Settings};
+use crate::estimate::{self, Caveat, Estimator, IntervalEstimates, Iterate, Method, Problem, Refusal, Settings};
 use crate::estimate::{Status, Step, Stop};
 
 struct Kalman {
@@ -108,11 +108,11 @@ impl Kalman {
             }
         };
         if innovations.root_mean_square() > OVERCONFIDENT {
-            stop.warnings.push(format!(
+            stop.caveats.push(Caveat::new("the filter's errors are larger than it expects", "the method auto").warning(format!(
                 "the filter's errors are {:.1} times what it expects, so its intervals are too narrow: the noise may be \
                  larger than stated, or the estimate wrong",
                 innovations.root_mean_square()
-            ));
+            )));
         }
         stop
     }
@@ -128,6 +128,7 @@ impl Kalman {
                       process noise in [fit.ekf], or --method auto."
             }
         };
-        Stop { warnings: vec![advice.into()], ..Stop::new(status, reason) }
+        let remedy = if self.filter.is_euler { "the method ekf" } else { "the method auto" };
+        Stop { caveats: vec![Caveat::new(&reason, remedy).warning(advice)], ..Stop::new(status, reason) }
     }
 }

@@ -150,7 +150,9 @@ impl Pass {
             for dual in &duals {
                 expected = dual.observe(self.posterior.state(), observation.observable, &mut self.observation_row);
             }
-            self.update(filter, observation, observation.value - expected - self.linear_change(&self.observation_row))?;
+            let change = self.linear_change(&self.observation_row);
+            let sd = self.levels.sensor * dataset.observations.sd(self.observation, expected + change);
+            self.update(filter, observation, observation.value - expected - change, sd)?;
             if self.dataset == 0 && (self.innovations.count - 1).is_multiple_of(track_spacing) {
                 self.track.push(self.point(&filter.problem, &model));
             }
@@ -220,8 +222,13 @@ impl Pass {
         Ok(())
     }
 
-    fn update(&mut self, filter: &FilterProblem, observation: Observation, innovation: f64) -> Result<(), SolveError> {
-        let sd = self.levels.sensor * observation.sd.unwrap_or(1.0);
+    fn update(
+        &mut self,
+        filter: &FilterProblem,
+        observation: Observation,
+        innovation: f64,
+        sd: f64,
+    ) -> Result<(), SolveError> {
         let variance = self.posterior.cholesky.variance_along(&self.observation_row) + sd * sd;
         if !((innovation * innovation / variance).is_finite() && variance.is_finite()) {
             return Err(SolveError::BlowUp { time: self.time });

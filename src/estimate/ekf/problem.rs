@@ -8,7 +8,7 @@ use super::options::Options;
 use super::settings::filter::{TOLERANCE_SHARE, TOLERANCES};
 use super::settings::prior::*;
 use crate::estimate::{Dataset, FreeParameter, Problem};
-use crate::model::ParameterKind;
+use crate::model::{ParameterKey, ParameterKind};
 use crate::numeric::extent;
 use crate::solve::Noise;
 
@@ -36,12 +36,9 @@ impl FilterProblem {
         let Dataset { simulation, observations, .. } = &problem.datasets[0];
         let (model, description) = (&simulation.model, problem.description());
         let scales = model.state_scales(simulation.options.start);
-        let speeds = model.time_scales(simulation.options.start).speeds;
-        let recovering = description.observables().filter(|&state| state != description.voltage);
-        let slowest = recovering.map(|state| state.of(&speeds) / state.of(&scales)).reduce(f64::min).unwrap_or(1.0);
         let stated: Vec<_> = description.states.iter().map(|state| options.noise_on(&state.name)).collect();
         let share = if is_euler { EULER_NOISE_SHARE } else { 1.0 };
-        let usual = scales.iter().map(|scale| scale * (PROCESS_NOISE * slowest.sqrt()) * share);
+        let usual = model.noticeable_noise(simulation.options.start).0.into_iter().map(|usual| usual * share);
         let process = Noise(stated.iter().zip(usual).map(|(stated, usual)| stated.unwrap_or(usual)).collect());
 
         let estimates = description.observables().map(|state| observations.noise_estimate(state));
@@ -77,6 +74,13 @@ fn check(problem: &Problem, options: &Options) -> Result<(), String> {
     let names = problem.names();
     if let Some(name) = options.prior.keys().chain(options.drift.keys()).find(|name| !names.contains(&name.as_str())) {
         return Err(format!("has an option for {name}, which is not free: add it to fit.guess, or remove the option"));
+    }
+    for dataset in &problem.datasets {
+        let moves_a_jump =
+            |key: ParameterKey| dataset.model().schedule(key.parameter).is_some_and(|own| own.moves_a_jump(key.index));
+        if let Some(&(index, _)) = dataset.keys.iter().find(|&&(_, key)| moves_a_jump(key)) {
+            return Err(format!("passes a jump only once, and so cannot place {}: fix it, or use auto", names[index]));
+        }
     }
     let is_initial = |dataset: &Dataset, name: &String| {
         let mut keys = dataset.keys.iter().filter(|(index, _)| names[*index] == name);

@@ -2,9 +2,7 @@
 
 /// What the first pass assumes.
 pub(super) mod prior {
-    /// The first process noise carries each state this share of its scale, while the slowest crosses its own.
-    pub(crate) const PROCESS_NOISE: f64 = 0.2;
-    /// `ekf-euler` cannot lower it later, and takes this share of it.
+    /// The first process noise is the model's noticeable one. `ekf-euler` cannot lower it later, and takes this share.
     pub(crate) const EULER_NOISE_SHARE: f64 = 0.1;
     /// Sensor noise that is not stated is taken to be at least this.
     pub(crate) const MIN_SENSOR_NOISE: f64 = 1e-6;

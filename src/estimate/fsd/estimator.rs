@@ -6,7 +6,7 @@ use super::diagnostics::{CycleEstimate, Diagnostics};
 use super::jumps::SegmentedTrace;
 use super::options::Options;
 use super::{extremes, published, regression};
-use crate::estimate::{self, Estimator, Iterate, Method, Problem, Refusal, Settings, Status, Step, Stop};
+use crate::estimate::{self, Caveat, Estimator, Iterate, Method, Problem, Refusal, Settings, Status, Step, Stop};
 use crate::model::Shape;
 use crate::model::cubic::Form;
 use crate::numeric::{mean, root_mean_square};
@@ -83,7 +83,7 @@ impl Estimator for FastSlow {
         };
         self.diagnostics.scatter = root_mean_square(fitted.residuals.iter().copied());
         let stop = (upto == total).then(|| Stop {
-            warnings: self.warnings(&fitted.residuals),
+            caveats: self.caveats(&fitted.residuals),
             ..Stop::new(Status::Converged, format!("read all {total} cycles"))
         });
         let chi2 = self.problem.chi2(&fitted.values).unwrap_or(f64::NAN);
@@ -110,28 +110,30 @@ impl FastSlow {
     }
 
     /// Signs that the trace is not what the method takes it for.
-    fn warnings(&self, residuals: &[f64]) -> Vec<String> {
+    fn caveats(&self, residuals: &[f64]) -> Vec<Caveat> {
         let Diagnostics { cycles, is_published, .. } = &self.diagnostics;
-        let mut warnings = Vec::new();
+        let mut caveats = Vec::new();
         let ratio = |cycle: &CycleEstimate| (cycle.peak[1] - cycle.trough[1]) / (4.0 * extremes::half_width(cycle.b));
         let height = mean(cycles.iter().map(ratio));
         if (height - 1.0).abs() > HEIGHT_TOLERANCE {
             let noise = if *is_published { "noise, which the method fsd resists, or " } else { "" };
-            warnings.push(format!(
+            caveats.push(Caveat::new("the spikes are not as tall as their b implies", "freeing a, v_scale and v_offset with the method auto").warning(format!(
                 "the spikes are {height:.2} times as tall as their b implies, so the estimate is unreliable: the cause \
                  may be {noise}a wrong a, v_scale or v_offset"
-            ));
+            )));
         }
         // Independent errors differ from their neighbours by √2 times their size; a missed trend by much less.
         let steps = root_mean_square(residuals.windows(2).map(|pair| pair[1] - pair[0]));
         let mean = mean(residuals.iter().copied());
         let scatter = root_mean_square(residuals.iter().map(|residual| residual - mean));
         if residuals.len() >= 8 && scatter > 0.02 && steps < 0.9 * scatter {
-            warnings.push(format!(
-                "the cycles' estimates wander {scatter:.2} from the fitted b in a pattern that it misses: give b a \
+            caveats.push(Caveat::new("b varies in a way that its schedule misses", "another schedule for b").warning(
+                format!(
+                    "the cycles' estimates wander {scatter:.2} from the fitted b in a pattern that it misses: give b a \
                  schedule with that shape, or free more of its parameters"
+                ),
             ));
         }
-        warnings
+        caveats
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::cost_sampler::CostSampler;
 use super::diagnostics::{BoundReduction, Diagnostics, Penalty};
 use super::options::Options;
-use crate::estimate::auto::{Minimum, Search, SearchSpace, search_step};
-use crate::estimate::{self, Estimator, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
+use crate::estimate::auto::{Minimum, ModelSelection, SearchSpace, search_step};
+use crate::estimate::{self, Caveat, Estimator, Iterate, Problem, ProcessNoise, Refusal, Settings, Status, Step, Stop};
 
 /// After this many widenings the reduced bounds give way to the original ones.
 const MAX_WIDENINGS: usize = 5;
@@ -21,14 +21,14 @@ pub(in crate::estimate) fn start(problem: &Problem, settings: &Settings) -> Resu
             return Err(Refusal(format!("fit.gears.{key} names \"{name}\", but the free parameters are {known}")));
         }
     }
-    let search = Search::new(problem, settings.seed, &settings.auto);
+    let search = ModelSelection::new(problem, &Settings { process_noise: ProcessNoise::Absent, ..settings.clone() });
     Ok(Box::new(Gears { problem: problem.clone(), settings: settings.clone(), search, regularisation: None }))
 }
 
 struct Gears {
     problem: Problem,
     settings: Settings,
-    search: Search,
+    search: ModelSelection,
     regularisation: Option<Regularisation>,
 }
 
@@ -42,8 +42,8 @@ struct Regularisation {
 impl Estimator for Gears {
     fn step(&mut self) -> Step {
         let minima = self.search.minima();
-        let Some(best) = minima.first().filter(|_| self.search.is_finished()) else {
-            return search_step(&mut self.search, &self.problem);
+        let Some(best) = minima.first().filter(|_| self.search.stop().is_some()) else {
+            return search_step(&mut self.search);
         };
         let regularisation = self.regularisation.get_or_insert_with(|| Regularisation {
             sampler: CostSampler::new(&self.problem, best, minima, self.settings.seed),
@@ -101,11 +101,11 @@ impl Regularisation {
         };
         let chi2 = problem.chi2(&values).unwrap_or(f64::NAN);
         if chi2 > best.cost + self.sampler.posterior.critical_rise(best.cost, 0.999) {
-            stop.warnings.push(format!(
+            stop.caveats.push(Caveat::new("the penalty costs more than the noise allows", "a lower fit.gears.alpha, or the method auto").warning(format!(
                 "the penalty raises chi² from {:.2} to {chi2:.2}, more than the noise allows: lower fit.gears.alpha, \
                  or use auto",
                 best.cost
-            ));
+            )));
         }
         let interval_estimates = Some(penalty.interval_estimates(problem, &values, best));
         let iterate = Iterate { interval_estimates, ..Iterate::new(values, chi2) };

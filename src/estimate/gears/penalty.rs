@@ -1,6 +1,6 @@
 //! Steps 4 and 5: the penalty α‖W(p - reference)‖², and the fit under it.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::diagnostics::{BoundReduction, CostSample, Penalty};
@@ -14,6 +14,8 @@ use crate::solve::SolveError;
 const STARTS: usize = 4;
 /// ‖W(p₁ - reference)‖² counts as no less, which keeps α finite when the two coincide.
 const MIN_SQUARED_DISTANCE: f64 = 1e-12;
+/// The two coincide if that is below this, and if they are also within one standard error.
+const COINCIDENT_SQUARED_DISTANCE: f64 = 0.01;
 
 impl Penalty {
     /// What the options give, and for the rest the rules of Pitt and Banga: the unregularised fit `best` is penalised
@@ -30,7 +32,16 @@ impl Penalty {
         let unit = Self { reference, weights, alpha: 1.0 };
         let [_, cut_off, _] = central_quantiles(reductions.iter().map(|reduction| reduction.cut_off));
         let alpha = (cut_off - best.cost).max(0.0) / unit.at(&best.values).max(MIN_SQUARED_DISTANCE);
-        Self { alpha: options.alpha.unwrap_or(alpha), ..unit }
+        let is_idle = options.reference.is_empty() && unit.coincides_with(problem, best);
+        Self { alpha: options.alpha.unwrap_or(if is_idle { 0.0 } else { alpha }), ..unit }
+    }
+
+    /// Whether the reference is the best fit itself, as it is wherever the data determine every parameter. The rule for
+    /// α then divides by a distance that is only the scatter of the samples, and its penalty would move nothing.
+    fn coincides_with(&self, problem: &Problem, best: &Minimum) -> bool {
+        let shift = DVector::from_column_slice(&self.reference) - DVector::from_column_slice(&best.values);
+        let rise = problem.linearise(&best.values).map(|linear| (linear.factor * shift).norm_squared());
+        self.at(&best.values) < COINCIDENT_SQUARED_DISTANCE && rise.is_ok_and(|rise| rise < problem.variance(best.cost))
     }
 
     pub(crate) fn at(&self, values: &[f64]) -> f64 {
@@ -69,7 +80,8 @@ impl Penalty {
     /// ±1.96 standard errors around `values`. The sensitivities are those of the unregularised fit `best`, since that
     /// is how the published half-widths were made.
     pub(super) fn interval_estimates(&self, problem: &Problem, values: &[f64], best: &Minimum) -> IntervalEstimates {
-        IntervalEstimates::around("penalised", values, self.std_errors(problem, &best.values, best), None)
+        let basis = if self.alpha > 0.0 { "penalised" } else { "wald" };
+        IntervalEstimates::around(basis, values, self.std_errors(problem, &best.values, best), None)
     }
 
     /// The problem with the rows √α·W appended.

@@ -8,7 +8,7 @@ use crate::estimate::auto::Minimum;
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostics {
     pub(crate) round: Round,
-    /// The least-squares fit that the search found.
+    /// The best fit that the search found, with its chi2 as the cost.
     pub(crate) best: Minimum,
     /// The divisor of the log-likelihood, which allows for correlated residuals.
     pub(crate) inflation: f64,

@@ -54,6 +54,11 @@ impl Draws {
         self.points().step_by(self.len().div_ceil(count) | 1).collect()
     }
 
+    /// The first `count` coordinates of each point.
+    pub(super) fn leading(&self, count: usize) -> Self {
+        Self { dimension: count, values: self.points().flat_map(|point| &point[..count]).copied().collect(), ..*self }
+    }
+
     /// The values of one coordinate.
     pub(crate) fn column(&self, axis: usize) -> Vec<f64> {
         self.points().map(|point| point[axis]).collect()

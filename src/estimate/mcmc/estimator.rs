@@ -10,8 +10,8 @@ use super::draws::CHAINS;
 use super::options::Options;
 use super::posterior::Posterior;
 use super::sampler::{MAX_R_HAT, MIN_ESS, Round, Sampler, SamplingPlan};
-use crate::estimate::auto::{Minimum, Search, search_step};
-use crate::estimate::{self, Estimator, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
+use crate::estimate::auto::{Minimum, ModelSelection, search_step};
+use crate::estimate::{self, Caveat, Estimator, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
 use crate::random::{Purpose, generator};
 
 /// The default budget in steps of the estimator, and its limits in evaluations.
@@ -29,14 +29,13 @@ pub(in crate::estimate) fn start(problem: &Problem, settings: &Settings) -> Resu
     if !problem.is_noise_known() && problem.degrees_of_freedom() == 0 {
         return Err(Refusal("there are too few observations to sample the noise too: give observations.sigma".into()));
     }
-    let search = Search::new(problem, settings.seed, &settings.auto);
-    Ok(Box::new(Mcmc { problem: problem.clone(), settings: settings.clone(), search, sampling: None }))
+    let search = ModelSelection::new(problem, settings);
+    Ok(Box::new(Mcmc { settings: settings.clone(), search, sampling: None }))
 }
 
 struct Mcmc {
-    problem: Problem,
     settings: Settings,
-    search: Search,
+    search: ModelSelection,
     sampling: Option<PosteriorSampling>,
 }
 
@@ -50,41 +49,42 @@ struct PosteriorSampling {
 
 impl Estimator for Mcmc {
     fn step(&mut self) -> Step {
-        let minima = self.search.minima();
-        let Some(best) = minima.first().filter(|_| self.search.is_finished()) else {
-            return search_step(&mut self.search, &self.problem);
+        let (problem, minima) = (self.search.objective(), self.search.minima());
+        let Some(best) = minima.first().filter(|_| self.search.stop().is_some()) else {
+            return search_step(&mut self.search);
         };
         let sampling = self.sampling.get_or_insert_with(|| PosteriorSampling {
-            posterior: Posterior::new(&self.problem, best),
+            posterior: Posterior::new(problem, best),
             perturbed_fits: Vec::new(),
             sampler: None,
         });
         let PosteriorSampling { posterior, sampler: Some(sampler), .. } = sampling else {
-            return Step { iterate: None, stop: sampling.prepare(&self.problem, minima, &self.settings) };
+            return Step { iterate: None, stop: sampling.prepare(problem, minima, &self.settings) };
         };
         let Some(round) = sampler.advance(&|points| posterior.log_densities(points)) else { return Step::default() };
         let values: Vec<f64> = round.marginals.iter().map(|marginal| marginal.median).collect();
-        let chi2 = self.problem.chi2(&values).unwrap_or(f64::NAN);
         let stage = match round.is_warm_up {
             true => format!("warm-up, {:.0}% accepted", 100.0 * round.acceptance),
             false => format!("sampling, ESS {:.0}", round.ess()),
         };
-        let diagnostics = Diagnostics { round, best: best.clone(), inflation: posterior.inflation };
-        let stop = diagnostics.round.is_last.then(|| Stop {
-            warnings: warnings(&self.problem, &diagnostics, chi2, posterior),
-            ..termination(&diagnostics.round)
-        });
-        let (interval_estimates, diagnostics) =
-            (Some(diagnostics.interval_estimates()), Some(Arc::new(estimate::Diagnostics::Mcmc(diagnostics))));
-        Step {
-            iterate: Some(Iterate {
-                stage: Some(stage),
-                interval_estimates,
-                diagnostics,
-                ..Iterate::new(values, chi2)
-            }),
-            stop,
-        }
+        let stop = round
+            .is_last
+            .then(|| Stop { caveats: caveats(problem, &round, best, &values, posterior), ..termination(&round) });
+        let count = problem.model_parameters();
+        let best = if problem.is_filtered() {
+            Minimum { values: best.values[..count].to_vec(), cost: problem.iterate(&best.values).chi2, ..*best }
+        } else {
+            best.clone()
+        };
+        let diagnostics = Diagnostics { round: round.leading(count), best, inflation: posterior.inflation };
+        let iterate = Iterate {
+            stage: Some(stage),
+            noise_test: self.search.noise_test(),
+            interval_estimates: Some(diagnostics.interval_estimates()),
+            diagnostics: Some(Arc::new(estimate::Diagnostics::Mcmc(diagnostics))),
+            ..problem.iterate(&values)
+        };
+        Step { iterate: Some(iterate), stop }
     }
 }
 
@@ -97,7 +97,7 @@ impl PosteriorSampling {
         if problem.is_fitted_exactly(minima[0].cost) {
             let reason = "the data are fitted exactly, which leaves nothing to sample; give observations.sigma";
             return Some(Stop::new(Status::Stalled, reason));
-        } else if done < PERTURBED_FITS {
+        } else if done < PERTURBED_FITS && !problem.is_filtered() {
             let limit = minima[0].cost + posterior.critical_rise(minima[0].cost, 0.999);
             let plausible = minima.partition_point(|found| found.cost <= limit).max(1);
             let perturbed_fit = |index: usize| {
@@ -144,22 +144,19 @@ fn termination(round: &Round) -> Stop {
     }
 }
 
-/// What the user should know of a finished run whose median has this chi2.
-fn warnings(
-    problem: &Problem,
-    Diagnostics { round, best, .. }: &Diagnostics,
-    chi2: f64,
-    posterior: &Posterior,
-) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if chi2.is_nan() || chi2 > best.cost + posterior.critical_rise(best.cost, 0.999) {
-        warnings.push(format!(
-            "the median fits badly (chi² {chi2:.2}, against {:.2} at best), as it lies between modes or beside a \
-             curved valley: predict with the draws, or with the fit of auto",
-            best.cost
+/// What the user should know of a finished run whose median is `values`.
+fn caveats(problem: &Problem, round: &Round, best: &Minimum, values: &[f64], posterior: &Posterior) -> Vec<Caveat> {
+    let (mut caveats, cost) = (Vec::new(), problem.cost(values).unwrap_or(f64::NAN));
+    if cost.is_nan() || cost > best.cost + posterior.critical_rise(best.cost, 0.999) {
+        caveats.push(Caveat::new("the median fits badly", "the draws, or the fit of auto, for predictions").warning(
+            format!(
+                "the median fits badly (its cost is {:.2} above the best), as it lies between modes or beside a curved \
+             valley: predict with the draws, or with the fit of auto",
+                cost - best.cost
+            ),
         ));
     }
-    for (free, marginal) in problem.free.iter().zip(&round.marginals) {
+    for (free, marginal) in problem.free.iter().zip(&round.marginals).take(problem.model_parameters()) {
         let margin = 0.05 * (marginal.interval[1] - marginal.interval[0]);
         let is_cut_off = |&end: &usize| {
             let is_near_zero = free.is_positive && end == 0 && free.search[0] < margin;
@@ -167,16 +164,19 @@ fn warnings(
                 && !is_near_zero
                 && (marginal.interval[end] - free.search[end]).abs() < margin
         };
-        warnings.extend([0, 1].into_iter().filter(is_cut_off).map(|end| {
+        caveats.extend([0, 1].into_iter().filter(is_cut_off).map(|end| {
             let (name, at) = (&free.name, free.search[end]);
-            format!(
-                "the default prior cuts off the posterior of {name} at {at}: set fit.bounds.{name} to what you know"
-            )
+            let reason = format!("the default prior cuts off the posterior of {name}");
+            let warning = format!("{reason} at {at}: set fit.bounds.{name} to what you know");
+            Caveat::new(reason, format!("stating fit.bounds.{name}")).warning(warning)
         }));
     }
     let abandoned = posterior.abandoned();
     if abandoned * 100 > round.evaluations {
-        warnings.push(format!("{abandoned} proposals took the solver too long, and were counted as impossible"));
+        caveats.push(
+            Caveat::new("many proposals could not be solved", "narrower bounds")
+                .warning(format!("{abandoned} proposals took the solver too long, and were counted as impossible")),
+        );
     }
-    warnings
+    caveats
 }

@@ -27,6 +27,8 @@ const PERTURBED_DESCENT: DescentOptions = DescentOptions { tolerance: 1e-4, max_
 const FIXED_STEP_WORK: f64 = 0.25;
 const OBSERVATION_WORK: f64 = 0.15;
 const PROPOSAL_WORK: f64 = 30.0;
+/// That of predicting an observation and taking it in.
+const FILTERED_OBSERVATION_WORK: f64 = 2.0;
 /// The work of one step of the estimator: about a twentieth of a second.
 const WORK_PER_STEP: f64 = 8e5;
 
@@ -51,7 +53,12 @@ impl Posterior {
             MAX_SOLVER_ERROR.powi(2) * inflation * problem.variance(best.cost) / problem.datasets.len() as f64;
         let mut problem = problem.with_step_limit(&best.values);
         let mut work = PROPOSAL_WORK;
+        let is_filtered = problem.is_filtered();
         for dataset in &mut problem.datasets {
+            if is_filtered {
+                work += FILTERED_OBSERVATION_WORK * dataset.observations.len() as f64;
+                continue;
+            }
             loosen_tolerance(dataset, &best.values, allowed);
             let per_step = if dataset.simulation.options.solver == Solver::Adaptive { 1.0 } else { FIXED_STEP_WORK };
             work +=
@@ -77,7 +84,7 @@ impl Posterior {
             }
             solved.unwrap_or(f64::INFINITY)
         };
-        self.problem.chi2_many(points).into_iter().map(cost).collect()
+        self.problem.costs(points).into_iter().map(cost).collect()
     }
 
     /// -cost/2. An unknown sigma is integrated out under the prior 1/sigma, which leaves -n/2·ln(cost).
@@ -149,8 +156,9 @@ fn loosen_tolerance(dataset: &mut Dataset, values: &[f64], allowed: f64) {
     for tolerance in TOLERANCES.into_iter().filter(|&tolerance| tolerance > options.tolerance) {
         dataset.simulation.options.tolerance = tolerance;
         let mut error = 0.0;
-        let add =
-            |index: usize, model: f64| error += ((model - exact[index]) * dataset.observations.weight(index)).powi(2);
+        let add = |index: usize, model: f64| {
+            error += ((model - exact[index]) * dataset.observations.sd(index, model).recip()).powi(2)
+        };
         if dataset.predict(values, add).is_ok() && error <= allowed {
             return;
         }

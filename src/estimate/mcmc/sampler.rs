@@ -61,6 +61,15 @@ impl Round {
         self.marginals.iter().map(|marginal| marginal.ess).fold(f64::INFINITY, f64::min)
     }
 
+    /// The same for the first `count` coordinates.
+    pub(super) fn leading(mut self, count: usize) -> Self {
+        if count < self.marginals.len() {
+            self.marginals.truncate(count);
+            self.draws = Arc::new(self.draws.leading(count));
+        }
+        self
+    }
+
     pub(crate) fn has_converged(&self) -> bool {
         !self.is_warm_up && self.r_hat() <= MAX_R_HAT && self.ess() >= MIN_ESS
     }

@@ -7,7 +7,7 @@ use super::loss::Objective;
 use super::network::Network;
 use super::options::UNITS;
 use super::training::{Progress, STAGES, Training};
-use crate::estimate::{self, Dataset, Estimator, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
+use crate::estimate::{self, Caveat, Dataset, Estimator, Iterate, Problem, Refusal, Settings, Status, Step, Stop};
 use crate::model::{ParameterKey, StateSeries};
 use crate::numeric::{evenly, extent, median, moments};
 use crate::random::{Purpose, generator};
@@ -26,6 +26,8 @@ const MAX_CHECKED_OBSERVATIONS: usize = 4000;
 const MAX_RMSE_RATIO: f64 = 1.2;
 /// As a share of the data's range.
 const RMSE_MARGIN: f64 = 0.005;
+/// An estimate this near to a minimum of chi2 has reached it.
+const SETTLED_STD_ERRORS: f64 = 0.5;
 
 struct Pinn {
     problem: Problem,
@@ -139,19 +141,30 @@ impl Pinn {
         }
     }
 
-    fn stop(&self, progress: Progress, diagnostics: &Diagnostics) -> Stop {
+    /// Whether the data could not tell the estimate from the nearest minimum of chi2. The network's loss may go on
+    /// falling long after that.
+    fn is_at_best_fit(&self, values: &[f64]) -> bool {
+        self.problem.linearise(values).is_ok_and(|linear| {
+            linear.full_reduction(|_| true) <= SETTLED_STD_ERRORS.powi(2) * self.problem.variance(linear.cost)
+        })
+    }
+
+    fn stop(&self, progress: Progress, values: &[f64], diagnostics: &Diagnostics) -> Stop {
         let mut stop = match progress {
             Progress::NonFinite => Stop::new(Status::Diverged, "the loss is no longer finite"),
             Progress::Plateau => Stop::new(Status::Converged, "the loss has stopped falling"),
+            _ if self.is_at_best_fit(values) => Stop::new(Status::Converged, "the estimate has reached the best fit"),
             _ => Stop::new(Status::MaxIterations, format!("still learning after {} iterations", self.losses.len())),
         };
         let (own, simulated) = (diagnostics.network_rmse, diagnostics.simulated_rmse);
         let [low, high] = extent(self.checked.observations.values.iter().copied());
         if simulated > MAX_RMSE_RATIO * own + RMSE_MARGIN * (high - low) {
-            stop.warnings.push(format!(
-                "the network fits the data with an RMSE of {own:.3}, but the model solved with its estimate has \
+            stop.caveats.push(Caveat::new("the model does not follow the network", "the method auto").warning(
+                format!(
+                    "the network fits the data with an RMSE of {own:.3}, but the model solved with its estimate has \
                  {simulated:.3}: do not trust the estimate, unless process noise explains that. Try a larger \
                  fit.pinn.residual_weight or fit.pinn.units, or --method auto"
+                ),
             ));
         }
         stop
@@ -179,7 +192,7 @@ impl Estimator for Pinn {
         };
         let is_over =
             progress == Progress::NonFinite || (progress != Progress::Falling && self.training.stage == STAGES);
-        let stop = is_over.then(|| self.stop(progress, &diagnostics));
+        let stop = is_over.then(|| self.stop(progress, &values, &diagnostics));
         if progress != Progress::Falling {
             self.training.next_stage();
         }

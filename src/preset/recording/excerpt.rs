@@ -211,6 +211,6 @@ impl Excerpt {
             self.v.iter().chain(self.w.iter().filter(|_| proposal.uses_w)).copied().collect();
         all.sort_by(|early, late| early.time.total_cmp(&late.time));
         let observations = Arc::new(Observations::from_iter(all));
-        Some(Problem { datasets: vec![Dataset { simulation, observations, keys }], free })
+        Some(Problem::new(vec![Dataset { simulation, observations, keys }], free))
     }
 }

@@ -16,19 +16,23 @@ const MAX_LISTED_MINIMA: usize = 5;
 
 pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> MethodReport {
     let Diagnostics { counts: StartCounts { screened, starts, blown_up }, minima, rivals, .. } = diagnostics;
+    let is_filtered = context.iterate.filter.is_some();
+    let (cost, cost_key) = if is_filtered { ("-2 ln L", "deviance") } else { ("chi²", "chi2") };
     let agreeing = minima.first().map_or(0, |best| best.starts);
-    let mut report = Report { warnings: warnings(diagnostics, context.problem), ..Report::default() };
+    let mut report = Report { warnings: warnings(diagnostics, context.problem, cost), ..Report::default() };
     report.text.push(TextBlock::plain(format!("Search: {agreeing} of {starts} starts agree on the best fit.")));
-    report.text.push(TextBlock::note(format!(
-        "They were the most promising of {screened} points tried; {blown_up} blew up and were replaced."
-    )));
+    report.text.extend((!is_filtered).then(|| {
+        TextBlock::note(format!(
+            "They were the most promising of {screened} points tried; {blown_up} blew up and were replaced."
+        ))
+    }));
     if minima.len() > 1 {
-        report.text.push(table(diagnostics, context.problem).into());
-        report.figures.push(figure(diagnostics, context.problem));
+        report.text.push(table(diagnostics, context.problem, cost).into());
+        report.figures.extend((!is_filtered).then(|| figure(diagnostics, context.problem)));
     }
     let entry = |(rank, minimum): (usize, &Minimum)| {
         let parameters = by_parameter(context.problem, &minimum.values);
-        json!({"parameters": parameters, "chi2": minimum.cost, "starts": minimum.starts, "rival": (1..=*rivals).contains(&rank)})
+        json!({"parameters": parameters, cost_key: minimum.cost, "starts": minimum.starts, "rival": (1..=*rivals).contains(&rank)})
     };
     report.add_json(json!({"search": {
         "screened": screened,
@@ -41,11 +45,15 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
     }}));
     MethodReport {
         report,
-        overlays: minima.get(1).filter(|_| *rivals > 0).map(|rival| overlays(rival, context)).unwrap_or_default(),
+        overlays: minima
+            .get(1)
+            .filter(|_| *rivals > 0 && !is_filtered)
+            .map(|rival| overlays(rival, context))
+            .unwrap_or_default(),
     }
 }
 
-fn warnings(diagnostics: &Diagnostics, problem: &Problem) -> Vec<String> {
+fn warnings(diagnostics: &Diagnostics, problem: &Problem, cost: &str) -> Vec<String> {
     let mut warnings = Vec::new();
     if let ([best, rival, ..], 1..) = (&diagnostics.minima[..], diagnostics.rivals) {
         let values = assignments(problem.names().into_iter().zip(rival.values.iter().copied()), 4);
@@ -54,7 +62,7 @@ fn warnings(diagnostics: &Diagnostics, problem: &Problem) -> Vec<String> {
             count => format!("{count} other minima fit about as well, the next"),
         };
         warnings.push(format!(
-            "{subject}: {} (chi² {} against {}); the intervals cover only the best, and more data would decide",
+            "{subject}: {} ({cost} {} against {}); the intervals cover only the best, and more data would decide",
             values,
             chi2_text(rival.cost),
             chi2_text(best.cost)
@@ -70,8 +78,8 @@ fn warnings(diagnostics: &Diagnostics, problem: &Problem) -> Vec<String> {
     warnings
 }
 
-fn table(diagnostics: &Diagnostics, problem: &Problem) -> TextTable {
-    let mut text_table = TextTable::new(["minimum", "chi²", "starts"].into_iter().chain(problem.names()));
+fn table(diagnostics: &Diagnostics, problem: &Problem, cost: &str) -> TextTable {
+    let mut text_table = TextTable::new(["minimum", cost, "starts"].into_iter().chain(problem.names()));
     for (rank, minimum) in diagnostics.minima.iter().enumerate().take(MAX_LISTED_MINIMA) {
         let label = match rank {
             0 => "best",

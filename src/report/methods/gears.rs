@@ -17,6 +17,8 @@ use crate::report::{IterateContext, Report, TextBlock, TextTable, Tone};
 
 const PENALTY_CAVEAT: &str = "The penalty narrows the regularised intervals. They are not the evidence of the data, \
                         and may well miss the truth: for that, use profile or posterior intervals.";
+const NO_PENALTY: &str = "There is no penalty: unless fit.gears.alpha asks for one, data that determine every parameter \
+                          get none.";
 
 pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> MethodReport {
     let IterateContext { experiment, problem, iterate } = context;
@@ -34,7 +36,9 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
         });
         report.text.push(errors(&fits).into());
         report.text.extend(fits.iter().map(|fit| fit.estimates().into()));
-        report.text.push(TextBlock::Text(Tone::Warning, PENALTY_CAVEAT.into()));
+        let (tone, note) =
+            if penalty.alpha > 0.0 { (Tone::Warning, PENALTY_CAVEAT) } else { (Tone::Plain, NO_PENALTY) };
+        report.text.push(TextBlock::Text(tone, note.into()));
         fields.extend(fits.iter().map(|fit| (fit.name.into(), fit.fields())));
         let local = penalty.std_errors(problem, &iterate.values, &diagnostics.unregularised);
         let half_widths: Vec<Option<f64>> = local.into_iter().map(|error| Some(NORMAL_95 * error?)).collect();
@@ -43,7 +47,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
             half_widths.iter().map(|&half| half_text(half)).collect::<Vec<_>>().join(", ")
         )));
         fields.insert("half_widths_at_estimate".into(), by_parameter(problem, half_widths));
-        fields.insert("note".into(), PENALTY_CAVEAT.into());
+        fields.insert("note".into(), note.into());
         let path = PlotData::whole(experiment, experiment.trials.first(), Some(&plain.values)).path;
         let line = |observable| {
             Layer::line(LayerRole::Guess, series(&path, observable)).label("unregularised").without_autoscale()

@@ -39,7 +39,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext, classif
             TextBlock::heading(if round.is_warm_up { "Posterior, still warming up" } else { "Posterior" }),
             marginals(problem, round).into(),
             TextBlock::plain(regime_line),
-            TextBlock::note(prior(problem)),
+            TextBlock::note(prior(context)),
             TextBlock::note(format!("{} draws from {CHAINS} chains.", draws.len())),
         ],
         table: Some(CsvTable::from_columns(
@@ -74,13 +74,15 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext, classif
         "acceptance": round.acceptance,
         "inflation": inflation,
         "best_chi2": best.cost,
-        "prior": prior(problem),
+        "prior": prior(context),
         "regimes": regimes.map(|shares| Map::from_iter(shares.map(|(regime, share)| (regime.to_string(), json!(share))))),
         "parameters": by_parameter(problem, problem.free.iter().enumerate().map(parameter)),
     }}));
     let window = context.experiment.trials.first().and_then(|trial| trial.window);
-    let bands = bands(dataset, draws, PlotData::default_span(&dataset.simulation.options, window));
-    let overlays = bands.into_iter().map(|rows| vec![Layer::band(LayerRole::Fit, rows).label("95% band")]);
+    let span = PlotData::default_span(&dataset.simulation.options, window);
+    // A filter has a band of its own.
+    let bands = context.iterate.filter.is_none().then(|| bands(dataset, draws, span));
+    let overlays = bands.into_iter().flatten().map(|rows| vec![Layer::band(LayerRole::Fit, rows).label("95% band")]);
     MethodReport { report, overlays: overlays.collect() }
 }
 
@@ -89,7 +91,7 @@ fn defaults(free: &FreeParameter) -> [bool; 2] {
     [0, 1].map(|end| free.search[end] != free.bounds[end])
 }
 
-fn prior(problem: &Problem) -> String {
+fn prior(IterateContext { problem, iterate, .. }: IterateContext) -> String {
     let range = |free: &FreeParameter| {
         let origin = match defaults(free) {
             [true, true] => " (default)",
@@ -100,7 +102,11 @@ fn prior(problem: &Problem) -> String {
         format!("{} in [{}, {}]{origin}", free.name, number(free.search[0], 4), number(free.search[1], 4))
     };
     let ranges: Vec<String> = problem.free.iter().map(range).collect();
-    let noise = if problem.is_noise_known() { "" } else { " The unknown sigma has the prior 1/sigma." };
+    let noise = match problem.is_noise_known() {
+        _ if iterate.filter.is_some() => " So it is in the variances of the noise.",
+        true => "",
+        false => " The unknown sigma has the prior 1/sigma.",
+    };
     format!("The prior is flat in the parameters themselves: {}.{noise}", ranges.join(", "))
 }
 

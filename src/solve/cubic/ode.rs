@@ -114,6 +114,21 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
         fast.min(STOCHASTIC_STEP_CYCLE / system.natural_frequency())
     }
 
+    /// Exact, since f is a cubic in v.
+    #[inline(always)]
+    fn expectations(
+        &self,
+        time: f64,
+        within: f64,
+        &[v, w]: &[T; 2],
+        covariance: &[[T; 2]; 2],
+    ) -> ([T; 2], [[T; 2]; 2]) {
+        let (system, variance) = (self.system(time, within), covariance[0][0]);
+        let (State { v: dv, w: dw }, [[vv, vw], recovery]) = (system.rhs(State { v, w }), system.jacobian(v));
+        let [.., c2, c3] = system.cubic;
+        ([dv + (c3 * 3.0 * v + c2) * variance, dw], [[vv + c3 * 3.0 * variance, vw], recovery])
+    }
+
     #[inline(never)]
     fn fixed_step(&self, options: &SolverOptions, interval: [f64; 2], within: f64, state: &mut [T; 2]) {
         let size = interval[1] - interval[0];

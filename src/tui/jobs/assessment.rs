@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::{FitProgress, LoadedPreset};
 use crate::assess::map::{MapAxis, Overlay};
+use crate::assess::quality::Verdict;
 use crate::assess::summary::Summary;
 use crate::cancel::Cancel;
 use crate::dynamics::{Runs, Stability};
@@ -28,6 +29,8 @@ pub(in crate::tui) struct Assessment {
     pub(in crate::tui) key: AssessmentKey,
     /// `None` at the guess, which is no estimate.
     pub(in crate::tui) summary: Option<Summary>,
+    /// `None` unless the fit has ended at this iterate.
+    pub(in crate::tui) verdict: Option<Verdict>,
     /// The misfit; or what the model does.
     pub(in crate::tui) text: Vec<TextBlock>,
     pub(in crate::tui) warnings: Vec<TextBlock>,
@@ -83,11 +86,14 @@ pub(in crate::tui) fn assess(
     let method_text = path.filter(|_| key.shows_method_regimes).and_then(|(problem, history)| {
         Some(methods::report(IterateContext { experiment, problem, iterate: history.last()? }).report.text)
     });
+    let mut verdict = None;
     let (summary, text, warnings) = match (progress.zip(key.iteration.filter(|&shown| shown > 0)), &loaded.problem) {
         (Some((progress, shown)), _) => {
             let record = progress.record.until(shown);
             let summary = Summary::of(experiment, &record.problem, record.last());
-            let (text, warnings) = (fit::misfit(experiment, &record, &summary), summary.warnings.clone());
+            let found = Verdict::of(experiment, &record, &summary);
+            let (text, warnings) = (fit::misfit(experiment, &record, &summary), found.warnings().collect());
+            verdict = record.stop.is_some().then_some(found);
             (Some(summary), text, warnings)
         }
         (None, Ok(_)) => (None, Vec::new(), Vec::from_iter(experiment.simulation.step_warning())),
@@ -98,5 +104,5 @@ pub(in crate::tui) fn assess(
     let is_refused =
         |&method: &Method| problem.is_some_and(|problem| experiment.settings.with(method).estimator(problem).is_err());
     let refused = Method::ALL.into_iter().filter(is_refused).collect();
-    Assessment { key, summary, text, warnings, overlay, refused, method_text }
+    Assessment { key, summary, verdict, text, warnings, overlay, refused, method_text }
 }

@@ -57,8 +57,9 @@ fn readout(plot_data: &PlotData, time: f64) -> String {
 
 /// A trial over a time range, at an iterate if there is one.
 fn plot_data_of(loaded: &LoadedPreset, iterate: Option<&Iterate>, trial: usize, span: Option<[f64; 2]>) -> PlotData {
-    let trial = loaded.trial(trial).map(|(trial, measured)| (trial, measured.clone()));
-    PlotData::new(&loaded.experiment, trial, iterate.map(|iterate| iterate.values.as_slice()), span)
+    let measured = loaded.trial(trial).map(|(trial, measured)| (trial, measured.clone()));
+    let solved = PlotData::new(&loaded.experiment, measured, iterate.map(|iterate| iterate.values.as_slice()), span);
+    iterate.into_iter().fold(solved, |solved, iterate| solved.filtered(iterate, trial))
 }
 
 /// The solutions from which both a scene and its stability analysis are made.

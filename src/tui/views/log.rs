@@ -130,13 +130,10 @@ impl Painter<'_> {
                 };
                 TextBlock::Text(Tone::Warning, format!("{cause} Try {offer}{remedy}."))
             }));
-            blocks.extend(
-                record
-                    .stop
-                    .iter()
-                    .flat_map(|stop| &stop.warnings)
-                    .map(|warning| TextBlock::Text(Tone::Warning, warning.clone())),
-            );
+            let verdict = app.assessment.as_ref().and_then(|assessment| assessment.verdict.as_ref());
+            blocks.extend(verdict.map(|verdict| {
+                fit::quality(verdict, verdict.next_step(None).filter(|_| app.playback.diagnosis.is_none()).as_deref())
+            }));
         } else if shown == 0 && record.iterations() == 0 {
             blocks.push(TextBlock::plain("Paused at the guess: n takes one step, space runs the fit."));
             blocks.extend(app.document.preset.notes.iter().map(TextBlock::note));

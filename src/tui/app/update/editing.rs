@@ -95,9 +95,10 @@ impl App {
             }
             EditAction::Schedule => self.next_schedule(&field),
             EditAction::Adopt => {
-                let values = self.playback.iterate().map(|iterate| iterate.values.clone()).unwrap_or_default();
-                let loaded = self.document.loaded.clone();
-                if self.change(|preset| preset.adopt(&loaded.experiment, &values)) {
+                let (estimate, loaded) = (self.playback.iterate().cloned(), self.document.loaded.clone());
+                if self.change(|preset| {
+                    estimate.iter().try_for_each(|estimate| preset.adopt(&loaded.experiment, estimate))
+                }) {
                     self.set_status(Tone::Note, "The estimate is now the guess.");
                 }
             }

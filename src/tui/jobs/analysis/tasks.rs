@@ -10,6 +10,7 @@ use crate::assess::compare::{ComparisonPlan, compare};
 use crate::assess::design::{Planner, Request, draws};
 use crate::assess::intervals::{IntervalKind, Uncertainty};
 use crate::assess::map::{Landscape, Map, MapAxis, Overlay};
+use crate::assess::quality::Verdict;
 use crate::assess::shard::Shard;
 use crate::assess::study::{Study, StudyStatistics};
 use crate::dynamics::{Diagram, Sweep};
@@ -208,6 +209,7 @@ impl AnalysisJob<'_> {
             let mut whole = fit::report(experiment, &record, &found.summary);
             uncertainty::add_to_fit(&mut whole, context, &found);
             let mut report = Report { json: whole.json, table: whole.table, ..uncertainty::report(context, &found) };
+            report.warnings.extend(Verdict::of(experiment, &record, &found.summary).warnings());
             report.text.splice(0..0, convergence_warning.clone());
             self.show(report, (step != kind).then(|| format!("{} intervals", kind.name())));
         }

@@ -1,0 +1,74 @@
+//! The verdict on a fit by any method: good, doubtful or poor, with the reasons and the next thing to try.
+//!
+//! Only the data and the iterates are consulted, never the truth.
+
+mod concern;
+mod method;
+mod parameters;
+mod residuals;
+
+pub(crate) use concern::Concern;
+pub use concern::Quality;
+
+use super::diagnosis::Diagnosis;
+use super::summary::Summary;
+use crate::estimate::{Caveat, Method, Record, Status};
+use crate::experiment::Experiment;
+
+/// All that speaks against the last iterate of a fit.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Verdict {
+    /// The worst first.
+    concerns: Vec<Concern>,
+}
+
+impl Verdict {
+    /// `summary` is that of the last iterate. This needs no stability analysis.
+    pub(crate) fn of(experiment: &Experiment, record: &Record, summary: &Summary) -> Self {
+        let mut concerns = Vec::from_iter(unfinished(record));
+        concerns.extend(residuals::concerns(record, summary));
+        concerns.extend(parameters::concerns(&record.problem, summary));
+        concerns.extend(method::concerns(experiment, record, summary));
+        concerns.sort_by_key(|concern| std::cmp::Reverse(concern.quality));
+        Self { concerns }
+    }
+
+    pub(crate) fn quality(&self) -> Quality {
+        self.concerns.first().map_or(Quality::Good, |worst| worst.quality)
+    }
+
+    /// Short clauses, the worst first.
+    pub(crate) fn reasons(&self) -> Vec<&str> {
+        let mut reasons: Vec<&str> = self.concerns.iter().map(|concern| concern.caveat.reason.as_str()).collect();
+        reasons.dedup();
+        reasons
+    }
+
+    /// Completes "Try …". A diagnosis, where there is one, knows best.
+    pub(crate) fn next_step(&self, diagnosis: Option<&Diagnosis>) -> Option<String> {
+        match diagnosis {
+            Some(Diagnosis { remedy, suggests_auto: true, .. }) => Some(format!("the method auto, or {remedy}")),
+            Some(Diagnosis { remedy, .. }) => Some(remedy.clone()),
+            None => Some(self.concerns.first()?.caveat.remedy.clone()),
+        }
+    }
+
+    /// The reasons at length.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = String> {
+        self.concerns.iter().filter_map(|concern| concern.caveat.warning.clone())
+    }
+}
+
+fn unfinished(record: &Record) -> Option<Concern> {
+    let Some(stop) = record.stop.as_ref().filter(|stop| stop.reason != "interrupted") else {
+        return Some(Concern::poor(Caveat::new("the fit has not ended", "running it to its end")));
+    };
+    let remedy = match (stop.caveats.first(), record.method) {
+        _ if stop.status == Status::Converged => return None,
+        (_, Method::Mcmc) => "a larger fit.mcmc.max_evaluations, or fewer free parameters",
+        (_, Method::Auto) => "narrower bounds, fewer free parameters or a shorter window",
+        (Some(caveat), _) => &caveat.remedy,
+        (None, _) => "the method auto",
+    };
+    Some(Concern::poor(Caveat::new(format!("the fit {}", stop.status), remedy)))
+}
