@@ -129,7 +129,7 @@ fn misfires(reproduction: &mut Reproduction) -> Result<()> {
          closest to the paper's curve. The rate may miss by {MAX_STD_ERRORS} standard errors of its {PUBLISHED_RUNS} \
          runs and our {RUNS}."
     );
-    reproduction.rows.extend(rows.map(|row| row.because(Agreement::Assumed, &note)));
+    reproduction.rows.extend(rows.map(|row| row.sampled().because(Agreement::Assumed, &note)));
     let rates: PointSeries = curve.iter().map(|&[intensity, rate, _]| [intensity, rate]).collect();
     reproduction.figures.push(
         Figure::new("Aft: misfires", "noise k", Axis::new("spikes in 100 time units").including(0.0))

@@ -1,6 +1,7 @@
 //! The FitzHugh-Nagumo template of anypinn: epsilon, a and the hidden w from v alone.
 
 use anyhow::{Result, bail};
+use rayon::prelude::*;
 
 use super::Publication;
 use super::reproduction::{Reproduction, build, estimate, state_trace};
@@ -14,6 +15,7 @@ pub(super) const PUBLICATION: Publication =
 
 /// As in the template.
 const NOISE_SD: f64 = 0.05;
+const SEEDS: u64 = 8;
 
 fn recompute(reproduction: &mut Reproduction) -> Result<()> {
     let experiment = build("voltage-only", &[&format!("observations.sigma={NOISE_SD}")])?;
@@ -22,15 +24,15 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
     let Some(Diagnostics::Pinn(network)) = iterate.diagnostics.as_deref() else { bail!("the network was not trained") };
 
     let note = format!(
-        "The template gives the values to recover, and no estimates. Its data are not shipped with fhn, so ours are \
-         drawn in its setting, and the network is our own. An estimate may miss by {MAX_STD_ERRORS} of its standard \
-         errors."
+        "The template gives the values to recover, and no estimates. Its data are not shipped with fhn, so ours are the \
+         mean and sd of {SEEDS} draws in its setting, and the network is our own. The value must lie within \
+         {MAX_STD_ERRORS} of those sds."
     );
-    for (name, published) in [("epsilon", 0.08), ("a", 0.7)] {
-        let [value, error] = estimate(&experiment, &record, name);
-        reproduction
-            .rows
-            .push(CheckRow::within(name, published, value, MAX_STD_ERRORS * error).because(Agreement::Recipe, &note));
+    let fit = |seed| reproduction.fit(&experiment.repeated(seed), Method::Pinn);
+    let records = (1..SEEDS).into_par_iter().map(fit).collect::<Result<Vec<_>>>()?;
+    for (name, published) in [("epsilon", "0.08000"), ("a", "0.70000")] {
+        let ours: Vec<f64> = records.iter().chain([&record]).map(|record| estimate(record, name)).collect();
+        reproduction.rows.push(CheckRow::among(name, published, &ours).because(Agreement::Recipe, &note));
     }
     let (times, [v, w]) = (&network.path.times, experiment.description().plane());
     let truth = experiment.simulation.states(times)?;

@@ -19,7 +19,7 @@ pub(super) const PUBLICATION: Publication =
 
 const REPLICATES: u64 = 24;
 /// Table 1, whose g is our c.
-const PUBLISHED_ESTIMATES: [(&str, f64); 3] = [("a", 0.15482), ("b", 0.55983), ("g", 2.7406)];
+const PUBLISHED_ESTIMATES: [(&str, &str); 3] = [("a", "0.15482"), ("b", "0.55983"), ("g", "2.7406")];
 /// Tables 2 and 3, laid out as [`Replicate::errors`].
 const PUBLISHED_ERRORS: [[f64; 2]; 2] = [[0.27798, 0.10946], [0.58761, 1.5691]];
 
@@ -52,10 +52,33 @@ fn recompute(reproduction: &mut Reproduction) -> Result<()> {
     let example = build("gears", &[])?;
     let replicates = (0..REPLICATES).into_par_iter().map(|seed| Replicate::new(reproduction, example.repeated(seed)));
     let replicates = replicates.collect::<Result<Vec<_>>>()?;
+    tables(reproduction, &replicates);
     errors(reproduction, &replicates);
     intervals(reproduction, &replicates, &example.nominal());
     figures(reproduction, replicates.first().context("there is no draw")?);
     Ok(())
+}
+
+/// The figures of Tables 1 to 3.
+fn tables(reproduction: &mut Reproduction, replicates: &[Replicate]) {
+    let note = format!(
+        "The example's figures come from one draw of the noise, which is not shipped with fhn. Ours are the mean and sd \
+         of {REPLICATES} draws by its recipe, and its figure must lie within {MAX_STD_ERRORS} of those sds."
+    );
+    let mut judge = |quantity: String, published: &str, ours: &dyn Fn(&Replicate) -> f64| {
+        let row = CheckRow::among(quantity, published, &replicates.iter().map(ours).collect::<Vec<_>>());
+        reproduction.rows.push(row.because(Agreement::Recipe, &note));
+    };
+    for (index, (name, published)) in PUBLISHED_ESTIMATES.into_iter().enumerate() {
+        judge(format!("estimate of {name}"), published, &|replicate| replicate.values[0][index]);
+    }
+    for (set, data) in ["fit", "validation"].into_iter().enumerate() {
+        for (side, fit) in ["regularised", "plain"].into_iter().enumerate() {
+            judge(format!("{data}, {fit}"), &PUBLISHED_ERRORS[set][side].to_string(), &|replicate| {
+                replicate.errors[set][side]
+            });
+        }
+    }
 }
 
 /// What the example is meant to show: the penalty fits worse and predicts better.
@@ -72,7 +95,7 @@ fn errors(reproduction: &mut Reproduction, replicates: &[Replicate]) {
         let holds =
             changes().mean() * (PUBLISHED_ERRORS[set][0] - PUBLISHED_ERRORS[set][1]).signum() > MAX_STD_ERRORS * error;
         let means = [0, 1].map(|side| replicates.iter().map(|replicate| replicate.errors[set][side]).mean());
-        let row = CheckRow::new(format!("{data} NRMSE"), list(&PUBLISHED_ERRORS[set]), list(&means), holds);
+        let row = CheckRow::new(format!("{data} NRMSE"), list(&PUBLISHED_ERRORS[set]), list(&means), holds).sampled();
         reproduction.rows.push(row.because(Agreement::Recipe, &note));
     }
 }
@@ -85,16 +108,8 @@ fn intervals(reproduction: &mut Reproduction, replicates: &[Replicate], truth: &
     let share = replicates.iter().flat_map(|replicate| replicate.estimates.iter().zip(truth).map(covers)).mean();
     // The intervals of one draw are correlated, so they count as one trial.
     let error = (0.95 * 0.05 / REPLICATES as f64).sqrt();
-    let beside = |(index, (name, published)): (usize, (&str, f64))| {
-        let values = || replicates.iter().map(|replicate| replicate.values[0][index]);
-        format!("{name} = {published} against {} ± {}", number(values().mean(), 3), number(values().std_dev(), 2))
-    };
-    let note = format!(
-        "The penalty narrows the intervals, so they hold the truth far less often than they claim. The example's own \
-         three all miss it. Its estimates belong to its one draw and are not judged; beside the mean and sd of ours \
-         they are {}.",
-        PUBLISHED_ESTIMATES.into_iter().enumerate().map(beside).collect::<Vec<_>>().join(", ")
-    );
+    let note = "The penalty narrows the intervals, so they hold the truth far less often than they claim. The example's \
+                own three all miss it.";
     let row = CheckRow::new("coverage of intervals", 0.95, number(share, 2), share < 0.95 - MAX_STD_ERRORS * error);
     reproduction.rows.push(row.because(Agreement::Corrected, note));
 }

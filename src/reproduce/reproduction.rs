@@ -3,7 +3,6 @@
 use anyhow::{Context, Result, ensure};
 
 use super::verdict::CheckRow;
-use crate::assess::summary::Summary;
 use crate::cancel::Cancel;
 use crate::dynamics::{Equilibrium, equilibria};
 use crate::estimate::{Fit, Method, Record, Status};
@@ -51,16 +50,10 @@ pub(super) fn equilibrium(experiment: &Experiment) -> Result<Equilibrium> {
     found.first().cloned().filter(|_| found.len() == 1).context("the model should have one equilibrium")
 }
 
-/// The estimate of a free parameter and its standard error. Both are NaN unless the fit converged.
-pub(super) fn estimate(experiment: &Experiment, record: &Record, name: &str) -> [f64; 2] {
-    let last = record.last();
+/// The estimate of a free parameter; NaN unless the fit converged.
+pub(super) fn estimate(record: &Record, name: &str) -> f64 {
     let index = record.problem.names().iter().position(|&free| free == name);
-    let Some(index) = index.filter(|_| record.has_converged()) else { return [f64::NAN; 2] };
-    let error = match &last.interval_estimates {
-        Some(own) => own.std_errors[index],
-        None => Summary::of(experiment, &record.problem, last).estimates[index].std_error,
-    };
-    [last.values[index], error.unwrap_or(f64::NAN)]
+    index.filter(|_| record.has_converged()).map_or(f64::NAN, |index| record.last().values[index])
 }
 
 pub(super) fn status(record: &Record) -> Status {

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use crate::numeric::moments;
 use crate::report::figure::number;
 
 /// The standard errors by which a random figure may miss. Chance exceeds this about once in 370 times.
@@ -16,7 +17,7 @@ pub(super) enum Agreement {
     Recipe,
     /// The source leaves a setting out, and the result holds with the one that we chose.
     Assumed,
-    /// We use another method on purpose, and it does at least as well.
+    /// Our own method, beside the row of the published one, does at least as well as the source reports.
     Differs,
     /// The source is wrong, and our correction holds.
     Corrected,
@@ -28,7 +29,11 @@ pub(super) struct CheckRow {
     pub(super) quantity: String,
     pub(super) published: String,
     pub(super) ours: String,
+    /// The sd of ours over seeds, if it is their mean.
+    pub(super) scatter: Option<f64>,
     pub(super) holds: bool,
+    /// Whether the published figure came from random data, so that a miss need not be a fault of ours.
+    pub(super) is_sampled: bool,
     pub(super) agreement: Agreement,
     pub(super) note: Option<String>,
 }
@@ -36,7 +41,16 @@ pub(super) struct CheckRow {
 impl CheckRow {
     pub(super) fn new(quantity: impl Display, published: impl Display, ours: impl Display, holds: bool) -> Self {
         let (quantity, published, ours) = (quantity.to_string(), published.to_string(), ours.to_string());
-        Self { quantity, published, ours, holds, agreement: Agreement::Agrees, note: None }
+        Self {
+            quantity,
+            published,
+            ours,
+            scatter: None,
+            holds,
+            is_sampled: false,
+            agreement: Agreement::Agrees,
+            note: None,
+        }
     }
 
     /// Holds if ours reads as the published words do.
@@ -47,16 +61,37 @@ impl CheckRow {
     /// Holds if each of our numbers rounds to the one printed in the list `published`.
     pub(super) fn digits(quantity: impl Display, published: &str, ours: &[f64]) -> Self {
         let printed: Vec<&str> = published.split(", ").collect();
-        let rounds = |(printed, ours): (&&str, &f64)| {
-            let decimals = printed.split_once('.').map_or(0, |(_, decimals)| decimals.len());
-            format!("{ours:.decimals$}") == *printed
-        };
+        let rounds = |(printed, ours): (&&str, &f64)| format!("{ours:.0$}", decimals(printed)) == *printed;
         Self::new(quantity, published, list(ours), printed.len() == ours.len() && printed.iter().zip(ours).all(rounds))
     }
 
     /// Holds if ours is within `tolerance` of the published number.
     pub(super) fn within(quantity: impl Display, published: f64, ours: f64, tolerance: f64) -> Self {
         Self::new(quantity, published, list(&[ours]), is_within(ours - published, tolerance))
+    }
+
+    /// Holds if the published figure could be one more of ours, which come from as many seeds. It may have been rounded.
+    pub(super) fn among(quantity: impl Display, published: &str, ours: &[f64]) -> Self {
+        let (mean, variance) = moments(ours);
+        let rounding = 0.5 * 0.1_f64.powi(decimals(published) as i32);
+        let tolerance = MAX_STD_ERRORS * (variance * (1.0 + 1.0 / ours.len() as f64)).sqrt() + rounding;
+        let holds = published.parse().is_ok_and(|published: f64| is_within(mean - published, tolerance));
+        Self::over_seeds(quantity, published, ours, holds)
+    }
+
+    /// Shows the mean and the sd of ours.
+    pub(super) fn over_seeds(quantity: impl Display, published: impl Display, ours: &[f64], holds: bool) -> Self {
+        let (mean, variance) = moments(ours);
+        Self { scatter: Some(variance.sqrt()), ..Self::new(quantity, published, list(&[mean]), holds).sampled() }
+    }
+
+    /// Makes a miss `not_reproduced`.
+    pub(super) fn sampled(self) -> Self {
+        Self { is_sampled: true, ..self }
+    }
+
+    pub(super) fn is_mismatch(&self) -> bool {
+        !self.holds && !self.is_sampled
     }
 
     /// Says why the row is not a plain agreement, or what else to know of it.
@@ -66,7 +101,8 @@ impl CheckRow {
 
     pub(super) fn verdict(&self) -> &'static str {
         match self.agreement {
-            _ if !self.holds => "mismatch",
+            _ if self.is_mismatch() => "mismatch",
+            _ if !self.holds => "not_reproduced",
             Agreement::Agrees => "agrees",
             Agreement::Recipe => "recipe",
             Agreement::Assumed => "assumed",
@@ -74,6 +110,10 @@ impl CheckRow {
             Agreement::Corrected => "corrected",
         }
     }
+}
+
+fn decimals(printed: &str) -> usize {
+    printed.split_once('.').map_or(0, |(_, decimals)| decimals.len())
 }
 
 /// Whether a difference is within a tolerance. Nothing is within one that is unknown or infinite.
@@ -96,6 +136,17 @@ mod tests {
         for ours in [&[0.03446, -0.33][..], &[0.0344, -0.3294], &[0.0344, 0.33], &[0.0344, f64::NAN], &[0.0344]] {
             assert_eq!(CheckRow::digits("", "0.0344, -0.330", ours).verdict(), "mismatch", "{ours:?}");
         }
+    }
+
+    #[test]
+    fn a_figure_outside_the_scatter_over_seeds_is_not_reproduced() {
+        let row = |published, ours: &[f64]| CheckRow::among("", published, ours).because(Agreement::Recipe, "why");
+        let ours = [0.528, 0.530, 0.532];
+        assert_eq!(
+            ["0.5350", "0.4638", "0.5"].map(|published| row(published, &ours).verdict()),
+            ["recipe", "not_reproduced", "recipe"]
+        );
+        assert!(!row("0.4638", &ours).is_mismatch() && !row("0.53", &[0.53, f64::NAN]).holds);
     }
 
     #[test]

@@ -52,7 +52,7 @@ fn an_unknown_source_is_refused_with_the_known_ones() {
 
 #[test]
 #[ignore = "slow"]
-fn all_five_sources_are_reproduced() {
+fn all_five_sources_are_judged_and_a_miss_does_not_fail_the_command() {
     let folder = tempfile::tempdir().unwrap();
     let ran = run_in(folder.path(), "reproduce --output all.json --plot all.png", "");
     assert_eq!(ran.code, 0, "{}", ran.stdout);
@@ -64,4 +64,13 @@ fn all_five_sources_are_reproduced() {
     assert!(rows(&result).iter().all(|row| row["verdict"] == "agrees" || row["note"].is_string()));
     assert_near(&row(&result, "misfires at k = 0.5")["ours"], 2.67, 0.15);
     assert_near(&row(&result, "fsd-paper: worst % error")["ours"], 5.33, 0.01);
+    // The paper has 0.9215, and its filter diverges.
+    let (phase, filter) = (row(&result, "III, fsd-paper: cos phase"), row(&result, "example 3, ekf-euler: b"));
+    assert!(phase["verdict"] == "not_reproduced" && filter["verdict"] == "not_reproduced");
+    assert_near(&phase["ours"], 0.98, 0.01);
+    assert_near(&filter["ours"], 0.5, 0.05);
+    let is_ours =
+        |row: &&Value| [" fsd:", " ekf:"].iter().any(|method| row["quantity"].as_str().unwrap().contains(method));
+    let ours: Vec<&Value> = rows(&result).iter().filter(is_ours).collect();
+    assert!(ours.len() == 16 && ours.iter().all(|row| row["verdict"] == "differs"), "{ours:?}");
 }
