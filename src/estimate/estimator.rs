@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::filter::{FilterEstimate, NoiseTest};
+use super::filter::FilterEstimate;
+use super::likelihood::NoiseTest;
 use super::{Caveat, Diagnostics, IntervalEstimates};
 
 /// A method at work on one problem.

@@ -1,4 +1,4 @@
-//! The two likelihoods of the data, and the user's choice between them.
+//! The two likelihoods of the data, and the choice between them by the user or by the data.
 
 use crate::model::Observable;
 
@@ -34,4 +34,23 @@ pub(crate) enum ProcessNoise {
     Auto,
     Present,
     Absent,
+}
+
+/// What the data say about process noise.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum NoiseTest {
+    /// They need process noise, which lowers −2·ln likelihood by so much. They may also contradict a fixed parameter.
+    Needed {
+        gain: f64,
+        suspect: Option<String>,
+    },
+    NotNeeded,
+    /// The model fits without it if a parameter is freed or let past its bound; this one, if that can be told.
+    Constrained(Option<String>),
+    /// The model cannot make their shape, perhaps for want of freeing this parameter.
+    Misfit(Option<String>),
+    /// Noise of the sensor that is not white explains them better.
+    CorrelatedSensor,
+    /// The samples are too few or too far apart for the filter.
+    TooSparse,
 }

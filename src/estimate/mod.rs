@@ -41,7 +41,7 @@ pub use estimator::Status;
 pub(crate) use estimator::{Estimator, Iterate, Step, Stop};
 pub(crate) use fit::{Fit, Record};
 pub(crate) use interval_estimates::IntervalEstimates;
-pub(crate) use likelihood::ProcessNoise;
+pub(crate) use likelihood::{NoiseTest, ProcessNoise};
 pub(crate) use linear::{Covariance, Linearisation};
 pub use method::Method;
 pub(crate) use observations::{Observation, Observations};

@@ -34,6 +34,13 @@ pub(crate) enum ParameterKind {
     TimeScale,
 }
 
+impl ParameterKind {
+    /// Whether it acts on the model's own state, and not only on how that is recorded.
+    pub(crate) fn moves_the_state(self) -> bool {
+        matches!(self, Self::Coefficient | Self::Initial | Self::TimeScale)
+    }
+}
+
 /// What a description says about one parameter.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ParameterInfo {

@@ -9,6 +9,9 @@ use super::{Preset, PresetError, child};
 use crate::estimate::Iterate;
 use crate::experiment::Experiment;
 
+/// An estimate is saved with eight digits, unless that raises chi2 by this factor.
+const MAX_ROUNDING_LOSS: f64 = 1.001;
+
 impl Preset {
     /// Applies `KEY=VALUE`. A value that is not TOML counts as text, and an empty one removes the key.
     pub(crate) fn assign(&mut self, assignment: &str) -> Result<(), PresetError> {
@@ -106,8 +109,13 @@ impl Preset {
     pub(crate) fn adopt(&mut self, experiment: &Experiment, estimate: &Iterate) -> Result<(), PresetError> {
         let rounded = |value: f64| format!("{value:.7e}").parse().unwrap_or(value);
         let is_measured = experiment.trials.iter().all(|trial| !trial.is_from_model());
-        for (free, &value) in experiment.free.iter().zip(&estimate.values) {
-            let value = rounded(value).clamp(free.bounds[0], free.bounds[1]);
+        // A fit that follows a canard hangs on its last digits.
+        let short: Vec<f64> = estimate.values.iter().copied().map(rounded).collect();
+        let chi2 = |values| experiment.problem().ok()?.chi2(values).ok();
+        let is_spoilt =
+            chi2(&short).zip(chi2(&estimate.values)).is_some_and(|(short, exact)| short > MAX_ROUNDING_LOSS * exact);
+        for (free, value) in experiment.free.iter().zip(if is_spoilt { &estimate.values } else { &short }) {
+            let value = value.clamp(free.bounds[0], free.bounds[1]);
             self.set_number(&format!("fit.guess.{}", free.name), value)?;
             if is_measured {
                 let table = if free.name.starts_with("experiments.") { "" } else { "model." };

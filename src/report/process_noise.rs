@@ -7,7 +7,8 @@ use super::export::CsvTable;
 use super::figure::number;
 use super::serialise::by_state;
 use crate::assess::summary::listed;
-use crate::estimate::filter::{FilterEstimate, NoiseTest};
+use crate::estimate::NoiseTest;
+use crate::estimate::filter::FilterEstimate;
 use crate::estimate::{Diagnostics, Iterate};
 use crate::model::{Description, Observable};
 use crate::solve::Noise;
@@ -31,7 +32,7 @@ pub(super) fn lines(iterate: &Iterate) -> Vec<TextBlock> {
     };
     let process = levels(description.observables().map(|state| (state, noise.on(state))).collect());
     let why = match &iterate.noise_test {
-        Some(NoiseTest::Needed { gain }) => {
+        Some(NoiseTest::Needed { gain, .. }) => {
             format!("The data need process noise, which lowers -2 ln L by {}.", number(*gain, 3))
         }
         Some(NoiseTest::NotNeeded) => "The data do not need process noise, but fit.process_noise asks for it.".into(),
@@ -51,7 +52,7 @@ pub(super) fn fields(description: &Description, iterate: &Iterate) -> Value {
     let test = iterate.noise_test.as_ref().map(|found| match found {
         NoiseTest::Needed { .. } => "needed",
         NoiseTest::NotNeeded => "not_needed",
-        NoiseTest::Constrained(_) | NoiseTest::Misfit => "misfit",
+        NoiseTest::Constrained(_) | NoiseTest::Misfit(_) => "misfit",
         NoiseTest::CorrelatedSensor => "correlated_sensor",
         NoiseTest::TooSparse => "too_sparse",
     });

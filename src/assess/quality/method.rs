@@ -2,8 +2,7 @@
 
 use super::concern::Concern;
 use crate::assess::summary::Summary;
-use crate::estimate::filter::NoiseTest;
-use crate::estimate::{Caveat, Diagnostics, Method, Record, Weights};
+use crate::estimate::{Caveat, Diagnostics, Method, NoiseTest, Record, Weights};
 use crate::experiment::{Experiment, Trial};
 
 /// An error of this many standard errors lowers the coverage of a 95% interval to 83%.

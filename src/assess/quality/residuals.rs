@@ -4,8 +4,7 @@ use super::concern::{Concern, Quality};
 use crate::assess::diagnosis::leaves_structure;
 use crate::assess::goodness::{Goodness, misses_data};
 use crate::assess::summary::Summary;
-use crate::estimate::filter::NoiseTest;
-use crate::estimate::{Caveat, Diagnostics, Method, Record};
+use crate::estimate::{Caveat, Diagnostics, Method, NoiseTest, Record};
 
 /// A fit of unknown noise should explain this share of the data's variance.
 const MIN_EXPLAINED: f64 = 0.5;
@@ -51,18 +50,29 @@ fn misfit(record: &Record, Summary { goodness, estimates, .. }: &Summary) -> Opt
         !is_global && !problem.is_noise_known() && last.filter.is_none() && leaves_structure(problem, goodness);
     let has_misfit = is_too_large || is_local_minimum || goodness.is_correlated() || last.filter.is_some();
     let held = estimates.iter().find(|estimate| estimate.is_held).map(|estimate| estimate.name.as_str());
+    let release = |suspect: &Option<String>| {
+        let name = suspect.as_deref()?;
+        Some(if problem.names().contains(&name) {
+            format!("wider bounds for {name}")
+        } else {
+            format!("freeing {name}")
+        })
+    };
     let caveat = match &last.noise_test {
         _ if !has_misfit || !record.has_converged() => return None,
-        Some(NoiseTest::Misfit) => {
-            Caveat::new("the model cannot make the data's shape: this is a misfit, not noise", LOOSER_MODEL)
-        }
-        Some(NoiseTest::Constrained(name)) => {
-            let remedy = match name.as_deref() {
-                Some(name) if problem.names().contains(&name) => format!("wider bounds for {name}"),
-                Some(name) => format!("freeing {name}"),
-                None => "more free parameters, or wider bounds".into(),
-            };
-            Caveat::new("a fixed value or a bound keeps the model from the data: this is a misfit, not noise", remedy)
+        Some(NoiseTest::Misfit(suspect)) => Caveat::new(
+            "the model cannot make the data's shape: this is a misfit, not noise",
+            release(suspect)
+                .map_or(LOOSER_MODEL.into(), |release| format!("{release}, another form or a shorter window")),
+        ),
+        Some(NoiseTest::Constrained(suspect)) => Caveat::new(
+            "a fixed value or a bound keeps the model from the data: this is a misfit, not noise",
+            release(suspect).unwrap_or("more free parameters, or wider bounds".into()),
+        ),
+        Some(NoiseTest::Needed { suspect: suspect @ Some(name), .. }) => {
+            let reason = format!("the data contradict the value at which {name} is held");
+            let warning = format!("{reason}, which overstates the process noise and may bias the estimates");
+            return Some(Concern::doubtful(Caveat::new(reason, release(suspect)?).warning(warning)));
         }
         _ if !is_too_large && !is_local_minimum => return None,
         _ if !is_global => {
@@ -74,6 +84,9 @@ fn misfit(record: &Record, Summary { goodness, estimates, .. }: &Summary) -> Opt
         found => {
             let remedy = match (held, found) {
                 (Some(name), _) => format!("wider bounds for {name}"),
+                (_, Some(NoiseTest::TooSparse)) => {
+                    "a larger sigma, more free parameters, wider bounds, or fit.process_noise = true if the cell is noisy".into()
+                }
                 _ if !goodness.is_correlated() => "a larger sigma, more free parameters, or wider bounds".into(),
                 (_, None) => "the method auto with fit.process_noise left to it, in case the cell is noisy".into(),
                 _ => format!("a larger sigma, {LOOSER_MODEL}"),

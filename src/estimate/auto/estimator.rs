@@ -52,7 +52,7 @@ impl Estimator for Auto {
             return Step { iterate: None, stop };
         };
         let step = distance(&self.shown.values, &values);
-        let is_due = was_filtered || self.skipped_rounds > search.starts() / STARTS_PER_SKIPPED_ROUND;
+        let is_due = (was_filtered && !is_filtered) || self.skipped_rounds > search.starts() / STARTS_PER_SKIPPED_ROUND;
         let has_moved = step >= MIN_LOGGED_MOVE && self.skipped_steps > (self.lines / LINES_PER_SKIPPED_STEP).pow(2);
         if !has_moved && !is_due && stop.is_none() {
             return Step::default();

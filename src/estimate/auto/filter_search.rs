@@ -44,6 +44,8 @@ pub(super) struct FilterSearch {
     /// Each with the number of starts that it stands for.
     descents: Vec<(FilterDescent, usize)>,
     pub(super) starts: usize,
+    /// The calls of [`FilterSearch::advance`] on this extent.
+    pub(super) steps: usize,
     /// Where they have got to, best first, and with those that have met as one.
     pub(super) minima: Vec<Minimum>,
 }
@@ -62,6 +64,7 @@ impl FilterSearch {
             extent,
             descents,
             starts: starts.len(),
+            steps: 0,
             minima: Vec::new(),
         }
     }
@@ -88,7 +91,7 @@ impl FilterSearch {
         });
         let cost = |descent: &FilterDescent| descent.reached().map_or(f64::INFINITY, |(_, cost)| cost);
         descents.sort_by(|left, right| cost(&left.0).total_cmp(&cost(&right.0)));
-        self.minima = self.distinct_ends();
+        (self.minima, self.steps) = (self.distinct_ends(), self.steps + 1);
     }
 
     fn distinct_ends(&self) -> Vec<Minimum> {
@@ -117,7 +120,7 @@ impl FilterSearch {
             self.descents =
                 kept.map(|found| (FilterDescent::refine(&found.values, coordinates.clone()), found.starts)).collect();
         }
-        (self.problem, self.extent) = (problem, extent);
+        (self.problem, self.extent, self.steps) = (problem, extent, 0);
     }
 
     /// How many minima after the best fit about as well.

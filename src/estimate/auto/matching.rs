@@ -17,12 +17,17 @@ const FOREVER: f64 = 1e12;
 pub(super) fn match_features(context: &SearchContext, values: &mut [f64]) {
     // The first dataset comes last, so that it decides what they share.
     for (dataset, voltage) in context.whole.problem.datasets.iter().zip(&context.features.voltages).rev() {
-        if voltage.sd != 0.0 {
-            let matcher = Matcher { dataset, voltage, space: &context.space };
-            let orbit = matcher.match_period(values);
-            matcher.match_amplitude(values, orbit.as_ref());
-            matcher.match_phase(values, orbit.as_ref());
-        }
+        match_oscillation(context, dataset, voltage, values);
+    }
+}
+
+/// The same for one dataset and any oscillation of its voltage.
+pub(super) fn match_oscillation(context: &SearchContext, dataset: &Dataset, voltage: &Oscillation, values: &mut [f64]) {
+    if voltage.sd != 0.0 {
+        let matcher = Matcher { dataset, voltage, space: &context.space };
+        let orbit = matcher.match_period(values);
+        matcher.match_amplitude(values, orbit.as_ref());
+        matcher.match_phase(values, orbit.as_ref());
     }
 }
 

@@ -7,9 +7,10 @@
 //!    (`window`). After each window, starts that have met merge and those that lag drop out (`race`). Some rounds use a
 //!    robust loss (`robust`).
 //! 4. **Stopping.** Keep the distinct minima (`minima`), and repeat from 2 until the best has stood unbeaten for long
-//!    enough (`stopping`). Then scan along each parameter for a lower minimum beside it (`line_scan`).
+//!    enough (`stopping`). Then scan along each parameter for a lower minimum beside it (`line_scan`), and
+//!    for a misfit, over the spikes that the model may meet (`alignment`).
 //! 5. **Refinement.** The steps above thin the data and loosen the solver. The best minima now descend on all the data
-//!    with the user's solver (`refinement`).
+//!    with the user's solver (`refinement`). A misfit that stalls in a narrow valley goes on by `multiple_shooting`.
 //!
 //! If the best fit stays inadequate, or hints at process noise, `model_selection` interrupts these steps. It maximises
 //! the filter's likelihood from a few starts (`filter_search`), and keeps that fit if the data need it.
@@ -19,8 +20,9 @@
 //!
 //! Sources: Rinnooy Kan and Timmer (1987) for multistart with clustering; Michalik, Hannemann and Marquardt (2009) for
 //! incremental single shooting; Maron and Moore (1994) for racing; Geman and McClure (1987) for the loss; Roberts
-//! (2018) for the low-discrepancy sequence.
+//! (2018) for the low-discrepancy sequence; Bock and Plitt (1984) for multiple shooting.
 
+mod alignment;
 mod context;
 mod diagnostics;
 mod estimator;
@@ -30,12 +32,14 @@ mod line_scan;
 mod matching;
 mod minima;
 mod model_selection;
+mod multiple_shooting;
 mod options;
 mod race;
 mod refined_minimum;
 mod refinement;
 mod robust;
 mod search;
+mod segments;
 mod settings;
 mod space;
 mod starts;

@@ -3,9 +3,9 @@
 use super::diagnostics::{Diagnostics, Minimum, StartCounts};
 use super::filter_search::{Extent, FilterSearch};
 use super::search::Search;
-use super::settings::filter::FRESH_STARTS;
-use crate::estimate::filter::{NoiseTest, hints_at_process_noise, test_for_process_noise};
-use crate::estimate::{Iterate, Problem, ProcessNoise, Settings, Stop};
+use super::settings::filter::{FRESH_STARTS, STEPS_BEFORE_TEST};
+use crate::estimate::filter::{hints_at_process_noise, is_gross_misfit, test_for_process_noise};
+use crate::estimate::{Iterate, NoiseTest, Problem, ProcessNoise, Settings, Stop};
 
 /// A search of the trajectory, which gives way to one of the filter while that is tested, and for good if it wins.
 pub(crate) struct ModelSelection {
@@ -97,11 +97,15 @@ impl ModelSelection {
             Extent::Opening => format!("filter: {} starts", filter.starts),
             _ => "filter: scoring".into(),
         };
+        let is_hopeless = |filter: &FilterSearch| {
+            let best = filter.minima.first().filter(|_| self.process_noise == ProcessNoise::Auto);
+            best.is_some_and(|best| is_gross_misfit(&filter.problem, &best.values))
+        };
         match filter.extent {
-            _ if !filter.has_settled() => {}
-            Extent::Opening => filter.extend(Extent::Sample),
-            Extent::Sample => return self.end_test(),
-            Extent::All => {}
+            Extent::Opening if filter.has_settled() && !is_hopeless(filter) => filter.extend(Extent::Sample),
+            Extent::Opening if filter.has_settled() => return self.end_test(),
+            Extent::Sample if filter.has_settled() || filter.steps >= STEPS_BEFORE_TEST => return self.end_test(),
+            _ => {}
         }
         stage
     }
@@ -140,7 +144,7 @@ impl ModelSelection {
     /// Takes the filter on to all the data, or goes back to the trajectory.
     fn end_test(&mut self) -> String {
         let Some(mut filter) = self.filter.take() else { return String::new() };
-        let sample = Extent::Sample.of(&self.problem, self.search.cycles());
+        let sample = filter.extent.of(&self.problem, self.search.cycles());
         let (found, nearest) = match filter.minima.first().filter(|_| !self.is_sparse()) {
             Some(point) => {
                 test_for_process_noise((&sample, &self.search.minima()[0].values), (&filter.problem, &point.values))

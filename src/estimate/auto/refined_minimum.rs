@@ -3,8 +3,10 @@
 use super::context::SearchContext;
 use super::diagnostics::Minimum;
 use super::minima::variance;
+use super::multiple_shooting::MultipleShooting;
 use super::robust::{self, RobustLoss};
 use super::settings::refinement::*;
+use super::settings::shooting::{MAX_ATTEMPTS, MIN_PROMISE};
 use crate::estimate::{Descent, DescentOptions, Status, Stop};
 
 /// The length of a step says little here: a sample on a steep spike can fix a parameter to nine digits.
@@ -30,6 +32,11 @@ pub(super) struct RefinedMinimum {
     solves: usize,
     /// chi2 after each solution without the robust loss.
     history: Vec<f64>,
+    /// Present while the descent has given way to multiple shooting.
+    shooting: Option<MultipleShooting>,
+    /// Where and how the descent had ended before that.
+    before_shooting: Option<(Descent, Stop)>,
+    shooting_attempts: i32,
     pub(super) stop: Option<Stop>,
 }
 
@@ -37,7 +44,19 @@ impl RefinedMinimum {
     pub(super) fn new(context: &SearchContext, rough: &Minimum, mode: RefinementMode, inflation: f64) -> Self {
         let descent = context.descent(&rough.values, DESCENT);
         let loss = (mode == RefinementMode::RobustFirst).then(RobustLoss::default);
-        Self { mode, inflation, starts: rough.starts, descent, loss, solves: 0, history: Vec::new(), stop: None }
+        Self {
+            mode,
+            inflation,
+            starts: rough.starts,
+            descent,
+            loss,
+            solves: 0,
+            history: Vec::new(),
+            shooting: None,
+            before_shooting: None,
+            shooting_attempts: 0,
+            stop: None,
+        }
     }
 
     /// Lets a minimum that has only been evaluated descend.
@@ -50,13 +69,39 @@ impl RefinedMinimum {
     /// Takes up to `solves` solutions, and stops for good after `max_solves` in all.
     pub(super) fn advance(&mut self, context: &SearchContext, solves: usize, max_solves: usize) {
         for _ in 0..solves {
-            if self.stop.is_none() {
-                self.stop = self.solve(context).or_else(|| {
-                    (self.solves >= max_solves)
-                        .then(|| Stop::new(Status::MaxIterations, "chi2 is still falling, but slowly"))
-                });
+            if let Some(shooting) = &mut self.shooting {
+                if shooting.advance(context) {
+                    self.descent = context.descent(shooting.values(), DESCENT);
+                    (self.shooting, self.solves, self.history) = (None, 0, Vec::new());
+                }
+            } else if self.stop.is_none() {
+                let too_slow = || Stop::new(Status::MaxIterations, "chi2 is still falling, but slowly");
+                let ended = self.solve(context).or_else(|| (self.solves >= max_solves).then(too_slow));
+                self.stop = ended.and_then(|stop| self.after_descent(context, stop));
             }
         }
+    }
+
+    /// Turns to multiple shooting if a misfit's descent has ended short of a minimum. If that ends higher, the trajectory
+    /// has leant on gaps that could not be closed, and it starts over with smaller ones.
+    fn after_descent(&mut self, context: &SearchContext, mut stop: Stop) -> Option<Stop> {
+        match self.before_shooting.take() {
+            Some((earlier, _)) if chi2_of(&self.descent) <= chi2_of(&earlier) => return Some(stop),
+            Some(earlier) => (self.descent, stop) = earlier,
+            None => {}
+        }
+        let is_stalled_misfit = self.inflation > 1.0 && !self.descent.is_within(MIN_PROMISE);
+        if is_stalled_misfit && self.mode != RefinementMode::Evaluate && self.shooting_attempts < MAX_ATTEMPTS {
+            let stage = self.shooting_attempts;
+            self.shooting_attempts += 1;
+            self.shooting =
+                self.descent.reached().and_then(|(values, _)| MultipleShooting::new(context, values, stage));
+            if self.shooting.is_some() {
+                self.before_shooting = Some((self.descent.clone(), stop));
+                return None;
+            }
+        }
+        Some(stop)
     }
 
     fn solve(&mut self, context: &SearchContext) -> Option<Stop> {
@@ -86,7 +131,13 @@ impl RefinedMinimum {
 
     /// `None` before the first solution without the robust loss, or if that failed.
     pub(super) fn reached(&self) -> Option<Minimum> {
-        let (values, chi2) = self.descent.reached().filter(|_| self.loss.is_none())?;
-        Some(Minimum { values: values.to_vec(), cost: chi2, starts: self.starts })
+        let earlier = self.before_shooting.as_ref().map(|(earlier, _)| earlier);
+        let descent = earlier.filter(|earlier| chi2_of(earlier) < chi2_of(&self.descent)).unwrap_or(&self.descent);
+        let (values, cost) = descent.reached().filter(|_| self.loss.is_none())?;
+        Some(Minimum { values: values.to_vec(), cost, starts: self.starts })
     }
+}
+
+fn chi2_of(descent: &Descent) -> f64 {
+    descent.reached().map_or(f64::INFINITY, |(_, chi2)| chi2)
 }

@@ -8,7 +8,7 @@ use super::minima::{Minima, variance};
 use super::refined_minimum::{RefinedMinimum, RefinementMode};
 use super::robust::trimmed_chi2;
 use super::settings::refinement::*;
-use super::settings::work;
+use super::settings::{shooting, work};
 use super::stopping::Adequacy;
 use crate::estimate::{Caveat, Problem, Stop};
 
@@ -33,7 +33,11 @@ impl Refinement {
         let [fewest, most] = if adequacy.is_adequate { DESCENDED_ADEQUATE } else { DESCENDED_INADEQUATE };
         let mut minima = Vec::new();
         for (rank, minimum) in rough.list.iter().take(affordable.max(MIN_EVALUATED)).enumerate() {
-            let descends = minimum.cost <= rough.rival_limit() && rank < affordable.clamp(fewest, most);
+            let is_rival = minimum.cost <= rough.rival_limit() && rank < affordable.clamp(fewest, most);
+            let may_overtake = adequacy.is_misfit()
+                && rank < shooting::MINIMA
+                && minimum.cost <= shooting::MAX_CHI2_FACTOR * rough.list[0].cost;
+            let descends = is_rival || may_overtake;
             let mode = if descends { RefinementMode::Descend } else { RefinementMode::Evaluate };
             minima.push(RefinedMinimum::new(context, minimum, mode, adequacy.inflation));
         }

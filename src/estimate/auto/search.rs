@@ -1,5 +1,6 @@
 //! The main loop: rounds of starts until the stopping rule holds, then a line scan and the refinement.
 
+use super::alignment::aligned_starts;
 use super::context::SearchContext;
 use super::diagnostics::{Minimum, StartCounts};
 use super::features::DataFeatures;
@@ -209,7 +210,12 @@ impl Search {
     fn race_line_scan(&mut self) -> Race {
         self.is_scanned = true;
         let starts = self.minima.best().map(|best| line_scan(&self.context, &best.values, &mut self.counts));
-        self.begin_round(vec![self.context.whole.clone()], starts.unwrap_or_default(), false)
+        let mut starts = starts.unwrap_or_default();
+        if let Some(best) = self.minima.best().filter(|_| self.adequacy.is_misfit()) {
+            let shapes = [self.context.problem.guess(), best.values.clone()];
+            starts.extend(aligned_starts(&self.context, &shapes, &mut self.counts));
+        }
+        self.begin_round(vec![self.context.whole.clone()], starts, false)
     }
 
     fn begin_round(&mut self, schedule: Vec<Window>, starts: Vec<Vec<f64>>, is_robust: bool) -> Race {

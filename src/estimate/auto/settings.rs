@@ -201,6 +201,13 @@ pub(super) mod line_scan {
     pub(crate) const MAX_SOLVE_WORK: f64 = 5e3;
 }
 
+/// The scan over ways to line the model's spikes up with those of a misfit's data.
+pub(super) mod alignment {
+    /// Pairs are taken among this many of the data's first spikes, and this many of the cheapest become starts.
+    pub(crate) const SPIKES: usize = 7;
+    pub(crate) const STARTS: usize = 8;
+}
+
 /// The last descents, on all the data.
 pub(super) mod refinement {
     /// The work that is spent on minima which do not matter, and after which the descent of one is given up.
@@ -231,6 +238,45 @@ pub(super) mod refinement {
     pub(crate) const NOTABLE_SOLVER_ERROR: f64 = 0.05;
 }
 
+/// Multiple shooting.
+pub(super) mod shooting {
+    /// It is used if a plain descent has ended although a full step promises this share of chi2.
+    pub(crate) const MIN_PROMISE: f64 = 1e-4;
+    /// This many of the best minima get it, if their chi2 is within this factor of the lowest.
+    pub(crate) const MINIMA: usize = 3;
+    pub(crate) const MAX_CHI2_FACTOR: f64 = 1.25;
+    /// The data count as showing at least so many cycles. Beyond so many segments in all it is too costly.
+    pub(crate) const SEGMENTS_PER_CYCLE: f64 = 20.0;
+    pub(crate) const MIN_CYCLES: f64 = 3.0;
+    pub(crate) const MAX_SEGMENTS: usize = 400;
+    /// The observations to which the data are thinned.
+    pub(crate) const MAX_POINTS: usize = 2000;
+    /// The gap of the first penalty, and its ratio to that of the next. The gaps that remain are about its square, and
+    /// the solver's tolerance is this share of that.
+    pub(crate) const FIRST_GAP: f64 = 3e-3;
+    pub(crate) const GAP_RATIO: f64 = 6.0;
+    pub(crate) const TOLERANCE_SHARE: f64 = 0.03;
+    /// The gaps are closed once the uncut trajectory costs no more than this factor times the segments.
+    pub(crate) const CLOSED: f64 = 1.005;
+    pub(crate) const MAX_STAGES: i32 = 7;
+    /// Each attempt after the first leaves out one more of the lightest penalties.
+    pub(crate) const MAX_ATTEMPTS: i32 = 2;
+    /// The most steps under the first penalty and under each later one. They end sooner if one promises less than this
+    /// share of chi2.
+    pub(crate) const MAX_STEPS: [usize; 2] = [40, 15];
+    pub(crate) const SETTLED: f64 = 2e-4;
+    /// The trust region, in scales. It grows after a step that gains the first share of its promise, and shrinks twice
+    /// as fast after one that gains less than the second.
+    pub(crate) const FIRST_RADIUS: f64 = 0.05;
+    pub(crate) const MAX_RADIUS: f64 = 0.5;
+    pub(crate) const RADIUS_GROWTH: f64 = 2.0;
+    pub(crate) const GOOD_GAIN: f64 = 0.75;
+    pub(crate) const POOR_GAIN: f64 = 0.25;
+    /// The second-order corrections of one step, and their share of its radius.
+    pub(crate) const MAX_CORRECTIONS: usize = 3;
+    pub(crate) const CORRECTION_RADIUS: f64 = 0.3;
+}
+
 /// The search under process noise.
 pub(super) mod filter {
     use super::StartKind::{self, Firing, Matched, Usual};
@@ -250,6 +296,8 @@ pub(super) mod filter {
     pub(crate) const INHERITED_STARTS: usize = 2;
     pub(crate) const FRESH_STARTS: [StartKind; 3] = [Matched, Firing, Usual];
     pub(crate) const STEPS_AT_A_TIME: usize = 4;
+    /// A descent that is slower than this on the sample is tested where it stands.
+    pub(crate) const STEPS_BEFORE_TEST: usize = 15;
     /// Two ends are one minimum if their −2·ln likelihood differs by less than the first, or they are this near.
     pub(crate) const SAME_COST: f64 = 0.5;
     pub(crate) const SAME_DISTANCE: f64 = 0.02;

@@ -36,6 +36,11 @@ impl Adequacy {
         }
     }
 
+    /// Whether the residuals have a shape that the model misses.
+    pub(super) fn is_misfit(&self) -> bool {
+        self.inflation > 1.0 && !self.is_adequate
+    }
+
     /// The rounds without progress after which the search ends.
     pub(super) fn idle_round_limit(&self, context: &SearchContext, minima: &Minima) -> usize {
         if !self.is_adequate {

@@ -4,7 +4,8 @@
 //!    innovation e, with a variance S, and −2·ln likelihood = Σ e²/S + ln 2πS.
 //! 2. **Maximise** that over the model's parameters and the variances of the noise (`variances`), by Fisher scoring
 //!    (`scoring`) with Levenberg-Marquardt damping (`descent`).
-//! 3. **Test** whether the data need it, or whether something else explains them as well (`noise_test`, `rivals`).
+//! 3. **Test** whether the data need it, or whether something else explains them as well (`noise_test`, `rivals`,
+//!    `release`).
 //!
 //! Unlike `ekf`, the filter holds the parameters fixed within a pass, so the result is a likelihood like any other.
 //!
@@ -15,6 +16,7 @@ mod descent;
 mod estimate;
 mod noise_test;
 mod pass;
+mod release;
 mod rivals;
 mod scoring;
 mod variances;
@@ -22,7 +24,6 @@ mod variances;
 pub(super) use descent::FilterDescent;
 pub(crate) use descent::MIN_REDUCTION;
 pub(crate) use estimate::{FilterEstimate, FilteredPath};
-pub(crate) use noise_test::NoiseTest;
-pub(super) use noise_test::{hints_at_process_noise, test_for_process_noise};
+pub(super) use noise_test::{hints_at_process_noise, is_gross_misfit, test_for_process_noise};
 pub(super) use pass::run;
 pub(super) use scoring::{linearise, totals};

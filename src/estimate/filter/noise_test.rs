@@ -5,10 +5,11 @@
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use super::rivals::{Unconstrained, descend, most_binding, trajectory_deviance};
+use super::release::{most_contradicted, released_models};
+use super::rivals::{PENALTY, descend, trajectory_deviance, unconstrained_deviance};
 use super::scoring::totals;
-use crate::estimate::likelihood::Likelihood;
-use crate::estimate::problem::Problem;
+use crate::estimate::likelihood::{Likelihood, NoiseTest};
+use crate::estimate::problem::{Dataset, Problem};
 use crate::numeric::{extent, mean};
 
 /// Without process noise, −2·ln likelihood falls by more than this in about one fit of a thousand.
@@ -16,8 +17,8 @@ const SIGNIFICANT_GAIN: f64 = 12.0;
 /// The shares of the units' variances at which a fit that seems adequate is filtered, and the gain that is a hint.
 const PROBED_SHARES: [f64; 3] = [3e-2, 1e-3, 3e-5];
 const HINT_GAIN: f64 = 5.0;
-/// What each further parameter of a rival must gain.
-const PENALTY: f64 = 3.0;
+/// The release of one among ten right parameters promises more than this in one fit of ten thousand.
+const CONTRADICTION: f64 = 20.0;
 /// The order of correlated sensor noise. A cell at rest turns process noise into just such a series, so this rival must
 /// win by a significant gain beyond its penalty.
 const SENSOR_ORDER: usize = 4;
@@ -27,24 +28,9 @@ const LEVELS: usize = 8;
 /// filter's own approximation leaves a smaller share.
 const SHAPE_P_VALUE: f64 = 1e-4;
 const MIN_SHAPE_SHARE: f64 = 0.02;
-
-/// What the data say.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum NoiseTest {
-    /// They need process noise, which lowers −2·ln likelihood by so much.
-    Needed {
-        gain: f64,
-    },
-    NotNeeded,
-    /// The model fits without it if a parameter is freed or let past its bound; this one, if that can be told.
-    Constrained(Option<String>),
-    /// The model cannot make their shape.
-    Misfit,
-    /// Noise of the sensor that is not white explains them better.
-    CorrelatedSensor,
-    /// The samples are too few or too far apart for the filter.
-    TooSparse,
-}
+const GROSS_SHAPE_SHARE: f64 = 0.15;
+/// The share of their range that data may move between two samples, on average, as they cross its middle.
+const MAX_STRIDE: f64 = 0.4;
 
 /// Whether a little process noise raises the likelihood at a minimum of the trajectory. It takes a few passes.
 pub(in crate::estimate) fn hints_at_process_noise(problem: &Problem, values: &[f64]) -> bool {
@@ -73,45 +59,53 @@ pub(in crate::estimate) fn test_for_process_noise(
     (problem, best): (&Problem, &[f64]),
     (filtered, point): (&Problem, &[f64]),
 ) -> (NoiseTest, Option<Vec<f64>>) {
-    let estimate = &point[..best.len()];
-    let nearest = descend(problem, estimate, |free| free.search);
+    let (estimate, own) =
+        (&point[..best.len()], filtered.iterate(point).filter.map_or(f64::NAN, |found| found.deviance));
     let deviance = |values: &[f64]| trajectory_deviance(problem, values, 0);
+    // The share of its chi2 that a trajectory would have to reach, to be as likely as the filter.
+    let share = |values: &[f64]| ((own - deviance(values)) / problem.len() as f64).exp();
+    let nearest = descend(problem, estimate, share(best) * problem.chi2(best).unwrap_or(f64::INFINITY));
     let best = nearest.as_deref().filter(|nearest| deviance(nearest) < deviance(best)).unwrap_or(best);
-    let own = filtered.iterate(point).filter.map_or(f64::NAN, |filter| filter.deviance);
     let gain = deviance(best) - own;
     let series: usize = problem.datasets.iter().map(|dataset| dataset.observations.covered().len()).sum();
-    if std::env::var("DBG").is_ok() {
-        let u = Unconstrained::fit(problem, &[best, estimate]);
-        eprintln!(
-            "DBG gain {gain:.1} unc {:.1} ({}) ar {:.1} n {}",
-            u.deviance - own,
-            u.extra_parameters,
-            trajectory_deviance(problem, best, SENSOR_ORDER) - own,
-            problem.len()
-        );
-        depends_on_phase(filtered, point);
-    }
-    let is_constrained = || {
-        let Unconstrained { deviance, extra_parameters } = Unconstrained::fit(problem, &[best, estimate]);
-        deviance + PENALTY * (extra_parameters as f64) < own
-    };
     let correlated = trajectory_deviance(problem, best, SENSOR_ORDER) + PENALTY * (SENSOR_ORDER * series) as f64;
-    let found = if gain > SIGNIFICANT_GAIN && is_constrained() {
-        NoiseTest::Constrained(most_binding(problem, best))
-    } else if gain > SIGNIFICANT_GAIN && depends_on_phase(filtered, point) {
-        NoiseTest::Misfit
-    } else if correlated + SIGNIFICANT_GAIN < own.min(deviance(best)) {
-        NoiseTest::CorrelatedSensor
-    } else if gain > SIGNIFICANT_GAIN {
-        NoiseTest::Needed { gain }
+    let is_correlated = correlated + SIGNIFICANT_GAIN < own.min(deviance(best));
+    let without_noise = if is_correlated { NoiseTest::CorrelatedSensor } else { NoiseTest::NotNeeded };
+    if gain.is_nan() || gain <= SIGNIFICANT_GAIN {
+        return (without_noise, nearest);
+    }
+    let suspect = most_contradicted(filtered, point).filter(|&(_, fall)| fall > CONTRADICTION).map(|(name, _)| name);
+    let mut models = vec![problem.datasets.iter().map(|dataset| dataset.at(estimate)).collect()];
+    models.extend(suspect.is_some().then(|| released_models(filtered, point)));
+    let found = if unconstrained_deviance(problem, best, &models, share(best)) < own {
+        NoiseTest::Constrained(suspect.or_else(|| Some(most_contradicted(problem, best)?.0)))
+    } else if share_by_phase(filtered, point) > MIN_SHAPE_SHARE {
+        if problem.datasets.iter().any(skips_upstrokes) { NoiseTest::TooSparse } else { NoiseTest::Misfit(suspect) }
+    } else if is_correlated {
+        without_noise
     } else {
-        NoiseTest::NotNeeded
+        NoiseTest::Needed { gain, suspect }
     };
     (found, nearest)
 }
 
-/// An analysis of variance of the innovations by phase. Under the right model their mean is 0 whatever came before.
-fn depends_on_phase(problem: &Problem, values: &[f64]) -> bool {
+/// Whether the innovations depend so much on the phase that no further descent will change that.
+pub(in crate::estimate) fn is_gross_misfit(filtered: &Problem, point: &[f64]) -> bool {
+    share_by_phase(filtered, point) > GROSS_SHAPE_SHARE
+}
+
+/// Whether the data often cross most of their range between two samples. The state is then far from normal, which
+/// leaves a pattern in the innovations of the right model too.
+fn skips_upstrokes(dataset: &Dataset) -> bool {
+    let (_, values) = dataset.observations.series(dataset.main_observable());
+    let ([low, high], pairs) = (extent(values.iter().copied()), values.windows(2));
+    let crossings = pairs.filter(|pair| (pair[0] < low.midpoint(high)) != (pair[1] < low.midpoint(high)));
+    mean(crossings.map(|pair| (pair[1] - pair[0]).abs())) > MAX_STRIDE * (high - low)
+}
+
+/// The share of the innovations' variance that their phase explains beyond chance; 0 unless that is significant. Under
+/// the right model their mean is 0 whatever came before.
+fn share_by_phase(problem: &Problem, values: &[f64]) -> f64 {
     let mut series = vec![Vec::new(); problem.description().dimension()];
     for dataset in &problem.datasets {
         let states = &dataset.observations.observables;
@@ -134,9 +128,6 @@ fn depends_on_phase(problem: &Problem, values: &[f64]) -> bool {
     }
     let (count, freedom) = (problem.len() as f64, f64::from(bins_used));
     let statistic = count * explained / total;
-    if std::env::var("DBG").is_ok() {
-        eprintln!("DBG shape {statistic:.1} on {freedom} share {:.3}", (statistic - freedom) / count);
-    }
-    ChiSquared::new(freedom).is_ok_and(|chance| statistic.is_finite() && chance.sf(statistic) < SHAPE_P_VALUE)
-        && statistic - freedom > MIN_SHAPE_SHARE * count
+    let is_significant = |chance: ChiSquared| statistic.is_finite() && chance.sf(statistic) < SHAPE_P_VALUE;
+    if ChiSquared::new(freedom).is_ok_and(is_significant) { (statistic - freedom) / count } else { 0.0 }
 }

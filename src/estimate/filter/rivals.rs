@@ -4,18 +4,21 @@ use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
+use super::release::all_free;
 use crate::estimate::descent::{Descent, DescentOptions};
 use crate::estimate::linear::Linearisation;
-use crate::estimate::problem::{Dataset, FreeParameter, Problem};
-use crate::model::{ParameterKey, ParameterKind, Shape};
+use crate::estimate::problem::Problem;
+use crate::solve::Simulation;
 
 /// A rival's descent need not be exact, and nor need its solver.
 const DESCENT: DescentOptions = DescentOptions { max_iterations: 25, ..DescentOptions::LM };
-const SOLVER_TOLERANCE: f64 = 1e-6;
+const SOLVER_TOLERANCE: f64 = 1e-5;
 /// It ends once a full step promises less than this share of one observation's part in chi2.
 const SETTLED: f64 = 0.1;
-/// Of a schedule with more values than this, none is freed.
-const MAX_SCHEDULE_VALUES: usize = 8;
+/// It gives up once a full step promises less than this share of the way to its target.
+const HOPELESS: f64 = 0.2;
+/// What each further parameter of a rival must gain.
+pub(super) const PENALTY: f64 = 3.0;
 
 /// Of the trajectory, if each series of its residuals is autoregressive noise of this order, with a size of its own.
 pub(super) fn trajectory_deviance(problem: &Problem, values: &[f64], order: usize) -> f64 {
@@ -45,92 +48,36 @@ fn unpredictable_squares(series: &[f64], order: usize) -> f64 {
     regression.flatten().map_or(squares, |linear| squares - linear.full_reduction(|_| true))
 }
 
-/// The point that a descent on the trajectory reaches from a start, within the search ranges.
-pub(super) fn descend(
-    problem: &Problem,
-    start: &[f64],
-    bounds: impl Fn(&FreeParameter) -> [f64; 2],
-) -> Option<Vec<f64>> {
+/// The point that a descent on the trajectory reaches. It gives up early if it is unlikely to bring chi2 to `target`.
+pub(super) fn descend(problem: &Problem, start: &[f64], target: f64) -> Option<Vec<f64>> {
     let mut loose = problem.clone();
     for dataset in &mut loose.datasets {
         dataset.simulation.options.tolerance = dataset.simulation.options.tolerance.max(SOLVER_TOLERANCE);
     }
     let loose = loose.with_step_limit(start);
-    let mut coordinates = DESCENT.coordinates(&problem.free);
-    coordinates.iter_mut().zip(&problem.free).for_each(|(coordinate, free)| coordinate.bounds = bounds(free));
-    let mut descent = Descent::new(start, coordinates, DESCENT);
-    while descent.advance(|values| loose.linearise(values)).stop.is_none()
-        && !descent.is_within(SETTLED / problem.len() as f64)
-    {}
+    let mut descent = Descent::new(start, DESCENT.coordinates(&problem.free), DESCENT);
+    while descent.tell(loose.linearise(descent.ask())).stop.is_none() {
+        let shortfall = descent.reached().map_or(0.0, |(_, chi2)| 1.0 - target / chi2);
+        if descent.is_within((HOPELESS * shortfall).max(SETTLED / problem.len() as f64)) {
+            break;
+        }
+    }
     Some(descent.reached()?.0.to_vec())
 }
 
-/// The trajectory of each dataset with every parameter free and no bounds.
-pub(super) struct Unconstrained {
-    /// With white residuals.
-    pub(super) deviance: f64,
-    /// The parameters that it has beyond the free ones.
-    pub(super) extra_parameters: usize,
-}
-
-impl Unconstrained {
-    /// The best that descents from the starts reach.
-    pub(super) fn fit(problem: &Problem, starts: &[&[f64]]) -> Self {
-        let (mut deviance, mut parameters) = (0.0, 0);
-        for dataset in &problem.datasets {
-            let freed = starts.iter().map(|start| all_free(dataset, start));
-            let ends = freed.filter_map(|freed| {
-                let end = descend(&freed, &freed.guess(), |free| free.bounds)?;
-                Some(trajectory_deviance(&freed, &end, 0))
-            });
-            deviance += ends.fold(f64::INFINITY, f64::min);
-            parameters += freeable_keys(dataset).len();
-        }
-        Self { deviance, extra_parameters: parameters.saturating_sub(problem.free.len()) }
+/// The deviance of each dataset's trajectory with every parameter free and no bounds, plus a penalty for each further
+/// parameter. Descents start from the trajectory's best fit and from each of the `models`; they aim to bring its chi2
+/// down to a share.
+pub(super) fn unconstrained_deviance(problem: &Problem, best: &[f64], models: &[Vec<Simulation>], share: f64) -> f64 {
+    let (mut deviance, mut parameters) = (0.0, 0);
+    for (index, dataset) in problem.datasets.iter().enumerate() {
+        let own = all_free(dataset, dataset.at(best));
+        let target = share * own.chi2(&own.guess()).unwrap_or(f64::INFINITY);
+        parameters += own.free.len();
+        let starts = models.iter().map(|models| all_free(dataset, models[index].clone())).chain([own]);
+        let ends =
+            starts.filter_map(|freed| Some(trajectory_deviance(&freed, &descend(&freed, &freed.guess(), target)?, 0)));
+        deviance += ends.fold(f64::INFINITY, f64::min);
     }
-}
-
-/// The one parameter, fixed or held by a bound, whose release promises the largest fall in chi2 from a minimum.
-pub(super) fn most_binding(problem: &Problem, values: &[f64]) -> Option<String> {
-    let candidates = problem.datasets.iter().filter_map(|dataset| {
-        let (freed, keys) = (all_free(dataset, values), freeable_keys(dataset));
-        let linear = freed.linearise(&freed.guess()).ok()?;
-        let moves = |key| {
-            let mut own = dataset.keys.iter().filter(|&&(_, free)| free == key);
-            own.any(|&(index, _)| !problem.free[index].search.contains(&values[index]))
-        };
-        let held = (0..keys.len()).filter(|&index| !moves(keys[index]));
-        let promise = |released| linear.full_reduction(|index| index == released || moves(keys[index]));
-        // Of parameters that act alike, one that rests on a bound comes first, and then the first in the model.
-        let is_on_bound = |index: usize| dataset.keys.iter().any(|&(_, key)| key == keys[index]);
-        let ranked = held
-            .map(|index| (promise(index) * if is_on_bound(index) { 1.1 } else { 1.0 - 1e-3 * index as f64 }, index));
-        ranked
-            .max_by(|left, right| left.0.total_cmp(&right.0))
-            .map(|(promise, index)| (promise, freed.free[index].name.clone()))
-    });
-    candidates.max_by(|left, right| left.0.total_cmp(&right.0)).map(|(_, name)| name)
-}
-
-/// The keys that are free, and all others but those of a long schedule.
-fn freeable_keys(dataset: &Dataset) -> Vec<ParameterKey> {
-    let model = dataset.model();
-    let is_short = |key: &ParameterKey| {
-        let schedule = model.schedule(key.parameter);
-        let is_unused = model.kind(*key) == ParameterKind::RecoveryScale && dataset.observations.covered().len() < 2;
-        !is_unused
-            && schedule.is_some_and(|own| own.shape == Shape::Constant || own.numbers.len() <= MAX_SCHEDULE_VALUES)
-    };
-    model.keys().filter(|key| is_short(key) || dataset.keys.iter().any(|(_, free)| free == key)).collect()
-}
-
-/// One dataset as a problem of its own, whose guess is the model at `values`.
-fn all_free(dataset: &Dataset, values: &[f64]) -> Problem {
-    let (simulation, keys) = (dataset.at(values), freeable_keys(dataset));
-    let free = keys.iter().map(|&key| {
-        let (name, guess) = (simulation.model.name(key), simulation.model.get(key));
-        FreeParameter::new(name, guess, [f64::NEG_INFINITY, f64::INFINITY], &simulation, key)
-    });
-    let (free, observations) = (free.collect(), dataset.observations.clone());
-    Problem::new(vec![Dataset { simulation, observations, keys: keys.into_iter().enumerate().collect() }], free)
+    deviance + PENALTY * parameters.saturating_sub(problem.free.len()) as f64
 }

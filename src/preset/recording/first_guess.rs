@@ -19,6 +19,10 @@ const FIRING_CELL: Cell = Cell { a: 0.9, b: 0.1, tau: 12.0 };
 const FIRING_PERIOD: f64 = 42.0;
 /// From the lowest v of the firing cell to the highest.
 const FIRING_SWING: f64 = 3.8;
+const MAX_TAU: f64 = 2000.0;
+/// On a canard, chi2 goes on falling as tau grows, while the solution's sensitivity grows about as e^tau. Beyond this
+/// the fit would hang on the solver's error.
+const MAX_CANARD_TAU: f64 = 16.0;
 const RESTING_CELL: Cell = Cell { a: 0.7, b: 0.8, tau: 12.5 };
 /// The periods that the model reaches without a scale on time.
 const UNSCALED_PERIODS: std::ops::Range<f64> = 3.0..200.0;
@@ -90,7 +94,12 @@ fn scaled_parameters(trace: &Trace, stretch: &Stretch, is_cell_free: bool, reach
     vec![
         brief("a", a, is_cell_free, None),
         brief("b", b, is_cell_free, None),
-        brief("tau", tau, is_cell_free, Some([1.0, 2000.0])),
+        brief(
+            "tau",
+            tau,
+            is_cell_free,
+            Some([1.0, if stretch.has_pointed_spikes(trace) { MAX_CANARD_TAU } else { MAX_TAU }]),
+        ),
         brief("I", 0.0, false, None),
         brief("v0", v0, true, None),
         brief("w0", v0 - v0.powi(3) / 3.0, true, None),

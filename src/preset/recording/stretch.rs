@@ -12,6 +12,10 @@ use crate::numeric::extent;
 const HANDFUL: usize = 6;
 /// A shorter level of the stimulus, such as a brief pulse, is too short to fit.
 const MIN_LEVEL_SAMPLES: usize = 20;
+/// Off a canard the model spends a sixth of its cycle or more above the middle of its range. Its rarer spikes, which
+/// noise may trigger, spend this share of that time in the top fifth or more.
+const MAX_POINTED_DUTY: f64 = 0.15;
+const MAX_POINTED_TOP: f64 = 0.62;
 
 /// Part of a trace, with its spikes.
 #[derive(Clone, Debug)]
@@ -84,6 +88,16 @@ impl Stretch {
     /// The share of the median interval that the middle spike takes up.
     pub(super) fn duty(&self, trace: &Trace) -> Option<f64> {
         Some(width(trace, self.spikes.get(self.spikes.len() / 2)?) / self.intervals()?.median)
+    }
+
+    /// Whether its spikes are brief and pointed, as the model's are only on a canard.
+    pub(super) fn has_pointed_spikes(&self, trace: &Trace) -> bool {
+        let values = self.values(trace.v.as_deref());
+        let [low, high] = extent(values.clone());
+        let above = |share: f64| values.clone().filter(|&value| value > low + share * (high - low)).count() as f64;
+        self.spikes.len() > 1
+            && above(0.5) < MAX_POINTED_DUTY * values.clone().count() as f64
+            && above(0.8) < MAX_POINTED_TOP * above(0.5)
     }
 
     /// The lowest and highest stimulus, if it changes by more than its noise.

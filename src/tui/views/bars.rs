@@ -25,7 +25,7 @@ impl Painter<'_> {
         };
         let mark = if app.document.has_unsaved_edits() { "*" } else { "" };
         let (whole, room) = (app.document.preset.short_name(), usize::from(area.width / 4).max(20));
-        let name = shortened(&whole, room);
+        let name = shortened(whole, room);
         let tabs_width = |names| View::ALL.map(|view| tab(view, names).width()).iter().sum::<usize>();
         let spellings = [View::ALL.map(View::name), ["Fit", "Sens.", "Landsc.", "Dyn.", "Uncert.", "Comp."]];
         let mut line = Line::from(format!(" {name}{mark} "));
