@@ -4,11 +4,11 @@ use std::path::Path;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
 use rayon::prelude::*;
 use serde_json::Value;
 
 use crate::common::{Ran, assert_near, estimate, run_in};
+use crate::simulator::{Equations, fit_columns, normal, solve, standard};
 
 pub(crate) fn run_on_case(words: &str) -> Ran {
     run_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/fits"), &format!("{words} --json"), "")
@@ -77,47 +77,9 @@ fn the_form_is_found_although_v_and_w_share_no_row() {
     assert_near(&fit["rmse"], 0.103, 0.001);
 }
 
-/// v' and w'.
-type Equations = Box<dyn Fn([f64; 2]) -> [f64; 2]>;
-
-/// The states at `count` times that are `every` apart, by Runge-Kutta steps no longer than `longest`.
-fn solve(rhs: &Equations, mut state: [f64; 2], every: f64, count: usize, longest: f64) -> Vec<[f64; 2]> {
-    let steps = (every / longest).ceil();
-    let step = every / steps;
-    let advance = |_| {
-        let sample = state;
-        for _ in 0..steps as usize {
-            let at = |slope: [f64; 2], share: f64| rhs([0, 1].map(|axis| state[axis] + share * step * slope[axis]));
-            let first = rhs(state);
-            let second = at(first, 0.5);
-            let third = at(second, 0.5);
-            let fourth = at(third, 1.0);
-            state = [0, 1].map(|axis| {
-                state[axis] + step / 6.0 * (first[axis] + 2.0 * (second[axis] + third[axis]) + fourth[axis])
-            });
-        }
-        sample
-    };
-    (0..count).map(advance).collect()
-}
-
-fn standard(a: f64, b: f64, tau: f64, input: f64) -> Equations {
-    Box::new(move |[v, w]| [v - v.powi(3) / 3.0 - w + input, (v + a - b * w) / tau])
-}
-
-fn fit_columns(every: f64, columns: &[Vec<f64>], words: &str) -> Ran {
-    let row = |index: usize| {
-        let cells: String = columns.iter().map(|column| format!(",{}", column[index])).collect();
-        format!("{}{cells}\n", index as f64 * every)
-    };
-    let header = if columns.len() == 1 { "t,v\n" } else { "t,v,w\n" };
-    let table: String = [header.to_owned()].into_iter().chain((0..columns[0].len()).map(row)).collect();
-    run_in(&std::env::temp_dir(), &format!("fit --data - --json {words}"), &table)
-}
-
 /// One state with noise of this sd, and then scaled and shifted.
 fn measured(path: &[[f64; 2]], axis: usize, sd: f64, [scale, offset]: [f64; 2], random: &mut ChaCha8Rng) -> Vec<f64> {
-    path.iter().map(|state| scale * (state[axis] + sd * random.sample::<f64, _>(StandardNormal)) + offset).collect()
+    path.iter().map(|state| scale * (state[axis] + sd * normal(random)) + offset).collect()
 }
 
 fn textbook(units: &[[f64; 2]]) -> Vec<Vec<f64>> {

@@ -1,5 +1,6 @@
 //! Tests of the real binary. They share one executable, which links once.
 
+mod calibration;
 mod choice;
 mod cli;
 mod common;
@@ -12,8 +13,11 @@ mod estimators;
 mod formats;
 mod layers;
 mod paper;
+mod process_noise;
+mod quality;
 mod recordings;
 mod reproduce;
 mod search;
+mod simulator;
 mod studies;
 mod uncertainty;

@@ -148,7 +148,7 @@ fn noise_comes_from_a_column_a_formula_or_the_residuals() {
     let error = |fit: &Value| fit["parameters"]["a"]["std_error"].as_f64().unwrap();
     assert!((error(&estimated) / error(&stated) - sigma / 0.05).abs() < 1e-3);
 
-    let relative = fit("t,v", &plain, "0.05 --set observations.relative_sigma=0.1");
+    let relative = fit("t,v", &plain, "0.05 --set observations.relative_sigma=0.1 --set observations.weights=measured");
     let column = fit("t,v,sd", &|time, v| format!("{time},{v},{}", (0.1 * v).hypot(0.05)), "");
     assert_near(&column["chi2"], relative["chi2"].as_f64().unwrap(), 1e-6);
     assert!(relative["chi2"].as_f64().unwrap() < 0.5 * stated["chi2"].as_f64().unwrap());
