@@ -185,6 +185,6 @@ fn a_few_random_traces_are_fitted_to_their_noise() {
 #[ignore = "slow"]
 fn of_200_random_traces_98_percent_are_fitted_to_their_noise() {
     let misses: Vec<String> = (1000..1200_u64).into_par_iter().filter_map(miss).collect();
-    println!("{} of 200 missed", misses.len());
+    println!("{} of 200 missed\n{}", misses.len(), misses.join("\n"));
     assert!(misses.len() <= 4, "{misses:#?}");
 }

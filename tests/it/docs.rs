@@ -55,7 +55,6 @@ fn needs_reference_data(line: &str) -> bool {
     line.contains(".abf") || line.contains("anypinn.csv")
 }
 
-/// Whether a command is itself a long test elsewhere.
 fn is_slow(line: &str) -> bool {
     line.starts_with("fhn reproduce")
 }
@@ -84,7 +83,8 @@ fn the_commands_in_the_docs_run() {
 #[test]
 #[ignore = "slow"]
 fn the_slow_commands_in_the_docs_run() {
-    assert!(run_commands(is_slow, |_| {}) > 0);
+    // The run of all sources has a test of its own.
+    assert!(run_commands(|line| is_slow(line) && !line.contains("all five"), |_| {}) > 0);
 }
 
 #[test]

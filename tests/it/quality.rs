@@ -53,6 +53,12 @@ fn ekf_refuses_to_estimate_the_time_of_a_jump() {
 }
 
 #[test]
+fn ekf_doubts_its_intervals() {
+    let fit = json("fit voltage-only --method ekf");
+    assert!(fit["quality"] == "doubtful" && has_reason(&fit, "too narrow"));
+}
+
+#[test]
 fn euler_steps_that_miss_the_data_make_a_poor_fit() {
     let fit = json("fit voltage-only --method ekf-euler");
     assert!(fit["quality"] == "poor" && has_reason(&fit, "misses the data") && fit["warnings"][0].is_string());

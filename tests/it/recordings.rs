@@ -143,6 +143,17 @@ fn reference_data_a_fast_spiking_cell_is_fitted_with_all_its_spikes_in_place() {
 
 #[test]
 #[ignore = "needs FHN_REFERENCE_DATA"]
+fn reference_data_the_fit_of_a_fast_spiking_cell_does_not_depend_on_the_seed() {
+    for seed in 0..3 {
+        let (fit, _) =
+            fit_recording("2019_07_24_0055_fsi.abf", &format!("--sweep 16 --window 1900:1950 --seed {seed}"));
+        assert_near(&fit["rmse"], 4.803, 0.005);
+        assert!(fit["likelihood"] == "trajectory" && fit["noise_test"] == "misfit" && fit["quality"] == "poor");
+    }
+}
+
+#[test]
+#[ignore = "needs FHN_REFERENCE_DATA"]
 fn reference_data_a_slow_cell_is_followed_between_its_spikes_and_says_so() {
     let (fit, notes) = fit_recording("17o05027_ic_ramp.abf", "");
     assert!(notes.contains("chose sweep 0") && notes.contains("to miss their peaks"), "{notes}");

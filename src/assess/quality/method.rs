@@ -48,6 +48,9 @@ fn intervals(record: &Record, summary: &Summary) -> Option<Caveat> {
         ("filter", Method::EkfEuler) => {
             ("the intervals leave out the error of the Euler steps", "the method ekf or auto")
         }
+        ("filter", Method::Ekf) => {
+            return Some(Caveat::new("a first-order filter's intervals are often too narrow", "the method auto"));
+        }
         ("wald", Method::Pinn) if is_off_centre() => {
             ("the estimate is more than a standard error from the best fit", "the method lm, from this estimate")
         }
