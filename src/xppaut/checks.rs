@@ -55,7 +55,8 @@ pub(super) fn note_stale_quantities(model: &Model, order: &[Id], notes: &mut Not
                 count => format!(" (as in {count} more formulas)"),
             };
             let note = format!(
-                "{} uses {} before line {} defines it{others}; XPPAUT takes its previous value, at first 0, and here it is current, so results differ",
+                "{} uses {} before line {} defines it{others}; XPPAUT takes its previous value, at first 0, \
+                 and here it is current, so results differ",
                 user.name, used.name, used.source.line
             );
             notes.add(&user.source, note);

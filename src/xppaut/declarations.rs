@@ -22,6 +22,9 @@ pub(super) fn declare(statements: &[Statement], notes: &mut Notes) -> Result<(Mo
                 for item in items {
                     let id = declare_name(&mut model, &item.name, Kind::Parameter)?;
                     model.symbols[id].value = item_value(item, notes)?;
+                    if item.name.key().ends_with("(0)") {
+                        notes.add(&item.name, "XPPAUT takes this for a parameter, not an initial value");
+                    }
                 }
             }
             Statement::Wieners(items) => {

@@ -11,7 +11,7 @@ use super::source::{Result, Span};
 const MAX_BYTES: usize = 1_000_000;
 const MAX_NESTING: usize = 200;
 
-/// The symbols that the preset needs, in the order of their lines: states, quantities and all that they use.
+/// The symbols that the preset needs, in the order of the file: states, quantities and all that they use.
 pub(super) fn written_symbols(model: &Model) -> Vec<Id> {
     let is_root = |id: &Id| {
         matches!(model.kind(*id), Kind::State | Kind::ResetParameter | Kind::Fixed | Kind::Derived | Kind::Aux)
@@ -26,8 +26,8 @@ pub(super) fn written_symbols(model: &Model) -> Vec<Id> {
     }
     let mut written: Vec<Id> = (0..model.symbols.len()).filter(|&id| is_written[id]).collect();
     written.retain(|&id| alias(model, id).is_none());
-    // The file's own states keep their columns. An included file has one line, but its ids are in order.
-    written.sort_by_key(|&id| (*model.kind(id) == Kind::ResetParameter, model.symbols[id].source.line));
+    // The file's own states keep their columns.
+    written.sort_by_key(|&id| *model.kind(id) == Kind::ResetParameter);
     written
 }
 

@@ -22,7 +22,7 @@ pub(super) fn read(text: &str, folder: &Path, reading: Reading, notes: &mut Note
     if text.len() > MAX_BYTES {
         return Err(ImportError::of_file(format!("the file is longer than {MAX_BYTES} bytes")));
     }
-    if let Some(first) = split_lines(text).next().filter(|first| atoi(first) > 0) {
+    if let Some(first) = split_lines(text).next().filter(|first| atoi(first) > 0 && !first.contains('=')) {
         return Err(Span::new(1, first).unsupported("files in XPPAUT's old format, which start with a number,"));
     }
     let mut reader = Reader { folder, reading, notes, statements: Vec::new(), bytes: 0, includes: 0, is_done: false };

@@ -46,7 +46,7 @@ impl Method {
             Some(b'a') => fixed("Adams"),
             Some(b'b') => fixed("backward Euler"),
             Some(b'y') => fixed("symplectic"),
-            Some(b'q') => variable("adaptive Runge-Kutta", true),
+            Some(b'q') => variable("qualrk", true),
             Some(b's') => variable("stiff", true),
             Some(b'g') => variable("Gear", false),
             Some(b'c') => variable("CVODE", false),
@@ -109,7 +109,8 @@ impl Options {
             options.method = Method::named(&name)?.unwrap_or(RUNGE_KUTTA);
             if !options.method.is_kept() {
                 let method = options.method.name;
-                notes.add(&name, format!("the adaptive solver replaces XPPAUT's {method} method, so results differ by that method's error"));
+                let outcome = "so results differ by that method's error";
+                notes.add(&name, format!("the adaptive solver replaces XPPAUT's {method} method, {outcome}"));
             }
         }
         options.check()?;

@@ -89,6 +89,10 @@ pub(super) fn keep_those_that_fire(model: &mut Model, evaluator: &mut Evaluator,
                 continue;
             }
         }
+        if reset.trigger == Trigger::Rising && reset.condition == Expr::Time && evaluator.time == 0.0 {
+            notes.add(&reset.source, "XPPAUT never acts on this, since t starts at 0 and does not cross it");
+            continue;
+        }
         model.resets.push(reset);
     }
     evaluator.take_inputs();
@@ -117,7 +121,9 @@ pub(super) fn keep_old_values(model: &mut Model, order: &[Id], notes: &mut Notes
         if reset.trigger == Trigger::AtStart
             && reset.assignments.iter().any(|(_, formula)| formula.symbols().any(is_unsettled))
         {
-            notes.add(&reset.source, "xppaut -silent runs this twice, first with fixed quantities at 0; here it runs once, with their values");
+            let note = "xppaut -silent runs this twice, first with fixed quantities at 0; here it runs once, with \
+                        their values";
+            notes.add(&reset.source, note);
         }
         for (_, formula) in reset.assignments.iter_mut().skip(1) {
             *formula = formula.clone().rewrite(&mut |node| match node {

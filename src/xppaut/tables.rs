@@ -130,7 +130,8 @@ pub(super) fn tabulate(model: &mut Model, id: Id, evaluator: &mut Evaluator, not
         return Err(source.unsupported("tables that depend on states, fixed quantities or noise"));
     }
     if inputs.has_derived || inputs.table_line > source.line {
-        notes.add(&source, "XPPAUT fills this table before derived parameters and later tables, taking them as 0; here they have their values");
+        let note = "XPPAUT takes derived parameters and later tables as 0 in a table; here they have their values";
+        notes.add(&source, note);
     }
     if inputs.has_random {
         notes.add(&source, "the table's random numbers are drawn once, and are not XPPAUT's");

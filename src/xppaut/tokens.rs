@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::expression::{Expr, Operation};
 use super::model::{Kind, Model};
 use super::numbers::leading_number;
-use super::source::{ImportError, Result, Span};
+use super::source::{ImportError, Result, Span, printable};
 use crate::spelling::suggestion;
 
 #[derive(Clone, PartialEq)]
@@ -127,7 +127,7 @@ impl Scanner<'_> {
         if self.model.ids_of(Kind::Aux).any(|id| self.model.symbols[id].source.key() == name.key()) {
             return name.error(format!("{} is an aux column, which XPPAUT lets no formula use", name.quoted()));
         }
-        let arguments: Vec<String> = self.arguments.iter().map(|argument| argument.to_ascii_lowercase()).collect();
+        let arguments: Vec<String> = self.arguments.iter().map(|argument| printable(argument).to_lowercase()).collect();
         let mut known = self.model.names_where(|kind| *kind != Kind::Aux);
         known.extend(arguments.iter().map(String::as_str).chain(["t", "pi"]));
         if self.text.contains(&format!("{}(", name.key())) {

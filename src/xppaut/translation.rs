@@ -24,7 +24,13 @@ pub(crate) struct Import {
 
 /// Translates the text of a `.ode` file. Tables and included files are looked for in `folder`.
 pub(crate) fn import(text: &str, folder: &Path) -> std::result::Result<Import, ImportError> {
-    translate(text, folder, Reading::Literal).or_else(|_| translate(text, folder, Reading::Tolerant))
+    translate(text, folder, Reading::Literal).or_else(|ImportError { line, .. }| {
+        let mut import = translate(text, folder, Reading::Tolerant)?;
+        let place = line.map(|line| format!("line {line}: ")).unwrap_or_default();
+        let remedy = "so stray blanks and comments are ignored throughout";
+        import.notes.insert(0, format!("{place}as XPPAUT 6 reads it, the file fails here, {remedy}"));
+        Ok(import)
+    })
 }
 
 fn translate(text: &str, folder: &Path, reading: Reading) -> Result<Import> {
