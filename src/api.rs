@@ -36,7 +36,7 @@ fn bad_input(error: impl ToString) -> Error {
 
 fn unsolved(error: SolveError) -> Error {
     let time = match error {
-        SolveError::BlowUp { time } | SolveError::TooManySteps { time, .. } => Some(time),
+        SolveError::BlowUp { time } | SolveError::TooManySteps { time, .. } | SolveError::Undefined { time, .. } | SolveError::Reset { time, .. } => Some(time),
         _ => None,
     };
     Error::Solve { time, message: error.to_string() }
@@ -50,7 +50,7 @@ pub struct Experiment {
 }
 
 impl Experiment {
-    /// Opens a built-in preset by its name, a TOML preset, a JSON result, or a data file with a model chosen for it.
+    /// Opens a built-in preset by its name, a TOML preset, an XPPAUT file, a JSON result, or a data file with a model chosen for it.
     ///
     /// ```
     /// assert!(fhn::Experiment::load("limit-cycle").is_ok());
@@ -77,8 +77,14 @@ impl Experiment {
     }
 
     fn build(preset: Result<preset::Preset, PresetError>) -> Result<Self, Error> {
-        let preset = preset.map_err(bad_input)?;
-        Ok(Self { built: preset.build().map_err(bad_input)?, preset })
+        let explained = |error: PresetError| bad_input([vec![error.to_string()], error.excerpt].concat().join("\n"));
+        let preset = preset.map_err(explained)?;
+        Ok(Self { built: preset.build().map_err(explained)?, preset })
+    }
+
+    /// What was read, assumed or found surprising in its files, one sentence each.
+    pub fn notes(&self) -> Vec<String> {
+        self.preset.all_notes(&self.built)
     }
 
     /// Solves the model at every `time.step`, with its process noise.
@@ -103,6 +109,12 @@ impl Experiment {
         self.built.description().states.iter().map(|state| state.name.as_str()).collect()
     }
 
+    /// The labels of `model.outputs`, or of an XPPAUT file's `aux` lines.
+    pub fn output_names(&self) -> Vec<&str> {
+        let description = self.built.description();
+        description.tabled_outputs().map(|output| description.name_of(output)).collect()
+    }
+
     /// Like [`Experiment::simulate`], with all the states of any model.
     ///
     /// ```
@@ -110,23 +122,27 @@ impl Experiment {
     /// assert_eq!(experiment.state_names(), ["v", "w"]);
     /// let path = experiment.trajectory()?;
     /// assert_eq!((path.times[1000], path.states[1][1000]), (100.0, experiment.simulate()?[1000].w));
+    ///
+    /// let own = fhn::Experiment::parse("[model]\nequations = \"x' = -k*x\"\nk = 2\nx0 = 1\n[time]\nend = 1")?;
+    /// assert!((own.trajectory()?.states[0][1000] - (-2.0_f64).exp()).abs() < 1e-8);
     /// # Ok::<(), fhn::Error>(())
     /// ```
     pub fn trajectory(&self) -> Result<Trajectory, Error> {
         let solve::Trajectory { times, states, .. } = self.solve()?;
-        let states = self.built.description().observables().map(|state| states.of(state).collect()).collect();
-        Ok(Trajectory { times, states })
+        let (description, series) = (self.built.description(), |each| states.of(each).collect());
+        let outputs = description.tabled_outputs().map(series).collect();
+        Ok(Trajectory { times, states: description.states().map(series).collect(), outputs })
     }
 
     fn solve(&self) -> Result<solve::Trajectory, Error> {
-        let mut path = self.built.path(self.built.simulation.options.grid());
+        let mut path = self.built.path(self.built.output_times());
         path.failure.take().map_or(Ok(path), |failure| Err(unsolved(failure)))
     }
 
     /// The voltage, and the first of the other states.
     fn v_and_w(&self, state: &[f64]) -> [f64; 2] {
         let voltage = self.built.description().voltage.index();
-        [state[voltage], state.get(usize::from(voltage == 0)).copied().unwrap_or(f64::NAN)]
+        [state[voltage], state[..self.built.description().dimension()].get(usize::from(voltage == 0)).copied().unwrap_or(f64::NAN)]
     }
 
     /// Classifies the model, with any schedules held at their values at `time`.
@@ -204,6 +220,8 @@ pub struct Trajectory {
     pub times: Vec<f64>,
     /// For each state, its value at each time. The voltage is after `v_scale` and `v_offset`.
     pub states: Vec<Vec<f64>>,
+    /// The same for each of [`Experiment::output_names`].
+    pub outputs: Vec<Vec<f64>>,
 }
 
 /// What a model does in the long run.

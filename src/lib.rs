@@ -28,7 +28,9 @@ mod random;
 mod report;
 mod reproduce;
 mod solve;
+mod spelling;
 mod tui;
+mod xppaut;
 
 pub use api::{
     Equilibrium, EquilibriumPoint, Error, Estimate, Experiment, Fit, Iteration, Sample, Stability, Trajectory, Verdict,

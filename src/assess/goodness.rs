@@ -115,7 +115,7 @@ pub(crate) fn misses_data(problem: &Problem, iterate: &Iterate) -> bool {
 
 /// The model's value for each observation of each state.
 fn predictions(problem: &Problem, dataset: &Dataset, values: &[f64]) -> Option<Vec<Vec<f64>>> {
-    let mut series = vec![Vec::new(); dataset.model().description.dimension()];
+    let mut series = vec![Vec::new(); dataset.model().description.observables().len()];
     let states = &dataset.observations.observables;
     problem.visit_residuals(dataset, values, |index, model, _| series[states[index].index()].push(model)).ok()?;
     Some(series)

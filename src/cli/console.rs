@@ -17,3 +17,8 @@ pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io:
 pub(super) fn print_to_stderr(label: &str, message: &str) {
     _ = writeln!(io::stderr(), "{label}: {}", printable(message));
 }
+
+/// Writes the lines that show where an error is.
+pub(super) fn print_excerpt(lines: &[String]) {
+    lines.iter().for_each(|line| _ = writeln!(io::stderr(), "{}", printable(line)));
+}

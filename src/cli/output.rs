@@ -7,7 +7,8 @@ use std::process::ExitCode;
 use anyhow::{Error, Result, bail};
 
 use super::Session;
-use super::console::{print, print_to_stderr};
+use super::console::{print, print_excerpt, print_to_stderr};
+use crate::preset::PresetError;
 use crate::report::export::{ImageFormat, write_figures};
 use crate::report::result::{OutputFormat, Provenance};
 use crate::report::{Report, WantedOutputs};
@@ -49,8 +50,8 @@ impl OutputArgs {
     /// Refuses to write over the preset or the data that the command reads.
     pub(super) fn refuse_to_overwrite_inputs(&self, Session { preset, experiment, .. }: &Session) -> Result<()> {
         let sources =
-            experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| Some(&trial.file()?.path));
-        let inputs: Vec<PathBuf> = sources.chain(&preset.path).filter_map(|path| path.canonicalize().ok()).collect();
+            experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| Some(trial.file()?.path.as_path()));
+        let inputs: Vec<PathBuf> = sources.chain(preset.source_file()).filter_map(|path| path.canonicalize().ok()).collect();
         let is_input = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| inputs.contains(&path));
         match self.output.iter().chain(&self.plot).find(is_input) {
             Some(path) => bail!("cannot write {}: the command reads it; choose another name", path.display()),
@@ -114,6 +115,7 @@ pub(super) fn fail(error: &Error) -> ExitCode {
         return if usage.use_stderr() { BAD_INPUT.into() } else { ExitCode::SUCCESS };
     }
     print_to_stderr("error", &format!("{error:#}"));
+    error.downcast_ref::<PresetError>().into_iter().for_each(|error| print_excerpt(&error.excerpt));
     let has_failed = error.chain().any(|cause| cause.is::<SolveError>() || cause.is::<io::Error>());
     if has_failed { FAILED.into() } else { BAD_INPUT.into() }
 }

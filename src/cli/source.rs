@@ -20,7 +20,7 @@ pub(super) enum DataPurpose {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Preset and data")]
 pub(super) struct SourceArgs {
-    /// A built-in name, a TOML preset, a JSON result or a data file
+    /// A built-in name, a TOML preset, an XPPAUT .ode file, a JSON result or a data file
     #[arg(value_name = "PRESET", help_heading = "Arguments")]
     pub(super) preset: Option<PathBuf>,
     /// Change a key of the preset, as in model.I=5; an empty value removes it
@@ -135,6 +135,7 @@ impl SourceArgs {
             sheet: self.sheet.clone(),
             sample_interval: self.sample_interval,
             v_unit: self.v_unit,
+            names: None,
         };
         DataChoice { file, selection, window: self.window }
     }

@@ -108,7 +108,7 @@ fn protocol(
     let last = count.unwrap_or(DEFAULT_CURVE_POINTS) - 1;
     ensure!(runs * (last as u64 + 1) <= MAX_RUNS, "--runs times COUNT may not exceed {MAX_RUNS}");
     let values = (0..=last).map(|index| (from * (last - index) as f64 + to * index as f64) / last as f64).collect();
-    let each = model.description.state_names().map(|state| format!("noise.{state}"));
+    let each = model.description.noise_names().map(|state| format!("noise.{state}"));
     let names: Vec<String> = ["noise".into()].into_iter().chain(each).collect();
     let (model, varied) = match names.contains(name) {
         true => {

@@ -30,6 +30,6 @@ pub(crate) use preview::{ColumnPreview, TablePreview};
 pub(crate) use recording::Recording;
 pub(crate) use sampling::SampleInterval;
 pub(crate) use text::decode;
-pub(crate) use trace::{Columns, NO_COLUMN, Selection, TimeSeries, Trace, Units};
+pub(crate) use trace::{Columns, ModelNames, NO_COLUMN, NamedSeries, Selection, TimeSeries, Trace, Units};
 pub(crate) use unit::voltage_unit;
 pub(crate) use words::printable;

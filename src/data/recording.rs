@@ -78,7 +78,7 @@ impl Recording {
         self.channels.clone()
     }
 
-    /// The selected samples. At least one of `v` and `w` is there, and each series that is there has a value.
+    /// The selected samples. At least one series is there, and each that is there has a value.
     pub(crate) fn trace(&self, selection: &Selection) -> Result<Trace, DataError> {
         self.read(selection, |reader| {
             let mut trace = reader.trace(selection)?;
@@ -86,7 +86,7 @@ impl Recording {
                 trace.notes.push(format!("v is taken to be in {unit}, with its values unchanged"));
                 trace.units.v = Some(unit.to_owned());
             }
-            let values = [&trace.v, &trace.w].into_iter().flatten().map(Vec::len).sum::<usize>();
+            let values = [&trace.v, &trace.w].into_iter().flatten().chain(trace.named.iter().map(|series| &series.values)).map(Vec::len).sum::<usize>();
             check_memory(COPIES_IN_USE * size_of::<f64>() * values)?;
             Ok(trace)
         })
@@ -114,6 +114,11 @@ impl Recording {
         })
     }
 
+    /// The names of the selected table's columns, but for a stimulus. Other formats have none.
+    pub(crate) fn column_names(&self, selection: &Selection) -> Vec<String> {
+        self.read(selection, |reader| Ok(reader.column_names(selection))).unwrap_or_default()
+    }
+
     /// The first rows of the selected table, or of every sheet, and the place of the one to look at first.
     pub(crate) fn previews(&self, selection: &Selection) -> (Vec<TablePreview>, usize) {
         match &*self.contents {
@@ -125,7 +130,7 @@ impl Recording {
     /// The columns that a preset of format 1 means by this selection. `played` is the column that a schedule plays.
     pub(crate) fn format_1_columns(&self, selection: &Selection, played: Option<&str>) -> Option<Columns> {
         let Contents::Sweeps(reader) = &*self.contents else { return None };
-        let is_of_format_1 = selection.sample_interval.is_none() && selection.v_unit.is_none();
+        let is_of_format_1 = selection.sample_interval.is_none() && selection.v_unit.is_none() && selection.names.is_none();
         reader.format_1_columns(selection, played).filter(|_| is_of_format_1)
     }
 

@@ -45,6 +45,23 @@ pub(crate) struct Selection {
     pub(crate) sample_interval: Option<SampleInterval>,
     /// The unit that the values of v are in, whatever the file calls it.
     pub(crate) v_unit: Option<&'static str>,
+    /// Present for a model whose states are not just v and w.
+    pub(crate) names: Option<ModelNames>,
+}
+
+/// The names that a table's columns are matched with.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ModelNames {
+    pub(crate) voltage: String,
+    pub(crate) others: Vec<String>,
+}
+
+/// A column that was matched by its name.
+#[derive(Clone, Debug)]
+pub(crate) struct NamedSeries {
+    pub(crate) name: String,
+    pub(crate) values: Vec<f64>,
+    pub(crate) sds: Option<Vec<f64>>,
 }
 
 impl Selection {
@@ -81,12 +98,19 @@ pub(crate) struct Trace {
     pub(crate) sd_v: Option<Vec<f64>>,
     /// The standard deviation of each value of `w`: positive, or missing.
     pub(crate) sd_w: Option<Vec<f64>>,
+    pub(crate) named: Vec<NamedSeries>,
     pub(crate) stimulus: Option<Vec<f64>>,
     pub(crate) units: Units,
     pub(crate) sweep: usize,
     pub(crate) channel: usize,
     /// What was read, then anything skipped or assumed: one printable line each.
     pub(crate) notes: Vec<String>,
+}
+
+impl Trace {
+    pub(crate) fn has_sds(&self) -> bool {
+        self.sd_v.is_some() || self.sd_w.is_some() || self.named.iter().any(|series| series.sds.is_some())
+    }
 }
 
 /// Times, and a value at each.
@@ -103,6 +127,11 @@ pub(super) trait SweepReader: Debug + Send + Sync {
 
     /// One column or channel in the selected sweep, with NaN for a missing value.
     fn column(&self, name_or_number: &str, selection: &Selection) -> Result<TimeSeries, ReadError>;
+
+    /// The names of the selected table's columns, without their units, and but for a stimulus.
+    fn column_names(&self, _: &Selection) -> Vec<String> {
+        Vec::new()
+    }
 
     /// The first rows of the selected table. Other formats have none.
     fn preview(&self, _: &Selection) -> Option<TablePreview> {

@@ -42,7 +42,7 @@ impl Sweep {
         let (current, is_positive) = (model.get(key), model.is_positive(key));
         let is_constant = model.name(key) == model.parameter_name(key.parameter);
         let usual = match model.description.info(key.parameter).bounds {
-            bounds if is_constant => extent([bounds[0], bounds[1], current]),
+            bounds if is_constant && bounds[1].is_finite() => extent([bounds[0], bounds[1], current]),
             _ if is_positive => [current / 4.0, current * 4.0],
             _ => [current - current.abs().max(1.0), current + current.abs().max(1.0)],
         };

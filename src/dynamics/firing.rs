@@ -3,43 +3,15 @@
 use rayon::prelude::*;
 
 use super::root::crossing;
+use super::spike_rule::SpikeRule;
 use super::train::Train;
 use crate::cancel::Cancel;
-use crate::model::Model;
 use crate::numeric::moments;
 use crate::random::{Purpose, generator};
 use crate::solve::{Noise, Simulation, SolveError, Solver, SolverOptions};
 
 /// The most samples by which the output step is refined. A run that needs more is beyond the noisy solver's steps.
 const MAX_SAMPLES: f64 = 4e6;
-
-/// The two voltages that define a spike, in the model's own units.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct SpikeLevels {
-    /// A spike is counted when the voltage passes this.
-    pub(crate) fire: f64,
-    /// The next can only be counted after it has come back past this.
-    pub(crate) rearm: f64,
-}
-
-impl SpikeLevels {
-    /// The knees of the cubic at `time`, or for other equations the levels of their description.
-    pub(crate) fn of(model: &Model, time: f64) -> Self {
-        let [fire, rearm] =
-            model.cubic_system(time).map_or(model.description.spike_levels, |system| system.spike_levels());
-        Self { fire, rearm }
-    }
-
-    /// Whether an oscillation between these extremes passes both levels.
-    pub(crate) fn are_within(self, [low, high]: [f64; 2]) -> bool {
-        low < self.fire.min(self.rearm) && high > self.fire.max(self.rearm)
-    }
-
-    /// A voltage on a scale from 0 at `rearm` to 1 at `fire`.
-    fn height(self, v: f64) -> f64 {
-        (v - self.rearm) / (self.fire - self.rearm)
-    }
-}
 
 /// The state of a count: the last sample's time and height, and whether a spike may be counted.
 struct SchmittTrigger {
@@ -90,13 +62,16 @@ impl Runs {
     ) -> Result<Self, SolveError> {
         let Simulation { model, options } = simulation;
         model.check()?;
-        let counter = SpikeCounter::new(simulation);
+        let counter = SpikeCounter { simulation, rule: SpikeRule::of(simulation, noise, seed) };
         let is_exact = noise.is_zero() && options.solver == Solver::Adaptive;
         let times =
             if is_exact { Vec::new() } else { SolverOptions { step: sampling_step(simulation), ..*options }.grid() };
         let run = |run| {
-            let train =
-                if is_exact { counter.exact(monitor.cancel) } else { counter.sampled(noise, seed, run, &times) };
+            let train = match counter.rule {
+                SpikeRule::Reset => counter.resets(noise, seed, run),
+                _ if is_exact => counter.exact(monitor.cancel),
+                _ => counter.sampled(noise, seed, run, &times),
+            };
             (monitor.finished)(if noise.is_zero() { count } else { 1 });
             train
         };
@@ -138,19 +113,18 @@ fn sampling_step(Simulation { model, options }: &Simulation) -> f64 {
 
 struct SpikeCounter<'a> {
     simulation: &'a Simulation,
-    /// The levels, unless a schedule may move them.
-    fixed: Option<SpikeLevels>,
+    rule: SpikeRule,
 }
 
-impl<'a> SpikeCounter<'a> {
-    fn new(simulation: &'a Simulation) -> Self {
-        let model = &simulation.model;
-        Self { simulation, fixed: model.is_autonomous().then(|| SpikeLevels::of(model, 0.0)) }
+impl SpikeCounter<'_> {
+    fn resets(&self, noise: &Noise, seed: u64, run: u64) -> Result<Train, SolveError> {
+        let times = self.simulation.reset_times(noise, &mut generator(seed, Purpose::ProcessNoise, run))?;
+        Ok(Train { times, span: [self.simulation.options.start, self.simulation.options.end] })
     }
 
     #[inline(always)]
     fn height(&self, time: f64, voltage: f64) -> f64 {
-        self.fixed.unwrap_or_else(|| SpikeLevels::of(&self.simulation.model, time)).height(voltage)
+        self.rule.levels(&self.simulation.model, time).height(voltage)
     }
 
     fn trigger(&self) -> SchmittTrigger {

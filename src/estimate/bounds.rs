@@ -4,13 +4,17 @@ use std::f64::consts::PI;
 
 use super::problem::{FreeParameter, Problem};
 use crate::model::{ParameterKey, ParameterKind};
+use crate::numeric::extent;
 use crate::solve::Simulation;
+
+/// How far from its guess a parameter without a usual range is looked for.
+const UNKNOWN_FACTOR: f64 = 10.0;
 
 impl FreeParameter {
     /// The free parameter at `key` of a simulation. Infinite ends of `bounds` get defaults, widened to hold the guess.
     pub(crate) fn new(name: String, guess: f64, bounds: [f64; 2], simulation: &Simulation, key: ParameterKey) -> Self {
         let is_positive = simulation.model.is_positive(key);
-        let [low, high] = default_range(simulation, key, guess);
+        let [low, high] = usual_range(simulation, key, guess).unwrap_or_else(|| around(guess));
         let margin = (high - low) / 4.0;
         let (below, above) = if is_positive { (guess / 2.0, guess * 2.0) } else { (guess - margin, guess + margin) };
         let default = [if guess < low { below } else { low }, if guess > high { above } else { high }];
@@ -26,13 +30,22 @@ impl FreeParameter {
 }
 
 impl Problem {
-    /// The default range of a free parameter, whatever its bounds are. `None` if it acts on no dataset.
+    /// The default range of a free parameter, whatever its bounds are. `None` if it has none, or acts on no dataset.
     pub(super) fn usual_range(&self, index: usize) -> Option<[f64; 2]> {
         self.datasets.iter().find_map(|dataset| {
             let &(_, key) = dataset.keys.iter().find(|&&(free, _)| free == index)?;
-            Some(default_range(&dataset.simulation, key, self.free[index].guess))
+            usual_range(&dataset.simulation, key, self.free[index].guess)
         })
     }
+}
+
+/// The range of a parameter that nothing is known of. It keeps the sign of the guess.
+fn around(guess: f64) -> [f64; 2] {
+    if guess == 0.0 { [-UNKNOWN_FACTOR, UNKNOWN_FACTOR] } else { extent([guess / UNKNOWN_FACTOR, guess * UNKNOWN_FACTOR]) }
+}
+
+fn usual_range(simulation: &Simulation, key: ParameterKey, guess: f64) -> Option<[f64; 2]> {
+    Some(default_range(simulation, key, guess)).filter(|range| range.iter().all(|end| end.is_finite()))
 }
 
 fn default_range(Simulation { model, options }: &Simulation, key: ParameterKey, guess: f64) -> [f64; 2] {

@@ -7,7 +7,7 @@ use crate::model::ParameterKind;
 impl Settings {
     /// Sets the method up on a problem. This is quick: the work is done in its steps.
     pub(crate) fn estimator(&self, problem: &Problem) -> Result<Box<dyn Estimator>, Refusal> {
-        self.check_process_noise()?;
+        self.check_process_noise(problem)?;
         self.check_information(problem)?;
         match self.method {
             Method::Lm if self.process_noise == ProcessNoise::Present => Ok(Box::new(LocalFilterFit::new(problem))),
@@ -21,7 +21,10 @@ impl Settings {
         }
     }
 
-    fn check_process_noise(&self) -> Result<(), Refusal> {
+    fn check_process_noise(&self, problem: &Problem) -> Result<(), Refusal> {
+        if let Some(obstacle) = problem.filter_obstacle(true).filter(|_| self.process_noise == ProcessNoise::Present) {
+            return Err(Refusal(format!("the filter that fit.process_noise asks for {obstacle}: remove that key")));
+        }
         let reason = match (self.process_noise, self.method) {
             (ProcessNoise::Present, Method::Fsm | Method::Gears | Method::Fsd | Method::FsdPaper | Method::Pinn) => {
                 "has no model of process noise, which fit.process_noise asks for: use auto, lm, mcmc or ekf"

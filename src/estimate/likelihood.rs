@@ -53,4 +53,6 @@ pub(crate) enum NoiseTest {
     CorrelatedSensor,
     /// The samples are too few or too far apart for the filter.
     TooSparse,
+    /// The model has resets, or too many states, for the filter.
+    Unavailable,
 }

@@ -8,6 +8,7 @@ use nalgebra::DMatrix;
 use super::likelihood::Likelihood;
 use super::observations::Observations;
 use crate::model::{Description, Dual, Model, ParameterKey};
+use crate::numeric::extent;
 use crate::solve::{SensitivitySink, Simulation, SolveError};
 
 /// A parameter to estimate.
@@ -59,6 +60,20 @@ impl Dataset {
             simulation.model.set(key, values[index]);
         }
         simulation
+    }
+
+    /// With the scales of the states measured, if the equations do not give them: by the solution at the guess, or by
+    /// the range of the data if that is larger.
+    pub(crate) fn with_scales(mut self) -> Self {
+        let model = &self.simulation.model;
+        if model.description.states.iter().any(|state| state.magnitude.is_none()) {
+            let scales = model.description.states().zip(self.simulation.measure_scales()).map(|(state, scale)| {
+                let [low, high] = extent(self.observations.of(state).map(|found| model.in_model_units(state, found.value)));
+                scale.max(high - low)
+            });
+            self.simulation.model.measured_scales = Some(scales.collect());
+        }
+        self
     }
 
     /// The model at the guess.

@@ -2,14 +2,16 @@
 //!
 //! This is the only layer that holds both the truth and the data. A [`Problem`] is cut from it with the truth removed.
 
+mod plot;
 mod trial;
 
+pub(crate) use plot::PlotChoice;
 pub(crate) use trial::{DataFile, Origin, Trial, column_of};
 
 use crate::estimate::{Dataset, FreeParameter, Problem, Settings};
 use crate::model::{Description, ParameterKey};
 use crate::random::{Purpose, generator};
-use crate::solve::{Noise, Simulation, SolveError, Trajectory};
+use crate::solve::{Noise, Simulation, SolveError, SolverOptions, Trajectory};
 
 /// Everything that a preset says, checked and with its files read.
 #[derive(Clone, Debug)]
@@ -25,6 +27,15 @@ pub(crate) struct Experiment {
     pub(crate) validation: Vec<Trial>,
     pub(crate) free: Vec<FreeParameter>,
     pub(crate) settings: Settings,
+    pub(crate) plot: PlotChoice,
+    pub(crate) rows: TableRows,
+}
+
+/// The steps that a simulation's table has: one in `stride`, `from` a time on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TableRows {
+    pub(crate) from: f64,
+    pub(crate) stride: u64,
 }
 
 /// Why an experiment poses no problem to fit.
@@ -48,7 +59,7 @@ impl Experiment {
         } else if self.free.is_empty() {
             return Err(NothingToFit::NothingFree);
         }
-        Ok(Problem::new(self.trials.iter().map(|trial| self.dataset(trial)).collect(), self.free.clone()))
+        Ok(Problem::new(self.trials.iter().map(|trial| self.dataset(trial).with_scales()).collect(), self.free.clone()))
     }
 
     /// A trial, fitted or for validation, with the guess in place of each free parameter.
@@ -93,6 +104,14 @@ impl Experiment {
     /// The true value of each free parameter, if the preset's model made the data.
     pub(crate) fn truth(&self) -> Option<Vec<f64>> {
         self.is_truth_known().then(|| self.nominal())
+    }
+
+    /// The times of a simulation's table. The end is always one.
+    pub(crate) fn output_times(&self) -> Vec<f64> {
+        let (options, TableRows { from, stride }) = (self.simulation.options, self.rows);
+        let mut times = SolverOptions { step: (options.step * stride as f64).min(options.span().max(options.step)), ..options }.grid();
+        let first = times.partition_point(|&time| time < from - 1e-9 * options.step).min(times.len() - 1);
+        times.split_off(first)
     }
 
     /// The model's path at the sorted `times`, with the process noise that `[observations]` were drawn from.

@@ -18,13 +18,17 @@ pub(crate) struct DataFile {
     pub(crate) trace: Arc<Trace>,
 }
 
-/// The values of one state in a trace, and their sds. Its column v is the voltage, whatever the model calls that.
+/// The values of a state or an output in a trace, and their sds. Its column v is the voltage, whatever the model calls that.
 pub(crate) fn column_of<'a>(
     trace: &'a Trace,
     description: &Description,
     observable: Observable,
 ) -> (Option<&'a [f64]>, Option<&'a [f64]>) {
-    match description.name_of(observable) {
+    let name = description.name_of(observable);
+    if let Some(named) = trace.named.iter().find(|series| series.name == name) {
+        return (Some(&named.values), named.sds.as_deref());
+    }
+    match name {
         _ if observable == description.voltage => (trace.v.as_deref(), trace.sd_v.as_deref()),
         "w" => (trace.w.as_deref(), trace.sd_w.as_deref()),
         _ => (None, None),

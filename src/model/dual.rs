@@ -50,8 +50,12 @@ impl<const N: usize> Real for Dual<N> {
 
     #[inline(always)]
     fn sin(self) -> Self {
-        let cosine = (self.value + FRAC_PI_2).sin();
-        self.chain(self.value.sin(), |_, derivative| derivative * cosine)
+        self.chain_rule(self.value.sin(), (self.value + FRAC_PI_2).sin())
+    }
+
+    #[inline(always)]
+    fn chain_rule(self, value: f64, slope: f64) -> Self {
+        self.chain(value, |_, derivative| derivative * slope)
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! The descriptions of the built-in models, which `model.form` chooses from.
+//! The descriptions of the forms of the cubic, which `model.form` chooses from.
 
 use std::sync::{Arc, LazyLock};
 
@@ -8,7 +8,7 @@ use super::equations::Equations;
 use super::parameter::{Parameter, ParameterInfo, ParameterKind};
 use super::state::StateInfo;
 
-/// Every built-in model. The first is the default.
+/// Every form of the cubic. The first is the default.
 pub(crate) fn built_in() -> &'static [Arc<Description>] {
     static ALL: LazyLock<Vec<Arc<Description>>> = LazyLock::new(|| Form::ALL.map(describe).map(Arc::new).into());
     &ALL
@@ -28,11 +28,10 @@ fn describe(form: Form) -> Description {
         ..ParameterInfo::new(entry.name, ParameterKind::Coefficient, entry.default, entry.bounds)
     });
     let states = ["v", "w"].into_iter().zip(definition.initial_bounds);
-    let states = states.map(|(name, initial_bounds)| StateInfo { name: name.into(), magnitude: 1.0, initial_bounds });
+    let states = states.map(|(name, initial_bounds)| StateInfo { name: name.into(), magnitude: Some(1.0), initial_bounds });
     let mut description =
         Description::new(definition.name, Equations::Cubic(form), states.collect(), coefficients.collect());
     description.bifurcation_parameter = place(definition.bifurcation_parameter).unwrap_or(Parameter(0));
-    description.spike_level_names = ["the far knee of the cubic", "the near one"];
     description.usually_free = ["a", "b"].into_iter().filter_map(place).collect();
     description.period_exponents =
         definition.period_exponents.iter().filter_map(|&(name, power)| Some((place(name)?, power))).collect();
@@ -42,8 +41,7 @@ fn describe(form: Form) -> Description {
 /// x' = −y − z, y' = x + a·y, z' = b + z·(x − c) (Rössler 1976).
 #[cfg(test)]
 pub(crate) fn rossler() -> Arc<Description> {
-    let state = |name: &str| StateInfo { name: name.into(), magnitude: 8.0, initial_bounds: [-5.0, 5.0] };
-    let coefficient = |(name, bounds)| ParameterInfo::new(name, ParameterKind::Coefficient, None, bounds);
-    let coefficients = [("a", [0.0, 0.4]), ("b", [0.0, 2.0]), ("c", [1.0, 6.0])].map(coefficient);
-    Arc::new(Description::new("rossler", Equations::Rossler, ["x", "y", "z"].map(state).into(), coefficients.into()))
+    let text = "x' = -y - z\ny' = x + a*y\nz' = b + z*(x - c)";
+    let program = super::typed::Program::parse(text, Default::default()).unwrap();
+    Arc::new(Description::typed("rossler", program, Vec::new()))
 }

@@ -1,6 +1,6 @@
 //! A model: the description of its states and parameters, and their values or schedules in time.
 //!
-//! Only [`cubic`] knows the FitzHugh-Nagumo equations. All else here holds for any number of states.
+//! Only [`cubic`] knows the FitzHugh-Nagumo equations, and only [`typed`] the user's own. All else here holds for any number of states.
 
 pub(crate) mod cubic;
 mod description;
@@ -11,9 +11,10 @@ mod parameter;
 mod real;
 mod schedule;
 mod state;
+pub(crate) mod typed;
 mod values;
 
-pub(crate) use description::Description;
+pub(crate) use description::{Description, MAX_OUTPUTS, Output};
 pub(crate) use dual::Dual;
 pub(crate) use equations::Equations;
 pub(crate) use forms::built_in;

@@ -4,6 +4,12 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Parameter(pub(super) usize);
 
+impl Parameter {
+    pub(crate) fn index(self) -> usize {
+        self.0
+    }
+}
+
 /// One scalar of a model that can be set or fitted: a constant parameter, or one value in a parameter's schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ParameterKey {
@@ -50,6 +56,7 @@ pub(crate) struct ParameterInfo {
     /// `None` if a model has no value unless a preset gives one.
     pub(crate) default: Option<f64>,
     /// Where global searches look unless told otherwise. A lower end above 0 marks a parameter that must be positive.
+    /// The ends are infinite if no range is usual.
     pub(crate) bounds: [f64; 2],
     /// The parameter that is its reciprocal, as `epsilon` is of `tau`. A model has a value for one of the two.
     pub(crate) reciprocal: Option<Parameter>,

@@ -30,6 +30,9 @@ pub(crate) trait Real:
 
     fn sin(self) -> Self;
 
+    /// A function of this number, from its value and its slope there.
+    fn chain_rule(self, value: f64, slope: f64) -> Self;
+
     #[inline(always)]
     fn derivative(self, _index: usize) -> f64 {
         0.0
@@ -37,6 +40,12 @@ pub(crate) trait Real:
 
     #[inline(always)]
     fn set_derivative(&mut self, _index: usize, _derivative: f64) {}
+
+    /// Whether the value and all derivatives are finite.
+    #[inline(always)]
+    fn is_all_finite(self) -> bool {
+        (0..Self::DERIVATIVES).fold(self.value(), |sum, index| sum + self.derivative(index)).is_finite()
+    }
 }
 
 /// Calls `body` with 0 to `count` − 1, written out up to 8. The compiler vectorises a loop over lanes only if it holds
@@ -71,5 +80,10 @@ impl Real for f64 {
     #[inline(always)]
     fn sin(self) -> Self {
         f64::sin(self)
+    }
+
+    #[inline(always)]
+    fn chain_rule(self, value: f64, _: f64) -> Self {
+        value
     }
 }

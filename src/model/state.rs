@@ -6,13 +6,13 @@ use std::ops::Index;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct StateInfo {
     pub(crate) name: String,
-    /// The order of magnitude of its swings.
-    pub(crate) magnitude: f64,
+    /// The order of magnitude of its swings, if that is known.
+    pub(crate) magnitude: Option<f64>,
     /// Where global searches look for its initial value.
     pub(crate) initial_bounds: [f64; 2],
 }
 
-/// What can be measured: a state in the recording's units, by its index in the model's description.
+/// What can be measured: a state in the recording's units or an output, by its index in the model's description.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Observable(u8);
 
@@ -30,7 +30,7 @@ impl Observable {
         self.0.into()
     }
 
-    /// Its entry in a vector with one for each state.
+    /// Its entry in a vector with one for each state, and then for each output.
     #[inline(always)]
     pub(crate) fn of<T: Copy>(self, state: &[T]) -> T {
         state[self.index()]

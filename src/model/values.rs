@@ -8,6 +8,9 @@ use super::real::Real;
 use super::schedule::{Schedule, Shape};
 use super::state::Observable;
 
+/// Steps in the shortest period of a sinusoidal schedule, at least.
+const STEPS_PER_PERIOD: f64 = 8.0;
+
 /// Equations with the values of their parameters.
 ///
 /// Time is always the recording's: `t_scale` multiplies the right-hand side, so schedules, spans, periods and
@@ -17,6 +20,8 @@ pub(crate) struct Model<T = f64> {
     pub(crate) description: Arc<Description>,
     /// Indexed by [`Parameter`]. `None` for one of two reciprocals, and for what has not been given yet.
     schedules: Vec<Option<Schedule<T>>>,
+    /// The size of each state's swings, once a solution has shown them.
+    pub(crate) measured_scales: Option<Arc<[f64]>>,
 }
 
 /// A value for which the equations mean nothing.
@@ -43,7 +48,7 @@ impl<T: Real> Instrument<T> {
     #[inline(always)]
     pub(crate) fn record(&self, state: &mut [T]) {
         state[self.voltage.index()] = self.read(self.voltage, self.voltage.of(state));
-        if let Some((recovery, scale)) = self.recovery {
+        if let Some((recovery, scale)) = self.recovery.filter(|&(recovery, _)| recovery != self.voltage) {
             state[recovery.index()] = scale * recovery.of(state);
         }
     }
@@ -81,7 +86,7 @@ impl Model {
         let description: Arc<Description> = description.into();
         let defaults = description.parameters().map(|parameter| description.info(parameter).default);
         let schedules = defaults.map(|default| default.map(Schedule::constant)).collect();
-        let model = Self { description, schedules };
+        let model = Self { description, schedules, measured_scales: None };
         constants.iter().fold(model, |model, &(name, value)| model.with_named(name, Schedule::constant(value)))
     }
 
@@ -120,7 +125,7 @@ impl Model {
     /// The same model over another number type.
     pub(crate) fn lift<T: Real>(&self) -> Model<T> {
         let schedules = self.schedules.iter().map(|slot| slot.as_ref().map(Schedule::lift)).collect();
-        Model { description: self.description.clone(), schedules }
+        Model { description: self.description.clone(), schedules, measured_scales: self.measured_scales.clone() }
     }
 
     /// Everything that can be set or fitted.
@@ -145,7 +150,10 @@ impl Model {
 
     /// The key with this name, if the model has one.
     pub(crate) fn key(&self, name: &str) -> Option<ParameterKey> {
-        self.keys().find(|&key| name.starts_with(self.parameter_name(key.parameter)) && self.name(key) == name)
+        self.keys().find(|&key| name.starts_with(self.parameter_name(key.parameter)) && self.name(key) == name).or_else(|| {
+            let key = ParameterKey::from(self.description.parameter(name)?);
+            (self.kind(key) == ParameterKind::Initial).then_some(key)
+        })
     }
 
     pub(crate) fn kind(&self, key: ParameterKey) -> ParameterKind {
@@ -158,6 +166,12 @@ impl Model {
             Shape::Constant => self.description.info(key.parameter).is_positive(),
             _ => schedule.is_duration(key.index),
         })
+    }
+
+    /// Whether a key's value moves a jump of the right-hand side in time.
+    pub(crate) fn moves_a_jump(&self, key: ParameterKey) -> bool {
+        self.schedule(key.parameter).is_some_and(|own| own.moves_a_jump(key.index))
+            || self.description.program().is_some_and(|program| program.moves_a_jump(key.parameter.0))
     }
 
     /// Checks that the equations are defined at all times.
@@ -192,7 +206,7 @@ impl Model {
 
     /// Sets the initial value of every state.
     pub(crate) fn set_initial_state(&mut self, state: &[f64]) {
-        for observable in self.description.observables() {
+        for observable in self.description.states() {
             self.set(self.description.initial(observable).into(), observable.of(state));
         }
     }
@@ -239,9 +253,16 @@ impl<T: Real> Model<T> {
         self.get(parameter.into())
     }
 
-    /// Whether no parameter varies in time.
+    /// The value at `time` of the parameter of this index, on the smooth piece that holds the time `within`.
+    #[inline]
+    pub(crate) fn value_at(&self, index: usize, time: f64, within: f64) -> T {
+        self.schedule(Parameter(index)).map_or(T::constant(f64::NAN), |schedule| schedule.at(time, within))
+    }
+
+    /// Whether no parameter varies in time, and the equations do not name it.
     pub(crate) fn is_autonomous(&self) -> bool {
         self.schedules.iter().flatten().all(|schedule| matches!(schedule.shape, Shape::Constant))
+            && self.description.program().is_none_or(|program| !program.uses_time())
     }
 
     /// The state that spikes.
@@ -257,7 +278,7 @@ impl<T: Real> Model<T> {
     }
 
     pub(crate) fn initial_state(&self) -> impl Iterator<Item = T> {
-        self.description.observables().map(|state| self.constant(self.description.initial(state)))
+        self.description.states().map(|state| self.constant(self.description.initial(state)))
     }
 
     /// A state's value as an instrument records it: `v_scale`·v + `v_offset` for the voltage, and `w_scale`·w.
@@ -286,8 +307,8 @@ impl<T: Real> Model<T> {
         all.min_by(|left, right| left.value().total_cmp(&right.value()))
     }
 
-    /// The shortest period among the sinusoids in the schedules; infinite if there is none.
-    pub(crate) fn shortest_period(&self) -> f64 {
-        self.schedules().filter_map(|(_, schedule)| schedule.shortest_period()).fold(f64::INFINITY, f64::min)
+    /// The longest step that follows the sinusoids in the schedules; infinite if there is none.
+    pub(crate) fn max_step(&self) -> f64 {
+        self.schedules().filter_map(|(_, schedule)| schedule.shortest_period()).fold(f64::INFINITY, f64::min) / STEPS_PER_PERIOD
     }
 }

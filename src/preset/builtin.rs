@@ -23,7 +23,22 @@ pub(super) const BUILT_IN: &[(&str, &str)] = &embed![
     "tonic",
     "bursting",
     "varying-frequency",
+    "coupled",
+    "morris-lecar",
+    "hodgkin-huxley",
+    "hindmarsh-rose",
+    "izhikevich",
+    "adex",
 ];
+
+/// The presets whose models `model.form` can name.
+pub(super) const TYPED_FORMS: [&str; 5] = ["morris-lecar", "hodgkin-huxley", "hindmarsh-rose", "izhikevich", "adex"];
+
+/// The `[model]` of one of those.
+pub(super) fn form_table(form: &str) -> Option<toml::Table> {
+    let (_, text) = BUILT_IN.iter().find(|(name, _)| *name == form && TYPED_FORMS.contains(name))?;
+    text.parse::<toml::Table>().ok()?.remove("model")?.try_into().ok()
+}
 
 /// The name and title of each built-in preset.
 pub(crate) fn catalogue() -> impl Iterator<Item = (&'static str, String)> {

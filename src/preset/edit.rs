@@ -1,5 +1,7 @@
 //! Changing a preset's keys in place, so that comments and layout stay.
 
+use std::sync::Arc;
+
 use toml_edit::{InlineTable, Item, Key, Table, Value};
 
 use super::model::reciprocal_name;
@@ -8,6 +10,7 @@ use super::trial::SOURCES;
 use super::{Preset, PresetError, child};
 use crate::estimate::Iterate;
 use crate::experiment::Experiment;
+use crate::model::Description;
 
 /// An estimate is saved with eight digits, unless that raises chi2 by this factor.
 const MAX_ROUNDING_LOSS: f64 = 1.001;
@@ -97,11 +100,20 @@ impl Preset {
 
     /// Uses only a stretch of a trial's data. Where the initial state is fitted, the model starts with the window.
     pub(crate) fn set_window(&mut self, table: &str, window: [f64; 2]) -> Result<(), PresetError> {
-        if table == "observations" && self.number("fit.guess.v0").is_some() && window[0].is_finite() {
+        if table == "observations" && self.is_voltage_start_free() && window[0].is_finite() {
             self.set_number("time.start", window[0])?;
             self.remove("time.end");
         }
         self.set(&format!("{table}.window"), Value::from_iter(window.map(number_value)))
+    }
+
+    fn is_voltage_start_free(&self) -> bool {
+        let names = self.description().map(|description| {
+            let parameter = description.initial(description.voltage);
+            [Some(description.info(parameter).name.clone()), description.alias(parameter)]
+        });
+        let names = names.unwrap_or([Some("v0".into()), None]);
+        names.into_iter().flatten().any(|name| self.number(&format!("fit.guess.{name}")).is_some())
     }
 
     /// Makes an estimate the guess. Unless the model made the data, and so is their truth, it takes the values too,
@@ -138,10 +150,15 @@ impl Preset {
         };
         let rows: Vec<_> = rows.iter().filter_map(Value::as_array).collect();
         let times: Value = rows.iter().filter_map(|row| Some(row.get(0)?.clone().decorated(" ", ""))).collect();
-        if self.get("observations.states").is_none() && rows.first().is_some_and(|row| row.len() == 2) {
+        if self.get("observations.states").is_none() && rows.first().is_some_and(|row| row.len() == 2) && self.description().is_some_and(|model| model.program().is_none()) {
             self.set("observations.states", Value::from_iter(["v"]))?;
         }
         self.set("observations.times", tidied(times))
+    }
+
+    /// The value or the table at a dotted key.
+    pub(super) fn item_at(&self, key: &str) -> Option<&Item> {
+        self.item(&split(key)?)
     }
 
     fn item(&self, path: &[String]) -> Option<&Item> {
@@ -178,14 +195,35 @@ impl Preset {
             }
             "fit" if nested(path) != path => self.remove_path(&nested(path)),
             "fit" => {}
+            "model" if path.len() == 2 && last == "equations" => conflicting.push("form"),
+            "model" if path.len() == 2 && last == "form" => conflicting.push("equations"),
+            _ if self.get("model.equations").is_some() => {}
             _ => conflicting.extend(reciprocal_name(last)),
         }
+        self.remove_alias(path);
         // Rows that the old model made say nothing about the truth of the new one.
         if path[0] == "model" {
             self.remove("observations.from_model");
         }
         for key in conflicting {
             self.remove_path(&[parents, &[key.to_owned()]].concat());
+        }
+    }
+
+    /// Removes the other name of the initial value at `path`.
+    fn remove_alias(&mut self, path: &[String]) {
+        let (table, name) = path.split_at(if path[0] == "model" { 1 } else { 2 }.min(path.len()));
+        let name = name.join(".");
+        let other = match name.strip_prefix("initial.") {
+            Some(state) => format!("{state}0"),
+            None => format!("initial.{}", name.strip_suffix('0').unwrap_or_default()),
+        };
+        let whole = [table, std::slice::from_ref(&other)].concat();
+        let is_same = |description: Arc<Description>| description.parameter(&name).is_some_and(|own| description.parameter(&other) == Some(own));
+        for path in [nested(&whole), whole] {
+            if self.item(&path).is_some() && self.description().is_some_and(is_same) {
+                self.remove_path(&path);
+            }
         }
     }
 }
@@ -214,7 +252,12 @@ fn tidied(mut list: Value) -> Value {
 
 /// The steps of a dotted key. The name of a free parameter is one step, whatever dots it holds.
 fn split(key: &str) -> Option<Vec<String>> {
-    let mut path: Vec<String> = Key::parse(key.trim()).ok()?.iter().map(|key| key.get().to_owned()).collect();
+    // TOML wants quotes around a name such as τ, but nobody types them.
+    let is_plain = |step: &str| !step.is_empty() && step.chars().all(|letter| !letter.is_ascii() || letter.is_alphanumeric() || letter == '_');
+    let mut path: Vec<String> = match Key::parse(key.trim()) {
+        Ok(keys) => keys.iter().map(|key| key.get().to_owned()).collect(),
+        Err(_) => key.trim().split('.').map(|step| is_plain(step).then(|| step.to_owned())).collect::<Option<_>>()?,
+    };
     if path.len() > 3 && path[0] == "fit" && matches!(path[1].as_str(), "guess" | "bounds") {
         let name = path.split_off(2).join(".");
         path.push(name);

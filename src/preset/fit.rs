@@ -3,11 +3,12 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::node::{Node, Reading, suggestion};
+use super::node::{Node, Reading};
 use crate::estimate::{BadOption, FreeParameter, Method, ProcessNoise, Settings, auto, ekf, fsd, gears, mcmc, pinn};
 use crate::experiment::Trial;
 use crate::model::ParameterKey;
 use crate::solve::Simulation;
+use crate::spelling::suggestion;
 
 /// More free parameters than any data can determine.
 const MAX_FREE: usize = 100;
@@ -80,10 +81,15 @@ pub(super) fn free(table: &Node, main: &Simulation, trials: &[Trial]) -> Reading
         locate(name, node, main, trials)?;
         node.range()?;
     }
+    let names: Vec<String> = guesses.iter().map(|(name, _)| name.clone()).collect();
     let read = |(name, node): (String, Node)| {
         let (simulation, key) = locate(&name, &node, main, trials)?;
         let guess = node.required(if simulation.model.is_positive(key) { Node::positive } else { Node::number })?;
-        let stated = bounds.iter().find(|(bounded, _)| *bounded == name).map(|(_, node)| node.range());
+        let is_alias = |other: &String| *other != name && [other, &name].iter().all(|each| simulation.model.key(each) == Some(key));
+        if let Some(other) = names.iter().find(|other| is_alias(other)) {
+            return Err(node.fault(format!("{name} and {other} are one parameter; free only one")));
+        }
+        let stated = bounds.iter().find(|(bounded, _)| *bounded == name || is_alias(bounded)).map(|(_, node)| node.range());
         let [low, high] = stated.transpose()?.flatten().unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
         if !(low..=high).contains(&guess) {
             return Err(node.fault(format!("the guess {name} = {guess} lies outside its bounds [{low}, {high}]")));

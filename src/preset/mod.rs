@@ -6,15 +6,20 @@
 mod arguments;
 mod builtin;
 mod edit;
+mod equations;
+mod error;
 mod files;
 mod fit;
 mod format;
+mod locate;
 mod migration;
 mod model;
 mod node;
 mod open;
 mod read;
 mod recording;
+mod retype;
+mod rows;
 mod selection;
 mod store;
 mod syntax;
@@ -29,35 +34,23 @@ use std::sync::Arc;
 
 pub(crate) use builtin::catalogue;
 pub(crate) use edit::{number_value, parse_value};
+pub(crate) use error::PresetError;
 pub(crate) use format::FORMAT;
 pub(crate) use open::{DataRequest, FilePreview};
 pub(crate) use recording::DataChoice;
-use toml_edit::{Document, DocumentMut, Item};
+use toml_edit::{DocumentMut, Item};
 
 use self::builtin::BUILT_IN;
 use self::files::Files;
-use self::node::{Fault, Node, suggestion};
+use self::node::Node;
 use crate::data::{decode, printable};
 use crate::experiment::Experiment;
+use crate::model::Description;
+use crate::spelling::suggestion;
+use crate::xppaut::{self, Import};
 
 /// No preset or result is larger; data of that size belong in a data file.
 const MAX_BYTES: u64 = 1 << 28;
-
-/// Why a preset cannot be used.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{place}: {cause}")]
-pub(crate) struct PresetError {
-    /// The file and line, or the edit, at fault.
-    pub(crate) place: String,
-    pub(crate) cause: String,
-}
-
-impl PresetError {
-    fn new(file: &str, line: Option<usize>, cause: impl ToString) -> Self {
-        let place = line.map_or_else(|| file.to_owned(), |line| format!("{file}: line {line}"));
-        Self { place: printable(&place), cause: printable(&cause.to_string()) }
-    }
-}
 
 /// A preset's text, with the edits made since it was read.
 #[derive(Clone, Debug)]
@@ -78,6 +71,8 @@ pub(crate) struct Preset {
     /// The data files that the text named when it was parsed, as opposed to those chosen since.
     saved_files: Arc<[String]>,
     files: Files,
+    /// The translation, if it was read from an XPPAUT file.
+    import: Option<Arc<Import>>,
 }
 
 impl Preset {
@@ -97,6 +92,7 @@ impl Preset {
             original,
             edited: Vec::new(),
             files: Files::default(),
+            import: None,
         })
     }
 
@@ -108,7 +104,7 @@ impl Preset {
         Self::parse(name, text)
     }
 
-    /// A built-in by its name, a TOML file, or the settings of a JSON result.
+    /// A built-in by its name, a TOML file, an XPPAUT file, or the settings of a JSON result.
     pub(crate) fn load(name: &Path) -> Result<Self, PresetError> {
         let shown = name.display().to_string();
         let is_bare_word = !name.exists() && name.extension().is_none() && name.components().count() == 1;
@@ -117,15 +113,30 @@ impl Preset {
         }
         let text = read_text(name)?;
         let preset = match text.trim_start().starts_with('{') {
+            _ if is_xppaut(name) => Self::imported(&shown, &text, &Files::beside(name).folder)?,
             true => Self::from_result(&shown, &text)?,
             false => Self { path: Some(name.to_owned()), ..Self::parse(&shown, &text)? },
         };
         Ok(Self { files: Files::beside(name), ..preset })
     }
 
+    fn imported(name: &str, text: &str, folder: &Path) -> Result<Self, PresetError> {
+        let import = xppaut::import(text, folder).map_err(|fault| {
+            let error = PresetError::new(name, fault.line, fault.cause);
+            fault.excerpt.into_iter().fold(error, |error, (line, span)| error.pointing(&line, span))
+        })?;
+        let preset = Self::parse(name, &import.preset)?;
+        Ok(Self { import: Some(Arc::new(import)), ..preset })
+    }
+
+    /// The file that it was read from, in whatever format.
+    pub(crate) fn source_file(&self) -> Option<&Path> {
+        self.path.as_deref().or(self.import.as_ref().map(|_| Path::new(&self.name)))
+    }
+
     /// Checks the preset, reads its files and draws its synthetic data.
     pub(crate) fn build(&self) -> Result<Experiment, PresetError> {
-        let root = toml::Value::Table(self.table()?);
+        let root = toml::Value::Table(self.expanded_table()?);
         let files = self.files.with_saved(&self.saved_files);
         read::experiment(&Node::root(&root), self.short_name(), &files).map_err(|fault| self.locate(fault))
     }
@@ -133,8 +144,14 @@ impl Preset {
     /// What was read from the files of its experiment, and then what was chosen for the user.
     pub(crate) fn all_notes(&self, experiment: &Experiment) -> Vec<String> {
         let sources = experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| trial.file());
-        sources
-            .flat_map(|source| source.trace.notes.clone())
+        let imported = self.import.iter().flat_map(|import| &import.notes);
+        let division = experiment.simulation.model.divides_by_zero(experiment.simulation.options.start).then(|| {
+            "the equations divide by 0 at the initial state; as in XPPAUT, 0/0 is 0 and anything else over 0 is huge".into()
+        });
+        imported
+            .map(|note| printable(&format!("{}: {note}", self.short_name())))
+            .chain(division)
+            .chain(sources.flat_map(|source| source.trace.notes.clone()))
             .chain(self.files.schedule_notes())
             .chain(self.notes.clone())
             .collect()
@@ -165,26 +182,22 @@ impl Preset {
         self.text().parse().map_err(|error: toml::de::Error| PresetError::new(&self.name, None, error.message()))
     }
 
-    /// Blames the edit that set the key, or else the line that holds it or its table.
-    fn locate(&self, Fault { path, cause }: Fault) -> PresetError {
-        if self
-            .edited
-            .iter()
-            .any(|edit| path.starts_with(edit) || (edit.starts_with(&path) && self.line(&path).is_none()))
-        {
-            return PresetError::new(&format!("{}, as changed", self.name), None, cause);
-        }
-        let line = (1..=path.len()).rev().find_map(|length| self.line(&path[..length]));
-        PresetError::new(&self.name, line, cause)
+    /// With the keys that `model.form` stands for.
+    fn expanded_table(&self) -> Result<toml::Table, PresetError> {
+        let mut table = self.table()?;
+        equations::expand_form(&mut table);
+        Ok(table)
     }
 
-    fn line(&self, path: &[String]) -> Option<usize> {
-        let document = Document::parse(&*self.original).ok()?;
-        let (last, parents) = path.split_last()?;
-        let parent = parents.iter().try_fold(document.as_item(), |item, key| child(item, key))?;
-        let key = parent.as_table_like().and_then(|table| table.key(last)?.span());
-        Some(line_of(&self.original, key.or_else(|| child(parent, last)?.span())?.start))
+    /// That of its model, if that can be read.
+    fn description(&self) -> Option<Arc<Description>> {
+        model::description(&Node::root(&toml::Value::Table(self.expanded_table().ok()?)), &self.files).ok()
     }
+}
+
+/// Whether a name is that of an XPPAUT file.
+fn is_xppaut(name: &Path) -> bool {
+    name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ode"))
 }
 
 /// An entry of a table by its key, or of a list by its number.

@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
+use super::builtin::TYPED_FORMS;
+use super::equations::{self, EQUATION_KEYS};
 use super::files::Files;
 use super::node::{Node, Reading};
 use super::selection::FILE_KEYS;
+use crate::model::typed::{EquationError, Program};
 use crate::model::{Description, Model, Parameter, ParameterKind, Samples, Schedule, Shape, built_in};
 use crate::solve::{MAX_STEPS, SolverOptions};
+use crate::spelling::suggestion;
 
 /// What a schedule may need to know besides its own table.
 pub(super) struct ScheduleContext<'a> {
@@ -16,14 +20,26 @@ pub(super) struct ScheduleContext<'a> {
     pub(super) observations: &'a Node<'a>,
 }
 
-/// The description that `model.form` names.
-pub(super) fn description(table: &Node) -> Reading<Arc<Description>> {
-    let forms: Vec<&Arc<Description>> = built_in().iter().collect();
-    Ok(table.get("form").choice(&forms, |form| &form.name)?.unwrap_or(forms[0]).clone())
+/// The description of the model of the preset `root`: its equations, or the form that it names.
+pub(super) fn description(root: &Node, files: &Files) -> Reading<Arc<Description>> {
+    let (table, cubic) = (root.get("model"), built_in().iter().map(|form| form.name.as_str()));
+    let form = table.get("form").choice(&cubic.chain(TYPED_FORMS).collect::<Vec<_>>(), |name| name)?;
+    match (built_in().iter().find(|cubic| form == Some(&cubic.name)), table.get("equations").exists()) {
+        (Some(_), true) => Err(table.get("form").must("cannot go with model.equations: give only one")),
+        (None, true) => equations::description(root, files),
+        (cubic, false) => Ok(cubic.unwrap_or(&built_in()[0]).clone()),
+    }
+}
+
+/// The keys by which a table may set a model's parameters.
+pub(super) fn parameter_keys(description: &Description) -> Vec<String> {
+    let aliases = description.parameters().filter_map(|parameter| description.alias(parameter));
+    let names = parameter_names(description).map(str::to_owned).chain(aliases);
+    names.filter(|name| !name.starts_with("initial.")).chain(["initial".into()]).collect()
 }
 
 /// The names of a model's parameters.
-pub(super) fn parameter_names(description: &Description) -> impl Iterator<Item = &str> {
+fn parameter_names(description: &Description) -> impl Iterator<Item = &str> {
     description.parameters().map(|parameter| description.info(parameter).name.as_str())
 }
 
@@ -38,15 +54,24 @@ pub(super) fn reciprocal_name(name: &str) -> Option<&'static str> {
 }
 
 /// Reads `[model]`. A parameter that it leaves out may take its value from `guesses`.
-pub(super) fn read(table: &Node, guesses: &[(String, f64)], context: &ScheduleContext) -> Reading<Model> {
+pub(super) fn read(
+    table: &Node,
+    description: &Arc<Description>,
+    guesses: &[(String, f64)],
+    context: &ScheduleContext,
+) -> Reading<Model> {
     if !table.exists() {
         return Err(table.fault("a preset needs a [model] table; \"fhn presets limit-cycle\" prints an example"));
     }
-    let description = description(table)?;
-    let (form, known) =
-        (&description.name, ["form"].into_iter().chain(parameter_names(&description)).collect::<Vec<_>>());
-    if let Some(foreign) = known_parameter_names().find(|name| !known.contains(name) && table.get(name).exists()) {
+    let (form, keys) = (&description.name, parameter_keys(description));
+    let mut known: Vec<&str> = ["form"].into_iter().chain(keys.iter().map(String::as_str)).collect();
+    if let Some(program) = description.program() {
+        known.extend(EQUATION_KEYS);
+        check_names(table, program, guesses, &known)?;
+    } else if let Some(foreign) = known_parameter_names().find(|name| !known.contains(name) && table.get(name).exists()) {
         return Err(table.get(foreign).fault(format!("the {form} form has no {foreign}")));
+    } else {
+        known.push("equations");
     }
     table.only(&known)?;
     let free: Vec<_> =
@@ -55,7 +80,7 @@ pub(super) fn read(table: &Node, guesses: &[(String, f64)], context: &ScheduleCo
     for &(parameter, guess) in free.iter().filter(|&&(parameter, _)| description.info(parameter).default.is_none()) {
         model = model.with(parameter, Schedule::constant(guess));
     }
-    (model, _) = overridden(table, model, context)?;
+    (model, _) = overridden(table, &[], model, context)?;
     for &(parameter, _) in &free {
         model = in_terms_of(model, parameter);
     }
@@ -72,17 +97,46 @@ pub(super) fn read(table: &Node, guesses: &[(String, f64)], context: &ScheduleCo
     }
 }
 
-/// A model with the parameters that a table sets, and a list of those.
+/// Checks that every name in the equations has a value, and that no value is given for one that they define.
+fn check_names(table: &Node, program: &Program, guesses: &[(String, f64)], known: &[&str]) -> Reading<()> {
+    let entries = table.entries()?;
+    let has_value = |name: &str| table.get(name).exists() || guesses.iter().any(|(free, _)| free == name);
+    if let Some((name, span)) = program.parameters.iter().find(|(name, _)| !has_value(name)).cloned() {
+        let unused = entries.iter().map(|(key, _)| *key).filter(|key| !known.contains(key));
+        let is_defined = |other: &&str| has_value(other) || program.parameters.iter().all(|(own, _)| own != other);
+        let advice = match suggestion(&name, &Vec::from_iter(unused.chain(program.names().filter(is_defined)))) {
+            near if near.ends_with('?') => format!(", or {near}"),
+            _ => String::new(),
+        };
+        let cause = format!("{name} has no value: give it one in [model], as {name} = 1{advice}");
+        return Err(equations::fault_in(table, EquationError { span, cause }));
+    }
+    match entries.iter().find(|(key, _)| !known.contains(key) && program.names().any(|name| name == *key)) {
+        Some((key, node)) if program.states.iter().any(|state| state == key) => {
+            Err(node.fault(format!("{key} is a state; its initial value is model.initial.{key}")))
+        }
+        Some((key, node)) => Err(node.fault(format!("{key} is defined in the equations, and cannot also have a value"))),
+        None => Ok(()),
+    }
+}
+
+/// A model with the parameters that a table sets, and a list of those. Its `other_keys` mean something else.
 pub(super) fn overridden(
     table: &Node,
+    other_keys: &[&str],
     mut model: Model,
     context: &ScheduleContext,
 ) -> Reading<(Model, Vec<Parameter>)> {
     let (description, mut given) = (model.description.clone(), Vec::new());
+    table.get("initial").only(&Vec::from_iter(description.state_names()))?;
     for parameter in description.parameters() {
         let info = description.info(parameter);
-        let node = table.get(&info.name);
-        if !node.exists() {
+        let (node, alias) = (table.at(&info.name), description.alias(parameter).map(|alias| table.at(&alias)));
+        let node = match alias.filter(Node::exists) {
+            Some(alias) if node.exists() => return Err(alias.must(format!("is {} again; give only one", node.name()))),
+            alias => alias.unwrap_or(node),
+        };
+        if !node.exists() || other_keys.contains(&info.name.as_str()) {
             continue;
         } else if let Some(other) = info.reciprocal.filter(|other| given.contains(other)) {
             let other = &description.info(other).name;
@@ -100,8 +154,7 @@ pub(super) fn overridden(
         Err(error)
             if given.iter().any(|&parameter| error.name.split('.').next() == Some(model.parameter_name(parameter))) =>
         {
-            let node = error.name.split('.').fold(table.clone(), |node, key| node.get(key));
-            Err(node.must(error.requirement))
+            Err(table.at(&error.name).must(error.requirement))
         }
         _ => Ok((model, given)),
     }

@@ -2,11 +2,15 @@
 
 use toml::Value;
 
+use crate::spelling::suggestion;
+
 /// A mistake in a preset, by the path of the key at fault.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Fault {
     pub(super) path: Vec<String>,
     pub(super) cause: String,
+    /// The bytes at fault, if the key holds equations.
+    pub(super) span: Option<std::ops::Range<usize>>,
 }
 
 pub(super) type Reading<T> = Result<T, Fault>;
@@ -35,6 +39,11 @@ impl<'a> Node<'a> {
         self.child(key, self.value.and_then(|value| value.get(key)))
     }
 
+    /// The node at a dotted name.
+    pub(super) fn at(&self, name: &str) -> Self {
+        name.split('.').fold(self.clone(), |node, key| node.get(key))
+    }
+
     /// This node if it holds a value, and otherwise the other.
     pub(super) fn or(self, other: Self) -> Self {
         if self.exists() || !other.exists() { self } else { other }
@@ -46,7 +55,7 @@ impl<'a> Node<'a> {
 
     /// A fault here, in words of its own.
     pub(super) fn fault(&self, cause: impl ToString) -> Fault {
-        Fault { path: self.path.clone(), cause: cause.to_string() }
+        Fault { path: self.path.clone(), cause: cause.to_string(), span: None }
     }
 
     /// A fault whose sentence starts with this node's name.
@@ -173,19 +182,4 @@ impl<'a> Node<'a> {
 
 fn float(value: &Value) -> Option<f64> {
     value.as_float().or_else(|| Some(value.as_integer()? as f64))
-}
-
-/// Points from a wrong word to the nearest known one, and lists them all if none is close.
-pub(super) fn suggestion(word: &str, known: &[impl AsRef<str>]) -> String {
-    let word: String = word.chars().take(60).flat_map(char::to_lowercase).collect();
-    let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
-    let likeness = |other: &str| {
-        let other = other.to_lowercase();
-        strsim::normalized_damerau_levenshtein(&word, &other) + strsim::jaro_winkler(&word, &other)
-    };
-    match known.iter().min_by(|left, right| likeness(right).total_cmp(&likeness(left))) {
-        Some(nearest) if likeness(nearest) > 1.2 => format!("did you mean \"{nearest}\"?"),
-        Some(nearest) => format!("the nearest is \"{nearest}\", out of {}", known.join(", ")),
-        None => "none is known here".to_owned(),
-    }
 }

@@ -9,8 +9,8 @@ use super::selection::FILE_KEYS;
 use super::trial::{COMMON_KEYS, Measurements, SOURCES};
 use super::{FORMAT, fit, model, time};
 use crate::data::printable;
-use crate::experiment::{Experiment, Origin, Trial};
-use crate::model::Parameter;
+use crate::experiment::{Experiment, Origin, PlotChoice, Trial};
+use crate::model::{Description, Parameter};
 use crate::solve::{Noise, Simulation};
 
 /// The first random stream of the validation sets; those of the fitted trials count from 0.
@@ -36,14 +36,16 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
         "fit",
         "experiments",
         "validation",
+        "plot",
     ])?;
     let [time, noise, observations, fit] = ["time", "noise", "observations", "fit"].map(|key| root.get(key));
     let seed = root.get("seed").count()?.unwrap_or(0);
     let settings = fit::settings(&fit, seed)?;
-    let description = model::description(&root.get("model"))?;
-    let states: Vec<&str> = description.states.iter().map(|state| state.name.as_str()).collect();
-    noise.only(&states)?;
-    let intensities = states.iter().map(|state| Ok(noise.get(state).non_negative()?.unwrap_or(0.0)));
+    let description = model::description(root, files)?;
+    noise.only(&Vec::from_iter(description.noise_names()))?;
+    let intensities = description.noise_names().enumerate().map(|(index, name)| {
+        Ok(noise.get(name).non_negative()?.unwrap_or(if index < description.dimension() { 0.0 } else { 1.0 }))
+    });
     let noise = Noise(intensities.collect::<Reading<_>>()?);
 
     observations.only(&observation_keys())?;
@@ -54,7 +56,7 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     let last = measured.as_ref().and_then(Measurements::last_time);
     let options = time::read(&time, &time, last)?;
     let context = ScheduleContext { options: &options, files, observations: &observations };
-    let model = model::read(&root.get("model"), &fit::guesses(&fit)?, &context)?;
+    let model = model::read(&root.get("model"), &description, &fit::guesses(&fit)?, &context)?;
     let simulation = Simulation { model, options };
 
     let to_last = Simulation {
@@ -75,7 +77,20 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     }
     check_weights(&trials, root)?;
     let title = printable(root.get("title").text()?.unwrap_or(name));
-    Ok(Experiment { title, seed, simulation, noise, trials, validation, free, settings })
+    let plot = plot(&root.get("plot"), &description, &trials)?;
+    Ok(Experiment { title, seed, simulation, noise, trials, validation, free, settings, plot, rows: time::rows(&time)? })
+}
+
+fn plot(table: &Node, description: &Description, trials: &[Trial]) -> Reading<PlotChoice> {
+    table.only(&["traces", "plane"])?;
+    let observed = trials.first().map(|trial| trial.observations.covered()).unwrap_or_default();
+    let mut choice = PlotChoice::usual(description, &observed);
+    for (key, list) in table.entries()? {
+        let names = list.items()?.iter().map(|item| item.required(Node::text)).collect::<Reading<Vec<_>>>()?;
+        let chosen = if key == "plane" { PlotChoice::with_plane } else { PlotChoice::with_traces };
+        choice = chosen(choice, description, &names).map_err(|requirement| list.must(requirement))?;
+    }
+    Ok(choice)
 }
 
 fn observation_keys() -> Vec<&'static str> {
@@ -84,13 +99,12 @@ fn observation_keys() -> Vec<&'static str> {
 
 /// One of `[[experiments]]` or `[[validation]]`: observations, with any values that differ from `[model]`.
 fn further_trial(table: &Node, root: &Node, main: &Simulation, files: &Files, stream: u64) -> Reading<Trial> {
-    let mut known: Vec<&str> = [observation_keys(), vec!["name", "start", "end"]].concat();
-    known.extend(model::parameter_names(&main.model.description));
-    table.only(&known)?;
+    let (own_keys, parameters) = ([observation_keys(), vec!["name", "start", "end"]].concat(), model::parameter_keys(&main.model.description));
+    table.only(&Vec::from_iter(own_keys.iter().copied().chain(parameters.iter().map(String::as_str))))?;
     let measured = Measurements::read(table, root, &main.model.description, files)?;
     let options = time::read(&root.get("time"), table, measured.last_time())?;
     let context = ScheduleContext { options: &options, files, observations: table };
-    let (model, own) = model::overridden(table, main.model.clone(), &context)?;
+    let (model, own) = model::overridden(table, &own_keys, main.model.clone(), &context)?;
     let simulation = Simulation { model, options: time::extended(options, measured.last_time(), table)? };
     trial(table, measured, simulation, own, stream)
 }

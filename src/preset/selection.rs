@@ -25,6 +25,7 @@ pub(super) fn selection_over(table: &Node, defaults: Selection) -> Reading<Selec
         sheet: parsed(&table.get("sheet"), |name| Ok(name.to_owned()))?.or(defaults.sheet),
         sample_interval: parsed(&table.get("sample_interval"), str::parse)?.or(defaults.sample_interval),
         v_unit: parsed(&table.get("v_unit"), voltage_unit)?.or(defaults.v_unit),
+        names: defaults.names,
     })
 }
 

@@ -79,9 +79,14 @@ impl Preset {
         let Some(trial) = experiment.trials.first() else { return Ok(()) };
         let observations = &trial.observations;
         let has_sds = trial.sensor.is_none() && observations.is_noise_known();
+        let description = experiment.description();
+        let listed = if description.program().is_some() { observations.covered() } else { description.states().collect() };
+        if description.program().is_some() {
+            self.set("observations.states", Value::from_iter(listed.iter().map(|&each| description.name_of(each))))?;
+        }
         let rows = observations.rows().map(|row| {
             let time = observations.times[row.start];
-            let cells = experiment.description().observables().map(|state| observations.in_row(&row, state));
+            let cells = listed.iter().map(|&state| observations.in_row(&row, state));
             let values = cells.clone().map(|cell| cell.map(|cell| cell.value));
             let sds = cells.filter(|_| has_sds).map(|cell| cell?.sd);
             let cells = [Some(time)].into_iter().chain(values).chain(sds);

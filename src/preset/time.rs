@@ -1,6 +1,7 @@
 //! Reading `[time]`.
 
 use super::node::{Node, Reading};
+use crate::experiment::TableRows;
 use crate::solve::{MAX_OUTPUT_TIMES, Solver, SolverOptions};
 
 /// The span of a preset that has neither an end nor observations.
@@ -8,7 +9,7 @@ const DEFAULT_SPAN: f64 = 100.0;
 
 /// Reads `[time]`. `span` is the table that holds `start` and `end`, which a trial may have of its own.
 pub(super) fn read(time: &Node, span: &Node, last_observation: Option<f64>) -> Reading<SolverOptions> {
-    time.only(&["start", "end", "step", "solver", "hold_inputs", "tolerance"])?;
+    time.only(&["start", "end", "step", "stride", "skip", "solver", "hold_inputs", "tolerance"])?;
     let start = span.get("start").or(time.get("start")).number()?.unwrap_or(0.0);
     let is_own_data = span.path != time.path && last_observation.is_some();
     let stated_end = if is_own_data { span.get("end") } else { span.get("end").or(time.get("end")) };
@@ -34,6 +35,15 @@ pub(super) fn read(time: &Node, span: &Node, last_observation: Option<f64>) -> R
     }
     check_steps(&options, &time.get("step").or(stated_end))?;
     Ok(options)
+}
+
+/// The rows of a simulation's table that `[time]` asks for.
+pub(super) fn rows(time: &Node) -> Reading<TableRows> {
+    let from = time.get("skip").number()?.unwrap_or(f64::NEG_INFINITY);
+    match time.get("stride").count()? {
+        Some(0) => Err(time.get("stride").must("must be 1 or more")),
+        stride => Ok(TableRows { from, stride: stride.unwrap_or(1) }),
+    }
 }
 
 /// The options with the span extended to the last observation, if that comes after its end.

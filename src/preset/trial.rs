@@ -5,11 +5,13 @@ use std::sync::Arc;
 use super::files::Files;
 use super::migration::unstated_weights;
 use super::node::{Node, Reading};
+use super::rows::{named_rows, rows};
 use super::selection::{FILE_KEYS, selection};
-use crate::data::Trace;
+use crate::data::{ModelNames, Selection, Trace};
 use crate::estimate::{Observation, Observations, Sensor, Weights};
 use crate::experiment::{Origin, column_of};
 use crate::model::{Description, Observable};
+use crate::spelling::suggestion;
 use crate::solve::{MAX_OUTPUT_TIMES, SolverOptions};
 
 /// The keys that say where observations come from. A table has one of them.
@@ -52,7 +54,8 @@ impl Measurements {
         let is_synthetic = matches!(source, "every" | "times");
         let inherited = |key| table.get(key).or(root.get("observations").get(key));
         let stated = observables(&if is_synthetic { inherited("states") } else { table.get("states") }, description)?;
-        let observables = stated.clone().unwrap_or_else(|| description.observables().collect());
+        let mut observables = stated.clone().unwrap_or_else(|| if is_synthetic { description.states().collect() } else { description.observables().collect() });
+        observables.sort_unstable();
         let weights = inherited("weights").choice(&Weights::ALL, Weights::name)?;
         let weights = weights.unwrap_or(unstated_weights(root.get("format").exists()));
         let mut sensor = sensor(&inherited("sigma"), &inherited("relative_sigma"), weights, is_synthetic)?;
@@ -67,12 +70,17 @@ impl Measurements {
                 let listed = Some(planned(&times, &observables, window));
                 return Ok(Self { origin: Origin::Drawn, sensor, window, listed, observables });
             }
+            "rows" if description.program().is_some() => {
+                let listed = stated.clone().unwrap_or_else(|| description.states().collect());
+                let names: Vec<&str> = listed.into_iter().map(|each| description.name_of(each)).collect();
+                (Origin::Rows { from_model }, Arc::new(named_rows(&node, &names)?))
+            }
             "rows" => (
                 Origin::Rows { from_model },
                 Arc::new(rows(&node, stated.as_deref().is_some_and(|stated| !stated.contains(&description.voltage)))?),
             ),
             _ => {
-                let source = files.source(node.required(Node::text)?, &selection(table)?);
+                let source = files.source(node.required(Node::text)?, &Selection { names: model_names(description), ..selection(table)? });
                 let source = source.map_err(|error| node.fault(error))?;
                 (Origin::File(source.clone()), source.trace)
             }
@@ -85,7 +93,7 @@ impl Measurements {
                 .must(format!("names {}, which the data do not hold", description.name_of(absent))));
         }
         let listed = observed(&trace, description, &observables, window, sensor).map_err(|cause| node.fault(cause))?;
-        sensor = sensor.filter(|_| trace.sd_v.is_none() && trace.sd_w.is_none());
+        sensor = sensor.filter(|_| !trace.has_sds());
         if let (true, Some([from, to]), Some(first), Some(last)) =
             (listed.is_empty(), window, trace.times.first(), trace.times.last())
         {
@@ -126,14 +134,31 @@ impl Measurements {
     }
 }
 
-/// The states that a list names.
+/// The names that the columns of a file are matched with. The cubic's v and w go by the usual names of their roles.
+fn model_names(description: &Description) -> Option<ModelNames> {
+    let others = description.observables().filter(|&other| other != description.voltage);
+    let mut others: Vec<String> = others.map(|other| description.name_of(other).to_owned()).collect();
+    others.retain(|other| other != description.voltage_name());
+    description.program().map(|_| ModelNames { voltage: description.voltage_name().to_owned(), others })
+}
+
+/// The states and named quantities that a list names, in its order. The cubic's must be in their own.
 fn observables(list: &Node, description: &Description) -> Reading<Option<Vec<Observable>>> {
-    let all: Vec<Observable> = description.observables().collect();
-    let read = |item: &Node| item.required(|item| item.choice(&all, |state| description.name_of(state)));
-    let named = list.items()?.iter().map(read).collect::<Reading<Vec<_>>>()?;
-    if list.exists() && (named.is_empty() || !named.is_sorted_by(|early, late| early < late)) {
-        let names: Vec<&str> = all.iter().map(|&state| description.name_of(state)).collect();
-        return Err(list.must(format!("must list one or more of {names:?}, in that order")));
+    let outputs = description.observables().map(|each| description.name_of(each));
+    let names: Vec<&str> = outputs.chain(description.program().into_iter().flat_map(|program| program.quantity_names())).collect();
+    let mut named = Vec::new();
+    for item in list.items()? {
+        let name = item.required(Node::text)?;
+        match description.observable(name) {
+            None => return Err(item.must(format!("cannot be \"{name}\"; {}", suggestion(name, &names)))),
+            Some(found) if named.contains(&found) && description.program().is_some() => return Err(list.must(format!("names {name} twice"))),
+            Some(found) => named.push(found),
+        }
+    }
+    let is_ordered = description.program().is_some() || named.is_sorted_by(|early, late| early < late);
+    if list.exists() && (named.is_empty() || !is_ordered) {
+        let order = if description.program().is_some() { "" } else { ", in that order" };
+        return Err(list.must(format!("must list one or more of {:?}{order}", Vec::from_iter(description.state_names()))));
     }
     Ok(list.exists().then_some(named))
 }
@@ -194,33 +219,4 @@ fn observed(
         }
     }
     Ok(observations)
-}
-
-/// Rows `[t, v]`, `[t, v, w]` or `[t, v, w, sd of v, sd of w]`, all of one kind. `nan` is a missing value.
-fn rows(list: &Node, is_w_alone: bool) -> Reading<Trace> {
-    let mut table: Vec<Vec<f64>> = Vec::new();
-    for row in list.items()? {
-        let cells = row.items()?;
-        let width = table.first().map_or(cells.len(), Vec::len);
-        if cells.len() != width || ![2, 3, 5].contains(&width) {
-            let shape = match width {
-                2 => "[t, v]",
-                5 => "[t, v, w, sd of v, sd of w]",
-                _ => "[t, v, w]",
-            };
-            return Err(row.must(format!("must be {shape}, not a list of {}", cells.len())));
-        }
-        let read = |(place, cell): (usize, &Node)| match cell.required(Node::float)? {
-            missing if missing.is_nan() && place > 0 => Ok(missing),
-            _ => cell.required(if place < 3 { Node::number } else { Node::positive }),
-        };
-        table.push(cells.iter().enumerate().map(read).collect::<Reading<_>>()?);
-    }
-    table.sort_by(|left, right| left[0].total_cmp(&right[0]));
-    let cells = |place: usize| table.iter().map(|row| row.get(place).copied()).collect::<Option<Vec<f64>>>();
-    let [times, mut v, mut w, sd_v, sd_w] = [0, 1, 2, 3, 4].map(cells);
-    if w.is_none() && is_w_alone {
-        w = v.take();
-    }
-    Ok(Trace { times: times.unwrap_or_default(), v, w, sd_v, sd_w, ..Trace::default() })
 }

@@ -113,7 +113,7 @@ fn flags(planner: &Planner, proposal: &ProposedDesign) -> String {
     let (table, simulation) = (&planner.table, &planner.dataset().simulation);
     let mut flags = format!("--set '{table}.times=[{}]'", times_text(&times));
     let description = &simulation.model.description;
-    if planner.sensors.len() < description.dimension() {
+    if !planner.sensors.iter().map(|&(state, _)| state).eq(description.states()) {
         let states: Vec<&str> = planner.sensors.iter().map(|&(state, _)| description.name_of(state)).collect();
         flags += &format!(" --set '{table}.states={states:?}'");
     }

@@ -175,7 +175,7 @@ pub(crate) fn figures(context: IterateContext) -> Vec<Figure> {
         let plot_data = PlotData::whole(experiment, Some(trial), Some(&iterate.values)).filtered(iterate, index);
         if index == 0 {
             let method = methods::report_without_regimes(context);
-            let states = experiment.description().observables();
+            let states = experiment.plot.traces();
             figures.extend(states.map(|state| plot_data.trace(state).with_all(method.overlay(state))));
             let end = plot_data.span[1];
             figures.push(plot_data.phase_plane(end, Stability::of(&plot_data.simulation.model, end).as_ref()));

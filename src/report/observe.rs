@@ -44,7 +44,7 @@ pub(crate) fn report(experiment: &Experiment, wants: WantedOutputs) -> Report {
 fn figures(experiment: &Experiment, trial: &Trial) -> Vec<Figure> {
     let mut plot_data = PlotData::whole(experiment, Some(trial), None);
     if !trial.is_from_model() {
-        let states = StateSeries::zeros(experiment.description().dimension(), 0);
+        let states = StateSeries::zeros(experiment.description().observables().len(), 0);
         plot_data.path = Trajectory { times: Vec::new(), states, failure: None };
     }
     trial.observations.covered().into_iter().map(|observable| plot_data.trace(observable)).collect()

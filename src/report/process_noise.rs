@@ -30,7 +30,7 @@ pub(super) fn lines(iterate: &Iterate) -> Vec<TextBlock> {
         let parts: Vec<String> = levels.into_iter().map(on).collect();
         listed(&parts.iter().map(String::as_str).collect::<Vec<_>>())
     };
-    let process = levels(description.observables().map(|state| (state, noise.on(state))).collect());
+    let process = levels(description.states().map(|state| (state, noise.on(state))).collect());
     let why = match &iterate.noise_test {
         Some(NoiseTest::Needed { gain, .. }) => {
             format!("The data need process noise, which lowers -2 ln L by {}.", number(*gain, 3))
@@ -55,6 +55,7 @@ pub(super) fn fields(description: &Description, iterate: &Iterate) -> Value {
         NoiseTest::Constrained(_) | NoiseTest::Misfit(_) => "misfit",
         NoiseTest::CorrelatedSensor => "correlated_sensor",
         NoiseTest::TooSparse => "too_sparse",
+        NoiseTest::Unavailable => "unavailable",
     });
     json!({
         "likelihood": if noise.is_some() { "filter" } else { "trajectory" },

@@ -33,10 +33,10 @@ pub(super) fn by_parameter(problem: &Problem, values: impl IntoIterator<Item = i
     problem.names().into_iter().zip(values).map(|(name, value)| (name, json!(value))).collect()
 }
 
-/// A column for each state of a path.
+/// A column for each state and tabled output of a path.
 pub(super) fn state_columns(description: &Description, path: &Trajectory) -> NamedColumns {
     description
-        .observables()
+        .tabled()
         .map(|state| (description.name_of(state).into(), path.states.of(state).collect()))
         .collect()
 }

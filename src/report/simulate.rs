@@ -32,7 +32,7 @@ impl SensitivitySink for SensitivityColumns {
 /// The solution on the output grid, as far as it gets. With `keys`, it has no process noise.
 pub(crate) fn report(experiment: &Experiment, keys: &[ParameterKey], wants: WantedOutputs) -> Report {
     let simulation = &experiment.simulation;
-    let times = simulation.options.grid();
+    let times = experiment.output_times();
     let description = experiment.description();
     let mut sensitivities = SensitivityColumns(vec![vec![Vec::new(); description.dimension()]; keys.len()]);
     let path = if keys.is_empty() {
@@ -67,10 +67,10 @@ fn figures(experiment: &Experiment, columns: &NamedColumns) -> Vec<Figure> {
     let start = plot_data.simulation.options.start;
     let phase = plot_data.phase_plane(start, Stability::of(&plot_data.simulation.model, start).as_ref());
     let sensitivities =
-        columns.iter().skip(1 + experiment.description().dimension()).enumerate().map(|(index, (name, values))| {
+        columns.iter().skip(1 + experiment.description().tabled().count()).enumerate().map(|(index, (name, values))| {
             Layer::line(LayerRole::Indexed(index), PointSeries::zip(&columns[0].1, values)).label(name)
         });
     let sensitivities = Some(Figure::new("Sensitivities", "t", "derivative").with_all(sensitivities));
-    let traces = experiment.description().observables().map(|observable| plot_data.trace(observable));
+    let traces = experiment.plot.traces().map(|observable| plot_data.trace(observable));
     traces.chain([phase]).chain(sensitivities.filter(|figure| !figure.layers.is_empty())).collect()
 }

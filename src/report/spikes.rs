@@ -12,7 +12,7 @@ use super::stability::DIGITS;
 use super::traces::{PlotData, with_unit};
 use super::{Report, TextBlock, TextTable};
 use crate::dynamics::detect::{detect_spikes, stimulus_levels};
-use crate::dynamics::{FiringMode, Intervals, Runs, SpikeLevels, Train};
+use crate::dynamics::{FiringMode, Intervals, Runs, SpikeLevels, SpikeRule, Train};
 use crate::experiment::{Experiment, Trial};
 use crate::numeric::extent;
 
@@ -26,21 +26,32 @@ const THRESHOLD_PROBES: usize = 17;
 pub(crate) fn simulated(experiment: &Experiment, runs: &Runs, with_figures: bool) -> Report {
     let (model, options) = (&experiment.simulation.model, &experiment.simulation.options);
     let mut report = statistics(runs, runs, None);
+    let rule = SpikeRule::of(&experiment.simulation, &experiment.noise, experiment.seed);
     let levels = |time| {
-        let SpikeLevels { fire, rearm } = SpikeLevels::of(model, time);
+        let SpikeLevels { fire, rearm } = rule.levels(model, time);
         [fire, rearm].map(|level| model.recorded(model.voltage(), level))
     };
     let [fire, rearm] = levels(options.start).map(|level| number(level, 4));
     let name = model.description.voltage_name();
+    let by_levels = |fire: &str, rearm: &str| {
+        format!("A spike is counted when {name} passes {fire}, and the next once {name} is back past {rearm}.")
+    };
     let is_moving = options.evenly_spaced(THRESHOLD_PROBES).into_iter().any(|time| number(levels(time)[0], 4) != fire);
-    let [fire, rearm] = if is_moving { model.description.spike_level_names } else { [fire.as_str(), &rearm] };
-    report.text.push(TextBlock::note(format!(
-        "A spike is counted when {name} passes {fire}, and the next once {name} is back past {rearm}."
-    )));
+    report.text.push(TextBlock::note(match (rule, model.description.spike_reset()) {
+        (SpikeRule::Reset, Some(condition)) => format!("A spike is counted at each reset, when {condition}."),
+        (SpikeRule::MeasuredLevels(_), _) => {
+            by_levels(&fire, &rearm) + " These follow from its range; model.spike_levels sets them."
+        }
+        _ if is_moving => by_levels("the far knee of the cubic", "the near one"),
+        _ => by_levels(&fire, &rearm),
+    }));
     report.add_json(json!({"source": "simulation"}));
     if let Some(first) = runs.trains.first().filter(|_| with_figures) {
-        let marks: PointSeries = first.times.iter().map(|&time| [time, levels(time)[0]]).collect();
-        report.figures = figures(PlotData::whole(experiment, None, None).voltage_trace(), marks, runs, None);
+        let plot_data = PlotData::whole(experiment, None, None);
+        let [_, top] = plot_data.range_of(model.voltage());
+        let height = |time| if rule == SpikeRule::Reset { top } else { levels(time)[0] };
+        let marks: PointSeries = first.times.iter().map(|&time| [time, height(time)]).collect();
+        report.figures = figures(plot_data.voltage_trace(), marks, runs, None);
     }
     report
 }

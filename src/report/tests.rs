@@ -17,48 +17,22 @@ use crate::dynamics::Runs;
 use crate::estimate::Sensor;
 use crate::estimate::{Fit, FreeParameter, Method, Observation, Settings};
 use crate::experiment::{Experiment, Origin, Trial};
-use crate::model::{Model, rossler};
+use crate::preset::Preset;
 use crate::solve::{Noise, Simulation, SolverOptions};
 
 const ALL_OUTPUTS: WantedOutputs = WantedOutputs { json: true, figures: true };
 
 /// Rössler's system with x and y observed, and with a and c free.
-pub(crate) fn three_states() -> Experiment {
-    let model = Model::new(rossler(), &[("a", 0.2), ("b", 0.2), ("c", 2.5), ("x0", 2.0), ("y0", -2.0)]);
-    let options = SolverOptions::adaptive(0.0, 15.0);
-    let observed = model.description.plane();
-    let row = |time| observed.map(|observable| Observation { time, observable, value: 0.0, sd: None });
-    let (simulation, noise) = (Simulation { model, options }, Noise::zero(3));
-    let mut trial = Trial {
-        name: "observations".into(),
-        key: "observations".into(),
-        stream: 0,
-        simulation: simulation.clone(),
-        own: Vec::new(),
-        observations: Arc::new((1..=60).map(|index| f64::from(index) / 4.0).flat_map(row).collect()),
-        sensor: Some(Sensor::absolute(0.05)),
-        origin: Origin::Drawn,
-        window: None,
-        failure: None,
-    };
-    trial.draw(&noise, 1);
-    let free = [("a", 0.15, [0.0, 0.4]), ("c", 2.8, [1.0, 6.0])].map(|(name, guess, bounds)| FreeParameter {
-        name: name.into(),
-        guess,
-        bounds,
-        search: bounds,
-        is_positive: bounds[0] > 0.0,
-    });
-    Experiment {
-        title: "Rössler".into(),
-        seed: 1,
-        simulation,
-        noise,
-        trials: vec![trial],
-        validation: Vec::new(),
-        free: free.into(),
-        settings: Settings::default().with(Method::Lm),
-    }
+pub(crate) fn three_states() -> Preset {
+    let text = r#"
+        title = "Rössler"
+        seed = 1
+        model = { equations = "x' = -y - z; y' = x + a*y; z' = b + z*(x - c)", a = 0.2, b = 0.2, c = 2.5, x0 = 2, y0 = -2 }
+        time = { end = 15 }
+        observations = { states = ["x", "y"], every = 0.25, sigma = 0.05 }
+        fit = { method = "lm", guess = { a = 0.15, c = 2.8 }, bounds = { a = [0, 0.4], c = [1, 6] } }
+    "#;
+    Preset::parse("rossler", text).unwrap()
 }
 
 fn written(report: &Report, format: OutputFormat) -> String {
@@ -81,7 +55,7 @@ fn keys(object: &Value) -> Vec<&str> {
 
 /// The report of a fit with its figures, after checking what all methods share.
 fn fitted(method: Method) -> Report {
-    let experiment = three_states();
+    let experiment = three_states().build().unwrap();
     let fit = Fit::new(&experiment.problem().unwrap(), &experiment.settings.with(method)).unwrap();
     let record = fit.finish(&Cancel::default());
     let (problem, iterate) = (&record.problem, record.last());
@@ -101,7 +75,7 @@ fn fitted(method: Method) -> Report {
 
 #[test]
 fn a_simulation_has_a_column_and_a_trace_for_each_state() {
-    let experiment = three_states();
+    let experiment = three_states().build().unwrap();
     let report = simulate::report(&experiment, &simulate::sensitivity_keys(&experiment), ALL_OUTPUTS);
     assert_eq!(csv_header(&report), "t,x,y,z,dx_da,dy_da,dz_da,dx_dc,dy_dc,dz_dc");
     assert_eq!(titles(&report.figures), ["x(t)", "y(t)", "z(t)", "Phase plane", "Sensitivities"]);
@@ -113,7 +87,7 @@ fn a_simulation_has_a_column_and_a_trace_for_each_state() {
 
 #[test]
 fn observations_and_spikes_are_named_after_their_states() {
-    let experiment = three_states();
+    let experiment = three_states().build().unwrap();
     let report = observe::report(&experiment, ALL_OUTPUTS);
     assert_eq!((csv_header(&report).as_str(), titles(&report.figures)), ("t,x,y", vec!["x(t)", "y(t)"]));
     let (simulation, noise, cancel) = (&experiment.simulation, &experiment.noise, &Cancel::default());
@@ -162,7 +136,7 @@ fn a_design_names_the_observed_states() {
 
 #[test]
 fn a_map_has_its_cost_and_no_regime() {
-    let experiment = three_states();
+    let experiment = three_states().build().unwrap();
     let axes = ["a", "c"].map(|name| MapAxis::around(&experiment, name, &[], 5).unwrap());
     let landscape = Landscape::new(&experiment, axes, None, None).unwrap();
     let cells = landscape.run(Shard::WHOLE, &Cancel::default(), &mut |_| {});

@@ -4,7 +4,7 @@ use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries};
 use crate::data::Units;
 use crate::estimate::Iterate;
 use crate::estimate::filter::FilteredPath;
-use crate::experiment::{Experiment, Trial, column_of};
+use crate::experiment::{Experiment, PlotChoice, Trial, column_of};
 use crate::model::{Description, Observable, StateSeries};
 use crate::numeric::{NORMAL_95, extent};
 use crate::random::{Purpose, generator};
@@ -26,7 +26,7 @@ pub(crate) struct ObservedSeries {
 }
 
 impl ObservedSeries {
-    pub(crate) fn of(trial: &Trial) -> Self {
+    pub(crate) fn of(trial: &Trial, plane: [Observable; 2]) -> Self {
         let observed = &trial.observations;
         let description = &trial.simulation.model.description;
         let series = description.observables().map(|observable| {
@@ -35,11 +35,14 @@ impl ObservedSeries {
             });
             whole.unwrap_or_else(|| observed.of(observable).map(|found| [found.time, found.value]).collect())
         });
-        let [x, y] = description.plane();
-        let pair = |row| Some([observed.in_row(&row, x)?.value, observed.in_row(&row, y)?.value]);
         let extents = description.observables().map(|state| extent(observed.of(state).map(|found| found.value)));
-        let pairs = observed.rows().filter_map(pair).collect();
-        Self { series: series.collect(), pairs, extents: extents.collect() }
+        Self { series: series.collect(), pairs: PointSeries::default(), extents: extents.collect() }.in_plane(trial, plane)
+    }
+
+    /// With the points of another plane.
+    pub(crate) fn in_plane(self, Trial { observations, .. }: &Trial, [x, y]: [Observable; 2]) -> Self {
+        let pair = |row| Some([observations.in_row(&row, x)?.value, observations.in_row(&row, y)?.value]);
+        Self { pairs: observations.rows().filter_map(pair).collect(), ..self }
     }
 }
 
@@ -60,12 +63,13 @@ pub(crate) struct PlotData {
     pub(crate) window: Option<[f64; 2]>,
     /// The time range in view.
     pub(crate) span: [f64; 2],
+    pub(crate) plot: PlotChoice,
 }
 
 impl PlotData {
     /// A trial over its whole span, with the free parameters at `values`.
     pub(crate) fn whole(experiment: &Experiment, trial: Option<&Trial>, values: Option<&[f64]>) -> Self {
-        Self::new(experiment, trial.map(|trial| (trial, ObservedSeries::of(trial))), values, None)
+        Self::new(experiment, trial.map(|trial| (trial, ObservedSeries::of(trial, experiment.plot.plane))), values, None)
     }
 
     /// A trial over a time range: by default the window, or else the span.
@@ -104,6 +108,7 @@ impl PlotData {
             units: trial.map(Trial::units).unwrap_or_default(),
             window,
             span,
+            plot: experiment.plot,
         }
     }
 

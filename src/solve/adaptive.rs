@@ -2,14 +2,19 @@
 //!
 //! Step sizes are plain numbers: on dual numbers the solver gives the exact derivative of the steps that it took.
 
-use super::error::{SolveError, has_blown_up};
-use super::matrix::Matrix;
+use std::cell::OnceCell;
+
+use super::dense_output::DenseOutput;
+use super::error::{SolveError, check_wanted, has_blown_up};
+use super::events::{Crossing, StepEnd};
+use super::matrix::{Matrix, SpectralBounds};
 use super::ode::Ode;
 use super::options::SolverOptions;
 use super::piece::Piece;
 use super::rosenbrock::Linearised;
 use super::stages::{Attempt, Stages};
 use super::step_size::StepController;
+use super::stiffness::StiffnessMonitor;
 use super::vector::Vector;
 use super::{dormand_prince, rosenbrock};
 use crate::model::Real;
@@ -21,10 +26,17 @@ const SENSITIVITY_TOLERANCE_FACTOR: f64 = 1e3;
 const SENSITIVITY_FLOOR: f64 = 1e-2;
 /// Half the interval of the central difference for ∂f/∂t, in steps. Schedules are smooth on that scale.
 const TIME_DIFFERENCE: f64 = 1e-3;
+/// The error of a state is relative to its size plus a floor, which is its largest size so far, within these limits.
+const STATE_FLOORS: [f64; 2] = [1e-6, 1.0];
+/// An event is taken early if it is due within this share of the tolerance times the span, or this share of the time.
+/// No step could get there on the upstroke of an exponential spike.
+const IMMINENT_BY_TOLERANCE: f64 = 1e-3;
+const IMMINENT_BY_ROUNDING: f64 = 1e6 * f64::EPSILON;
 
 /// An adaptive solution under way, in the model's own units, whatever its equations are.
 pub(crate) trait Integrator<T> {
     /// Takes one accepted step, which ends no later than `until` (a later time than now) or the next discontinuity.
+    /// One that ends at an event leaves the state as it is before that.
     fn step(&mut self, until: f64) -> Result<(), SolveError>;
 
     fn time(&self) -> f64;
@@ -44,38 +56,9 @@ pub(crate) trait Integrator<T> {
     fn restart(&mut self, state: &[T], rhs: &[T]);
 }
 
-/// The solution within one step, as a quartic in time.
-#[derive(Clone, Copy)]
-pub(crate) struct DenseOutput<S> {
-    pub(crate) start: f64,
-    pub(crate) end: f64,
-    origin: S,
-    change: S,
-    coefficients: [S; 3],
-}
-
-impl<S> DenseOutput<S> {
-    #[inline(always)]
-    pub(crate) fn at<T: Real>(&self, time: f64) -> S
-    where
-        S: Vector<T>,
-    {
-        let share = (time - self.start) / (self.end - self.start);
-        let [first, second, third] = &self.coefficients;
-        S::from_fn(
-            self.origin.dimension(),
-            #[inline(always)]
-            |index| {
-                let departure = first[index] + (second[index] + third[index] * share) * share;
-                self.origin[index] + (self.change[index] + departure * (1.0 - share)) * share
-            },
-        )
-    }
-}
-
 /// The [`Integrator`] for one kind of equations.
 pub(crate) struct Adaptive<T: Real, O: Ode<T>> {
-    ode: O,
+    pub(super) ode: O,
     pub(super) piece: Piece<T>,
     pub(super) controller: StepController,
     tolerance: f64,
@@ -93,12 +76,18 @@ pub(crate) struct Adaptive<T: Real, O: Ode<T>> {
     last_time: f64,
     last_state: O::State,
     pub(super) stages: Stages<O::State>,
+    /// The event at which that step was cut short, and its whole solution. The event is yet to be passed.
+    event: Option<Box<(Crossing, DenseOutput<O::State>)>>,
+    span: f64,
+    stiffness: StiffnessMonitor,
+    /// Empty if the states are normalised.
+    floors: Vec<f64>,
 }
 
 impl<T: Real, O: Ode<T>> Adaptive<T, O> {
     /// Starts from `state` at `options.start`.
-    pub(crate) fn new(ode: O, state: O::State, options: &SolverOptions) -> Self {
-        let (piece, mut rhs) = (Piece::starting_at(&ode, options.start), state.clone());
+    pub(crate) fn new(ode: O, mut state: O::State, options: &SolverOptions) -> Self {
+        let (piece, mut rhs) = (Piece::first(&ode, options.start, &mut state), state.clone());
         ode.rhs(options.start, piece.within, &state, &mut rhs);
         Self {
             piece,
@@ -114,6 +103,10 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
             last_time: options.start,
             last_state: state.clone(),
             stages: std::array::from_fn(|_| O::State::zeros(state.dimension())),
+            event: None,
+            span: options.span(),
+            stiffness: StiffnessMonitor::default(),
+            floors: vec![STATE_FLOORS[0]; if O::IS_NORMALISED { 0 } else { state.dimension() }],
             state,
             ode,
         }
@@ -122,21 +115,78 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
     /// Chooses the method and the size of the next attempt.
     #[inline(always)]
     pub(super) fn propose_step(&mut self, until: f64) -> Result<f64, SolveError> {
+        if self.ode.events().is_some() {
+            self.pass_event();
+        }
         if !self.controller.was_rejected {
             if self.time >= self.piece.end {
                 self.piece.cross(&self.ode, &mut self.state);
                 self.ode.rhs(self.time, self.piece.within, &self.state, &mut self.rhs);
             }
-            self.controller.prepare(self.ode.jacobian(self.time, self.piece.within, &self.state).spectral_bounds());
+            let bounds = self.spectral_bounds();
+            self.controller.prepare(bounds);
         }
         self.attempts += 1;
         if self.attempts > self.max_steps {
             return Err(SolveError::TooManySteps { time: self.time, limit: self.max_steps });
         }
+        check_wanted(self.attempts)?;
         self.limit = min_or(until, self.piece.end);
         self.end = min_or(self.time + self.controller.size, self.limit);
         let size = self.end - self.time;
         if size > 0.0 { Ok(size) } else { Err(SolveError::BlowUp { time: self.time }) }
+    }
+
+    #[inline(always)]
+    fn spectral_bounds(&mut self) -> SpectralBounds {
+        let jacobian = || self.ode.jacobian(self.time, self.piece.within, &self.state);
+        if O::HAS_CHEAP_EIGENVALUES {
+            return jacobian().spectral_bounds();
+        }
+        for (floor, value) in self.floors.iter_mut().zip(self.state.as_ref()) {
+            *floor = min_or(max_or(value.value().abs(), *floor), STATE_FLOORS[1]);
+        }
+        if self.controller.size == 0.0 {
+            return SpectralBounds { decay: jacobian().fastest_rate(), growth: 0.0 };
+        }
+        let scale = |index: usize| self.floors[index] + self.state[index].value().abs();
+        let estimate = || dormand_prince::dominant_rate(&self.stages, self.controller.last.size, scale);
+        self.stiffness.bounds(&self.controller, self.state.dimension(), estimate, || jacobian().spectral_bounds())
+    }
+
+    fn step_end(&self) -> StepEnd<'_, T> {
+        let (state, rhs) = (self.state.as_ref(), Some(self.rhs.as_ref()));
+        StepEnd { start: self.last_time, time: self.time, within: self.piece.within, state, rhs }
+    }
+
+    /// Cuts the last step short at its first event, if it has one.
+    fn find_event(&mut self) -> Result<(), SolveError> {
+        let (Some(events), dense) = (self.ode.events(), OnceCell::new()) else { return Ok(()) };
+        let path = |time| dense.get_or_init(|| self.dense_output()).at(time);
+        if let Some(crossing) = events.find(self.step_end(), &|time| path(time).as_ref().to_vec())? {
+            let dense = dense.into_inner().unwrap_or_else(|| self.dense_output());
+            if crossing.time < self.time {
+                (self.time, self.state) = (crossing.time, dense.at(crossing.time));
+                self.ode.rhs(self.time, self.piece.within, &self.state, &mut self.rhs);
+            }
+            self.event = Some(Box::new((crossing, dense)));
+        }
+        Ok(())
+    }
+
+    /// Passes the event that ended the last step, or one that the steps have become too short to reach.
+    fn pass_event(&mut self) {
+        let horizon = (IMMINENT_BY_TOLERANCE * self.tolerance * self.span).max(IMMINENT_BY_ROUNDING * self.time.abs());
+        let is_stalled = self.controller.size > 0.0 && self.controller.size < horizon;
+        let imminent = || self.ode.events().filter(|_| is_stalled)?.imminent(self.step_end(), horizon);
+        let crossing = if self.event.is_some() { self.event.take().map(|event| event.0) } else { imminent() };
+        if let Some(crossing) = crossing {
+            self.piece.pass(&self.ode, &crossing, &mut self.state);
+            self.ode.rhs(self.time, self.piece.within, &self.state, &mut self.rhs);
+            if is_stalled {
+                self.controller.restart();
+            }
+        }
     }
 
     /// Attempts the proposed step, and says whether it was accepted.
@@ -196,14 +246,21 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
         self.last_state.assign(&self.state);
         self.state.assign(&attempt.state);
         self.rhs.assign(&attempt.rhs);
+        if self.ode.events().is_some() {
+            self.find_event()?;
+        }
         if has_blown_up(self.state.as_ref()) { Err(SolveError::BlowUp { time: self.end }) } else { Ok(true) }
     }
 
     /// The error of an attempt as a multiple of what is allowed; never 0 or NaN.
     #[inline(always)]
     fn error_norm(&mut self, Attempt { state, error, .. }: &Attempt<O::State>) -> f64 {
-        let relative = |(error, old): (&T, &T)| error.value().abs() / (1.0 + old.value().abs());
-        let mut worst: f64 = error.as_ref().iter().zip(self.state.as_ref()).map(relative).sum();
+        let floor = |index: usize| match O::IS_NORMALISED {
+            true => 1.0,
+            false => min_or(max_or(state[index].value().abs(), self.floors[index]), STATE_FLOORS[1]),
+        };
+        let relative = |index| error[index].value().abs() / (floor(index) + self.state[index].value().abs());
+        let mut worst: f64 = (0..state.dimension()).map(relative).sum();
         let size = |state: &O::State, by| state.as_ref().iter().map(|value| value.derivative(by).abs()).sum();
         for by in 0..T::DERIVATIVES.min(self.peak_sensitivities.len()) {
             let peak = &mut self.peak_sensitivities[by];
@@ -216,6 +273,9 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
 
     /// The solution within the last step.
     pub(crate) fn dense_output(&self) -> DenseOutput<O::State> {
+        if let Some(event) = self.event.as_ref().filter(|_| self.ode.events().is_some()) {
+            return event.1.clone();
+        }
         let (dimension, last) = (self.state.dimension(), self.controller.last);
         let change = O::State::from_fn(dimension, |index| self.state[index] - self.last_state[index]);
         let mut coefficients = [change.clone(), change.clone(), change.clone()];
@@ -232,9 +292,10 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
 impl<T: Real, O: Ode<T>> Integrator<T> for Adaptive<T, O> {
     fn step(&mut self, until: f64) -> Result<(), SolveError> {
         loop {
-            let size = self.propose_step(until)?;
-            if self.try_step(size)? {
-                return Ok(());
+            match self.propose_step(until).and_then(|size| self.try_step(size)) {
+                Ok(true) => return Ok(()),
+                Ok(false) => {}
+                Err(error) => return Err(self.ode.explain(error)),
             }
         }
     }
@@ -263,6 +324,10 @@ impl<T: Real, O: Ode<T>> Integrator<T> for Adaptive<T, O> {
         self.state.update(|index, _| state[index]);
         self.rhs.update(|index, _| rhs[index]);
         self.attempts = 0;
+        if let Some(events) = self.ode.events() {
+            self.event = None;
+            events.start(self.time, self.piece.within, self.state.as_mut());
+        }
     }
 }
 

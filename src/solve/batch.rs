@@ -1,14 +1,18 @@
 //! One simulation at many values of some of its parameters, across SIMD lanes.
 
-use super::cubic;
+use super::{cubic, typed};
 use super::simulation::Simulation;
 use super::vector::BatchSink;
-use crate::model::ParameterKey;
+use crate::model::cubic::CubicModel;
+use crate::model::{Equations, ParameterKey};
 
 impl Simulation {
     /// Whether the equations have a kernel that takes solutions which differ in `keys` as one batch.
     pub(crate) fn is_batchable(&self, keys: impl Iterator<Item = ParameterKey>) -> bool {
-        self.model.as_cubic().is_some_and(|model| cubic::is_batchable(model, keys))
+        match &self.model.description.equations {
+            &Equations::Cubic(form) => cubic::is_batchable(CubicModel { form, model: &self.model }, keys),
+            Equations::Typed(equations) => typed::is_batchable((equations, &self.model, &self.options), keys),
+        }
     }
 
     /// Solves at up to [`LANES`](super::LANES) points, with derivatives by `N` of the `keys` from the `first` on. The
@@ -24,9 +28,10 @@ impl Simulation {
         times: &[f64],
         sink: BatchSink<N>,
     ) -> Vec<bool> {
-        match self.model.as_cubic() {
-            Some(model) => cubic::solve_batch((model, &self.options), keys, first, points, times, sink),
-            None => vec![false; points.len()],
+        let Self { model, options } = self;
+        match &model.description.equations {
+            &Equations::Cubic(form) => cubic::solve_batch((CubicModel { form, model }, options), keys, first, points, times, sink),
+            Equations::Typed(equations) => typed::solve_batch((equations, model, options), keys, first, points, times, sink),
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::stages::{Attempt, Stages, combine, weighted};
 use super::vector::Vector;
 use crate::model::Real;
+use crate::model::typed::ButcherTableau;
 
 /// The shares of a step at which the right-hand side is evaluated.
 pub(super) const NODES: [f64; 5] = [0.2, 0.3, 0.8, 8.0 / 9.0, 1.0];
@@ -16,6 +17,10 @@ const B: [f64; 6] = [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 /
 
 const ERROR: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339200.0, 22.0 / 525.0, -1.0 / 40.0];
+
+/// The times of its stages are indices into [`NODES`].
+pub(super) const TABLEAU: ButcherTableau =
+    ButcherTableau { rows: &[(0, &A2), (1, &A3), (2, &A4), (3, &A5), (4, &A6), (4, &B)], error: &ERROR };
 
 const DENSE: [f64; 7] = [
     -12715105075.0 / 11282082432.0,
@@ -56,6 +61,19 @@ pub(super) fn attempt<T: Real, S: Vector<T>>(
         |index| weighted(T::constant(0.0), k, index, ERROR, size),
     );
     Attempt { state: next, rhs: S::from_slice(k[6].as_ref()), error }
+}
+
+/// The modulus of the dominant eigenvalue, from the last two stages of a step, which share a time (Hairer and Wanner,
+/// Solving Ordinary Differential Equations II, IV.2). Each state counts relative to its `scale`.
+pub(super) fn dominant_rate<T: Real, S: Vector<T>>(k: &Stages<S>, size: f64, scale: impl Fn(usize) -> f64) -> f64 {
+    let (mut rhs_gap, mut state_gap) = (0.0, f64::MIN_POSITIVE);
+    for index in 0..k[0].dimension() {
+        let terms = (0..B.len()).map(|stage| (B[stage] - A6.get(stage).unwrap_or(&0.0)) * k[stage][index].value());
+        let weight = scale(index).recip();
+        state_gap += (terms.sum::<f64>() * size * weight).abs();
+        rhs_gap += ((k[6][index].value() - k[5][index].value()) * weight).abs();
+    }
+    rhs_gap / state_gap
 }
 
 /// For one state, the three coefficients by which the solution departs from the chord `change` of an accepted step.

@@ -1,5 +1,6 @@
 //! The ways in which a solution fails.
 
+use crate::cancel::should_abandon;
 use crate::model::{DomainError, Real};
 
 /// A state beyond this size counts as a blow-up.
@@ -12,10 +13,25 @@ pub(crate) enum SolveError {
     BlowUp { time: f64 },
     #[error("the solver used up its {limit} steps by t = {time:.6}")]
     TooManySteps { time: f64, limit: u64 },
+    #[error("{equation} is {value} at t = {time:.6}")]
+    Undefined { equation: String, value: &'static str, time: f64 },
+    #[error("the reset \"when {condition}\" {fault} at t = {time:.6}")]
+    Reset { condition: String, fault: &'static str, time: f64 },
+    #[error("the solution is no longer wanted")]
+    Abandoned,
     #[error("the misfit or its derivatives are too large to compute")]
     Overflow,
     #[error(transparent)]
     Domain(#[from] DomainError),
+}
+
+/// Steps between two looks at whether a solution is still wanted.
+const STEPS_PER_LOOK: u64 = 256;
+
+/// Fails now and then among the steps of a solution, if that is no longer wanted.
+#[inline(always)]
+pub(super) fn check_wanted(step: u64) -> Result<(), SolveError> {
+    if step.is_multiple_of(STEPS_PER_LOOK) && should_abandon() { Err(SolveError::Abandoned) } else { Ok(()) }
 }
 
 /// Whether a state is NaN, or so large that nothing can come of it.

@@ -4,35 +4,41 @@
 //! Code above this module sees states as slices.
 
 mod adaptive;
+mod adaptive_batch;
 mod batch;
 mod cubic;
 mod dispatch;
 mod dormand_prince;
+mod dense_output;
 mod error;
+mod events;
 mod fixed;
+mod fixed_batch;
 mod grid;
+mod lanes;
 mod matrix;
 mod moments;
 mod ode;
 mod options;
 mod piece;
 mod rosenbrock;
-#[cfg(test)]
-mod rossler;
 mod sensitivity;
 mod simd;
 mod simulation;
 mod stages;
 mod step_size;
+mod stiffness;
 mod stochastic;
 #[cfg(test)]
 mod tests;
 mod time_scales;
 mod trajectory;
+mod typed;
 mod vector;
 
-pub(crate) use adaptive::{Adaptive, DenseOutput, Integrator};
+pub(crate) use adaptive::{Adaptive, Integrator};
 pub(crate) use cubic::CubicOde;
+pub(crate) use dense_output::DenseOutput;
 pub(crate) use error::{SolveError, has_blown_up};
 pub(crate) use moments::MomentSolver;
 pub(crate) use options::{MAX_OUTPUT_TIMES, MAX_STEPS, Solver, SolverOptions};

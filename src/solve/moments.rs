@@ -22,10 +22,10 @@ pub(crate) trait MomentSolver<T> {
     /// Carries the distribution on to a time. An earlier one leaves it as it is.
     fn predict(&mut self, time: f64) -> Result<(), SolveError>;
 
-    /// The mean and the variance of one state.
+    /// The mean and the variance of a state, or to first order of an output.
     fn marginal(&self, state: Observable) -> [T; 2];
 
-    /// Kalman's update by an observation of `gain` times a state, which has this innovation and innovation variance.
+    /// Kalman's update by an observation of `gain` times either, which has this innovation and innovation variance.
     fn update(&mut self, state: Observable, gain: T, innovation: T, variance: T);
 }
 
@@ -38,7 +38,7 @@ impl<T: Real> Model<T> {
         diffusion: &[T],
         scales: &'a [f64],
     ) -> Box<dyn MomentSolver<T> + 'a> {
-        with_ode!(self, |ode| Box::new(GaussianClosure::new(ode, initial_state(self), options, diffusion, scales)))
+        with_ode!(self, None, |ode| Box::new(GaussianClosure::new(ode, initial_state(self), options, diffusion, scales)))
     }
 }
 
@@ -124,9 +124,8 @@ impl<'a, T: Real, O: Ode<T>> GaussianClosure<'a, T, O> {
     fn step(&mut self, limit: f64) {
         let (start, within, moments) = (self.time, self.piece.within, &self.moments);
         let (first, jacobian) = self.rhs(start, within, moments);
-        let bounds = jacobian.spectral_bounds();
         let speeds = self.scales.iter().enumerate().map(|(state, scale)| first.mean[state].value().abs() / scale);
-        let rate = (bounds.decay.max(bounds.growth) / TIME_SCALE_SHARE).max(speeds.sum::<f64>() / STATE_SCALE_SHARE);
+        let rate = (jacobian.fastest_rate() / TIME_SCALE_SHARE).max(speeds.sum::<f64>() / STATE_SCALE_SHARE);
         let end = limit.min(start + rate.recip().min(self.ode.max_step()));
         let (size, middle) = (end - start, start.midpoint(end));
         let second = self.rhs(middle, within, &moments.plus(&first, size / 2.0)).0;
@@ -136,6 +135,15 @@ impl<'a, T: Real, O: Ode<T>> GaussianClosure<'a, T, O> {
         self.time = end;
     }
 
+    /// The gradient of an output at the mean, and its covariance with each state. `None` for a state.
+    #[inline(always)]
+    fn linearised(&self, observable: Observable) -> Option<(O::State, O::State)> {
+        let Moments { mean, covariance } = &self.moments;
+        let gradient = self.ode.output_gradient(observable.index().checked_sub(mean.dimension())?, self.time, mean);
+        let cross = O::State::from_fn(mean.dimension(), |row| dot(&gradient, |column| covariance.entry(row, column)));
+        Some((gradient, cross))
+    }
+
     /// As [`Piece::cross`] does for a state.
     fn cross(&mut self) {
         let within = self.piece.within;
@@ -143,6 +151,10 @@ impl<'a, T: Real, O: Ode<T>> GaussianClosure<'a, T, O> {
         let [before, after] = [within, self.piece.within].map(|within| self.rhs(self.time, within, &self.moments).0);
         self.moments = self.moments.plus::<T>(&before.plus(&after, -1.0), shift);
     }
+}
+
+fn dot<T: Real>(vector: &impl Vector<T>, other: impl Fn(usize) -> T) -> T {
+    (0..vector.dimension()).fold(T::constant(0.0), |sum, index| sum + vector[index] * other(index))
 }
 
 impl<T: Real, O: Ode<T>> MomentSolver<T> for GaussianClosure<'_, T, O> {
@@ -163,13 +175,20 @@ impl<T: Real, O: Ode<T>> MomentSolver<T> for GaussianClosure<'_, T, O> {
     }
 
     fn marginal(&self, state: Observable) -> [T; 2] {
-        [self.moments.mean[state.index()], self.moments.covariance.entry(state.index(), state.index())]
+        let Moments { mean, covariance } = &self.moments;
+        let Some((gradient, cross)) = self.linearised(state) else {
+            return [mean[state.index()], covariance.entry(state.index(), state.index())];
+        };
+        [self.ode.with_outputs(self.time, mean.clone())[state.index()], dot(&gradient, |row| cross[row])]
     }
 
     fn update(&mut self, state: Observable, gain: T, innovation: T, variance: T) {
-        let Moments { mean, covariance } = &mut self.moments;
+        let (of_output, Moments { mean, covariance }) = (self.linearised(state), &mut self.moments);
         let size = mean.dimension();
-        let cross = O::State::from_fn(size, |row| covariance.entry(row, state.index()) * gain);
+        let cross = match of_output {
+            Some((_, cross)) => O::State::from_fn(size, |row| cross[row] * gain),
+            None => O::State::from_fn(size, |row| covariance.entry(row, state.index()) * gain),
+        };
         let kalman_gain = O::State::from_fn(size, |row| cross[row] / variance);
         mean.update(|row, value| value + kalman_gain[row] * innovation);
         *covariance =
@@ -183,7 +202,6 @@ mod tests {
     use crate::model::cubic::Form;
     use crate::numeric::moments;
     use crate::random::{Purpose, generator};
-    use crate::solve::ode::expectations_by_differences;
     use crate::solve::{Noise, Simulation};
 
     fn cell() -> Model {
@@ -208,16 +226,5 @@ mod tests {
             );
         }
         assert!(simulation.states(&[3.0]).unwrap()[0][0] - solver.marginal(Observable::V)[0] > 0.025);
-    }
-
-    #[test]
-    fn the_general_expectations_equal_the_cubics_own() {
-        let (model, mean, covariance) = (cell(), [0.8, -0.3], [[0.2, 0.05], [0.05, 0.1]]);
-        let ode = crate::solve::CubicOde::new(model.as_cubic().unwrap());
-        let flat = |(drift, jacobian): ([f64; 2], [[f64; 2]; 2])| [drift, jacobian[0], jacobian[1]].concat();
-        let own = flat(ode.expectations(0.0, 0.0, &mean, &covariance));
-        let general = flat(expectations_by_differences(&ode, 0.0, 0.0, &mean, &covariance));
-        assert!(own.iter().zip(&general).all(|(own, general)| (own - general).abs() < 1e-8), "{own:?} {general:?}");
-        assert!((own[2] - (1.0 - 0.64 - 0.2)).abs() < 1e-12);
     }
 }

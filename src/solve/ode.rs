@@ -2,24 +2,27 @@
 
 use std::ops::Range;
 
-use super::error::{SolveError, has_blown_up};
-use super::grid::StepGrid;
+use super::error::SolveError;
+use super::events::Events;
 use super::matrix::Matrix;
-use super::options::{Solver, SolverOptions};
+use super::options::SolverOptions;
 use super::vector::Vector;
 use crate::model::Real;
 
 /// Euler-Maruyama steps are at most this share of the fastest time scale.
 const STOCHASTIC_STEP: f64 = 0.02;
-/// The Jacobian is differenced over this share of 1 + |state|.
-const DIFFERENCE_STEP: f64 = 1e-3;
 
 /// The equations y' = f(t, y), over plain or dual numbers.
 ///
 /// f may jump or kink in time. So each `time` comes with a time `within` the smooth piece that is meant: a step that
-/// ends on the edge of a pulse must see one side of it only.
-pub(crate) trait Ode<T: Real>: Sized {
+/// ends on the edge of a pulse must see one side of it only. Clones share their events.
+pub(crate) trait Ode<T: Real>: Clone {
     type State: Vector<T>;
+
+    /// Whether the states are known to be of order 1.
+    const IS_NORMALISED: bool;
+    /// Whether the Jacobian's eigenvalues cost little beside a step.
+    const HAS_CHEAP_EIGENVALUES: bool;
 
     /// Writes f(t, y) to `rhs`.
     fn rhs(&self, time: f64, within: f64, state: &Self::State, rhs: &mut Self::State);
@@ -30,7 +33,7 @@ pub(crate) trait Ode<T: Real>: Sized {
     /// Whether f does not depend on time.
     fn is_autonomous(&self) -> bool;
 
-    /// The autonomous equations that f gives at one time. They are quicker to evaluate many times over.
+    /// Equations that equal these at one time, and may be quicker to evaluate many times over there.
     fn frozen(&self, time: f64, within: f64) -> Self;
 
     /// The first jump or kink of f after `time`, which may depend on the parameters. No step passes over it.
@@ -45,8 +48,7 @@ pub(crate) trait Ode<T: Real>: Sized {
 
     /// The longest Euler-Maruyama step from a state that is stable and accurate.
     fn max_stochastic_step(&self, time: f64, within: f64, state: &Self::State) -> f64 {
-        let bounds = self.jacobian(time, within, state).spectral_bounds();
-        STOCHASTIC_STEP / bounds.decay.max(bounds.growth)
+        STOCHASTIC_STEP / self.jacobian(time, within, state).fastest_rate()
     }
 
     /// E f and E ∂f/∂y for a normal state with this mean and covariance.
@@ -56,26 +58,10 @@ pub(crate) trait Ode<T: Real>: Sized {
         within: f64,
         mean: &Self::State,
         covariance: &<Self::State as Vector<T>>::Matrix,
-    ) -> (Self::State, <Self::State as Vector<T>>::Matrix) {
-        expectations_by_differences(self, time, within, mean, covariance)
-    }
+    ) -> (Self::State, <Self::State as Vector<T>>::Matrix);
 
     /// Takes one step of Euler's or the classical Runge-Kutta method, across an interval on which f is smooth.
-    fn fixed_step(&self, options: &SolverOptions, interval: [f64; 2], within: f64, state: &mut Self::State) {
-        let ([start, middle, end], size) = (options.stage_values(interval, |time| time), interval[1] - interval[0]);
-        let mut rhs = state.clone();
-        self.rhs(start, within, state, &mut rhs);
-        if options.solver == Solver::Euler {
-            return state.update(|index, value| value + rhs[index] * size);
-        }
-        let (mut sum, mut stage) = (rhs.clone(), state.clone());
-        for (time, share, weight) in [(middle, 0.5, 2.0), (middle, 0.5, 2.0), (end, 1.0, 1.0)] {
-            stage.update(|index, _| state[index] + rhs[index] * (share * size));
-            self.rhs(time, within, &stage, &mut rhs);
-            sum.update(|index, sum| sum + rhs[index] * weight);
-        }
-        state.update(|index, value| value + sum[index] * (size / 6.0));
-    }
+    fn fixed_step(&self, options: &SolverOptions, interval: [f64; 2], within: f64, state: &mut Self::State);
 
     /// Takes the whole fixed steps that begin at the `nodes`, across all of which f is smooth.
     fn fixed_steps(
@@ -84,55 +70,30 @@ pub(crate) trait Ode<T: Real>: Sized {
         nodes: Range<u64>,
         within: f64,
         state: &mut Self::State,
-    ) -> Result<(), SolveError> {
-        step_by_step(self, options, nodes, within, state)
-    }
-}
+    ) -> Result<(), SolveError>;
 
-/// [`Ode::expectations`] to second order in the sds, by central differences of the Jacobian along each state. Mixed
-/// third derivatives of f are left out.
-pub(super) fn expectations_by_differences<T: Real, S: Vector<T>>(
-    ode: &impl Ode<T, State = S>,
-    time: f64,
-    within: f64,
-    mean: &S,
-    covariance: &S::Matrix,
-) -> (S, S::Matrix) {
-    let (size, centre) = (mean.dimension(), ode.jacobian(time, within, mean));
-    let (mut drift, mut jacobian) = (mean.clone(), S::Matrix::from_fn(size, |row, column| centre.entry(row, column)));
-    ode.rhs(time, within, mean, &mut drift);
-    for state in 0..size {
-        let step = DIFFERENCE_STEP * (1.0 + mean[state].value().abs());
-        let [below, above] = [-step, step].map(|shift| {
-            let mut shifted = mean.clone();
-            shifted[state] = shifted[state] + shift;
-            ode.jacobian(time, within, &shifted)
-        });
-        drift.update(|row, value| {
-            let slope = above.product_entry(covariance, row, state) - below.product_entry(covariance, row, state);
-            value + slope * (0.25 / step)
-        });
-        jacobian = S::Matrix::from_fn(size, |row, column| {
-            let curvature = above.entry(row, column) + below.entry(row, column) - centre.entry(row, column) * 2.0;
-            jacobian.entry(row, column) + curvature * covariance.entry(state, state) * (0.5 / (step * step))
-        });
+    /// `None` if nothing happens at times that depend on the solution.
+    #[inline(always)]
+    fn events(&self) -> Option<&dyn Events<T>> {
+        None
     }
-    (drift, jacobian)
-}
 
-/// [`Ode::fixed_steps`] by one [`Ode::fixed_step`] after another.
-pub(super) fn step_by_step<T: Real, O: Ode<T>>(
-    ode: &O,
-    options: &SolverOptions,
-    nodes: Range<u64>,
-    within: f64,
-    state: &mut O::State,
-) -> Result<(), SolveError> {
-    for interval in nodes.map(|node| StepGrid(options).interval(node)) {
-        ode.fixed_step(options, interval, within, state);
-        if has_blown_up(state.as_ref()) {
-            return Err(SolveError::BlowUp { time: interval[1] });
-        }
+    /// A state, followed by the outputs there.
+    #[inline(always)]
+    fn with_outputs(&self, _time: f64, state: Self::State) -> Self::State {
+        state
     }
-    Ok(())
+
+    /// The derivatives by the state of the output of this index.
+    fn output_gradient(&self, _output: usize, _time: f64, state: &Self::State) -> Self::State {
+        Self::State::zeros(state.dimension())
+    }
+
+    /// Holds the white noise that the equations name at these values.
+    fn set_noise(&self, _values: &[f64]) {}
+
+    /// The cause of a failure, if the equations know more of it than the solver does.
+    fn explain(&self, error: SolveError) -> SolveError {
+        error
+    }
 }

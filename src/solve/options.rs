@@ -62,6 +62,10 @@ impl SolverOptions {
         }
     }
 
+    pub(super) fn if_adaptive(&self) -> Option<&Self> {
+        (self.solver == Solver::Adaptive).then_some(self)
+    }
+
     pub(crate) fn span(&self) -> f64 {
         self.end - self.start
     }
@@ -74,7 +78,7 @@ impl SolverOptions {
         if is_held { [first; 3] } else { [first, at(from.midpoint(until)), at(until)] }
     }
 
-    /// The output times: every step from the start, and the end.
+    /// Every step from the start, and the end.
     pub(crate) fn grid(&self) -> Vec<f64> {
         let mut times = self.multiples(self.step);
         if times.last().is_some_and(|last| self.end - last > 1e-6 * self.step) {

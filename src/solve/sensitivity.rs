@@ -28,7 +28,7 @@ pub(crate) trait SensitivitySink {
 impl Simulation {
     /// The solution and its derivatives by `keys` at the sorted `times`.
     pub(crate) fn sensitivities(&self, keys: &[ParameterKey], times: &[f64]) -> Result<Sensitivities, SolveError> {
-        let states = StateSeries::zeros(self.model.description.dimension(), times.len());
+        let states = StateSeries::zeros(self.model.description.observables().len(), times.len());
         let mut found = Sensitivities { by_key: vec![states.clone(); keys.len()], states };
         self.differentiate(keys, times, &mut found)?;
         Ok(found)
@@ -72,7 +72,7 @@ impl Simulation {
         for (slot, &key) in keys[pass.clone()].iter().enumerate() {
             model.set(key, Dual::variable(self.model.get(key), slot));
         }
-        integrate(&model, &self.options, times, &mut |index, state| sink.receive(index, pass.clone(), state))
+        integrate(&model, &self.options, times, &mut |index, state| sink.receive(index, pass.clone(), state)).map(drop)
     }
 }
 

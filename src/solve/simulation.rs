@@ -14,15 +14,15 @@ pub(crate) struct Simulation {
 }
 
 impl Simulation {
-    /// Passes the state at each of the sorted `times` to the sink.
+    /// Passes the states and outputs at each of the sorted `times` to the sink.
     pub(crate) fn visit(&self, times: &[f64], sink: Sink<f64>) -> Result<(), SolveError> {
         self.model.check()?;
-        integrate(&self.model, &self.options, times, sink)
+        integrate(&self.model, &self.options, times, sink).map(drop)
     }
 
-    /// The state at each of the sorted `times`, in the recording's units.
+    /// The states and outputs at each of the sorted `times`, in the recording's units.
     pub(crate) fn states(&self, times: &[f64]) -> Result<StateSeries, SolveError> {
-        let mut states = StateSeries::with_capacity(self.model.description.dimension(), times.len());
+        let mut states = StateSeries::with_capacity(self.model.description.observables().len(), times.len());
         self.visit(times, &mut |_, state| states.push(state))?;
         Ok(states)
     }

@@ -44,6 +44,11 @@ impl StepController {
         Self { size: 0.0, is_stiff: false, was_rejected: false, last, max_size, steps_against_method: 0 }
     }
 
+    /// Forgets the steps so far.
+    pub(super) fn restart(&mut self) {
+        *self = Self::new(self.max_size);
+    }
+
     /// Limits the size and chooses the method, for a step from a state with this spectrum.
     #[inline(always)]
     pub(super) fn prepare(&mut self, SpectralBounds { decay, growth }: SpectralBounds) {

@@ -90,7 +90,7 @@ fn both_adaptive_methods_have_order_five() {
         let exact = last(&run(model.clone(), Solver::Rk4, 5e-4, 4.0));
         for is_stiff in [false, true] {
             let error =
-                |steps| distance(with_ode!(model, |ode| after_equal_steps(ode, model, is_stiff, steps)), &exact);
+                |steps| distance(with_ode!(model, None, |ode| after_equal_steps(ode, model, is_stiff, steps)), &exact);
             let order = (error(80) / error(160)).log2();
             assert!((4.7..6.0).contains(&order), "{}, stiff: {is_stiff}, order {order}", model.description.name);
         }

@@ -13,7 +13,7 @@ use crate::numeric::extent;
 /// A change above this share of the range of the voltage shows in a plot.
 const VISIBLE: f64 = 0.02;
 
-/// States at rising times, in the recording's units.
+/// States and outputs at rising times, in the recording's units.
 #[derive(Clone, Debug)]
 pub(crate) struct Trajectory {
     pub(crate) times: Vec<f64>,
@@ -28,7 +28,7 @@ impl Simulation {
         mut times: Vec<f64>,
         solve: impl FnOnce(&[f64], Sink<f64>) -> Result<(), SolveError>,
     ) -> Trajectory {
-        let mut states = StateSeries::with_capacity(self.model.description.dimension(), times.len());
+        let mut states = StateSeries::with_capacity(self.model.description.observables().len(), times.len());
         let failure = solve(&times, &mut |_, state| states.push(state)).err();
         times.truncate(states.len());
         Trajectory { times, states, failure }

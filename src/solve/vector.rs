@@ -2,10 +2,10 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::matrix::Matrix;
+use super::matrix::{Dense, Matrix};
 use crate::model::{Dual, Model, Real};
 
-/// Receives the index of each requested time with the state there, in the recording's units.
+/// Receives the index of each requested time with the states and then the outputs there, in the recording's units.
 pub(super) type Sink<'a, T> = &'a mut dyn FnMut(usize, &[T]);
 
 /// Receives the index of a point in a batch, the index of a time, and the state there in the recording's units.
@@ -61,14 +61,18 @@ impl<T: Real> Vector<T> for [T; 2] {
 }
 
 impl<T: Real> Vector<T> for Vec<T> {
-    type Matrix = Vec<Vec<T>>;
+    type Matrix = Dense<T>;
 
+    #[inline(always)]
     fn from_fn(dimension: usize, entry: impl FnMut(usize) -> T) -> Self {
         (0..dimension).map(entry).collect()
     }
 
+    #[inline(always)]
     fn update(&mut self, mut entry: impl FnMut(usize, T) -> T) {
-        self.iter_mut().enumerate().for_each(|(index, value)| *value = entry(index, *value));
+        for (index, value) in self.iter_mut().enumerate() {
+            *value = entry(index, *value);
+        }
     }
 }
 

@@ -87,6 +87,7 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(EDITING, "B", "", "Type its bounds", &[(Char('B'), Edit(E::Bounds))]),
         bind(EDITING, "v", "", "Vary it in time: ramp, sine, steps, pulses", &[(Char('v'), Edit(E::Schedule))]),
         bind(EDITING, "A", "", "Adopt the estimate as the guess", &[(Char('A'), Edit(E::Adopt))]),
+        bind(EDITING, "E", "", "Edit the equations", &[(Char('E'), Equations)]),
         bind(EDITING, ":", "", "Set any key of the preset, like --set", &[(Char(':'), Edit(E::Assign))]),
         bind(EDITING, "u U", "", "Undo, redo", &[(Char('u'), Edit(E::Undo)), (Char('U'), Edit(E::Redo))]),
 
@@ -128,6 +129,7 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(TRACES, "0", "", "Show everything, or the window again", &[(Char('0'), Time(T::FullRange))]),
         bind(TRACES, "w", "", "Fit only what is in view", &[(Char('w'), Time(T::Window))]),
         bind(TRACES, "{ }", "", "Previous, next sweep", &[(Char('{'), Time(T::Sweep(-1))), (Char('}'), Time(T::Sweep(1)))]),
+        bind(TRACES, "T P", "", "Choose the traces, or the phase plane", &[(Char('T'), Traces), (Char('P'), Plane)]),
         bind(TRACES, "c", "", "Next channel", &[(Char('c'), Time(T::Channel))]),
         bind(TRACES, "x", "", "Next experiment or validation set", &[(Char('x'), Time(T::Trial))]),
 

@@ -1,5 +1,7 @@
 //! Where the user is in the dashboard, and the arithmetic of moving about in it.
 
+use crate::experiment::PlotChoice;
+
 /// One of the numbered screens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum View {
@@ -52,6 +54,8 @@ pub(super) struct Timeline {
     /// The time range in view, if the user has zoomed or panned.
     pub(super) span: Option<[f64; 2]>,
     pub(super) cursor: Option<f64>,
+    /// If the user has chosen other traces or another plane than the preset does.
+    pub(super) plot: Option<PlotChoice>,
 }
 
 /// The index `steps` away in a list of `length`, wrapping around.

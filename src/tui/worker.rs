@@ -5,7 +5,7 @@ use std::sync::mpsc::{Sender, channel};
 use std::{io, thread};
 
 use super::message::Message;
-use crate::cancel::Cancel;
+use crate::cancel::{self, Cancel};
 
 /// A job's channel for results, and its cancellation token.
 #[derive(Clone)]
@@ -17,7 +17,9 @@ pub(super) struct JobContext {
 impl JobContext {
     pub(super) fn send(&self, message: Message) {
         // The dashboard has ended if this fails, and the result has no reader.
-        _ = self.sender.send(message);
+        if !cancel::was_abandoned() {
+            _ = self.sender.send(message);
+        }
     }
 }
 
@@ -37,6 +39,7 @@ impl<K: PartialEq> JobSlot<K> {
         thread::Builder::new().name(name.into()).spawn(move || {
             while let Ok(first) = waiting.recv() {
                 let (job, cancel) = waiting.try_iter().last().unwrap_or(first);
+                cancel::abandon_slow_work_on(cancel.clone());
                 run_catching_panic(name, &JobContext { sender: sender.clone(), cancel }, job);
             }
         })?;

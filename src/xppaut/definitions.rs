@@ -62,6 +62,9 @@ pub(super) fn define(
             Statement::InitialValue { name, value, is_formula: true } => match find_state(model, name) {
                 Ok(state) => {
                     let formula = parse(value, model, &[], notes)?;
+                    if is_unreadable_to_xppaut(&value.key()) {
+                        notes.add(value, "XPPAUT skips this formula, for a comment or a sign in it; here it is used");
+                    }
                     initial_formulas.push(InitialFormula { state, source: value.clone(), formula });
                 }
                 Err(_) => notes.add(name, "XPPAUT skips the names in this range that are not states"),
@@ -70,6 +73,16 @@ pub(super) fn define(
         }
     }
     Ok(initial_formulas)
+}
+
+/// Whether `formula` has what the parser accepts only because XPPAUT would elsewhere reject the whole file.
+fn is_unreadable_to_xppaut(formula: &str) -> bool {
+    let is_stray_sign = |pair: &[u8]| match pair {
+        [b'(' | b',', sign] => *sign == b'+',
+        [operator, sign] => b"+-*/^<>=&|".contains(operator) && b"+-".contains(sign),
+        _ => false,
+    };
+    formula.contains(['#', '%']) || formula.starts_with('+') || formula.as_bytes().windows(2).any(is_stray_sign)
 }
 
 fn function_body(

@@ -122,6 +122,11 @@ impl Reader<'_> {
         let is_initial_array = line.as_str().contains("](0)");
         match find_range(line) {
             Some((range, template)) if is_initial_array && range.first <= range.last => {
+                // Here alone XPPAUT drops all blanks first.
+                let template = Span::new(line.line, &template.without_blanks());
+                if !template.as_str().contains("](0)=") {
+                    return Err(line.error("expected = after (0)"));
+                }
                 let start = self.statements.len();
                 self.repeat(&[template], range)?;
                 for statement in &mut self.statements[start..] {

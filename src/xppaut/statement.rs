@@ -53,7 +53,7 @@ pub(super) fn classify(line: &Span, reading: Reading, notes: &mut Notes) -> Resu
     }
     let line = line.trim();
     let text = line.as_str();
-    let Some(at) = text.find([' ', '=', '/', '\'', '(']) else {
+    let Some(at) = first_mark(text, reading) else {
         return if text.is_empty() || is_comment(text) { Ok(None) } else { command(&line, None, reading, notes) };
     };
     let (head, tail) = (line.slice(0..at), line.skip(at + 1));
@@ -96,6 +96,14 @@ pub(super) fn classify(line: &Span, reading: Reading, notes: &mut Notes) -> Resu
     Ok(Some(Statement::Definition { role, name, body }))
 }
 
+/// The place of the character that decides what a line is.
+fn first_mark(text: &str, reading: Reading) -> Option<usize> {
+    let at = text.find([' ', '=', '/', '\'', '('])?;
+    let rest = text[at..].trim_ascii_start();
+    let is_stray_blank = reading == Reading::Tolerant && rest.starts_with(['/', '\'', '(']) && rest.contains('=');
+    Some(if is_stray_blank { text.len() - rest.len() } else { at })
+}
+
 fn split_definition(text: &Span) -> Result<(Span, Span)> {
     text.split_once(&['=']).ok_or_else(|| text.error("expected a name, = and a formula"))
 }
@@ -113,7 +121,7 @@ fn with_parentheses(name: Span, rest: &Span, body: Span) -> Result<Statement> {
 fn command(keyword: &Span, rest: Option<Span>, reading: Reading, notes: &mut Notes) -> Result<Option<Statement>> {
     let rest = rest.unwrap_or_else(|| keyword.slice(0..0));
     let definition = |role| split_definition(&rest).map(|(name, body)| Statement::Definition { role, name, body });
-    let key = keyword.key();
+    let key = keyword.as_str().to_ascii_uppercase();
     let statement = match key.as_bytes() {
         [b'D', ..] => {
             if !"DONE".starts_with(key.trim_end_matches(['.', ';'])) {

@@ -137,10 +137,11 @@ impl Planner {
             if datasets.is_empty() {
                 assumptions.extend(sensor.is_none().then_some(Assumption::MedianSd));
                 let observed = &dataset.observations;
-                let measured = experiment
-                    .description()
-                    .observables()
-                    .filter(|&state| observed.is_empty() || observed.covers(state));
+                let measured = match observed.is_empty() {
+                    true => experiment.description().states().collect(),
+                    false => observed.covered(),
+                };
+                let measured = measured.into_iter();
                 sensors = measured.map(|state| (state, sensor.unwrap_or_else(|| median_sd(observed, state)))).collect();
             }
             datasets.push(dataset);
@@ -224,7 +225,7 @@ impl Planner {
         let times = candidates::times(&dataset.simulation.options, self.span);
         let (columns, keys): (Vec<usize>, Vec<_>) = dataset.keys.iter().copied().unzip();
         let found = dataset.at(values).sensitivities(&keys, &times)?;
-        let zeros = StateSeries::zeros(dataset.model().description.dimension(), times.len());
+        let zeros = StateSeries::zeros(dataset.model().description.observables().len(), times.len());
         let mut sensitivities = vec![zeros; values.len()];
         columns.into_iter().zip(found.by_key).for_each(|(column, found)| sensitivities[column] = found);
         let weights = self.sensors.iter().map(|&(observable, sensor)| {

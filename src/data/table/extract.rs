@@ -1,12 +1,12 @@
 //! From assigned columns to a trace in order of time.
 
 use super::grid::Table;
-use super::roles::{Assignment, TimeBase};
+use super::roles::{Assignment, NamedColumn, TimeBase};
 use super::sweeps::Rows;
 use crate::data::error::ReadError;
 use crate::data::limits::{check_memory, collect};
 use crate::data::sampling::{even_times, resample};
-use crate::data::trace::{Selection, TimeSeries, Trace, Units};
+use crate::data::trace::{NamedSeries, Selection, TimeSeries, Trace, Units};
 use crate::data::words::count;
 
 /// The rows of a sweep that have a time, in order of time, and those times.
@@ -20,7 +20,7 @@ impl Table {
     /// The assigned samples. The first of their notes counts the rows.
     pub(super) fn trace(&self, mut assignment: Assignment, selection: &Selection) -> Result<Trace, ReadError> {
         let Assignment { v, w, sd_v, sd_w, sweep, channel, .. } = assignment;
-        let observed: Vec<_> = v.into_iter().chain(w).collect();
+        let observed: Vec<_> = v.into_iter().chain(w).chain(assignment.named.iter().map(|column| column.values)).collect();
         let TimedRows { rows, times, mut notes } = self.timed_rows(assignment.rows, assignment.time, &observed)?;
         let stimulus = match self.stimulus(&assignment, &rows, &times) {
             Err(error) if selection.columns.stimulus.is_none() => {
@@ -41,8 +41,15 @@ impl Table {
             TimeBase::Column(index) => unit(Some(index)),
             TimeBase::Sampled(interval) => interval.unit.map(str::to_owned),
         };
+        let mut named = Vec::new();
+        for NamedColumn { name, values: index, sd } in &assignment.named {
+            sd.map_or(Ok(()), |sd| self.check_sd(*index, sd, &rows))?;
+            let sds = unless_empty(values(*sd)?, &format!("the sd of {name}"));
+            named.extend(unless_empty(values(Some(*index))?, name).map(|values| NamedSeries { name: name.clone(), values, sds }));
+        }
         let mut trace = Trace {
             times,
+            named,
             v: unless_empty(values(v)?, "v"),
             w: unless_empty(values(w)?, "w"),
             sd_v: unless_empty(values(sd_v)?, "the sd of v"),
@@ -53,7 +60,7 @@ impl Table {
             channel,
             notes: Vec::new(),
         };
-        if trace.v.is_none() && trace.w.is_none() {
+        if trace.v.is_none() && trace.w.is_none() && trace.named.is_empty() {
             return Err(ReadError::new(format!("every value is missing in column {}", self.labels(observed))));
         }
         for (values, sd) in [(v, sd_v), (w, sd_w)] {

@@ -1,6 +1,7 @@
 //! The tables of a file. Most have one; some programs write a table for each sweep.
 
 use super::grid::Table;
+use super::heading::Role;
 use super::roles::Assigner;
 use crate::data::channel::{Channel, in_range};
 use crate::data::error::ReadError;
@@ -85,6 +86,12 @@ impl SweepReader for TableList {
         let table = assigner.table;
         let (index, assignment) = assigner.assign_one(name_or_number)?;
         table.time_series(index, &assignment)
+    }
+
+    fn column_names(&self, selection: &Selection) -> Vec<String> {
+        let headings = self.locate(selection).into_iter().flat_map(|(table, _)| &table.columns).map(|column| &column.heading);
+        let measured = headings.filter(|heading| !matches!(heading.role, Some((Role::Stimulus, true))));
+        measured.flat_map(|heading| [heading.text.clone(), heading.name.clone()]).collect()
     }
 
     fn preview(&self, selection: &Selection) -> Option<TablePreview> {

@@ -22,8 +22,13 @@ impl Table {
             ("sd of w", sd_w.filter(|_| sd_of_both.is_none())),
             ("stimulus", assignment.stimulus.map(|(index, _)| index)),
         ];
-        let used: Vec<_> = roles.into_iter().filter_map(|(role, index)| Some((role, index?))).collect();
-        let sources = used.iter().map(|&(role, index)| {
+        let named = assignment.named.iter().flat_map(|column| {
+            let sd = column.sd.filter(|_| column.sd != sd_of_both);
+            [(column.name.clone(), Some(column.values)), (format!("sd of {}", column.name), sd)]
+        });
+        let roles = roles.into_iter().map(|(role, index)| (role.to_owned(), index)).chain(named);
+        let used: Vec<_> = roles.filter_map(|(role, index)| Some((role, index?))).collect();
+        let sources = used.iter().map(|&(ref role, index)| {
             let unit = self.columns[index].heading.unit.as_ref().map(|unit| format!(" in {unit}")).unwrap_or_default();
             format!("{role}{unit} from column {}", self.label(index))
         });

@@ -88,7 +88,7 @@ impl Matcher<'_> {
         if let Some((orbit, upcrossing)) = orbit.zip(self.voltage.upcrossings.first()).filter(|_| self.can_set_phase())
         {
             let (description, start) = (&self.dataset.model().description, self.dataset.simulation.options.start);
-            for state in description.observables() {
+            for state in description.states() {
                 self.set(values, description.initial(state), orbit.at(state, start - upcrossing));
             }
         }
@@ -97,7 +97,7 @@ impl Matcher<'_> {
     /// Whether the initial values of all states but the voltage are free.
     fn can_set_phase(&self) -> bool {
         let description = &self.dataset.model().description;
-        let mut others = description.observables().filter(|&state| state != description.voltage);
+        let mut others = description.states().filter(|&state| state != description.voltage);
         others.all(|state| self.place(description.initial(state)).is_some())
     }
 

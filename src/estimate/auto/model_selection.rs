@@ -128,6 +128,7 @@ impl ModelSelection {
                     || !hints_at_process_noise(&Extent::Sample.of(&self.problem, cycles), &best.values)
             };
             self.noise_test = match self.is_sparse() {
+                _ if self.problem.filter_obstacle(false).is_some() => Some(NoiseTest::Unavailable),
                 true => Some(NoiseTest::TooSparse),
                 false => (self.search.is_adequate() && is_plain()).then_some(NoiseTest::NotNeeded),
             };

@@ -41,7 +41,8 @@ impl MultipleShooting {
     pub(super) fn new(context: &SearchContext, values: &[f64], stage: i32) -> Option<Self> {
         let count = (SEGMENTS_PER_CYCLE * context.features.cycles.max(MIN_CYCLES)) as usize;
         let mut options = context.problem.datasets.iter().map(|dataset| dataset.simulation.options);
-        if count * options.len() > MAX_SEGMENTS || options.any(|options| options.solver != Solver::Adaptive) {
+        // A node next to a reset would leave a gap that no small step closes.
+        if context.problem.description().has_resets() || count * options.len() > MAX_SEGMENTS || options.any(|options| options.solver != Solver::Adaptive) {
             return None;
         }
         let problem = excerpt(&context.problem, 1.0, MAX_POINTS).0.with_step_limit(values);

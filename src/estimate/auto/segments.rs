@@ -61,8 +61,8 @@ impl Segments {
                 dataset.keys.retain(|&(_, key)| is_first || simulation.model.kind(key) != ParameterKind::Initial);
                 list.push(Segment { dataset, times, is_first, is_last });
                 let own =
-                    problem.description().observables().map(|of| simulation.model.in_model_units(of, of.of(state)));
-                nodes.push(DVector::from_iterator(state.len(), own));
+                    problem.description().states().map(|of| simulation.model.in_model_units(of, of.of(state)));
+                nodes.push(DVector::from_iterator(own.len(), own));
             }
         }
         let first = problem.datasets[0].at(values);
@@ -132,7 +132,7 @@ impl Segment {
             self.dataset.keys.iter().map(|&(index, key)| (2 * size + index, key)).collect();
         if !self.is_first {
             simulation.model.set_initial_state(nodes[0].as_slice());
-            unknowns.extend(description.observables().map(|state| (state.index(), description.initial(state).into())));
+            unknowns.extend(description.states().map(|state| (state.index(), description.initial(state).into())));
         }
         let keys: Vec<ParameterKey> = unknowns.iter().map(|&(_, key)| key).collect();
         let (found, model) = (simulation.sensitivities(&keys, &self.times)?, &simulation.model);
@@ -145,7 +145,7 @@ impl Segment {
                 matrix[(row, column)] = weight * state.of(&by_key[row]);
             }
         }
-        for state in description.observables().filter(|_| !self.is_last) {
+        for state in description.states().filter(|_| !self.is_last) {
             let (index, weight) = (state.index(), weight / state.of(scales));
             matrix[(end + index, last)] =
                 weight * (nodes[1][index] - model.in_model_units(state, state.of(&found.states[end])));

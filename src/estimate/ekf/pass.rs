@@ -8,7 +8,7 @@ use super::propagator::{DualModel, Prediction, Propagator, active_variables};
 use super::settings::filter::*;
 use super::settings::report::{FAILURE_PERCENT, TRACK_POINTS};
 use crate::estimate::{Dataset, Observation, Problem};
-use crate::model::Model;
+use crate::model::{Model, Observable};
 use crate::solve::SolveError;
 
 /// How well the samples were predicted.
@@ -148,7 +148,7 @@ impl Pass {
             }
             let mut expected = 0.0;
             for dual in &duals {
-                expected = dual.observe(self.posterior.state(), observation.observable, &mut self.observation_row);
+                expected = dual.observe(self.time, self.posterior.state(), observation.observable, &mut self.observation_row);
             }
             let change = self.linear_change(&self.observation_row);
             let sd = self.levels.sensor * dataset.observations.sd(self.observation, expected + change);
@@ -170,7 +170,7 @@ impl Pass {
         states.zip(model.initial_state()).for_each(|(mean, value)| *mean = value);
         self.observation_row.fill(0.0);
         let rows = &mut self.prediction.rows;
-        for (row, state) in rows.iter_mut().zip(model.description.observables()) {
+        for (row, state) in rows.iter_mut().zip(model.description.states()) {
             row.fill(0.0);
             let own = dataset.keys.iter().filter(|(_, key)| key.parameter == model.description.initial(state));
             own.for_each(|&(index, _)| row[index] = 1.0);
@@ -252,10 +252,16 @@ impl Pass {
     /// After a miss, makes the state so uncertain that the update moves it to the sample and spares the parameters.
     fn inflate_state(&mut self, filter: &FilterProblem, Observation { observable, .. }: Observation, innovation: f64) {
         let (first, description) = (self.posterior.parameters, filter.problem.description());
+        // An output stands for the state that moves it most.
+        let effect = |state: &Observable| (state.of(&self.observation_row[first..]) * state.of(&filter.scales)).abs();
+        let strongest = description.states().max_by(|one, other| effect(one).total_cmp(&effect(other)));
+        let Some(observable) = description.states().nth(observable.index()).or(strongest.filter(|state| effect(state) > 0.0)) else {
+            return;
+        };
         let error = innovation / self.observation_row[first + observable.index()];
         self.add_noise(first + observable.index(), error);
         if observable == description.voltage {
-            for other in description.observables().filter(|&other| other != observable) {
+            for other in description.states().filter(|&other| other != observable) {
                 let sd = MISS_SHARE * error * other.of(&filter.scales) / observable.of(&filter.scales);
                 self.add_noise(first + other.index(), sd);
             }
@@ -291,7 +297,7 @@ impl Pass {
     }
 
     fn point(&self, problem: &Problem, model: &Model) -> FilteredPoint {
-        let states = model.description.observables().map(|state| {
+        let states = model.description.states().map(|state| {
             let sd = self.posterior.sd(self.posterior.parameters + state.index());
             [model.recorded(state, state.of(self.posterior.state())), sd * model.gain(state).abs()]
         });

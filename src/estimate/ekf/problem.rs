@@ -8,7 +8,7 @@ use super::options::Options;
 use super::settings::filter::{TOLERANCE_SHARE, TOLERANCES};
 use super::settings::prior::*;
 use crate::estimate::{Dataset, FreeParameter, Problem};
-use crate::model::{ParameterKey, ParameterKind};
+use crate::model::ParameterKind;
 use crate::numeric::extent;
 use crate::solve::Noise;
 
@@ -33,6 +33,9 @@ impl FilterProblem {
     /// An error continues a sentence that starts with the method's name.
     pub(super) fn new(problem: &Problem, options: &Options, is_euler: bool) -> Result<Self, String> {
         check(problem, options)?;
+        if problem.description().has_resets() {
+            return Err("linearises the model between samples, which a reset defeats: use auto".into());
+        }
         let Dataset { simulation, observations, .. } = &problem.datasets[0];
         let (model, description) = (&simulation.model, problem.description());
         let scales = model.state_scales(simulation.options.start);
@@ -75,10 +78,11 @@ fn check(problem: &Problem, options: &Options) -> Result<(), String> {
     if let Some(name) = options.prior.keys().chain(options.drift.keys()).find(|name| !names.contains(&name.as_str())) {
         return Err(format!("has an option for {name}, which is not free: add it to fit.guess, or remove the option"));
     }
+    if let Some(name) = options.noise.keys().find(|name| problem.description().state_names().all(|state| state != *name)) {
+        return Err(format!("has an option for the noise on {name}, which is no state: remove it from fit.ekf.noise"));
+    }
     for dataset in &problem.datasets {
-        let moves_a_jump =
-            |key: ParameterKey| dataset.model().schedule(key.parameter).is_some_and(|own| own.moves_a_jump(key.index));
-        if let Some(&(index, _)) = dataset.keys.iter().find(|&&(_, key)| moves_a_jump(key)) {
+        if let Some(&(index, _)) = dataset.keys.iter().find(|&&(_, key)| dataset.model().moves_a_jump(key)) {
             return Err(format!("passes a jump only once, and so cannot place {}: fix it, or use auto", names[index]));
         }
     }

@@ -60,10 +60,12 @@ impl<const N: usize> DualModel<N> {
         result.value
     }
 
-    /// What the instrument would record of a state, with its derivatives in `row`.
-    pub(super) fn observe(&self, state: &[f64], observable: Observable, row: &mut [f64]) -> f64 {
-        let seeded = Dual { value: observable.of(state), derivatives: observable.of(&self.seeds) };
-        self.unpack(self.model.recorded(observable, seeded), row)
+    /// What the instrument would record of a state or an output, with its derivatives in `row`.
+    pub(super) fn observe(&self, time: f64, state: &[f64], observable: Observable, row: &mut [f64]) -> f64 {
+        let mut seeded = state.iter().zip(&self.seeds).map(|(&value, &derivatives)| Dual { value, derivatives });
+        let all = seeded.clone();
+        let own = seeded.nth(observable.index()).unwrap_or_else(|| self.model.observe(observable, time, &Vec::from_iter(all)));
+        self.unpack(self.model.recorded(observable, own), row)
     }
 }
 

@@ -51,7 +51,7 @@ impl FilterEstimate {
         let (all, model) = (&dataset.observations.times, dataset.at(&self.values).model);
         let shown = all.partition_point(|&time| time < from)..all.partition_point(|&time| time <= to);
         let (stride, mut next) = (shown.len().div_ceil(most), shown.start);
-        let empty = StateSeries::with_capacity(model.description.dimension(), shown.len().min(most));
+        let empty = StateSeries::with_capacity(model.description.observables().len(), shown.len().min(most));
         let mut path = FilteredPath { times: Vec::new(), means: empty.clone(), sds: empty };
         _ = run(dataset, &self.units, &self.values, &mut |index, _, solver| {
             if (next..shown.end).contains(&index) && all.get(index + 1) != Some(&all[index]) {

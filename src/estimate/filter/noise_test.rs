@@ -106,7 +106,7 @@ fn skips_upstrokes(dataset: &Dataset) -> bool {
 /// The share of the innovations' variance that their phase explains beyond chance; 0 unless that is significant. Under
 /// the right model their mean is 0 whatever came before.
 fn share_by_phase(problem: &Problem, values: &[f64]) -> f64 {
-    let mut series = vec![Vec::new(); problem.description().dimension()];
+    let mut series = vec![Vec::new(); problem.description().observables().len()];
     for dataset in &problem.datasets {
         let states = &dataset.observations.observables;
         _ = problem.visit_residuals(dataset, values, |index, prediction, residual| {

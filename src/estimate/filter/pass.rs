@@ -40,7 +40,7 @@ pub(super) fn run_over<T: Real>(
     plain.check()?;
     let (process, sensors) = variances.split_at(units.process.len());
     let diffusion: Vec<T> = process.iter().zip(&units.process).map(|(&share, unit)| share * (unit * unit)).collect();
-    let mut sensor_variances = vec![T::constant(0.0); process.len()];
+    let mut sensor_variances = vec![T::constant(0.0); plain.description.observables().len()];
     for (&share, &(state, unit)) in sensors.iter().zip(&units.sensors) {
         sensor_variances[state.index()] = share * (unit * unit);
     }

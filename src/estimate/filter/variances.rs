@@ -15,8 +15,21 @@ const MIN_SENSOR_UNIT: f64 = 1e-3;
 /// fast swings, between which a Gaussian describes the state badly.
 const STEPS_PER_OBSERVATION: u64 = 30;
 const SPARE_STEPS: u64 = 10_000;
+/// A step of the filter costs about the fourth power of the number of states. It runs on up to the first number, and is
+/// tried unasked on up to the second.
+const MAX_STATES: usize = 20;
+const MAX_STATES_UNASKED: usize = 8;
 
 impl Problem {
+    /// Why the filter does not run on the model, as the rest of a sentence about it.
+    pub(in crate::estimate) fn filter_obstacle(&self, is_asked_for: bool) -> Option<String> {
+        let most = if is_asked_for { MAX_STATES } else { MAX_STATES_UNASKED };
+        match self.description() {
+            model if model.has_resets() => Some("keeps the state normal, which a reset defeats".into()),
+            model => (model.dimension() > most).then(|| format!("takes up to {most} states")),
+        }
+    }
+
     /// The same data under the filter's likelihood. The units of its variances suit the model at `values`, and their
     /// guess is 1: so much process noise that the filter follows the data whatever the parameters are.
     pub(in crate::estimate) fn with_process_noise(&self, values: &[f64]) -> Self {
@@ -44,7 +57,7 @@ impl Problem {
             is_positive: false,
         };
         let mut filtered = self.clone();
-        filtered.free.extend(description.observables().map(|state| variance("noise", state, 0.0)));
+        filtered.free.extend(description.states().map(|state| variance("noise", state, 0.0)));
         filtered.free.extend(units.sensors.iter().map(|&(state, _)| variance("sigma", state, MIN_SENSOR_SHARE)));
         for dataset in &mut filtered.datasets {
             dataset.simulation.options.max_steps =

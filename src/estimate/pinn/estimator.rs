@@ -74,10 +74,13 @@ impl Pinn {
             return Err("learns one trace at a time: remove [[experiments]], or use ekf or auto".into());
         };
         let (model, observed) = (&dataset.simulation.model, &dataset.observations);
-        let is_timing = |key: &ParameterKey| model.schedule(key.parameter).is_some_and(|own| own.is_timing(key.index));
+        let is_timing = |key: &ParameterKey| model.schedule(key.parameter).is_some_and(|own| own.is_timing(key.index)) || model.moves_a_jump(*key);
         if let Some((index, _)) = dataset.keys.iter().find(|(_, key)| is_timing(key)) {
             let name = &problem.free[*index].name;
             return Err(format!("tests the equations at fixed times, which cannot place {name}: fix it, or use auto"));
+        }
+        if model.description.has_resets() {
+            return Err("learns a smooth trace, which cannot jump at a reset: use auto".into());
         }
         let span = [dataset.simulation.options.start, observed.times.last().copied().unwrap_or(f64::NAN)];
         if let Some(reason) = dataset.too_sparse() {
@@ -105,7 +108,7 @@ impl Pinn {
         };
         let weights = objective.layout.initial_weights(nearest, &mut generator(settings.seed, Purpose::Estimation, 0));
         // A stride of one more than whole rows keeps all states where they take turns.
-        let states = model.description.dimension();
+        let states = model.description.observables().len();
         let observations = Arc::new(
             observed.iter().step_by(observed.len() / MAX_CHECKED_OBSERVATIONS / states * states + 1).collect(),
         );
@@ -122,14 +125,17 @@ impl Pinn {
     fn diagnostics(&self, values: &[f64]) -> Diagnostics {
         let (layout, observed) = (self.training.objective.layout, &self.checked.observations);
         let (network, model) = (Network::new(layout, &self.training.unknowns), self.checked.at(values).model);
-        let output = |time| model.recorded_state(&network.state(time));
+        let output = |time| -> Vec<f64> {
+            let state = network.state(time);
+            model.description.observables().map(|each| model.recorded(each, model.observe(each, time, &state))).collect()
+        };
         let own: f64 =
             observed.iter().map(|found| (found.observable.of(&output(found.time)) - found.value).powi(2)).sum();
         let mut simulated = 0.0;
         let solved = self.checked.predict(values, |index, value| simulated += (value - observed.values[index]).powi(2));
         let [network_rmse, simulated_rmse] = [own, simulated].map(|sum| (sum / observed.len() as f64).sqrt());
         let times: Vec<f64> = evenly(self.span, (4 * layout.units).max(500) + 1).collect();
-        let mut states = StateSeries::with_capacity(layout.states, times.len());
+        let mut states = StateSeries::with_capacity(model.description.observables().len(), times.len());
         times.iter().for_each(|&time| states.push(&output(time)));
         Diagnostics {
             units: layout.units,

@@ -7,7 +7,7 @@ use super::network::{ForwardPass, Network, NetworkLayout, NetworkOutput};
 use super::normal::NormalEquations;
 use crate::estimate::{Dataset, FreeParameter, Observation};
 use crate::model::{Dual, Model, Observable, Real};
-use crate::numeric::evenly;
+use crate::numeric::{evenly, root_mean_square};
 
 const COLLOCATIONS_PER_UNIT: usize = 5;
 /// Denser observations are averaged in bins of this share of the spacing, across which the network is nearly straight.
@@ -51,7 +51,10 @@ impl Objective {
             (NetworkLayout::new(span, units, dataset.model().description.dimension()), dataset.model());
         let collocations = evenly(span, COLLOCATIONS_PER_UNIT * units).collect();
         let scales = model.state_scales(span[0]);
-        let recorded = |state: Observable| model.recorded(state, state.of(&scales)) - model.recorded(state, 0.0);
+        let recorded = |observable: Observable| match scales.get(observable.index()) {
+            Some(&scale) => model.recorded(observable, scale) - model.recorded(observable, 0.0),
+            None => root_mean_square(dataset.observations.of(observable).map(|found| found.value)),
+        };
         let mut data_points = binned(dataset, BIN_SHARE * layout.spacing);
         // The data loss is then a weighted mean of squares, in units of the scales.
         let total: f64 = data_points.iter().map(|point| (point.weight * recorded(point.observable)).powi(2)).sum();
@@ -86,8 +89,23 @@ impl Objective {
     }
 
     fn data_loss(&self, Models { plain, varied }: &Models, sum: &mut SumOfSquares) -> f64 {
-        let (instrument, mut loss) = (plain.instrument(), 0.0);
+        let (instrument, lifted, mut loss) = (plain.instrument(), plain.lift(), 0.0);
         for &DataPoint { time, observable, value, weight } in &self.data_points {
+            if observable.index() >= self.layout.states {
+                let state: Vec<f64> = sum.evaluate_at(time).iter().map(|output| output.value).collect();
+                let observe = |model: &Model<Dual<1>>, by: Option<usize>| {
+                    let seeded = |(index, &value)| Dual::variable(value, usize::from(by != Some(index)));
+                    model.observe(observable, time, &Vec::from_iter(state.iter().enumerate().map(seeded))).derivatives[0]
+                };
+                let gradient: Vec<f64> = (0..state.len()).map(|by| observe(&lifted, Some(by))).collect();
+                loss += sum.add(
+                    [weight, 1.0],
+                    plain.observe(observable, time, &state) - value,
+                    |outputs| outputs.iter().zip(&gradient).map(|(output, slope)| output.value * slope).sum(),
+                    varied.iter().map(|model| observe(model, None)),
+                );
+                continue;
+            }
             let (own, zero) = (observable.of(sum.evaluate_at(time)).value, instrument.read(observable, 0.0));
             loss += sum.add(
                 [weight, 1.0],
@@ -116,7 +134,7 @@ impl Objective {
             field.rhs(&state, &mut rhs);
             field.jacobian(&state, &mut jacobian);
             varied.iter().zip(&mut varied_rhs).for_each(|(model, rhs)| model.vector_field(time).rhs(&lifted, rhs));
-            for own in plain.description.observables() {
+            for own in plain.description.states() {
                 // As a share of the scale, gained or lost from one unit to the next.
                 let unit = self.layout.spacing / own.of(&self.scales) / (self.collocations.len() as f64).sqrt();
                 let row: Vec<f64> = jacobian.chunks_exact(size).map(|column| own.of(column)).collect();
@@ -135,7 +153,7 @@ impl Objective {
 
     fn initial_loss(&self, Models { plain, varied }: &Models, weights: ResidualWeights, sum: &mut SumOfSquares) -> f64 {
         let (outputs, mut loss) = (sum.evaluate_at(self.collocations[0]).to_vec(), 0.0);
-        for state in plain.description.observables() {
+        for state in plain.description.states() {
             let parameter = plain.description.initial(state);
             loss += sum.add(
                 [

@@ -6,8 +6,8 @@ use crate::model::real::Real;
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "fitzhugh",
-    equations: ["v' = c(v - v³/3 + w - I)", "w' = -(v - a + bw)/(c·tau)"],
-    with_epsilon: Some("w' = -epsilon(v - a + bw)/c"),
+    equations: ["v' = c·(v - v³/3 + w - I)", "w' = -(v - a + b·w)/(c·tau)"],
+    with_epsilon: Some("w' = -epsilon·(v - a + b·w)/c"),
     coefficients: &[
         Coefficient::required("a", [-2.0, 2.0]),
         Coefficient::required("b", [0.0, 3.0]),

@@ -6,7 +6,7 @@ use crate::model::real::Real;
 
 pub(super) const DEFINITION: Definition = Definition {
     name: "threshold",
-    equations: ["v' = a(-v(v - 1)(v - b) - w + I)", "w' = v - cw"],
+    equations: ["v' = a·(-v·(v - 1)·(v - b) - w + I)", "w' = v - c·w"],
     with_epsilon: None,
     coefficients: &[
         Coefficient::required("a", [1.0, 1e6]),

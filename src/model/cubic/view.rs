@@ -20,8 +20,7 @@ impl<T: Real> Model<T> {
     pub(crate) fn as_cubic(&self) -> Option<CubicModel<'_, T>> {
         match self.description.equations {
             Equations::Cubic(form) => Some(CubicModel { form, model: self }),
-            #[cfg(test)]
-            Equations::Rossler => None,
+            Equations::Typed(_) => None,
         }
     }
 
@@ -36,14 +35,19 @@ impl Model {
     pub(crate) fn state_scales(&self, time: f64) -> Vec<f64> {
         match self.cubic_system(time) {
             Some(system) => <[f64; 2]>::from(system.knee_separation()).into(),
-            None => self.description.states.iter().map(|state| state.magnitude).collect(),
+            None => match &self.measured_scales {
+                Some(scales) => scales.to_vec(),
+                None => self.initial_state().map(|value| value.abs().max(1.0)).collect(),
+            },
         }
     }
 
-    /// The equations as text, one a line; none if they have no text.
-    pub(crate) fn equations(&self) -> Vec<&str> {
-        let has = |parameter| self.schedule(parameter).is_some();
-        self.as_cubic().map(|cubic| cubic.form.equations(has).into()).unwrap_or_default()
+    /// The equations in the language that users type.
+    pub(crate) fn equations(&self) -> String {
+        match &self.description.equations {
+            Equations::Cubic(form) => form.equations(|parameter| self.schedule(parameter).is_some()).join("\n"),
+            Equations::Typed(equations) => equations.program.text.clone(),
+        }
     }
 }
 

@@ -59,7 +59,7 @@ impl Preset {
     pub(crate) fn is_data(name: &Path) -> bool {
         let extension = name.extension().map(|extension| extension.to_string_lossy().to_lowercase());
         match extension.as_deref() {
-            Some("toml" | "json") => false,
+            Some("toml" | "json" | "ode") => false,
             None if BUILT_IN.iter().any(|(built_in, _)| Path::new(built_in) == name) => false,
             None if name == Path::new(STANDARD_INPUT) => true,
             None => name.is_file() && !has_model_table(name),

@@ -16,7 +16,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
     let Diagnostics { pass, levels, track, samples, misses, innovation, drifts } = diagnostics;
     let (names, description) = (context.problem.names(), context.problem.description());
     let level = |state| format!("{} on {}", number(levels.process.on(state), 2), description.name_of(state));
-    let process: Vec<String> = description.observables().map(level).collect();
+    let process: Vec<String> = description.states().map(level).collect();
     let sigma = (!context.problem.is_noise_known()).then_some(levels.sensor);
     let mut text = vec![
         TextBlock::plain(format!(
@@ -33,8 +33,8 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
     let drifting = names.iter().zip(drifts).filter(|(_, drifts)| **drifts);
     text.extend(drifting.map(|(name, _)| TextBlock::note(format!("{name} drifts: its estimate is its latest value."))));
     let mut figures: Vec<Figure> = (0..names.len()).map(|index| estimate_over_time(track, index, context)).collect();
-    let mut overlays = vec![Vec::new(); description.dimension()];
-    for state in description.observables().filter(|&state| state != description.voltage) {
+    let mut overlays = vec![Vec::new(); description.observables().len()];
+    for state in description.states().filter(|&state| state != description.voltage) {
         let (name, [band, line]) = (description.name_of(state), banded(track, |point| state.of(&point.states)));
         let figure = Figure::new(format!("{name}, as the filter sees it"), "t", name);
         figures.push(figure.with_all([band.clone(), line.clone()]));
@@ -59,7 +59,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
 fn columns(track: &[FilteredPoint], description: &Description, names: &[&str]) -> Vec<(String, Vec<f64>)> {
     let column = |name: &str, of: &dyn Fn(&FilteredPoint) -> f64| (name.to_owned(), track.iter().map(of).collect());
     let mut columns = vec![column("t", &|point| point.time)];
-    for state in description.observables() {
+    for state in description.states() {
         let name = description.name_of(state);
         columns.push(column(name, &|point| state.of(&point.states)[0]));
         if state != description.voltage {

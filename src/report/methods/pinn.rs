@@ -38,7 +38,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
         figures: vec![Figure::new("Losses", Axis::new("iteration").count(), Axis::new("loss").log()).with_all(curves)],
         ..Report::default()
     };
-    for state in description.observables().filter(|&state| state != description.voltage) {
+    for state in description.states().filter(|&state| state != description.voltage) {
         let name = description.name_of(state);
         report.figures.push(Figure::new(format!("{name}, as the network learnt it"), "t", name).with(learnt(state)));
     }

@@ -73,7 +73,7 @@ fn finished(responses: &[Response]) -> impl Iterator<Item = (f64, &Runs)> {
 /// The state on which the noise is strongest, unless it is the same on all.
 fn noisiest(description: &Description, noise: &Noise) -> Option<Observable> {
     let is_largest = |&state: &Observable| noise.on(state) == noise.largest();
-    description.observables().find(is_largest).filter(|_| !description.observables().all(|state| is_largest(&state)))
+    description.states().find(is_largest).filter(|_| !description.states().all(|state| is_largest(&state)))
 }
 
 fn name(Protocol { varied, simulation: Simulation { model, .. }, .. }: &Protocol) -> String {

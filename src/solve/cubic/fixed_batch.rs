@@ -1,19 +1,20 @@
-//! Fixed steps for many solutions at once, one in each SIMD lane.
+//! The cubic's fixed steps in SIMD lanes.
 
-use std::ops::Range;
-
-use super::lanes::{LaneSink, Lanes, Member, StateLanes};
+use super::lanes::{LaneSink, Member, StateLanes};
 use super::ode::CubicOde;
 use super::runge_kutta::{ScaledCoefficients, Scheme, has_blown_up};
 use crate::model::Dual;
 use crate::model::cubic::System;
-use crate::solve::grid::StepGrid;
+use crate::solve::fixed_batch::{self, FixedBatch};
+use crate::solve::lanes::Lanes;
 use crate::solve::options::SolverOptions;
-use crate::solve::piece::Piece;
 use crate::solve::simd::{LANES, padded, widest};
 
-/// Solutions that take the same steps.
-struct FixedBatch<const N: usize> {
+struct CubicSteps<'a, const N: usize> {
+    /// For the input that all lanes share.
+    ode: &'a CubicOde<'a, f64>,
+    options: &'a SolverOptions,
+    sink: LaneSink<'a, N>,
     count: usize,
     scheme: Scheme,
     /// At an input of 1, if the input follows a schedule.
@@ -26,10 +27,10 @@ struct FixedBatch<const N: usize> {
     failures: [u64; LANES],
 }
 
-impl<const N: usize> FixedBatch<N> {
+impl<const N: usize> CubicSteps<'_, N> {
     /// Takes `steps` steps, given the input at the start, middle and end of each.
     #[inline(never)]
-    fn advance(&mut self, inputs: [f64; 3], size: f64, steps: u64) {
+    fn take_steps(&mut self, inputs: [f64; 3], size: f64, steps: u64) {
         if size != self.size {
             self.resize(size);
         }
@@ -66,39 +67,26 @@ impl<const N: usize> FixedBatch<N> {
             },
         );
     }
+}
 
-    /// Takes the whole steps that begin at the `nodes`.
-    fn whole_steps(&mut self, ode: &CubicOde<f64>, options: &SolverOptions, piece: &mut Piece<f64>, nodes: Range<u64>) {
-        if let CubicOde::Constant(_) = ode {
-            return self.advance([1.0; 3], options.step, nodes.end - nodes.start);
-        }
-        for interval in nodes.map(|node| StepGrid(options).interval(node)) {
-            match interval[1] < piece.end {
-                true => {
-                    self.advance(options.stage_values(interval, |time| ode.input(time, piece.within)), options.step, 1)
-                }
-                false => self.split_step(ode, options, piece, interval),
-            }
-        }
+impl<const N: usize> FixedBatch for CubicSteps<'_, N> {
+    type States = StateLanes<N>;
+
+    fn advance(&mut self, interval: [f64; 2], within: f64, size: f64, count: u64) {
+        self.take_steps(self.options.stage_values(interval, |time| self.ode.input(time, within)), size, count);
     }
 
-    /// Goes from one time to another in one step for each smooth piece between them.
-    fn split_step(
-        &mut self,
-        ode: &CubicOde<f64>,
-        options: &SolverOptions,
-        piece: &mut Piece<f64>,
-        [mut from, to]: [f64; 2],
-    ) {
-        while from < to {
-            let until = to.min(piece.end);
-            let inputs = options.stage_values([from, until], |time| ode.input(time, piece.within));
-            self.advance(inputs, until - from, 1);
-            if until == piece.end {
-                *piece = Piece::starting_at(ode, until);
-            }
-            from = until;
-        }
+    fn states(&self) -> Self::States {
+        self.states
+    }
+
+    fn restore(&mut self, states: Self::States) {
+        self.states = states;
+    }
+
+    fn report(&mut self, index: usize) -> bool {
+        (0..self.count).for_each(|lane| (self.sink)(lane, index, self.states.get(lane)));
+        self.failures[..self.count].contains(&0)
     }
 }
 
@@ -112,7 +100,10 @@ pub(super) fn integrate<const N: usize>(
 ) -> Vec<bool> {
     let count = members.len();
     let scheme = Scheme::new(options.solver, members.iter().all(|member| member.system.is_cubic_fixed()));
-    let mut batch = FixedBatch {
+    let mut batch = CubicSteps {
+        ode,
+        options,
+        sink,
         count,
         scheme,
         systems: System::ZERO,
@@ -125,25 +116,6 @@ pub(super) fn integrate<const N: usize>(
         batch.systems.set(lane, &member.system);
         batch.states.set(lane, member.state);
     }
-    let (grid, mut piece, mut taken) = (StepGrid(options), Piece::starting_at(ode, options.start), 0);
-    for (index, &time) in times.iter().enumerate() {
-        let target = grid.node_before(time);
-        if taken < target {
-            batch.whole_steps(ode, options, &mut piece, taken..target);
-            taken = target;
-        }
-        let mut emit = |batch: &FixedBatch<N>| (0..count).for_each(|lane| sink(lane, index, batch.states.get(lane)));
-        if grid.is_at(taken, time) {
-            emit(&batch);
-        } else {
-            let on_grid = batch.states;
-            batch.split_step(ode, options, &mut piece.clone(), [grid.time(taken), time]);
-            emit(&batch);
-            batch.states = on_grid;
-        }
-        if !batch.failures[..count].contains(&0) {
-            break;
-        }
-    }
+    fixed_batch::integrate(&mut batch, ode, options, times);
     batch.failures[..count].iter().map(|&failure| failure == 0).collect()
 }

@@ -1,36 +1,8 @@
-//! Many numbers side by side, laid out so that a loop over them compiles to SIMD instructions.
-//!
-//! Such a loop takes one lane out, runs the ordinary scalar code on it and puts it back. Lanes have no arithmetic of
-//! their own, so they cannot drift from the scalar path.
+//! The cubic's state and coefficients in SIMD lanes.
 
 use crate::model::cubic::System;
 use crate::model::{Dual, unrolled};
-use crate::solve::simd::LANES;
-
-/// A number with `N` derivatives in each lane.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Lanes<const N: usize> {
-    values: [f64; LANES],
-    derivatives: [[f64; LANES]; N],
-}
-
-impl<const N: usize> Lanes<N> {
-    pub(super) const ZERO: Self = Self { values: [0.0; LANES], derivatives: [[0.0; LANES]; N] };
-
-    #[inline(always)]
-    pub(super) fn get(&self, lane: usize) -> Dual<N> {
-        let mut number = Dual { value: self.values[lane], derivatives: [0.0; N] };
-        unrolled(N, |index| number.derivatives[index] = self.derivatives[index][lane]);
-        number
-    }
-
-    #[inline(always)]
-    pub(super) fn set(&mut self, lane: usize, number: Dual<N>) {
-        self.values[lane] = number.value;
-        unrolled(N, |index| self.derivatives[index][lane] = number.derivatives[index]);
-    }
-}
+use crate::solve::lanes::Lanes;
 
 /// v and w in each lane.
 #[derive(Clone, Copy)]

@@ -7,11 +7,9 @@ use crate::model::Real;
 use crate::model::cubic::{CubicModel, State, System};
 use crate::solve::error::SolveError;
 use crate::solve::grid::StepGrid;
-use crate::solve::ode::{Ode, step_by_step};
+use crate::solve::ode::Ode;
 use crate::solve::options::SolverOptions;
 
-/// Steps in the shortest period of a sinusoidal schedule, at least.
-const STEPS_PER_PERIOD: f64 = 8.0;
 /// Euler-Maruyama steps are at most these shares of the fast time scale and of the time of one radian of a cycle.
 const STOCHASTIC_STEP_FAST: f64 = 0.25;
 const STOCHASTIC_STEP_CYCLE: f64 = 0.005;
@@ -60,6 +58,9 @@ impl<'a, T: Real> CubicOde<'a, T> {
 impl<T: Real> Ode<T> for CubicOde<'_, T> {
     type State = [T; 2];
 
+    const IS_NORMALISED: bool = true;
+    const HAS_CHEAP_EIGENVALUES: bool = true;
+
     #[inline(always)]
     fn rhs(&self, time: f64, within: f64, state: &[T; 2], rhs: &mut [T; 2]) {
         let state = State::from(*state);
@@ -100,7 +101,7 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
     fn max_step(&self) -> f64 {
         match self {
             Self::Constant(_) => f64::INFINITY,
-            Self::Forced(cubic, _) | Self::Scheduled(cubic) => cubic.model.shortest_period() / STEPS_PER_PERIOD,
+            Self::Forced(cubic, _) | Self::Scheduled(cubic) => cubic.model.max_step(),
         }
     }
 
@@ -163,7 +164,11 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
                 #[inline(always)]
                 |scaled, interval| scaled.forced::<T>(options.stage_values(interval, |time| cubic.input(time, within))),
             ),
-            Self::Scheduled(_) => return step_by_step(self, options, nodes, within, state),
+            Self::Scheduled(_) => {
+                return StepGrid(options).step_through(nodes, state, |interval, state| {
+                    self.fixed_step(options, interval, within, state);
+                });
+            }
         };
         *state = end?.into();
         Ok(())

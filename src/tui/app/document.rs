@@ -92,6 +92,17 @@ impl Document {
         has_changed
     }
 
+    /// Like [`Document::edit`], but all the edits of one `base` are one step of undo.
+    pub(super) fn amend(&mut self, base: &Preset, edited: Preset) {
+        let is_repeated = self.preset.text() != base.text();
+        if self.edit(edited) && is_repeated {
+            self.undo.pop();
+        }
+        if self.preset.text() == base.text() {
+            self.undo.pop_if(|last| last.text() == base.text());
+        }
+    }
+
     /// Goes one edit back or forward, if there is one.
     pub(super) fn step_history(&mut self, is_forward: bool) -> bool {
         let (from, to) = if is_forward { (&mut self.redo, &mut self.undo) } else { (&mut self.undo, &mut self.redo) };

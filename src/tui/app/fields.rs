@@ -1,7 +1,7 @@
 //! The rows of the parameter editor, and the size of a nudge.
 
 use crate::experiment::{Experiment, Origin, Trial};
-use crate::model::{ParameterKind, built_in};
+use crate::model::{ParameterKey, ParameterKind, built_in};
 use crate::preset::Preset;
 use crate::report::figure::number;
 use crate::solve::Solver;
@@ -92,6 +92,14 @@ impl EditorField {
     }
 }
 
+/// The name of a key of the model. For an initial value it is the one that the fit or else `[model]` uses.
+pub(super) fn spelling(preset: &Preset, experiment: &Experiment, key: ParameterKey) -> String {
+    let model = &experiment.simulation.model;
+    let (name, is_free) = (model.name(key), |name: &str| experiment.free.iter().any(|free| free.name == name));
+    let is_used = |alias: &String| is_free(alias) || (!is_free(&name) && preset.get(&format!("model.{alias}")).is_some());
+    model.description.alias(key.parameter).filter(is_used).unwrap_or(name)
+}
+
 /// The model's parameters, then the free parameters of single experiments, then the settings.
 pub(super) fn of(preset: &Preset, experiment: &Experiment) -> Vec<EditorField> {
     let model = &experiment.simulation.model;
@@ -99,7 +107,7 @@ pub(super) fn of(preset: &Preset, experiment: &Experiment) -> Vec<EditorField> {
     let domain = |is_positive| if is_positive { FieldDomain::Positive } else { FieldDomain::Any };
     let is_recorded = experiment.trials.iter().any(|trial| trial.file().is_some());
     let parameters = model.keys().filter_map(|key| {
-        let label = model.name(key);
+        let label = spelling(preset, experiment, key);
         let is_unit = !matches!(model.kind(key), ParameterKind::Coefficient | ParameterKind::Initial);
         let field =
             EditorField::setting(&label, &format!("model.{label}"), domain(model.is_positive(key)), model.get(key), "");
@@ -199,7 +207,7 @@ fn solver_settings(experiment: &Experiment) -> Vec<EditorField> {
     let forms: Vec<&str> = built_in().iter().map(|form| form.name.as_str()).collect();
     let mut fields =
         vec![EditorField::setting("seed", "seed", FieldDomain::Whole, experiment.seed as f64, "of all noise")];
-    fields.extend(description.state_names().zip(&experiment.noise.0).map(|(state, &intensity)| {
+    fields.extend(description.noise_names().zip(&experiment.noise.0).map(|(state, &intensity)| {
         let (label, key) = (format!("noise {state}"), format!("noise.{state}"));
         EditorField::setting(&label, &key, FieldDomain::NonNegative, intensity, "process noise")
     }));
@@ -207,8 +215,10 @@ fn solver_settings(experiment: &Experiment) -> Vec<EditorField> {
         EditorField::setting("end", "time.end", FieldDomain::Any, options.end, "of the time span"),
         EditorField::setting("step", "time.step", FieldDomain::Positive, options.step, "in time"),
         EditorField::choice("solver", "time.solver", &Solver::ALL.map(Solver::name), options.solver.name(), ""),
-        EditorField::choice("form", "model.form", &forms, &description.name, ""),
     ]);
+    if description.program().is_none() {
+        fields.push(EditorField::choice("form", "model.form", &forms, &description.name, "E edits the equations"));
+    }
     fields
 }
 

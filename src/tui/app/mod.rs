@@ -3,6 +3,7 @@
 mod document;
 mod editor;
 mod effect;
+mod equation_editor;
 mod fields;
 mod hit_map;
 mod picker;
@@ -17,6 +18,7 @@ use std::time::Instant;
 
 pub(super) use document::Document;
 pub(super) use editor::Editor;
+pub(super) use equation_editor::EquationEditor;
 pub(super) use effect::{Effect, ExitReason, WriteTarget};
 pub(super) use fields::EditorField;
 pub(super) use hit_map::HitMap;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use tui_input::Input;
 
-use super::{Picker, WriteTarget};
+use super::{EquationEditor, Picker, WriteTarget};
 use crate::data::printable;
 use crate::preset::Preset;
 
@@ -15,6 +15,7 @@ pub(in crate::tui) enum Popup {
     /// With the selected row.
     Methods(usize),
     Picker(Picker),
+    Equations(Box<EquationEditor>),
     Prompt {
         purpose: Prompt,
         title: String,
@@ -34,6 +35,8 @@ pub(in crate::tui) enum Prompt {
     Assignment,
     MinGap,
     SampleInterval,
+    Traces,
+    Plane,
     Path(WriteTarget),
 }
 

@@ -22,7 +22,7 @@ pub(in crate::tui) struct SceneKey {
 pub(in crate::tui) struct Scene {
     pub(in crate::tui) key: SceneKey,
     pub(in crate::tui) plot_data: Arc<PlotData>,
-    /// Each state against time.
+    /// Each chosen state or output against time.
     pub(in crate::tui) traces: Vec<Figure>,
     /// The time at which schedules are frozen, if there are any.
     pub(in crate::tui) frozen_time: Option<f64>,
@@ -41,7 +41,7 @@ fn readout(plot_data: &PlotData, time: f64) -> String {
     let index = path.times.partition_point(|&sample| sample < time);
     if let Some(state) = path.states.get(index).filter(|_| path.times[0] <= time) {
         text += &format!("  {}", plot_data.label);
-        text.extend(description.state_names().zip(state).map(|(name, &value)| format!(" {name} {}", number(value, 4))));
+        text.extend(plot_data.plot.traces().map(|each| format!(" {} {}", description.name_of(each), number(each.of(state), 4))));
     }
     let data = plot_data.measured.as_ref().map_or(&[][..], |measured| &measured.series[description.voltage.index()]);
     let after = data.partition_point(|[sample, _]| *sample < time);
@@ -74,8 +74,12 @@ pub(in crate::tui) struct SceneInputs<'a> {
 
 impl<'a> SceneInputs<'a> {
     pub(in crate::tui) fn new(key: SceneKey, loaded: &'a LoadedPreset, iterate: Option<Iterate>) -> Self {
-        let Timeline { trial, span, cursor } = key.timeline;
+        let Timeline { trial, span, cursor, plot } = key.timeline;
         let mut plot_data = plot_data_of(loaded, iterate.as_ref(), trial, span);
+        if let Some(plot) = plot {
+            plot_data.plot = plot;
+            plot_data.measured = loaded.trial(trial).map(|(trial, measured)| measured.clone().in_plane(trial, plot.plane));
+        }
         if iterate.is_some() && key.iteration == 0 {
             plot_data.label = "guess";
         }
@@ -103,7 +107,7 @@ impl<'a> SceneInputs<'a> {
                 .with_all(if trial == 0 { method.overlay(state) } else { Vec::new() })
                 .with_all(cursor.map(|time| Layer::vertical(LayerRole::Accent, time).without_autoscale()))
         };
-        let traces = experiment.description().observables().map(trace).collect();
+        let traces = plot_data.plot.traces().map(trace).collect();
 
         let mut method_report = method.report;
         let others = (0..loaded.measured.len()).filter(|&other| other != trial).take(MAX_OTHER_TRIALS).map(|other| {

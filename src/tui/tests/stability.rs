@@ -77,12 +77,9 @@ fn the_regimes_of_a_posterior_are_found_for_the_details() {
 
 #[test]
 fn a_model_of_three_states_has_three_traces_and_says_what_is_not_known() {
-    let experiment = three_states();
-    let (problem, measured) = (experiment.problem(), experiment.trials.iter().map(ObservedSeries::of).collect());
-    let preset = Preset::parse("rossler", "").unwrap();
-    let mut harness = Harness::new(LoadedPreset { preset, experiment, problem, measured });
+    let mut harness = Harness::new(LoadedPreset::new(three_states()).unwrap());
     let screen = harness.press("nn.").screen(120, 40);
-    for text in ["x(t)", "y(t)", "z(t), not observed", "fit    not known for this model", "unknown", "z0", " z "] {
+    for text in ["x(t)", "y(t)", "z(t), not observed", "fit    not known for this model", "unknown", "initial.z", " z "] {
         assert!(screen.contains(text), "{text} in {screen}");
     }
     harness.press("4").wait(|app| app.analysis().is_some_and(|analysis| analysis.pending.is_none()));

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod bars;
+mod equations;
 mod fit;
 mod help;
 mod layout;

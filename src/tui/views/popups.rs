@@ -54,6 +54,7 @@ impl Painter<'_> {
                 );
                 self.list(&rows, *selected, inside);
             }
+            Popup::Equations(editor) => self.equation_editor(editor, screen),
             Popup::Picker(picker) => self.picker(picker, screen),
             Popup::Prompt { purpose, title, input } => {
                 let mut hints = vec![("Enter", "accept"), ("Esc", "cancel")];
@@ -88,6 +89,11 @@ impl Painter<'_> {
         screen: Rect,
     ) -> (Rect, Rect) {
         let area = screen.centered(Constraint::Length(width + 4), Constraint::Length(height.saturating_add(2)));
+        (area, self.frame(title, hints, area))
+    }
+
+    /// Clears an area and draws a box around it. Returns its inside.
+    pub(super) fn frame<'a>(&mut self, title: &str, hints: impl IntoIterator<Item = (&'a str, &'a str)>, area: Rect) -> Rect {
         let mut hints = self.hints(hints);
         hints.spans.insert(0, Span::raw(" "));
         let border = Block::bordered()
@@ -99,7 +105,7 @@ impl Painter<'_> {
         let inside = border.inner(area);
         Clear.render(area, self.buffer);
         border.render(area, self.buffer);
-        (area, inside)
+        inside
     }
 
     fn page(&mut self, title: &str, lines: Vec<Line>, scroll: usize, width: u16, screen: Rect) {
@@ -155,8 +161,8 @@ impl Painter<'_> {
                 .simulation
                 .model
                 .equations()
-                .into_iter()
-                .map(|text| TextBlock::plain(self.theme.ascii_maths(text))),
+                .lines()
+                .map(|text| TextBlock::plain(self.theme.ascii_maths(&printable(text)))),
         );
         blocks.extend(preset.all_notes(app.experiment()).into_iter().map(TextBlock::plain));
         let gap = || TextBlock::plain("");

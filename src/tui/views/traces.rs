@@ -3,6 +3,7 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::Painter;
+use crate::data::printable;
 use crate::experiment::Trial;
 use crate::model::Observable;
 use crate::report::figure::{Axis, Figure};
@@ -44,7 +45,7 @@ impl Painter<'_> {
             self.own_legend(&figures[index], &figures[0], rule);
         }
 
-        let equations = theme.ascii_maths(&plot_data.simulation.model.equations().join("   "));
+        let equations = theme.ascii_maths(&summary(&plot_data.simulation.model.equations(), area.width));
         let hint = app.trial().and_then(Trial::file).map(|_| "+ - zoom  [ ] pan  w fit this  { } sweep");
         self.caption(area, scene.readout.as_deref().or(hint).unwrap_or(&equations));
     }
@@ -54,12 +55,12 @@ impl Painter<'_> {
         let trial = self.app.trial();
         let title = |state: Observable| {
             let title = with_unit(&format!("{}(t)", plot_data.name_of(state)), plot_data.unit_of(state));
-            match trial.is_some_and(|trial| state.index() > 0 && !trial.observations.covers(state)) {
+            match trial.is_some_and(|trial| state != plot_data.description().voltage && !trial.observations.covers(state)) {
                 true => (title + ", not observed", true),
                 false => (title, false),
             }
         };
-        let mut titles: Vec<_> = plot_data.description().observables().map(title).collect();
+        let mut titles: Vec<_> = plot_data.plot.traces().map(title).collect();
         if let Some(trial) = trial.filter(|_| self.app.document.loaded.measured.len() > 1) {
             titles[0].0 += &format!(" · {}", trial.name);
         }
@@ -79,6 +80,17 @@ impl Painter<'_> {
             names.push_span(" ");
             self.lines(vec![names.right_aligned()], rule);
         }
+    }
+}
+
+/// The equations on one line, without comments. What does not fit gives way to the key that shows them all.
+fn summary(equations: &str, width: u16) -> String {
+    const MORE: &str = "…  E shows all";
+    let lines = equations.lines().filter_map(|line| line.split('#').next()).map(str::trim).filter(|line| !line.is_empty());
+    let (all, room) = (printable(&lines.collect::<Vec<_>>().join("   ")), usize::from(width.saturating_sub(4)));
+    match all.chars().count() <= room {
+        true => all,
+        false => all.chars().take(room.saturating_sub(MORE.len())).chain(MORE.chars()).collect(),
     }
 }
 

@@ -97,7 +97,7 @@ fn values_are_read_as_xppaut_reads_them() {
 
 #[test]
 fn a_file_that_xppaut_6_rejects_for_its_blanks_is_read_as_meant() {
-    let text = "x'=f(a, b)\nf(u, v)=u-v\npar a = 1, b= -2 # a and b\nx(0)= -3 # mV\n@dt = .5";
+    let text = "x'=f(a, b)\nf (u, v)=u-v\npar a = 1, b= -2 # a and b\nx(0)= -3 # mV\n@dt = .5";
     let lines = ["f(u, v) = u - v", "a = 1", "b = -2", "initial = { x = -3 }", "step = 0.5"];
     check(text, &lines, &["line 3: as XPPAUT 6 reads it"]);
 }
@@ -108,6 +108,7 @@ fn lines_that_xppaut_passes_over_have_notes() {
     check("x'=1\nData follow\ny'=2", &["initial = { x = 0 }"], &["for \"done\""]);
     check("x'=1\n# a \\ b\ninit x=2", &["initial = { x = 0 }"], &["part of this comment"]);
     check("x1'=1\nx[1](0)=2", &["initial = { x1 = 0 }"], &["ignores an initial value"]);
+    check("x[1..1]'=1\nx[1..1](0)=2*-3", &["initial = { x1 = -6 }"], &["skips this formula"]);
     check("x'=1\n% a comment\n%y'=2", &["_y' = 2"], &["no % comments", "is called _y"]);
 }
 

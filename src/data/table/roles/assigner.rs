@@ -25,6 +25,7 @@ pub(in crate::data::table) struct Assignment<'a> {
     pub(in crate::data::table) w: Option<usize>,
     pub(in crate::data::table) sd_v: Option<usize>,
     pub(in crate::data::table) sd_w: Option<usize>,
+    pub(in crate::data::table) named: Vec<NamedColumn>,
     /// The stimulus may be sampled at times of its own.
     pub(in crate::data::table) stimulus: Option<(usize, TimeBase)>,
     pub(in crate::data::table) rows: &'a Rows,
@@ -34,6 +35,14 @@ pub(in crate::data::table) struct Assignment<'a> {
     pub(in crate::data::table) channel: usize,
     /// Whatever was assumed.
     pub(in crate::data::table) notes: Vec<String>,
+}
+
+/// A column that bears the name of one of a model's states or outputs.
+#[derive(Debug)]
+pub(in crate::data::table) struct NamedColumn {
+    pub(in crate::data::table) name: String,
+    pub(in crate::data::table) values: usize,
+    pub(in crate::data::table) sd: Option<usize>,
 }
 
 /// What the user said about one role.
@@ -79,7 +88,10 @@ impl<'a> Assigner<'a> {
 
     /// The number of sweeps, whether they lie below or beside each other.
     pub(in crate::data::table) fn count_sweeps(mut self) -> usize {
-        let stacked = self.choices().and_then(|[time, v, ..]| self.find_times(time, v));
+        let stacked = self.choices().and_then(|[time, mut v, mut w, ..]| {
+            let named = self.match_names(&mut v, &mut w)?;
+            self.find_times(time, first_chosen(v, &named))
+        });
         stacked.map_or(1, |stacked| stacked.rows.len()).max(self.side_by_side)
     }
 
@@ -95,8 +107,9 @@ impl<'a> Assigner<'a> {
 
     /// A column for every role that the table has one for.
     pub(in crate::data::table) fn assign_all(mut self) -> Result<Assignment<'a>, ReadError> {
-        let [time, v_choice, w_choice, sd, stimulus] = self.choices()?;
-        let stacked = self.find_times(time, v_choice)?;
+        let [time, mut v_choice, mut w_choice, sd, stimulus] = self.choices()?;
+        let mut named = self.match_names(&mut v_choice, &mut w_choice)?;
+        let stacked = self.find_times(time, first_chosen(v_choice, &named))?;
         let rows = self.rows_of_sweep(stacked)?;
         if let Choice::Column(index) = v_choice {
             self.accept_chosen_voltage(index)?;
@@ -107,9 +120,17 @@ impl<'a> Assigner<'a> {
             Choice::LeftOut => None,
             Choice::Column(index) => Some(index),
         };
-        let values = v.or(w).ok_or_else(|| self.no_voltage())?;
-        if w.is_some_and(|w| self.time_base(w) != self.time_base(values)) {
+        let mut others = w.into_iter().chain(named.iter().map(|column| column.values));
+        let values = v.or_else(|| others.next()).ok_or_else(|| self.no_voltage())?;
+        if others.any(|other| self.time_base(other) != self.time_base(values)) {
             return Err(self.undecided("time", &self.time_columns));
+        }
+        let mut own_sd = None;
+        if let Some(names) = self.selection.names.as_ref().filter(|_| sd == Choice::Automatic) {
+            own_sd = self.take_named(&format!("sd_{}", names.voltage))?;
+            for column in &mut named {
+                column.sd = self.take_named(&format!("sd_{}", column.name))?;
+            }
         }
         let both = self.resolve(sd, Role::Sd, "sd")?;
         let (sd_v, sd_w) = match sd {
@@ -121,15 +142,57 @@ impl<'a> Assigner<'a> {
             self.check_not_clamped(v, stimulus, rows)?;
         }
         let stimulus = stimulus.map(|index| (index, self.time_base(index)));
-        let (sd_v, sd_w) = (v.and(sd_v.or(both)), w.and(sd_w.or(both)));
-        Ok(Assignment { v, w, sd_v, sd_w, stimulus, ..self.finish(values, rows, stacked) })
+        let (sd_v, sd_w) = (v.and(own_sd.or(sd_v).or(both)), w.and(sd_w.or(both)));
+        named.iter_mut().for_each(|column| column.sd = column.sd.or(both));
+        Ok(Assignment { v, w, sd_v, sd_w, named, stimulus, ..self.finish(values, rows, stacked) })
+    }
+
+    /// Takes the columns that bear a model's names. Those of its voltage and of w settle the choices of v and w.
+    fn match_names(&mut self, v: &mut Choice, w: &mut Choice) -> Result<Vec<NamedColumn>, ReadError> {
+        let (Some(names), mut named) = (&self.selection.names, Vec::new()) else { return Ok(Vec::new()) };
+        if *v == Choice::Automatic {
+            *v = self.take_named(&names.voltage)?.map_or(*v, Choice::Column);
+        }
+        for name in names.others.iter().filter(|name| *name != "w") {
+            named.extend(self.take_named(name)?.map(|values| NamedColumn { name: name.clone(), values, sd: None }));
+        }
+        if *w == Choice::Automatic && !names.others.iter().any(|name| name == "w") {
+            *w = Choice::LeftOut;
+        }
+        // Columns such as v1 and v2 are then two states, and not two sweeps of one.
+        let is_matched = |signal: &&Signal| named.iter().any(|column| signal.columns.contains(&column.values));
+        self.voltages.retain(|signal| !is_matched(signal));
+        self.side_by_side = self.voltages.iter().map(|signal| signal.columns.len()).max().unwrap_or(1);
+        if *v == Choice::Automatic && self.voltages.is_empty() && !named.is_empty() {
+            *v = Choice::LeftOut;
+        }
+        Ok(named)
+    }
+
+    /// The free column with just this name, apart from its unit.
+    fn take_named(&mut self, name: &str) -> Result<Option<usize>, ReadError> {
+        let is_match = |&index: &usize| {
+            let heading = &self.table.columns[index].heading;
+            (heading.text == name || heading.name == name) && !self.taken.contains(&index)
+        };
+        match self.in_sweep(&Vec::from_iter((0..self.table.columns.len()).filter(is_match)))[..] {
+            [] => Ok(None),
+            [index] => {
+                self.taken.push(index);
+                Ok(Some(index))
+            }
+            ref several => {
+                let labels = self.table.labels(several.iter().copied());
+                Err(ReadError::new(format!("the columns {labels} are all named {}; rename all but one", quote(name))))
+            }
+        }
     }
 
     /// The assignment with nothing but the times of the column `values`.
     fn finish(self, values: usize, rows: &'a Rows, stacked: &'a StackedSweeps) -> Assignment<'a> {
         let (time, Self { sweep, channel, notes, .. }) = (self.time_base(values), self);
-        let (v, w, sd_v, sd_w, stimulus) = Default::default();
-        Assignment { time, v, w, sd_v, sd_w, stimulus, rows, stacked, sweep, channel, notes }
+        let (v, w, sd_v, sd_w, named, stimulus) = Default::default();
+        Assignment { time, v, w, sd_v, sd_w, named, stimulus, rows, stacked, sweep, channel, notes }
     }
 
     fn rows_of_sweep(&self, stacked: &'a StackedSweeps) -> Result<&'a Rows, ReadError> {
@@ -227,4 +290,9 @@ impl<'a> Assigner<'a> {
         let is_sideways = self.table.columns.len() > 8 && self.table.row_count() <= 4;
         if is_sideways { ". If time runs along the rows, transpose the table" } else { "" }
     }
+}
+
+/// The choice of v; or if there is none, the first column that was matched by its name.
+fn first_chosen(v: Choice, named: &[NamedColumn]) -> Choice {
+    named.first().filter(|_| v == Choice::LeftOut).map_or(v, |column| Choice::Column(column.values))
 }

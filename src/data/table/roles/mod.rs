@@ -8,4 +8,4 @@ mod proposal;
 mod time;
 mod voltage;
 
-pub(super) use assigner::{Assigner, Assignment, TimeBase};
+pub(super) use assigner::{Assigner, Assignment, NamedColumn, TimeBase};

@@ -65,6 +65,9 @@ impl App {
                     .is_some_and(|found| found.suggests_auto);
                 self.popup = Some(Popup::Methods(current.filter(|_| !is_offered).unwrap_or(0)));
             }
+            Action::Equations => self.open_equations(),
+            Action::Traces => self.ask_what_to_plot(Prompt::Traces),
+            Action::Plane => self.ask_what_to_plot(Prompt::Plane),
             Action::Details => self.popup = Some(Popup::Details(0)),
             Action::Help => self.popup = Some(Popup::Help(0)),
             Action::Quit if self.document.has_unsaved_edits() => self.popup = Some(Popup::Ask(Question::Quit)),

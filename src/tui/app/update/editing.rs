@@ -122,7 +122,7 @@ impl App {
             }
             preset.remove(&field.guess_key());
             // A free parameter need not stand in [model], but a fixed one must.
-            if preset.get(&field.key).is_none() && !field.label.contains('.') {
+            if preset.get(&field.key).is_none() && (!field.label.contains('.') || field.label.starts_with("initial.")) {
                 preset.set_number(&field.key, value)?;
             }
             Ok(())

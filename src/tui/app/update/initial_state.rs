@@ -3,6 +3,7 @@
 use crate::preset::number_value;
 use crate::report::figure::number;
 use crate::tui::app::App;
+use crate::tui::app::fields::spelling;
 
 /// Steps of an arrow across the phase plane.
 const PLANE_STEPS: f64 = 60.0;
@@ -12,7 +13,7 @@ impl App {
         let Some(scene) = &self.scene else { return };
         let model = &scene.plot_data.simulation.model;
         let (states, keys, scales) =
-            (model.description.plane(), self.initial_state_keys(), scene.stability.phase.scales());
+            (scene.plot_data.plot.plane, self.initial_state_keys(), scene.stability.phase.scales());
         self.set_initial_state([0, 1].map(|axis| {
             let size = (scales[axis].high - scales[axis].low) / model.gain(states[axis]);
             let built = model.constant(model.description.initial(states[axis]));
@@ -25,11 +26,13 @@ impl App {
     pub(super) fn place_initial_state(&mut self, point: [f64; 2]) {
         let Some(scene) = &self.scene else { return };
         let model = &scene.plot_data.simulation.model;
-        let states = model.description.plane();
+        let states = scene.plot_data.plot.plane;
         self.set_initial_state([0, 1].map(|axis| Some(model.in_model_units(states[axis], point[axis]))));
     }
 
-    fn set_initial_state(&mut self, point: [Option<f64>; 2]) {
+    fn set_initial_state(&mut self, [x, y]: [Option<f64>; 2]) {
+        // A phase line has no second state.
+        let point = [x, y.filter(|_| self.experiment().description().dimension() > 1)];
         let values = self.initial_state_keys().into_iter().zip(point).filter_map(|((key, bounds), value)| {
             Some((key, number_value(number(value?, 4).parse::<f64>().ok()?.clamp(bounds[0], bounds[1]))))
         });
@@ -40,8 +43,8 @@ impl App {
     fn initial_state_keys(&self) -> [(String, [f64; 2]); 2] {
         let table = self.trial().map(|trial| trial.key.as_str()).filter(|&key| key != "observations");
         let description = self.experiment().description();
-        description.plane().map(|state| {
-            let name = &description.info(description.initial(state)).name;
+        self.timeline.plot.unwrap_or(self.experiment().plot).plane.map(|state| {
+            let name = &spelling(&self.document.preset, self.experiment(), description.initial(state).into());
             let own =
                 table.map(|table| format!("{table}.{name}")).filter(|key| self.document.preset.get(key).is_some());
             match self.experiment().free.iter().find(|free| free.name == own.as_deref().unwrap_or(name)) {

@@ -2,10 +2,10 @@
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use crate::tui::app::{App, Effect, ExitReason};
+use crate::tui::app::{App, Effect, ExitReason, Popup};
 use crate::tui::jobs::LoadRequest;
 use crate::tui::keys::{self, Action, EditAction};
-use crate::tui::navigation::Pane;
+use crate::tui::navigation::{Pane, View};
 use crate::tui::terminal::TerminalEvent;
 
 impl App {
@@ -25,20 +25,24 @@ impl App {
         self.effects.push(effect);
     }
 
-    /// Arrows and undo need only the edited text, so a held key need not wait. All else needs the experiment.
+    /// Arrows, undo and the equations need only the edited text, and moving about the screen not even that, so they need
+    /// not wait for a slow model. All else needs the experiment.
     pub(super) fn can_handle(&self, event: &TerminalEvent) -> bool {
         let Some((_, load)) = &self.document.pending else { return true };
         let is_edit = matches!(load, LoadRequest::Edit(_));
         match event {
             TerminalEvent::Key(key) if self.popup.is_none() => match keys::action(*key, self.view, self.pane) {
                 Some(Action::Quit) => true,
+                Some(Action::Help | Action::Details | Action::NextPane(_) | Action::ZoomPane | Action::Glyphs) => is_edit,
+                Some(Action::Show(view)) => is_edit && view != View::Uncertainty,
+                None => is_edit,
                 Some(Action::Arrow(_) | Action::Edit(EditAction::Undo | EditAction::Redo)) => {
                     is_edit && self.pane != Pane::Log
                 }
                 _ => false,
             },
             TerminalEvent::Mouse(_) => is_edit,
-            _ => false,
+            _ => is_edit && matches!(self.popup, Some(Popup::Equations(_) | Popup::Help(_) | Popup::Details(_))),
         }
     }
 

@@ -4,6 +4,7 @@ mod actions;
 mod analysis;
 mod design;
 mod editing;
+mod equations;
 mod initial_state;
 mod input;
 mod landscape;
@@ -63,7 +64,13 @@ impl App {
     }
 
     fn finish_load(&mut self, load_id: u64, result: LoadResult) {
-        match self.document.finish(load_id, result) {
+        let before = self.document.loaded.clone();
+        let outcome = self.document.finish(load_id, result);
+        let [old, new] = [&before.experiment, self.experiment()];
+        if old.plot != new.plot || old.description().outputs != new.description().outputs || old.description().states != new.description().states {
+            self.timeline.plot = None;
+        }
+        match outcome {
             LoadOutcome::Ignored => return,
             LoadOutcome::Edited => self.refresh(),
             LoadOutcome::Reselect => {
@@ -80,7 +87,10 @@ impl App {
             }
             LoadOutcome::Refused(cause) => {
                 self.playback.runs_when_ready = false;
-                self.set_status(Tone::Bad, cause);
+                match &mut self.popup {
+                    Some(Popup::Equations(editor)) => _ = editor.fault.get_or_insert((cause, None)),
+                    _ => self.set_status(Tone::Bad, cause),
+                }
             }
             LoadOutcome::OpenFailed(failure) => match (&mut self.preview, failure.preview) {
                 (Some(preview), _) => preview.refusal = Some(failure.cause),

@@ -40,6 +40,7 @@ impl App {
         let max_scroll = self.hit_map.max_scroll;
         let stays = lines != 0 || code == KeyCode::Null;
         match popup {
+            Popup::Equations(editor) => self.handle_equation_event(editor, event),
             _ if code == KeyCode::Esc => None,
             Popup::Help(scroll) => {
                 stays.then_some(Popup::Help(clamped_offset(scroll.min(max_scroll), lines, max_scroll + 1)))
@@ -153,6 +154,7 @@ impl App {
                 Err(cause) => self.set_status(Tone::Bad, printable(&cause)),
             },
             Prompt::Assignment => self.assign(text),
+            Prompt::Traces | Prompt::Plane => self.choose_plot(purpose, text),
             Prompt::MinGap => match text.parse() {
                 Ok(gap @ 0.0..f64::INFINITY) => self.view_settings.design.min_gap = Some(gap),
                 _ => self.set_status(Tone::Bad, "The gap must be 0 or a greater number."),

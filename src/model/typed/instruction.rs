@@ -1,0 +1,145 @@
+//! The instructions of a tape, and what each does.
+
+use super::function::{Function, Operation, select};
+use super::table::Table;
+use crate::model::real::Real;
+
+/// What an instruction computes from its operands a, b and c.
+///
+/// Two operations in one instruction save a dispatch and a trip through memory. Each is still rounded on its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Code {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    AddAdd,
+    AddSubtract,
+    AddSubtractFrom,
+    AddMultiply,
+    SubtractAdd,
+    SubtractSubtract,
+    SubtractSubtractFrom,
+    SubtractMultiply,
+    MultiplyAdd,
+    MultiplySubtract,
+    MultiplySubtractFrom,
+    MultiplyMultiply,
+    Negate,
+    Exp,
+    ExpM1Divisor,
+    XppautDivisor,
+    Tanh,
+    Cosh,
+    Select,
+    /// The rarer ones, which do not gain from SIMD lanes.
+    Call(Function),
+    Operate(Operation),
+    Lookup(u16),
+}
+
+impl Code {
+    pub(super) fn unary(function: Function) -> Self {
+        match function {
+            Function::Negate => Self::Negate,
+            Function::Exp => Self::Exp,
+            Function::ExpM1Divisor => Self::ExpM1Divisor,
+            Function::XppautDivisor => Self::XppautDivisor,
+            Function::Tanh => Self::Tanh,
+            Function::Cosh => Self::Cosh,
+            other => Self::Call(other),
+        }
+    }
+
+    pub(super) fn binary(operation: Operation) -> Self {
+        match operation {
+            Operation::Add => Self::Add,
+            Operation::Subtract => Self::Subtract,
+            Operation::Multiply => Self::Multiply,
+            Operation::Divide => Self::Divide,
+            other => Self::Operate(other),
+        }
+    }
+
+    /// (a `first` b) `second` c; or c `second` (a `first` b), if `is_reversed`.
+    pub(super) fn fused(first: Operation, second: Operation, is_reversed: bool) -> Option<Self> {
+        use Code::*;
+        let row = match first {
+            Operation::Add => [AddAdd, AddSubtract, AddSubtractFrom, AddMultiply],
+            Operation::Subtract => [SubtractAdd, SubtractSubtract, SubtractSubtractFrom, SubtractMultiply],
+            Operation::Multiply => [MultiplyAdd, MultiplySubtract, MultiplySubtractFrom, MultiplyMultiply],
+            _ => return None,
+        };
+        match second {
+            Operation::Add => Some(row[0]),
+            Operation::Subtract => Some(row[1 + usize::from(is_reversed)]),
+            Operation::Multiply => Some(row[3]),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Instruction {
+    pub(super) code: Code,
+    /// Registers.
+    pub(crate) result: u32,
+    pub(crate) operands: [u32; 3],
+}
+
+/// Registers that a tape can run on.
+pub(crate) trait Machine<T> {
+    /// Writes a function of an instruction's operands to its result.
+    fn apply(&mut self, instruction: &Instruction, function: impl Fn(T, T, T) -> T);
+}
+
+#[inline(always)]
+pub(crate) fn execute<T: Real>(instructions: &[Instruction], tables: &[Table], machine: &mut impl Machine<T>) {
+    macro_rules! dispatch {
+        ($instruction:ident, |$a:ident, $b:ident, $c:ident| $($code:pat => $result:expr,)*) => {
+            match $instruction.code {
+                $($code => machine.apply($instruction, #[inline(always)] |$a, $b, $c| { _ = ($b, $c); $result }),)*
+            }
+        };
+    }
+    for instruction in instructions {
+        dispatch!(instruction, |a, b, c|
+            Code::Add => a + b,
+            Code::Subtract => a - b,
+            Code::Multiply => a * b,
+            Code::Divide => a / b,
+            Code::AddAdd => (a + b) + c,
+            Code::AddSubtract => (a + b) - c,
+            Code::AddSubtractFrom => c - (a + b),
+            Code::AddMultiply => (a + b) * c,
+            Code::SubtractAdd => (a - b) + c,
+            Code::SubtractSubtract => (a - b) - c,
+            Code::SubtractSubtractFrom => c - (a - b),
+            Code::SubtractMultiply => (a - b) * c,
+            Code::MultiplyAdd => (a * b) + c,
+            Code::MultiplySubtract => (a * b) - c,
+            Code::MultiplySubtractFrom => c - (a * b),
+            Code::MultiplyMultiply => (a * b) * c,
+            Code::Negate => -a,
+            Code::Exp => Function::Exp.of(a),
+            Code::ExpM1Divisor => Function::ExpM1Divisor.of(a),
+            Code::XppautDivisor => Function::XppautDivisor.of(a),
+            Code::Tanh => Function::Tanh.of(a),
+            Code::Cosh => Function::Cosh.of(a),
+            Code::Select => select(a, b, c),
+            Code::Call(function) => call(function, a),
+            Code::Operate(operation) => operate(operation, a, b),
+            Code::Lookup(table) => T::constant(tables[usize::from(table)].entry(a.value())),
+        );
+    }
+}
+
+#[inline(never)]
+fn call<T: Real>(function: Function, x: T) -> T {
+    function.of(x)
+}
+
+#[inline(never)]
+fn operate<T: Real>(operation: Operation, a: T, b: T) -> T {
+    operation.of(a, b)
+}

@@ -1,0 +1,251 @@
+//! What happens at an event: switches change, resets fire, and sensitivities jump.
+//!
+//! If the time of an event moves by dτ, the state before it moves by f⁻·dτ, and the state after it back by f⁺·dτ.
+//! Running the reset between those two shifts on dual numbers applies the saltation matrix.
+
+use std::cell::RefCell;
+
+use super::evaluator::Evaluator;
+use super::triggers::Arguments;
+use crate::model::Real;
+use crate::model::typed::{Input, Kernel};
+use crate::solve::error::SolveError;
+use crate::solve::events::{Cause, Crossing, Events, StepEnd};
+
+/// A reset piles up if it fires so many times in a row within this share of the time that has passed.
+const PILE_UP_COUNT: u8 = 2;
+const PILE_UP_SHARE: f64 = 1e-7;
+const MAX_RESETS: u64 = 1_000_000;
+/// Rounds of changes that may follow from each other at one time, besides one for each trigger.
+const MAX_ROUNDS: usize = 20;
+
+#[derive(Clone, Default)]
+struct History {
+    start: f64,
+    /// For each reset, when it last fired, and how often in a row that was at once.
+    firings: Vec<(f64, u8)>,
+    resets: u64,
+    /// At the end of the last step, with slopes.
+    arguments: Option<Arguments>,
+    failure: Option<SolveError>,
+}
+
+/// Typed equations with the events of one solution.
+pub(super) struct EventHandler<'a, T> {
+    pub(super) evaluator: Evaluator<'a, T>,
+    /// For how long a switch is left alone when the flow on both of its sides points at it. The solution then chatters
+    /// along it, which on average is Filippov's sliding motion.
+    dwell: f64,
+    history: RefCell<History>,
+    spikes: RefCell<Vec<f64>>,
+}
+
+impl<'a, T: Real> EventHandler<'a, T> {
+    pub(super) fn new(evaluator: Evaluator<'a, T>, dwell: f64) -> Self {
+        Self { evaluator, dwell, history: RefCell::default(), spikes: RefCell::default() }
+    }
+
+    pub(super) fn failure(&self) -> Option<SolveError> {
+        self.history.borrow().failure.clone()
+    }
+
+    fn fail(&self, reset: usize, fault: &'static str, time: f64) {
+        let condition = self.evaluator.program.resets[reset].text.clone();
+        self.history.borrow_mut().failure.get_or_insert(SolveError::Reset { condition, fault, time });
+    }
+
+    fn rhs(&self, time: f64, within: f64, state: &[T]) -> Vec<T> {
+        let mut rhs = state.to_vec();
+        self.evaluator.rhs(time, within, state, &mut rhs);
+        rhs
+    }
+
+    /// Makes a reset's assignments, and returns its refractory time.
+    fn assign(&self, reset: usize, time: T, within: f64, state: &mut [T]) -> Option<T> {
+        let (evaluator, targets) = (&self.evaluator, &self.evaluator.program.resets[reset].targets);
+        let values = evaluator.results(Kernel::Reset(reset), state, &|input| match input {
+            Input::Time(_) => time,
+            _ => evaluator.input(input, &[time.value()], within),
+        });
+        targets.iter().zip(&values).for_each(|(&target, &value)| state[target] = value);
+        values.get(targets.len()).copied()
+    }
+
+    fn fire(&self, reset: usize, time: T, within: f64, state: &mut [T]) {
+        let (evaluator, now) = (&self.evaluator, time.value());
+        let refractory = self.assign(reset, time, within, state);
+        if state.iter().chain(&refractory).any(|value| !value.value().is_finite()) {
+            self.fail(reset, "gives a value that is not finite", now);
+        }
+        let release = refractory.map(|duration| time + duration).filter(|release| release.value() > now);
+        evaluator.discrete.borrow_mut().suspended[evaluator.compiled.first_reset() + reset] = release;
+        if evaluator.program.resets[reset].held.contains(&evaluator.model.voltage().index()) {
+            let mut spikes = self.spikes.borrow_mut();
+            if spikes.last() != Some(&now) {
+                spikes.push(now);
+            }
+        }
+        let mut history = self.history.borrow_mut();
+        let (last, count) = history.firings[reset];
+        let count = if now - last <= PILE_UP_SHARE * (now - history.start) { count.saturating_add(1) } else { 0 };
+        (history.firings[reset], history.resets) = ((now, count), history.resets + 1);
+        if count >= PILE_UP_COUNT || history.resets > MAX_RESETS {
+            drop(history);
+            self.fail(reset, "piles up, firing again and again with next to no time between,", now);
+        }
+    }
+
+    /// Makes the given changes of triggers, and then those that follow. Resets wait until the switches have settled.
+    fn settle(&self, time: T, within: f64, mut changes: Vec<(usize, f64)>, state: &mut [T]) {
+        let (evaluator, count) = (&self.evaluator, self.evaluator.compiled.triggers.len());
+        let first_reset = evaluator.compiled.first_reset();
+        let mut arguments = evaluator.arguments(time.value(), within, state, None);
+        // Rounding must not take back a change while its argument stays as it is.
+        let mut changed_at = vec![f64::NAN; count];
+        for _ in 0..count + MAX_ROUNDS {
+            for &(trigger, value) in &changes {
+                (evaluator.discrete.borrow_mut().values[trigger], changed_at[trigger]) = (value, arguments.value(trigger));
+                if trigger >= first_reset && value == 1.0 {
+                    self.fire(trigger - first_reset, time, within, state);
+                }
+            }
+            arguments = evaluator.arguments(time.value(), within, state, None);
+            let open = (0..count).filter(|&trigger| arguments.value(trigger) != changed_at[trigger]);
+            changes = open.filter_map(|trigger| Some((trigger, evaluator.change(trigger, arguments.value(trigger))?))).collect();
+            match changes.first() {
+                None => return,
+                Some(&(trigger, _)) if trigger < first_reset => changes.retain(|&(trigger, _)| trigger < first_reset),
+                Some(_) => {}
+            }
+        }
+    }
+
+    /// Looks again at the triggers whose suspension has ended. A condition that holds then fires.
+    fn release(&self, time: f64) {
+        let (first_reset, resets) = (self.evaluator.compiled.first_reset(), &self.evaluator.program.resets);
+        let discrete = &mut *self.evaluator.discrete.borrow_mut();
+        for (trigger, until) in discrete.suspended.iter_mut().enumerate() {
+            if until.take_if(|until| until.value() <= time).is_some() && trigger >= first_reset {
+                discrete.values[trigger] = f64::from(u8::from(resets[trigger - first_reset].needs_crossing));
+            }
+        }
+    }
+
+    /// Deals with a trigger that has just crossed in a `direction`, and whose argument has not moved off its level as
+    /// that suggests.
+    fn review(&self, trigger: usize, direction: f64, [before, after]: [&Arguments; 2]) {
+        let (is_unmoved, heading) = (after.value(trigger) == before.value(trigger), direction * after.slope(trigger));
+        let mut discrete = self.evaluator.discrete.borrow_mut();
+        let Some(reset) = trigger.checked_sub(self.evaluator.compiled.first_reset()) else {
+            discrete.suspended[trigger] = (is_unmoved && heading < 0.0).then(|| T::constant(after.time + self.dwell));
+            return;
+        };
+        let own = &self.evaluator.program.resets[reset];
+        let still_holds = discrete.values[trigger] == 1.0 && discrete.suspended[trigger].is_none();
+        if is_unmoved && heading < 0.0 {
+            discrete.values[trigger] = 0.0;
+        } else if still_holds && heading > 0.0 && !own.needs_crossing && !own.held.is_empty() {
+            self.fail(reset, "leaves its condition true, and so would fire without end,", after.time);
+        }
+    }
+}
+
+impl<T: Real> Events<T> for EventHandler<'_, T> {
+    fn start(&self, time: f64, within: f64, state: &mut [T]) {
+        let (evaluator, resets) = (&self.evaluator, &self.evaluator.program.resets);
+        let first_reset = evaluator.compiled.first_reset();
+        self.history.replace(History { start: time, firings: vec![(f64::NAN, 0); resets.len()], ..History::default() });
+        evaluator.discrete.borrow_mut().values[first_reset..].fill(1.0);
+        evaluator.discrete.borrow_mut().suspended.fill(None);
+        self.settle(T::constant(time), within, Vec::new(), state);
+        let arguments = evaluator.arguments(time, within, state, None);
+        let is_ended_by_reset = |trigger| {
+            let mut after = state.to_vec();
+            self.assign(trigger - first_reset, T::constant(time), within, &mut after);
+            evaluator.arguments(time, within, &after, None).value(trigger) < 0.0
+        };
+        let fires = |&trigger: &usize| {
+            let holds = evaluator.discrete.borrow().values[trigger] == 1.0;
+            holds
+                && !resets[trigger - first_reset].needs_crossing
+                && (arguments.value(trigger) == 0.0 || is_ended_by_reset(trigger))
+        };
+        let changes = (first_reset..first_reset + resets.len()).filter(fires).map(|trigger| (trigger, 1.0)).collect();
+        self.settle(T::constant(time), within, changes, state);
+    }
+
+    fn find(&self, end: StepEnd<T>, path: &dyn Fn(f64) -> Vec<T>) -> Result<Option<Crossing>, SolveError> {
+        let (evaluator, mut history) = (&self.evaluator, self.history.borrow_mut());
+        history.failure.clone().map_or(Ok(()), Err)?;
+        let at_end = evaluator.arguments(end.time, end.within, end.state, end.rhs);
+        let at_start = history.arguments.take().filter(|known| known.time == end.start && end.rhs.is_some());
+        let crossing = evaluator.first_crossing(&end, at_start.as_ref(), &at_end, path);
+        if crossing.is_none() {
+            for trigger in evaluator.compiled.first_reset()..evaluator.compiled.triggers.len() {
+                if let Some(value) = evaluator.change(trigger, at_end.value(trigger)) {
+                    evaluator.discrete.borrow_mut().values[trigger] = value;
+                }
+            }
+            history.arguments = Some(at_end);
+        }
+        Ok(crossing)
+    }
+
+    fn imminent(&self, end: StepEnd<T>, horizon: f64) -> Option<Crossing> {
+        self.evaluator.imminent_crossing(&end, horizon)
+    }
+
+    fn jump(&self, time: f64, [within_before, within]: [f64; 2], cause: Cause<T>, state: &mut [T]) {
+        let (evaluator, rhs) = (&self.evaluator, self.rhs(time, within_before, state));
+        let is_rising = |&(trigger, value): &(usize, f64)| value > evaluator.discrete.borrow().values[trigger];
+        let (changes, shift, is_imminent) = match cause {
+            Cause::Discontinuity(shift) => (&[][..], Some(shift), false),
+            Cause::Crossing(Crossing { triggers, is_imminent, .. }) => {
+                let found = evaluator.exact_arguments(time, within_before, state, Some(&rhs));
+                let shift = triggers.first().map(|change @ &(trigger, _)| {
+                    let slope = found[found.len() / 2 + trigger].value();
+                    (-found[trigger] + evaluator.level(trigger, is_rising(change))) * slope.recip()
+                });
+                (&triggers[..], shift, *is_imminent)
+            }
+        };
+        let directions: Vec<f64> = changes.iter().map(|change| if is_rising(change) { 1.0 } else { -1.0 }).collect();
+        let shift = shift.filter(|shift| shift.is_all_finite()).unwrap_or(T::constant(0.0));
+        let delay = shift + -shift.value();
+        let ahead = if is_imminent { shift } else { delay };
+        state.iter_mut().zip(&rhs).for_each(|(value, rhs)| *value = *value + ahead * rhs.value());
+
+        let before = evaluator.arguments(time, within, state, None);
+        self.release(time);
+        self.settle(delay + time, within, changes.to_vec(), state);
+        let rhs = self.rhs(time, within, state);
+        let after = evaluator.arguments(time, within, state, Some(&rhs));
+        changes.iter().zip(directions).for_each(|(&(trigger, _), direction)| self.review(trigger, direction, [&before, &after]));
+        state.iter_mut().zip(&rhs).for_each(|(value, rhs)| *value = *value - delay * rhs.value());
+        self.history.borrow_mut().arguments = Some(after);
+    }
+
+    fn next_release(&self) -> Option<T> {
+        let discrete = self.evaluator.discrete.borrow();
+        discrete.suspended.iter().flatten().copied().min_by(|one, other| one.value().total_cmp(&other.value()))
+    }
+
+    fn is_held(&self, state: usize) -> bool {
+        let discrete = self.evaluator.discrete.borrow();
+        let mut resets = self.evaluator.program.resets.iter().zip(&discrete.suspended[self.evaluator.compiled.first_reset()..]);
+        resets.any(|(reset, until)| until.is_some() && reset.held.contains(&state))
+    }
+
+    fn aside(&self, excursion: &mut dyn FnMut()) {
+        let (discrete, history) = (self.evaluator.discrete.borrow().clone(), self.history.borrow().clone());
+        let spikes = self.spikes.borrow().len();
+        excursion();
+        self.evaluator.discrete.replace(discrete);
+        self.history.replace(history);
+        self.spikes.borrow_mut().truncate(spikes);
+    }
+
+    fn spikes(&self) -> Vec<f64> {
+        self.spikes.borrow().clone()
+    }
+}

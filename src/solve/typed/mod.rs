@@ -1,0 +1,14 @@
+//! Typed equations as an [`Ode`](super::ode::Ode): their tapes at work, their discontinuities and their events.
+
+mod batch;
+mod discontinuity;
+mod evaluator;
+mod events;
+mod ode;
+mod registers;
+#[cfg(test)]
+mod tests;
+mod triggers;
+
+pub(super) use batch::{is_batchable, solve_batch};
+pub(super) use ode::TypedOde;

@@ -1,0 +1,120 @@
+//! Running a tape on plain or dual numbers, and mending results that are not finite.
+
+use crate::model::Real;
+use crate::model::typed::{Instruction, Machine, Table, Tape, execute};
+
+/// A limit is approached from this share of 1 + |input| away, and from twice as far.
+const APPROACH: f64 = 1e-5;
+/// From twice as far, the gap between the two sides of a removable singularity doubles. It must grow by this factor.
+const MIN_GAP_GROWTH: f64 = 1.5;
+/// And the mean of the two sides must stay within this share.
+const MAX_MEAN_CHANGE: f64 = 1e-3;
+/// In a Jacobian, larger intermediate results are cut to this, so that a saturated sigmoid has a slope of 0.
+const SATURATION: f64 = 1e150;
+
+/// The registers of one tape.
+#[derive(Clone)]
+pub(super) struct Registers<T>(pub(super) Vec<T>);
+
+/// As many registers as the mask has values, and what is done to each result.
+struct Scalar<'a, T, F> {
+    registers: &'a mut [T],
+    mask: usize,
+    finish: F,
+}
+
+impl<T: Real, F: Fn(T) -> T> Machine<T> for Scalar<'_, T, F> {
+    #[inline(always)]
+    fn apply(&mut self, &Instruction { result, operands: [a, b, c], .. }: &Instruction, function: impl Fn(T, T, T) -> T) {
+        let (registers, mask) = (&mut *self.registers, self.mask);
+        let value = function(registers[a as usize & mask], registers[b as usize & mask], registers[c as usize & mask]);
+        registers[result as usize & mask] = (self.finish)(value);
+    }
+}
+
+impl<T: Real> Registers<T> {
+    /// With all that depends on the parameters alone worked out.
+    pub(super) fn new(tape: &Tape, tables: &[Table], parameter: impl Fn(usize) -> T) -> Self {
+        let mut registers = Self(vec![T::constant(0.0); tape.registers]);
+        let constants = tape.parameters.iter().map(|&index| parameter(index));
+        let constants = constants.chain(tape.numbers.iter().copied().map(T::constant));
+        registers.0[tape.first_parameter()..].iter_mut().zip(constants).for_each(|(register, value)| *register = value);
+        registers.run(&tape.setup, tables);
+        registers
+    }
+
+    #[inline(never)]
+    pub(super) fn run(&mut self, instructions: &[Instruction], tables: &[Table]) {
+        let mask = self.0.len().saturating_sub(1);
+        execute(instructions, tables, &mut Scalar { registers: &mut self.0[..=mask], mask, finish: |value| value });
+    }
+
+    #[inline(always)]
+    pub(super) fn outputs(&self, tape: &Tape) -> impl Iterator<Item = T> {
+        tape.outputs.iter().map(|&register| self.0[register as usize])
+    }
+
+    /// Replaces those of the tape's results that are not finite, as far as that is right.
+    ///
+    /// A derivative that overflows on the way to a finite value is dropped. What is still not finite becomes its limit
+    /// along any one input, or along all, if it has one.
+    #[cold]
+    pub(super) fn mend(&self, tape: &Tape, tables: &[Table], is_jacobian: bool, results: &mut [T]) {
+        let inputs = tape.first_parameter() + tape.parameters.len();
+        let shifted = |moved: &std::ops::Range<usize>, steps: f64| {
+            let mut copy = self.clone();
+            for (rank, register) in copy.0[moved.clone()].iter_mut().enumerate() {
+                // Unequal shares, lest the difference of two equal inputs stay 0.
+                *register = *register + steps * APPROACH * (1.0 + register.value().abs()) * (1.0 + rank as f64).sqrt();
+            }
+            copy.run_guarded(tape, tables, is_jacobian)
+        };
+        for (result, guarded) in results.iter_mut().zip(shifted(&(0..0), 0.0)) {
+            if !result.is_all_finite() {
+                *result = guarded;
+            }
+        }
+        for moved in (0..inputs).map(|input| input..input + 1).chain(std::iter::once(0..inputs)) {
+            let is_open = |(result, near): (&T, &T)| !result.is_all_finite() && near.is_all_finite();
+            if results.iter().all(|result| result.is_all_finite()) {
+                return;
+            }
+            let above = shifted(&moved, 1.0);
+            if results.iter().zip(&above).any(is_open) {
+                let [below, far_above, far_below] = [-1.0, 2.0, -2.0].map(|steps| shifted(&moved, steps));
+                for (index, result) in results.iter_mut().enumerate().filter(|(_, result)| !result.is_all_finite()) {
+                    *result = limit([above[index], below[index]], [far_above[index], far_below[index]]).unwrap_or(*result);
+                }
+            }
+        }
+    }
+
+    fn run_guarded(mut self, tape: &Tape, tables: &[Table], is_jacobian: bool) -> Vec<T> {
+        let finish = |mut result: T| {
+            if is_jacobian && result.value().abs() > SATURATION {
+                return T::constant(SATURATION.copysign(result.value()));
+            }
+            for index in 0..T::DERIVATIVES {
+                if !result.derivative(index).is_finite() {
+                    result.set_derivative(index, 0.0);
+                }
+            }
+            result
+        };
+        let mask = self.0.len() - 1;
+        for instructions in [&tape.setup, &tape.body] {
+            execute(instructions, tables, &mut Scalar { registers: &mut self.0, mask, finish });
+        }
+        self.outputs(tape).collect()
+    }
+}
+
+/// The limit from the values on both sides of a point, by Richardson extrapolation. `None` at a pole or a jump.
+fn limit<T: Real>(near: [T; 2], far: [T; 2]) -> Option<T> {
+    let [(mean, gap), (far_mean, far_gap)] =
+        [near, far].map(|[above, below]| ((above + below) * 0.5, (above.value() - below.value()).abs()));
+    let size = mean.value().abs() + far_gap;
+    let is_removable = MIN_GAP_GROWTH * gap <= far_gap + MAX_MEAN_CHANGE * size
+        && (mean.value() - far_mean.value()).abs() <= MAX_MEAN_CHANGE * size + APPROACH.powi(2) * 1e3;
+    is_removable.then(|| mean + (mean - far_mean) * (1.0 / 3.0)).filter(|limit| limit.is_all_finite())
+}
