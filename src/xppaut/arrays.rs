@@ -20,9 +20,9 @@ impl IndexRange {
 /// The range in a line, and the line with `[j]` in its place.
 pub(super) fn find_range(line: &Span) -> Option<(IndexRange, Span)> {
     let text = line.as_str();
-    let (dots, open, close) = text.rmatch_indices("..").find_map(|(dots, _)| {
-        let open = text[..dots].rfind(['[', ']']).filter(|&open| text[open..].starts_with('['))?;
-        Some((dots, open, dots + text[dots..].find(']')?))
+    let (open, dots, close) = text.rmatch_indices('[').find_map(|(open, _)| {
+        let close = open + 1 + text[open + 1..].find(['[', ']'])?;
+        text[close..].starts_with(']').then_some((open, open + text[open..close].rfind("..")?, close))
     })?;
     let range = IndexRange { first: atoi(&text[open + 1..dots]), last: atoi(&text[dots + 2..close]) };
     Some((range, Span::new(line.line, &format!("{}j{}", &text[..=open], &text[close..]))))

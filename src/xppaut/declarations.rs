@@ -9,7 +9,7 @@ use super::statement::{Item, Role, Statement};
 pub(super) const MAX_STATES: usize = 100;
 const MAX_OUTPUTS: usize = 100;
 const MAX_SYMBOLS: usize = 5000;
-const MAX_NAME_BYTES: usize = 64;
+pub(super) const MAX_NAME_BYTES: usize = 64;
 /// XPPAUT keeps this much of a name.
 const XPPAUT_NAME_BYTES: usize = 10;
 

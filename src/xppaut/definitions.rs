@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::declarations::item_value;
+use super::declarations::{MAX_NAME_BYTES, item_value};
+use super::expansion::MAX_OPERATIONS;
 use super::expression::{Expr, Id};
 use super::model::{Kind, Model};
 use super::numbers::{atof, decimal, leading_number};
@@ -33,6 +34,7 @@ pub(super) fn define(
         Statement::Definition { role, body, .. } => Some((role, body)),
         _ => None,
     });
+    let mut nodes = 0;
     for (id, (role, body)) in defined.into_iter().zip(definitions) {
         match role {
             Role::Table => tables::define(model, id, body, folder, notes)?,
@@ -42,6 +44,11 @@ pub(super) fn define(
                 model.symbols[id].formula = Some(formula);
             }
             _ => model.symbols[id].formula = Some(parse(body, model, &[], notes)?),
+        }
+        // Expansion would find this too, but only once the whole file is parsed.
+        nodes += model.symbols[id].formula.iter().flat_map(Expr::nodes).count();
+        if nodes > MAX_OPERATIONS {
+            return Err(body.error(format!("the formulas have more than {MAX_OPERATIONS} operations")));
         }
     }
 
@@ -95,6 +102,9 @@ fn function_body(
 ) -> Result<Expr> {
     if !(1..=MAX_ARGUMENTS).contains(&arguments.len()) {
         return Err(model.symbols[id].source.error(format!("a function takes 1 to {MAX_ARGUMENTS} arguments")));
+    }
+    if let Some(long) = arguments.iter().find(|argument| argument.as_str().len() > MAX_NAME_BYTES) {
+        return Err(long.error(format!("the name is longer than {MAX_NAME_BYTES} bytes")));
     }
     // XPPAUT keeps the blanks in an argument's name, and then finds it in no formula.
     let key = |argument: &Span| match reading {

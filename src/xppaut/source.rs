@@ -61,6 +61,11 @@ impl Span {
         self.slice(bytes..self.range.len())
     }
 
+    /// From the start of this span to the end of a `later` one in the same line.
+    pub(super) fn through(&self, later: &Self) -> Self {
+        Self { range: self.range.start..later.range.end, ..self.clone() }
+    }
+
     pub(super) fn trim(&self) -> Self {
         let rest = self.skip(self.range.len() - self.as_str().trim_ascii_start().len());
         rest.slice(0..rest.as_str().trim_ascii_end().len())

@@ -194,17 +194,16 @@ fn items(list: &Span, reading: Reading) -> Vec<Item> {
 
 /// The words of a list, where blanks beside `=` part nothing.
 fn join_at_equals_signs(list: &Span) -> Vec<Span> {
-    let text = list.as_str();
-    let (mut words, mut start) = (Vec::new(), 0);
-    for (at, separator) in text.match_indices([' ', '\t', ',']) {
-        let is_beside_equals =
-            text[start..at].trim_ascii_end().ends_with('=') || text[at..].trim_ascii_start().starts_with('=');
-        if separator == "," || !is_beside_equals {
-            words.push(list.slice(start..at));
-            start = at + 1;
+    let mut joined = Vec::new();
+    for part in list.split(&[',']) {
+        let mut words = part.split(&[' ', '\t']).into_iter().peekable();
+        while let Some(mut word) = words.next() {
+            while let Some(next) = words.next_if(|next| word.as_str().ends_with('=') || next.as_str().starts_with('='))
+            {
+                word = word.through(&next);
+            }
+            joined.push(word);
         }
     }
-    words.push(list.skip(start));
-    words.retain(|word| !word.is_blank());
-    words
+    joined
 }

@@ -85,6 +85,7 @@ fn files_beyond_the_limits_are_refused() {
         (format!("x'=1{}", " ".repeat(20_000)), "line is longer"),
         ("#\n".repeat(600_000), "file is longer"),
         ("x'=sum(0,1e9)of(sum(0,1e9)of(x))".to_owned(), "more than 200000 operations"),
+        (format!("x'=1\nq[1..300]=x{}", "+x".repeat(500)), "have more than 200000 operations"),
         (doubling("u"), "more than 200000 operations"),
         (doubling("ran(u)"), "more than 200000 operations"),
         (doubling("u") + "\n!a=f60(1)", "too many operations"),
