@@ -95,7 +95,8 @@ fn arrays_and_tables_are_xppauts() {
         "x[3..1]'=[j]-x[j] / aux a[1...2]=[j*3]+x[j+1]+x[2] / x[1](0)=3 / init x[2..3]=[j]",
         "%[1..2] / x[j]'=y[j] / y[j]'=-[j]*x[j] / x[j](0)=[j+1] / % / z'=x1",
         "x[1..2]'=1 / y'=0 / x[1..2](0)=[j]*a+y+x1 / par a=.5 / init y=10,x1=7",
-        "x'=shift(x,1) / q=2*x / y'=shift(x,2.9) / init y=1 / par a=1 / number b=2 / !c=3 / aux s=shift(a,1)+shift(a,2)",
+        "x'=shift(x,1) / q=2*x / y'=shift(x,2.9) / init y=1 / par a=1 / number b=2 / !c=3 / \
+         aux s=shift(a,1)+shift(a,2)",
         "x[0..2]'=f([j]) / f(k)=sum(0,k)of(shift(x0,i')*(k+1)) / init x0=1",
         "table f line.tab / x'=4 / init x=-2 / aux y=f(x)",
         "table f steps.tab / x'=4 / init x=-2 / aux y=f(x)",
