@@ -36,7 +36,10 @@ fn bad_input(error: impl ToString) -> Error {
 
 fn unsolved(error: SolveError) -> Error {
     let time = match error {
-        SolveError::BlowUp { time } | SolveError::TooManySteps { time, .. } | SolveError::Undefined { time, .. } | SolveError::Reset { time, .. } => Some(time),
+        SolveError::BlowUp { time }
+        | SolveError::TooManySteps { time, .. }
+        | SolveError::Undefined { time, .. }
+        | SolveError::Reset { time, .. } => Some(time),
         _ => None,
     };
     Error::Solve { time, message: error.to_string() }
@@ -142,7 +145,10 @@ impl Experiment {
     /// The voltage, and the first of the other states.
     fn v_and_w(&self, state: &[f64]) -> [f64; 2] {
         let voltage = self.built.description().voltage.index();
-        [state[voltage], state[..self.built.description().dimension()].get(usize::from(voltage == 0)).copied().unwrap_or(f64::NAN)]
+        [
+            state[voltage],
+            state[..self.built.description().dimension()].get(usize::from(voltage == 0)).copied().unwrap_or(f64::NAN),
+        ]
     }
 
     /// Classifies the model, with any schedules held at their values at `time`.

@@ -129,7 +129,8 @@ pub(super) fn leaves_structure(problem: &Problem, goodness: &Goodness) -> bool {
 /// Whether the voltage is observed beyond any size that a cell of the model reaches, and no scale is fitted.
 fn is_in_other_units(dataset: &Dataset) -> bool {
     let model = &dataset.simulation.model;
-    let limit = OTHER_UNITS_ABOVE * model.description.states[model.voltage().index()].magnitude.unwrap_or(f64::INFINITY);
+    let limit =
+        OTHER_UNITS_ABOVE * model.description.states[model.voltage().index()].magnitude.unwrap_or(f64::INFINITY);
     let is_far = |value: f64| model.in_model_units(model.voltage(), value).abs() > limit;
     let is_scaled = dataset
         .keys

@@ -49,9 +49,13 @@ impl OutputArgs {
 
     /// Refuses to write over the preset or the data that the command reads.
     pub(super) fn refuse_to_overwrite_inputs(&self, Session { preset, experiment, .. }: &Session) -> Result<()> {
-        let sources =
-            experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| Some(trial.file()?.path.as_path()));
-        let inputs: Vec<PathBuf> = sources.chain(preset.source_file()).filter_map(|path| path.canonicalize().ok()).collect();
+        let sources = experiment
+            .trials
+            .iter()
+            .chain(&experiment.validation)
+            .filter_map(|trial| Some(trial.file()?.path.as_path()));
+        let inputs: Vec<PathBuf> =
+            sources.chain(preset.source_file()).filter_map(|path| path.canonicalize().ok()).collect();
         let is_input = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| inputs.contains(&path));
         match self.output.iter().chain(&self.plot).find(is_input) {
             Some(path) => bail!("cannot write {}: the command reads it; choose another name", path.display()),

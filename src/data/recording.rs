@@ -86,7 +86,12 @@ impl Recording {
                 trace.notes.push(format!("v is taken to be in {unit}, with its values unchanged"));
                 trace.units.v = Some(unit.to_owned());
             }
-            let values = [&trace.v, &trace.w].into_iter().flatten().chain(trace.named.iter().map(|series| &series.values)).map(Vec::len).sum::<usize>();
+            let values = [&trace.v, &trace.w]
+                .into_iter()
+                .flatten()
+                .chain(trace.named.iter().map(|series| &series.values))
+                .map(Vec::len)
+                .sum::<usize>();
             check_memory(COPIES_IN_USE * size_of::<f64>() * values)?;
             Ok(trace)
         })
@@ -130,7 +135,8 @@ impl Recording {
     /// The columns that a preset of format 1 means by this selection. `played` is the column that a schedule plays.
     pub(crate) fn format_1_columns(&self, selection: &Selection, played: Option<&str>) -> Option<Columns> {
         let Contents::Sweeps(reader) = &*self.contents else { return None };
-        let is_of_format_1 = selection.sample_interval.is_none() && selection.v_unit.is_none() && selection.names.is_none();
+        let is_of_format_1 =
+            selection.sample_interval.is_none() && selection.v_unit.is_none() && selection.names.is_none();
         reader.format_1_columns(selection, played).filter(|_| is_of_format_1)
     }
 

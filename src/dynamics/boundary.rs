@@ -21,7 +21,8 @@ impl Boundaries {
             model.check().ok().and_then(|()| model.cubic_system(time))
         };
         let grid = Grid { ranges };
-        let tests: Vec<_> = grid.points().map(|point| system(point).map_or([f64::NAN; 3], cubic::boundary_tests)).collect();
+        let tests: Vec<_> =
+            grid.points().map(|point| system(point).map_or([f64::NAN; 3], cubic::boundary_tests)).collect();
         let curves = |test: usize| grid.zero_contours(|node| tests[node][test]);
         Self { fold: curves(0), hopf: [curves(1), curves(2)].concat() }
     }

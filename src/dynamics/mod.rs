@@ -3,9 +3,9 @@
 mod attractor;
 mod boundary;
 mod branch;
+mod contour;
 mod cubic;
 pub(crate) mod detect;
-mod contour;
 mod diagram;
 mod equilibrium;
 mod firing;

@@ -11,7 +11,12 @@ type PlaneCurve = Vec<[f64; 2]>;
 
 /// The curves on which each of two states stands still, across their `ranges`. A state has none if its right-hand side
 /// depends on a third.
-pub(crate) fn nullclines(model: &Model, time: f64, axes: [Observable; 2], ranges: [[f64; 2]; 2]) -> [Vec<PlaneCurve>; 2] {
+pub(crate) fn nullclines(
+    model: &Model,
+    time: f64,
+    axes: [Observable; 2],
+    ranges: [[f64; 2]; 2],
+) -> [Vec<PlaneCurve>; 2] {
     if let Some(system) = model.cubic_system(time).filter(|_| axes == model.description.plane()) {
         return cubic::nullclines(&system, ranges[0], ranges[1]).map(|curve| vec![points(curve)]);
     }

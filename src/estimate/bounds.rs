@@ -30,6 +30,11 @@ impl FreeParameter {
 }
 
 impl Problem {
+    /// Whether the search range of a free parameter rests on its guess alone.
+    pub(crate) fn is_range_assumed(&self, index: usize) -> bool {
+        self.usual_range(index).is_none() && self.free[index].bounds.iter().any(|end| end.is_infinite())
+    }
+
     /// The default range of a free parameter, whatever its bounds are. `None` if it has none, or acts on no dataset.
     pub(super) fn usual_range(&self, index: usize) -> Option<[f64; 2]> {
         self.datasets.iter().find_map(|dataset| {
@@ -41,7 +46,11 @@ impl Problem {
 
 /// The range of a parameter that nothing is known of. It keeps the sign of the guess.
 fn around(guess: f64) -> [f64; 2] {
-    if guess == 0.0 { [-UNKNOWN_FACTOR, UNKNOWN_FACTOR] } else { extent([guess / UNKNOWN_FACTOR, guess * UNKNOWN_FACTOR]) }
+    if guess == 0.0 {
+        [-UNKNOWN_FACTOR, UNKNOWN_FACTOR]
+    } else {
+        extent([guess / UNKNOWN_FACTOR, guess * UNKNOWN_FACTOR])
+    }
 }
 
 fn usual_range(simulation: &Simulation, key: ParameterKey, guess: f64) -> Option<[f64; 2]> {

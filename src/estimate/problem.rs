@@ -68,7 +68,8 @@ impl Dataset {
         let model = &self.simulation.model;
         if model.description.states.iter().any(|state| state.magnitude.is_none()) {
             let scales = model.description.states().zip(self.simulation.measure_scales()).map(|(state, scale)| {
-                let [low, high] = extent(self.observations.of(state).map(|found| model.in_model_units(state, found.value)));
+                let [low, high] =
+                    extent(self.observations.of(state).map(|found| model.in_model_units(state, found.value)));
                 scale.max(high - low)
             });
             self.simulation.model.measured_scales = Some(scales.collect());

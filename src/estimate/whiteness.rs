@@ -24,7 +24,8 @@ impl Problem {
     pub(crate) fn inflation(&self, values: &[f64]) -> f64 {
         let (mut inflated, mut chi2, mut size) = (0.0, 0.0, 0.0);
         for dataset in &self.datasets {
-            let (observed, mut series) = (&dataset.observations, vec![Vec::new(); self.description().observables().len()]);
+            let (observed, mut series) =
+                (&dataset.observations, vec![Vec::new(); self.description().observables().len()]);
             let solved = self.visit_residuals(dataset, values, |index, model, residual| {
                 series[observed.observables[index].index()].push(residual);
                 size += (observed.values[index] / observed.sd(index, model)).powi(2);

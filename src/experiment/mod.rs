@@ -109,7 +109,9 @@ impl Experiment {
     /// The times of a simulation's table. The end is always one.
     pub(crate) fn output_times(&self) -> Vec<f64> {
         let (options, TableRows { from, stride }) = (self.simulation.options, self.rows);
-        let mut times = SolverOptions { step: (options.step * stride as f64).min(options.span().max(options.step)), ..options }.grid();
+        let mut times =
+            SolverOptions { step: (options.step * stride as f64).min(options.span().max(options.step)), ..options }
+                .grid();
         let first = times.partition_point(|&time| time < from - 1e-9 * options.step).min(times.len() - 1);
         times.split_off(first)
     }

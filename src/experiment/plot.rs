@@ -49,7 +49,11 @@ impl PlotChoice {
     }
 }
 
-fn find(description: &Description, among: impl Iterator<Item = Observable>, names: &[&str]) -> Result<Vec<Observable>, String> {
+fn find(
+    description: &Description,
+    among: impl Iterator<Item = Observable>,
+    names: &[&str],
+) -> Result<Vec<Observable>, String> {
     let (among, known): (Vec<Observable>, Vec<&str>) = among.map(|each| (each, description.name_of(each))).unzip();
     let find = |name: &&str| match known.iter().position(|known| known == name) {
         Some(index) => Ok(among[index]),

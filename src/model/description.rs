@@ -94,9 +94,11 @@ impl Description {
         const ANY: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
         let state = |name: &String| StateInfo { name: name.clone(), magnitude: None, initial_bounds: ANY };
         let coefficient = |(name, _): &(String, _)| ParameterInfo::new(name, ParameterKind::Coefficient, None, ANY);
-        let (states, coefficients) = (program.states.iter().map(state).collect(), program.parameters.iter().map(coefficient).collect());
+        let (states, coefficients) =
+            (program.states.iter().map(state).collect(), program.parameters.iter().map(coefficient).collect());
         let equations = TypedEquations::new(program, outputs.iter().map(|output| output.name.as_str()));
-        let description = Self { outputs, ..Self::new(name, Equations::Typed(Arc::new(equations)), states, coefficients) };
+        let description =
+            Self { outputs, ..Self::new(name, Equations::Typed(Arc::new(equations)), states, coefficients) };
         let input = ["I", "i", "Iapp", "iapp"].into_iter().find_map(|name| description.parameter(name));
         Self { bifurcation_parameter: input.unwrap_or(Parameter(0)), ..description }
     }
@@ -162,7 +164,8 @@ impl Description {
 
     /// What process noise acts on: the states, and then the white noise that the equations name.
     pub(crate) fn noise_names(&self) -> impl Iterator<Item = &str> {
-        self.state_names().chain(self.program().into_iter().flat_map(|program| program.noises.iter().map(String::as_str)))
+        self.state_names()
+            .chain(self.program().into_iter().flat_map(|program| program.noises.iter().map(String::as_str)))
     }
 
     /// The names of the states, in order.

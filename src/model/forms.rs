@@ -28,7 +28,8 @@ fn describe(form: Form) -> Description {
         ..ParameterInfo::new(entry.name, ParameterKind::Coefficient, entry.default, entry.bounds)
     });
     let states = ["v", "w"].into_iter().zip(definition.initial_bounds);
-    let states = states.map(|(name, initial_bounds)| StateInfo { name: name.into(), magnitude: Some(1.0), initial_bounds });
+    let states =
+        states.map(|(name, initial_bounds)| StateInfo { name: name.into(), magnitude: Some(1.0), initial_bounds });
     let mut description =
         Description::new(definition.name, Equations::Cubic(form), states.collect(), coefficients.collect());
     description.bifurcation_parameter = place(definition.bifurcation_parameter).unwrap_or(Parameter(0));

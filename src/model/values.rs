@@ -150,10 +150,12 @@ impl Model {
 
     /// The key with this name, if the model has one.
     pub(crate) fn key(&self, name: &str) -> Option<ParameterKey> {
-        self.keys().find(|&key| name.starts_with(self.parameter_name(key.parameter)) && self.name(key) == name).or_else(|| {
-            let key = ParameterKey::from(self.description.parameter(name)?);
-            (self.kind(key) == ParameterKind::Initial).then_some(key)
-        })
+        self.keys().find(|&key| name.starts_with(self.parameter_name(key.parameter)) && self.name(key) == name).or_else(
+            || {
+                let key = ParameterKey::from(self.description.parameter(name)?);
+                (self.kind(key) == ParameterKind::Initial).then_some(key)
+            },
+        )
     }
 
     pub(crate) fn kind(&self, key: ParameterKey) -> ParameterKind {
@@ -309,6 +311,7 @@ impl<T: Real> Model<T> {
 
     /// The longest step that follows the sinusoids in the schedules; infinite if there is none.
     pub(crate) fn max_step(&self) -> f64 {
-        self.schedules().filter_map(|(_, schedule)| schedule.shortest_period()).fold(f64::INFINITY, f64::min) / STEPS_PER_PERIOD
+        self.schedules().filter_map(|(_, schedule)| schedule.shortest_period()).fold(f64::INFINITY, f64::min)
+            / STEPS_PER_PERIOD
     }
 }

@@ -150,7 +150,10 @@ impl Preset {
         };
         let rows: Vec<_> = rows.iter().filter_map(Value::as_array).collect();
         let times: Value = rows.iter().filter_map(|row| Some(row.get(0)?.clone().decorated(" ", ""))).collect();
-        if self.get("observations.states").is_none() && rows.first().is_some_and(|row| row.len() == 2) && self.description().is_some_and(|model| model.program().is_none()) {
+        if self.get("observations.states").is_none()
+            && rows.first().is_some_and(|row| row.len() == 2)
+            && self.description().is_some_and(|model| model.program().is_none())
+        {
             self.set("observations.states", Value::from_iter(["v"]))?;
         }
         self.set("observations.times", tidied(times))
@@ -219,7 +222,9 @@ impl Preset {
             None => format!("initial.{}", name.strip_suffix('0').unwrap_or_default()),
         };
         let whole = [table, std::slice::from_ref(&other)].concat();
-        let is_same = |description: Arc<Description>| description.parameter(&name).is_some_and(|own| description.parameter(&other) == Some(own));
+        let is_same = |description: Arc<Description>| {
+            description.parameter(&name).is_some_and(|own| description.parameter(&other) == Some(own))
+        };
         for path in [nested(&whole), whole] {
             if self.item(&path).is_some() && self.description().is_some_and(is_same) {
                 self.remove_path(&path);
@@ -253,7 +258,9 @@ fn tidied(mut list: Value) -> Value {
 /// The steps of a dotted key. The name of a free parameter is one step, whatever dots it holds.
 fn split(key: &str) -> Option<Vec<String>> {
     // TOML wants quotes around a name such as τ, but nobody types them.
-    let is_plain = |step: &str| !step.is_empty() && step.chars().all(|letter| !letter.is_ascii() || letter.is_alphanumeric() || letter == '_');
+    let is_plain = |step: &str| {
+        !step.is_empty() && step.chars().all(|letter| !letter.is_ascii() || letter.is_alphanumeric() || letter == '_')
+    };
     let mut path: Vec<String> = match Key::parse(key.trim()) {
         Ok(keys) => keys.iter().map(|key| key.get().to_owned()).collect(),
         Err(_) => key.trim().split('.').map(|step| is_plain(step).then(|| step.to_owned())).collect::<Option<_>>()?,

@@ -14,7 +14,8 @@ use crate::model::{Description, MAX_OUTPUTS, Output};
 use crate::spelling::suggestion;
 
 /// The keys of `[model]` that go with `equations`.
-pub(super) const EQUATION_KEYS: [&str; 7] = ["equations", "voltage", "outputs", "omit", "tables", "spike_levels", "division"];
+pub(super) const EQUATION_KEYS: [&str; 7] =
+    ["equations", "voltage", "outputs", "omit", "tables", "spike_levels", "division"];
 /// Its other keys that the equations cannot use for a parameter.
 const TAKEN_KEYS: [&str; 6] = ["form", "initial", "v_scale", "v_offset", "t_scale", "w_scale"];
 
@@ -26,7 +27,9 @@ const UNNAMED: &str = "typed equations";
 
 /// Fills in a `[model]` whose `form` names a built-in preset with all that it leaves out of that preset's.
 pub(super) fn expand_form(root: &mut toml::Table) {
-    let Some(Value::Table(model)) = root.get_mut("model").filter(|model| model.get("equations").is_none()) else { return };
+    let Some(Value::Table(model)) = root.get_mut("model").filter(|model| model.get("equations").is_none()) else {
+        return;
+    };
     let Some(mut defaults) = model.get("form").and_then(Value::as_str).and_then(form_table) else { return };
     if let Some(Value::Table(mut initial)) = defaults.remove("initial") {
         initial.retain(|state, _| !model.contains_key(&format!("{state}0")));
@@ -83,10 +86,13 @@ fn tables(node: &Node) -> Reading<Vec<Table>> {
     let (mut tables, mut count) = (Vec::new(), 0);
     for (name, table) in node.entries()? {
         table.only(&["from", "to", "values", "hold"])?;
-        let (range, list) = ([table.get("from").required(Node::number)?, table.get("to").required(Node::number)?], table.get("values"));
+        let (range, list) =
+            ([table.get("from").required(Node::number)?, table.get("to").required(Node::number)?], table.get("values"));
         count += list.value.and_then(Value::as_array).map_or(0, Vec::len);
         if count > MAX_TABLE_VALUES || tables.len() == MAX_TABLES {
-            return Err(table.fault(format!("there may be up to {MAX_TABLES} tables, with {MAX_TABLE_VALUES} values in all")));
+            return Err(
+                table.fault(format!("there may be up to {MAX_TABLES} tables, with {MAX_TABLE_VALUES} values in all"))
+            );
         }
         let values = list.numbers()?;
         if range[1] <= range[0] || !(range[1] - range[0]).is_finite() {
@@ -94,7 +100,12 @@ fn tables(node: &Node) -> Reading<Vec<Table>> {
         } else if values.len() < 2 {
             return Err(list.must("must list two numbers or more"));
         }
-        tables.push(Table { name: name.to_owned(), range, values, is_held: table.get("hold").flag()?.unwrap_or(false) });
+        tables.push(Table {
+            name: name.to_owned(),
+            range,
+            values,
+            is_held: table.get("hold").flag()?.unwrap_or(false),
+        });
     }
     Ok(tables)
 }
@@ -118,12 +129,15 @@ fn outputs(root: &Node, program: &Program, files: &Files) -> Reading<Vec<Output>
         }
         outputs.push(Output { label: printable(label), name: name.to_owned(), is_tabled: true });
     }
-    let trials = [vec![root.get("observations")], root.get("experiments").items()?, root.get("validation").items()?].concat();
+    let trials =
+        [vec![root.get("observations")], root.get("experiments").items()?, root.get("validation").items()?].concat();
     let lists = trials.iter().map(|trial| trial.get("states")).chain([root.get("plot").get("traces")]);
     let items = lists.flat_map(|list| list.items().unwrap_or_default());
     let mut wanted: Vec<String> = items.filter_map(|item| Some(item.text().ok()??.to_owned())).collect();
     // A fault in a trial is reported when that is read.
-    let columns = |trial: &Node| Some(files.recording(trial.get("file").text().ok()??).ok()?.column_names(&selection(trial).ok()?));
+    let columns = |trial: &Node| {
+        Some(files.recording(trial.get("file").text().ok()??).ok()?.column_names(&selection(trial).ok()?))
+    };
     wanted.extend(trials.iter().filter(|trial| !trial.get("states").exists()).filter_map(columns).flatten());
     for name in program.quantity_names().filter(|name| wanted.iter().any(|other| other == name)) {
         if outputs.iter().all(|output| output.label != name) {

@@ -33,7 +33,11 @@ impl PresetError {
         let (before, rest) = (before.rsplit('\n').next().unwrap_or_default(), rest.lines().next().unwrap_or_default());
         let (marked, after) = rest.split_at_checked(span.len()).unwrap_or((rest, ""));
         let skipped = before.chars().count().saturating_sub(CONTEXT);
-        let before = printable(&format!("{}{}", if skipped > 0 { "…" } else { "" }, String::from_iter(before.chars().skip(skipped))));
+        let before = printable(&format!(
+            "{}{}",
+            if skipped > 0 { "…" } else { "" },
+            String::from_iter(before.chars().skip(skipped))
+        ));
         let [marked, after] = [marked, after].map(|part| printable(&String::from_iter(part.chars().take(CONTEXT))));
         let marks = format!("  {}{}", " ".repeat(before.width()), "^".repeat(marked.width().max(1)));
         Self { excerpt: vec![format!("  {before}{marked}{after}"), marks], ..self }

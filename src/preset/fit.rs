@@ -85,11 +85,14 @@ pub(super) fn free(table: &Node, main: &Simulation, trials: &[Trial]) -> Reading
     let read = |(name, node): (String, Node)| {
         let (simulation, key) = locate(&name, &node, main, trials)?;
         let guess = node.required(if simulation.model.is_positive(key) { Node::positive } else { Node::number })?;
-        let is_alias = |other: &String| *other != name && [other, &name].iter().all(|each| simulation.model.key(each) == Some(key));
+        let is_alias = |other: &String| {
+            *other != name && [other, &name].iter().all(|each| simulation.model.key(each) == Some(key))
+        };
         if let Some(other) = names.iter().find(|other| is_alias(other)) {
             return Err(node.fault(format!("{name} and {other} are one parameter; free only one")));
         }
-        let stated = bounds.iter().find(|(bounded, _)| *bounded == name || is_alias(bounded)).map(|(_, node)| node.range());
+        let stated =
+            bounds.iter().find(|(bounded, _)| *bounded == name || is_alias(bounded)).map(|(_, node)| node.range());
         let [low, high] = stated.transpose()?.flatten().unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
         if !(low..=high).contains(&guess) {
             return Err(node.fault(format!("the guess {name} = {guess} lies outside its bounds [{low}, {high}]")));

@@ -24,7 +24,8 @@ impl Preset {
             let line = inner.or_else(|| (1..=path.len()).rev().find_map(|length| self.line(&path[..length])));
             PresetError::new(&self.name, line.and_then(|line| self.source_line(line)), cause)
         };
-        span.into_iter().fold(error, |error, span| PresetError { span: Some(span.clone()), ..error.pointing(equations, span) })
+        span.into_iter()
+            .fold(error, |error, span| PresetError { span: Some(span.clone()), ..error.pointing(equations, span) })
     }
 
     /// The line of an imported file that one of the preset's came from.

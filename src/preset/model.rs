@@ -68,7 +68,8 @@ pub(super) fn read(
     if let Some(program) = description.program() {
         known.extend(EQUATION_KEYS);
         check_names(table, program, guesses, &known)?;
-    } else if let Some(foreign) = known_parameter_names().find(|name| !known.contains(name) && table.get(name).exists()) {
+    } else if let Some(foreign) = known_parameter_names().find(|name| !known.contains(name) && table.get(name).exists())
+    {
         return Err(table.get(foreign).fault(format!("the {form} form has no {foreign}")));
     } else {
         known.push("equations");
@@ -115,7 +116,9 @@ fn check_names(table: &Node, program: &Program, guesses: &[(String, f64)], known
         Some((key, node)) if program.states.iter().any(|state| state == key) => {
             Err(node.fault(format!("{key} is a state; its initial value is model.initial.{key}")))
         }
-        Some((key, node)) => Err(node.fault(format!("{key} is defined in the equations, and cannot also have a value"))),
+        Some((key, node)) => {
+            Err(node.fault(format!("{key} is defined in the equations, and cannot also have a value")))
+        }
         None => Ok(()),
     }
 }

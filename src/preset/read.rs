@@ -78,7 +78,18 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     check_weights(&trials, root)?;
     let title = printable(root.get("title").text()?.unwrap_or(name));
     let plot = plot(&root.get("plot"), &description, &trials)?;
-    Ok(Experiment { title, seed, simulation, noise, trials, validation, free, settings, plot, rows: time::rows(&time)? })
+    Ok(Experiment {
+        title,
+        seed,
+        simulation,
+        noise,
+        trials,
+        validation,
+        free,
+        settings,
+        plot,
+        rows: time::rows(&time)?,
+    })
 }
 
 fn plot(table: &Node, description: &Description, trials: &[Trial]) -> Reading<PlotChoice> {
@@ -99,7 +110,8 @@ fn observation_keys() -> Vec<&'static str> {
 
 /// One of `[[experiments]]` or `[[validation]]`: observations, with any values that differ from `[model]`.
 fn further_trial(table: &Node, root: &Node, main: &Simulation, files: &Files, stream: u64) -> Reading<Trial> {
-    let (own_keys, parameters) = ([observation_keys(), vec!["name", "start", "end"]].concat(), model::parameter_keys(&main.model.description));
+    let (own_keys, parameters) =
+        ([observation_keys(), vec!["name", "start", "end"]].concat(), model::parameter_keys(&main.model.description));
     table.only(&Vec::from_iter(own_keys.iter().copied().chain(parameters.iter().map(String::as_str))))?;
     let measured = Measurements::read(table, root, &main.model.description, files)?;
     let options = time::read(&root.get("time"), table, measured.last_time())?;

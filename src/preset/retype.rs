@@ -30,7 +30,9 @@ impl Preset {
             let value = kept.and_then(|same| old.holding(same, 0.0).map(|held| held.constant(same)));
             match kind {
                 ParameterKind::Coefficient if !is_stated => values.push((name, value.unwrap_or(NEW_VALUE))),
-                ParameterKind::Initial if !is_stated => values.extend(value.filter(|&value| value != 0.0).map(|value| (name, value))),
+                ParameterKind::Initial if !is_stated => {
+                    values.extend(value.filter(|&value| value != 0.0).map(|value| (name, value)))
+                }
                 _ => {}
             }
         }
@@ -58,7 +60,8 @@ impl Preset {
         for table in ["model".to_owned()].into_iter().chain(self.further_trials()) {
             self.remove(&format!("{table}.{name}"));
             let prefix = if table == "model" { String::new() } else { format!("{table}.") };
-            for (key, free) in ["guess", "bounds"].into_iter().flat_map(|key| free.iter().map(move |free| (key, free))) {
+            for (key, free) in ["guess", "bounds"].into_iter().flat_map(|key| free.iter().map(move |free| (key, free)))
+            {
                 self.remove(&format!("fit.{key}.\"{prefix}{free}\""));
             }
         }
@@ -76,7 +79,10 @@ impl Preset {
             self.remove("model.voltage");
         }
         let trials = ["observations".to_owned()].into_iter().chain(self.further_trials());
-        for key in trials.map(|table| format!("{table}.states")).chain(["plot.traces", "plot.plane", "model.outputs", "model.omit"].map(String::from)) {
+        for key in trials
+            .map(|table| format!("{table}.states"))
+            .chain(["plot.traces", "plot.plane", "model.outputs", "model.omit"].map(String::from))
+        {
             let Some(mut list) = self.get(&key).and_then(Value::as_array).cloned() else { continue };
             let count = list.len();
             list.retain(|item| match (key.as_str(), item.as_str().unwrap_or_default()) {
@@ -94,7 +100,8 @@ impl Preset {
 
     /// The keys of the tables in `[[experiments]]` and `[[validation]]`.
     fn further_trials(&self) -> Vec<String> {
-        let tables = |list| (0..).map(move |index| format!("{list}.{index}")).take_while(|key| self.item_at(key).is_some());
+        let tables =
+            |list| (0..).map(move |index| format!("{list}.{index}")).take_while(|key| self.item_at(key).is_some());
         tables("experiments").chain(tables("validation")).collect()
     }
 }

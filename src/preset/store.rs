@@ -80,7 +80,8 @@ impl Preset {
         let observations = &trial.observations;
         let has_sds = trial.sensor.is_none() && observations.is_noise_known();
         let description = experiment.description();
-        let listed = if description.program().is_some() { observations.covered() } else { description.states().collect() };
+        let listed =
+            if description.program().is_some() { observations.covered() } else { description.states().collect() };
         if description.program().is_some() {
             self.set("observations.states", Value::from_iter(listed.iter().map(|&each| description.name_of(each))))?;
         }

@@ -11,8 +11,8 @@ use crate::data::{ModelNames, Selection, Trace};
 use crate::estimate::{Observation, Observations, Sensor, Weights};
 use crate::experiment::{Origin, column_of};
 use crate::model::{Description, Observable};
-use crate::spelling::suggestion;
 use crate::solve::{MAX_OUTPUT_TIMES, SolverOptions};
+use crate::spelling::suggestion;
 
 /// The keys that say where observations come from. A table has one of them.
 pub(super) const SOURCES: [&str; 4] = ["every", "times", "file", "rows"];
@@ -54,7 +54,9 @@ impl Measurements {
         let is_synthetic = matches!(source, "every" | "times");
         let inherited = |key| table.get(key).or(root.get("observations").get(key));
         let stated = observables(&if is_synthetic { inherited("states") } else { table.get("states") }, description)?;
-        let mut observables = stated.clone().unwrap_or_else(|| if is_synthetic { description.states().collect() } else { description.observables().collect() });
+        let mut observables = stated.clone().unwrap_or_else(|| {
+            if is_synthetic { description.states().collect() } else { description.observables().collect() }
+        });
         observables.sort_unstable();
         let weights = inherited("weights").choice(&Weights::ALL, Weights::name)?;
         let weights = weights.unwrap_or(unstated_weights(root.get("format").exists()));
@@ -80,7 +82,10 @@ impl Measurements {
                 Arc::new(rows(&node, stated.as_deref().is_some_and(|stated| !stated.contains(&description.voltage)))?),
             ),
             _ => {
-                let source = files.source(node.required(Node::text)?, &Selection { names: model_names(description), ..selection(table)? });
+                let source = files.source(
+                    node.required(Node::text)?,
+                    &Selection { names: model_names(description), ..selection(table)? },
+                );
                 let source = source.map_err(|error| node.fault(error))?;
                 (Origin::File(source.clone()), source.trace)
             }
@@ -145,20 +150,25 @@ fn model_names(description: &Description) -> Option<ModelNames> {
 /// The states and named quantities that a list names, in its order. The cubic's must be in their own.
 fn observables(list: &Node, description: &Description) -> Reading<Option<Vec<Observable>>> {
     let outputs = description.observables().map(|each| description.name_of(each));
-    let names: Vec<&str> = outputs.chain(description.program().into_iter().flat_map(|program| program.quantity_names())).collect();
+    let names: Vec<&str> =
+        outputs.chain(description.program().into_iter().flat_map(|program| program.quantity_names())).collect();
     let mut named = Vec::new();
     for item in list.items()? {
         let name = item.required(Node::text)?;
         match description.observable(name) {
             None => return Err(item.must(format!("cannot be \"{name}\"; {}", suggestion(name, &names)))),
-            Some(found) if named.contains(&found) && description.program().is_some() => return Err(list.must(format!("names {name} twice"))),
+            Some(found) if named.contains(&found) && description.program().is_some() => {
+                return Err(list.must(format!("names {name} twice")));
+            }
             Some(found) => named.push(found),
         }
     }
     let is_ordered = description.program().is_some() || named.is_sorted_by(|early, late| early < late);
     if list.exists() && (named.is_empty() || !is_ordered) {
         let order = if description.program().is_some() { "" } else { ", in that order" };
-        return Err(list.must(format!("must list one or more of {:?}{order}", Vec::from_iter(description.state_names()))));
+        return Err(
+            list.must(format!("must list one or more of {:?}{order}", Vec::from_iter(description.state_names())))
+        );
     }
     Ok(list.exists().then_some(named))
 }

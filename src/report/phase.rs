@@ -42,10 +42,11 @@ impl PlotData {
         let own_ranges = [0, 1].map(|axis| extent(ranges[axis].map(|end| model.in_model_units(axes[axis], end))));
 
         let nullclines = nullclines(model, time, axes, own_ranges);
-        let nullclines = [(0, LayerRole::FirstNullcline), (1, LayerRole::SecondNullcline)].into_iter().flat_map(|(axis, role)| {
-            let label = format!("{}' = 0", self.name_of(axes[axis]));
-            nullclines[axis].iter().map(move |points| Layer::line(role, curve(points)).label(&label))
-        });
+        let nullclines =
+            [(0, LayerRole::FirstNullcline), (1, LayerRole::SecondNullcline)].into_iter().flat_map(|(axis, role)| {
+                let label = format!("{}' = 0", self.name_of(axes[axis]));
+                nullclines[axis].iter().map(move |points| Layer::line(role, curve(points)).label(&label))
+            });
         let in_usual_plane = stability.filter(|_| axes == model.description.plane());
         let thresholds = in_usual_plane.into_iter().flat_map(|stability| threshold(model, time, stability, own_ranges));
         let start = record(project(&model.initial_state().collect::<Vec<_>>()));
@@ -74,7 +75,10 @@ impl PlotData {
         let name = format!("{}'", self.name_of(axes[0]));
         Figure::new(self.title("Phase line", time), self.label_of(axes[0]), name.as_str())
             .with(Layer::line(LayerRole::Muted, range.into_iter().map(|end| [end, 0.0]).collect::<PointSeries>()))
-            .with(Layer::line(LayerRole::Fit, evenly(range, PHASE_LINE_POINTS).map(speed).collect::<PointSeries>()).label(name))
+            .with(
+                Layer::line(LayerRole::Fit, evenly(range, PHASE_LINE_POINTS).map(speed).collect::<PointSeries>())
+                    .label(name),
+            )
     }
 
     fn title(&self, name: &str, time: f64) -> String {
@@ -95,7 +99,8 @@ impl PlotData {
             let observable = axes[axis];
             let [low, high] = self.range_of(observable);
             let marks = landmarks.iter().map(|point| model.recorded(observable, point[axis]));
-            let unit = model.gain(observable).abs() * model.description.states[observable.index()].magnitude.unwrap_or(0.0);
+            let unit =
+                model.gain(observable).abs() * model.description.states[observable.index()].magnitude.unwrap_or(0.0);
             let max_distance = (0.5 * (high - low)).max(if high - low < 2.0 * unit { 3.0 * unit } else { 0.0 });
             let near = marks.filter(|mark| low > high || (low - max_distance..=high + max_distance).contains(mark));
             let [low, high] = extent(near.chain([low, high]).filter(|value| value.is_finite()));

@@ -35,10 +35,7 @@ pub(super) fn by_parameter(problem: &Problem, values: impl IntoIterator<Item = i
 
 /// A column for each state and tabled output of a path.
 pub(super) fn state_columns(description: &Description, path: &Trajectory) -> NamedColumns {
-    description
-        .tabled()
-        .map(|state| (description.name_of(state).into(), path.states.of(state).collect()))
-        .collect()
+    description.tabled().map(|state| (description.name_of(state).into(), path.states.of(state).collect())).collect()
 }
 
 /// A JSON field for each state.

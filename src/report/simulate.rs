@@ -66,10 +66,11 @@ fn figures(experiment: &Experiment, columns: &NamedColumns) -> Vec<Figure> {
     let plot_data = PlotData::whole(experiment, None, None);
     let start = plot_data.simulation.options.start;
     let phase = plot_data.phase_plane(start, Stability::of(&plot_data.simulation.model, start).as_ref());
-    let sensitivities =
-        columns.iter().skip(1 + experiment.description().tabled().count()).enumerate().map(|(index, (name, values))| {
+    let sensitivities = columns.iter().skip(1 + experiment.description().tabled().count()).enumerate().map(
+        |(index, (name, values))| {
             Layer::line(LayerRole::Indexed(index), PointSeries::zip(&columns[0].1, values)).label(name)
-        });
+        },
+    );
     let sensitivities = Some(Figure::new("Sensitivities", "t", "derivative").with_all(sensitivities));
     let traces = experiment.plot.traces().map(|observable| plot_data.trace(observable));
     traces.chain([phase]).chain(sensitivities.filter(|figure| !figure.layers.is_empty())).collect()

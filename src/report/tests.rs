@@ -1,7 +1,5 @@
 //! Every report on a model that has three states, and whose stability is not known.
 
-use std::sync::Arc;
-
 use serde_json::{Value, json};
 
 use super::figure::{Figure, LayerMark};
@@ -14,11 +12,9 @@ use crate::assess::shard::Shard;
 use crate::assess::summary::Summary;
 use crate::cancel::Cancel;
 use crate::dynamics::Runs;
-use crate::estimate::Sensor;
-use crate::estimate::{Fit, FreeParameter, Method, Observation, Settings};
-use crate::experiment::{Experiment, Origin, Trial};
+use crate::estimate::{Fit, Method};
+use crate::experiment::Experiment;
 use crate::preset::Preset;
-use crate::solve::{Noise, Simulation, SolverOptions};
 
 const ALL_OUTPUTS: WantedOutputs = WantedOutputs { json: true, figures: true };
 
@@ -92,7 +88,9 @@ fn observations_and_spikes_are_named_after_their_states() {
     assert_eq!((csv_header(&report).as_str(), titles(&report.figures)), ("t,x,y", vec!["x(t)", "y(t)"]));
     let (simulation, noise, cancel) = (&experiment.simulation, &experiment.noise, &Cancel::default());
     let report = spikes::simulated(&experiment, &Runs::of(simulation, noise, 1, 1, cancel.into()).unwrap(), true);
-    assert!(written(&report, OutputFormat::Text).contains("when x passes 2,"));
+    assert!(
+        written(&report, OutputFormat::Text).contains("These follow from its range; model.spike_levels sets them.")
+    );
     assert!(spikes::misfire(simulation, noise, 1, cancel).is_none());
 }
 
@@ -123,14 +121,14 @@ fn a_posterior_says_that_its_regimes_are_not_known() {
 
 #[test]
 fn a_design_names_the_observed_states() {
-    let planner = Planner::new(&three_states(), None).unwrap();
+    let planner = Planner::new(&three_states().build().unwrap(), None).unwrap();
     let proposal = planner.propose(&Request { points: Some(3), ..Request::default() }, &Cancel::default()).unwrap();
     let report = design::report(&planner, &planner.present().unwrap(), &proposal, "the model");
     assert!(written(&report, OutputFormat::Text).contains(r#"observations.states=["x", "y"]"#));
     let figures = design::figures(&planner, &planner.curves().unwrap(), &proposal.times);
     assert_eq!(figures[1].layers[1].label.as_deref(), Some("y"));
 
-    let unobserved = Planner::new(&Experiment { trials: Vec::new(), ..three_states() }, None).unwrap();
+    let unobserved = Planner::new(&Experiment { trials: Vec::new(), ..three_states().build().unwrap() }, None).unwrap();
     assert!(design::assumptions(&unobserved)[0].contains("x, y and z are assumed"));
 }
 

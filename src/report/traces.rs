@@ -36,7 +36,8 @@ impl ObservedSeries {
             whole.unwrap_or_else(|| observed.of(observable).map(|found| [found.time, found.value]).collect())
         });
         let extents = description.observables().map(|state| extent(observed.of(state).map(|found| found.value)));
-        Self { series: series.collect(), pairs: PointSeries::default(), extents: extents.collect() }.in_plane(trial, plane)
+        Self { series: series.collect(), pairs: PointSeries::default(), extents: extents.collect() }
+            .in_plane(trial, plane)
     }
 
     /// With the points of another plane.
@@ -69,7 +70,12 @@ pub(crate) struct PlotData {
 impl PlotData {
     /// A trial over its whole span, with the free parameters at `values`.
     pub(crate) fn whole(experiment: &Experiment, trial: Option<&Trial>, values: Option<&[f64]>) -> Self {
-        Self::new(experiment, trial.map(|trial| (trial, ObservedSeries::of(trial, experiment.plot.plane))), values, None)
+        Self::new(
+            experiment,
+            trial.map(|trial| (trial, ObservedSeries::of(trial, experiment.plot.plane))),
+            values,
+            None,
+        )
     }
 
     /// A trial over a time range: by default the window, or else the span.

@@ -33,7 +33,12 @@ struct LaneSolver<T: Real, O: Ode<T>> {
 impl<T: Real, O: Ode<T>> LaneSolver<T, O> {
     /// Puts the next explicit attempt in the batch. Implicit ones are taken here, alone.
     #[inline(always)]
-    fn load(&mut self, batch: &mut impl AttemptBatch<T, O>, times: &[f64], sink: Sink<O::State>) -> Result<(), SolveError> {
+    fn load(
+        &mut self,
+        batch: &mut impl AttemptBatch<T, O>,
+        times: &[f64],
+        sink: Sink<O::State>,
+    ) -> Result<(), SolveError> {
         while let Some(&last) = times[self.passed..].last() {
             let size = self.solver.propose_step(last)?;
             if !self.solver.controller.is_stiff {

@@ -1,8 +1,8 @@
 //! One simulation at many values of some of its parameters, across SIMD lanes.
 
-use super::{cubic, typed};
 use super::simulation::Simulation;
 use super::vector::BatchSink;
+use super::{cubic, typed};
 use crate::model::cubic::CubicModel;
 use crate::model::{Equations, ParameterKey};
 
@@ -30,8 +30,12 @@ impl Simulation {
     ) -> Vec<bool> {
         let Self { model, options } = self;
         match &model.description.equations {
-            &Equations::Cubic(form) => cubic::solve_batch((CubicModel { form, model }, options), keys, first, points, times, sink),
-            Equations::Typed(equations) => typed::solve_batch((equations, model, options), keys, first, points, times, sink),
+            &Equations::Cubic(form) => {
+                cubic::solve_batch((CubicModel { form, model }, options), keys, first, points, times, sink)
+            }
+            Equations::Typed(equations) => {
+                typed::solve_batch((equations, model, options), keys, first, points, times, sink)
+            }
         }
     }
 }

@@ -102,7 +102,7 @@ pub(super) fn integrate<T: Real>(
     options: &SolverOptions,
     times: &[f64],
     sink: Sink<T>,
-) -> Result<Vec<f64>, SolveError> {
+) -> Result<Vec<T>, SolveError> {
     with_ode!(model, options.if_adaptive(), |ode| integrate_ode(ode, model, options, times, sink))
 }
 
@@ -112,7 +112,7 @@ fn integrate_ode<T: Real, O: Ode<T>>(
     options: &SolverOptions,
     times: &[f64],
     sink: Sink<T>,
-) -> Result<Vec<f64>, SolveError> {
+) -> Result<Vec<T>, SolveError> {
     let instrument = model.instrument();
     let record = |index: usize, state: O::State| {
         let mut values = ode.with_outputs(times[index], state);

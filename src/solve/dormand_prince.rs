@@ -67,11 +67,11 @@ pub(super) fn attempt<T: Real, S: Vector<T>>(
 /// Solving Ordinary Differential Equations II, IV.2). Each state counts relative to its `scale`.
 pub(super) fn dominant_rate<T: Real, S: Vector<T>>(k: &Stages<S>, size: f64, scale: impl Fn(usize) -> f64) -> f64 {
     let (mut rhs_gap, mut state_gap) = (0.0, f64::MIN_POSITIVE);
-    for index in 0..k[0].dimension() {
+    for (index, (last, before)) in k[6].as_ref().iter().zip(k[5].as_ref()).enumerate() {
         let terms = (0..B.len()).map(|stage| (B[stage] - A6.get(stage).unwrap_or(&0.0)) * k[stage][index].value());
         let weight = scale(index).recip();
         state_gap += (terms.sum::<f64>() * size * weight).abs();
-        rhs_gap += ((k[6][index].value() - k[5][index].value()) * weight).abs();
+        rhs_gap += ((last.value() - before.value()) * weight).abs();
     }
     rhs_gap / state_gap
 }

@@ -53,5 +53,5 @@ pub(crate) trait Events<T> {
     fn aside(&self, excursion: &mut dyn FnMut());
 
     /// The times at which the voltage has been reset.
-    fn spikes(&self) -> Vec<f64>;
+    fn spikes(&self) -> Vec<T>;
 }

@@ -22,6 +22,7 @@ pub(super) fn integrate<T: Real, O: Ode<T>>(
 ) -> Result<(), SolveError> {
     let (grid, mut piece, mut taken) = (StepGrid(options), Piece::first(ode, options.start, &mut state), 0);
     for (index, &time) in times.iter().enumerate() {
+        check_wanted(index as u64)?;
         let target = grid.node_before(time);
         if taken < target {
             whole_steps(ode, options, &mut piece, &mut state, taken..target)?;
@@ -30,7 +31,8 @@ pub(super) fn integrate<T: Real, O: Ode<T>>(
         let mut reached = state.clone();
         if !grid.is_at(taken, time) {
             let mut outcome = Ok(());
-            let mut branch = || outcome = split_step(ode, options, &mut piece.clone(), &mut reached, [grid.time(taken), time]);
+            let mut branch =
+                || outcome = split_step(ode, options, &mut piece.clone(), &mut reached, [grid.time(taken), time]);
             match ode.events() {
                 Some(events) => events.aside(&mut branch),
                 None => branch(),

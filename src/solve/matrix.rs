@@ -129,7 +129,8 @@ impl<T: Real> Matrix<T> for Dense<T> {
     /// The fastest that one state alone, or two together, would move. That does not depend on the states' units.
     fn fastest_rate(&self) -> f64 {
         let pairs = (0..self.size).flat_map(|row| (0..=row).map(move |column| (row, column)));
-        let products = pairs.map(|(row, column)| (self.entry(row, column).value() * self.entry(column, row).value()).abs());
+        let products =
+            pairs.map(|(row, column)| (self.entry(row, column).value() * self.entry(column, row).value()).abs());
         products.fold(0.0, f64::max).sqrt()
     }
 

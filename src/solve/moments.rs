@@ -38,7 +38,13 @@ impl<T: Real> Model<T> {
         diffusion: &[T],
         scales: &'a [f64],
     ) -> Box<dyn MomentSolver<T> + 'a> {
-        with_ode!(self, None, |ode| Box::new(GaussianClosure::new(ode, initial_state(self), options, diffusion, scales)))
+        with_ode!(self, None, |ode| Box::new(GaussianClosure::new(
+            ode,
+            initial_state(self),
+            options,
+            diffusion,
+            scales
+        )))
     }
 }
 

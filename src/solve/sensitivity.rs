@@ -23,6 +23,9 @@ pub(crate) trait SensitivitySink {
     /// Receives the state at the time of this index, with its derivatives by some of the keys. Each time comes once
     /// for every [`DUAL_WIDTH`] keys.
     fn receive<const N: usize>(&mut self, index: usize, keys: Range<usize>, state: &[Dual<N>]);
+
+    /// Receives the times at which the voltage was reset, likewise.
+    fn receive_resets<const N: usize>(&mut self, _keys: Range<usize>, _times: &[Dual<N>]) {}
 }
 
 impl Simulation {
@@ -72,7 +75,10 @@ impl Simulation {
         for (slot, &key) in keys[pass.clone()].iter().enumerate() {
             model.set(key, Dual::variable(self.model.get(key), slot));
         }
-        integrate(&model, &self.options, times, &mut |index, state| sink.receive(index, pass.clone(), state)).map(drop)
+        let resets =
+            integrate(&model, &self.options, times, &mut |index, state| sink.receive(index, pass.clone(), state))?;
+        sink.receive_resets(pass, &resets);
+        Ok(())
     }
 }
 

@@ -3,8 +3,8 @@
 use rand::Rng;
 
 use super::dispatch::{integrate, with_ode};
-use super::events::{Events, StepEnd};
 use super::error::{SolveError, check_wanted, has_blown_up};
+use super::events::{Events, StepEnd};
 use super::ode::Ode;
 use super::options::{MAX_STEPS, Solver};
 use super::piece::Piece;
@@ -96,7 +96,8 @@ impl Simulation {
                 if now >= piece.end {
                     piece.cross(ode, &mut state);
                 }
-                let is_noisy = |index| intensities[index] > 0.0 && ode.events().is_none_or(|events| !events.is_held(index));
+                let is_noisy =
+                    |index| intensities[index] > 0.0 && ode.events().is_none_or(|events| !events.is_held(index));
                 draws.update(|index, _| if is_noisy(index) { normal(generator) } else { 0.0 });
                 let frozen = ode.frozen(now, piece.within);
                 let step = match options.solver {
@@ -120,7 +121,8 @@ impl Simulation {
                 state.update(|index, value| value + intensities[index] * size.sqrt() * draws[index]);
                 if let Some(events) = ode.events() {
                     let path = |time| between(&previous, &state, (time - before) / size);
-                    let end = StepEnd { start: before, time: now, within: piece.within, state: state.as_ref(), rhs: None };
+                    let end =
+                        StepEnd { start: before, time: now, within: piece.within, state: state.as_ref(), rhs: None };
                     event = events.find(end, &|time| path(time).as_ref().to_vec())?;
                     if let Some(crossing) = event.as_ref().filter(|crossing| crossing.time < now) {
                         (now, state) = (crossing.time, path(crossing.time));

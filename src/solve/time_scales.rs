@@ -26,7 +26,8 @@ pub(crate) struct TimeScales {
 impl Simulation {
     /// The largest size or range of each state, at the start of the solution; 1 for a state that stays 0.
     pub(crate) fn measure_scales(&self) -> Vec<f64> {
-        let mut ranges: Vec<[f64; 2]> = self.model.initial_state().map(|value| [value.min(0.0), value.max(0.0)]).collect();
+        let mut ranges: Vec<[f64; 2]> =
+            self.model.initial_state().map(|value| [value.min(0.0), value.max(0.0)]).collect();
         let limits: Vec<f64> = ranges.iter().map(|[low, high]| PILOT_RUNAWAY * (high - low).max(1.0)).collect();
         let options = SolverOptions { tolerance: PILOT_TOLERANCE, max_steps: PILOT_STEPS, ..self.options };
         let mut solver = self.model.check().ok().map(|()| self.model.integrator(&options));
@@ -63,7 +64,11 @@ impl Model {
     pub(crate) fn noticeable_noise(&self, time: f64) -> Noise {
         let (scales, speeds) = (self.state_scales(time), self.time_scales(time).speeds);
         let recovering = self.description.states().filter(|&state| state != self.voltage());
-        let slowest = recovering.map(|state| state.of(&speeds) / state.of(&scales)).filter(|&rate| rate > 0.0).reduce(f64::min).unwrap_or(1.0);
+        let slowest = recovering
+            .map(|state| state.of(&speeds) / state.of(&scales))
+            .filter(|&rate| rate > 0.0)
+            .reduce(f64::min)
+            .unwrap_or(1.0);
         Noise(scales.iter().map(|scale| scale * (NOTICEABLE_SHARE * slowest.sqrt())).collect())
     }
 }

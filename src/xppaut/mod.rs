@@ -38,5 +38,4 @@ mod tokens;
 mod translation;
 mod writer;
 
-pub(crate) use source::ImportError;
 pub(crate) use translation::{Import, import};

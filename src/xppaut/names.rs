@@ -7,7 +7,7 @@ use super::model::{Kind, Model};
 use super::source::Notes;
 
 /// The keys of `[model]` and the words of the equation language.
-const RESERVED: &str = "form equations initial voltage outputs tables spike_levels division v_scale v_offset t_scale \
+const RESERVED: &str = "form equations initial voltage outputs omit tables spike_levels division v_scale v_offset t_scale \
                         w_scale t pi when noise refractory rises falls";
 const FUNCTIONS: &str = "if exp log ln log10 sqrt abs min max heav sign floor ceil mod not exprel sin cos tan asin \
                          acos atan atan2 sinh cosh tanh asinh acosh atanh erf erfc lgamma before";

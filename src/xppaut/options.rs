@@ -1,12 +1,14 @@
 //! The `@` lines. XPPAUT knows an option by the start of its name, and the last value wins.
 
-use super::numbers::{atoi, decimal, read_number};
+use super::numbers::{atoi, read_number};
 use super::source::{ImportError, Notes, Result, Span};
 use super::statement::{Item, Statement};
 
 pub(super) struct Options {
     pub(super) start: f64,
     pub(super) step: f64,
+    /// The time before which nothing is written.
+    pub(super) transient: f64,
     total: f64,
     stride: i64,
     pub(super) method: Method,
@@ -74,6 +76,7 @@ impl Options {
             start: 0.0,
             step: 0.05,
             total: 20.0,
+            transient: 0.0,
             stride: 1,
             method: RUNGE_KUTTA,
             time_source: None,
@@ -128,15 +131,7 @@ impl Options {
             "YP" if !is_further_curve => self.y_axis = Some(value.clone()),
             "YP" => self.further_curves.push(value.clone()),
             "DLL_" => return Err(value.unsupported("compiled libraries")),
-            "TRANS" if read_number(value, notes)? > 0.0 => {
-                notes.add(
-                    value,
-                    format!(
-                        "the transient, which XPPAUT leaves out until t = {}, is written too",
-                        decimal(read_number(value, &mut Notes::default())?)
-                    ),
-                );
-            }
+            "TRANS" => self.transient = read_number(value, notes)?,
             "FOLD" => notes.add(value, "states are not folded onto a torus, as they are not by xppaut -silent"),
             "POIMAP" if value.key().starts_with(['M', 'S', 'P']) => {
                 notes.add(value, "the whole solution is written, not XPPAUT's Poincaré section");

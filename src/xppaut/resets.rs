@@ -53,7 +53,7 @@ fn target(model: &mut Model, name: &Span, notes: &mut Notes) -> Result<Option<Id
             let parameter = &model.symbols[id].name;
             notes.add(
                 name,
-                format!("{parameter} is assigned to, so it is a state here, with a column before those of aux"),
+                format!("{parameter} is assigned to, so it is a state here, and initial.{parameter} is its value"),
             );
         }
         return Ok(Some(id));

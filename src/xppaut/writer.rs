@@ -92,6 +92,11 @@ impl Writer<'_> {
         let states = [self.written(&Kind::State), self.written(&Kind::ResetParameter)].concat();
         let initial = states.iter().map(|&id| format!("{} = {}", names.of(id), decimal(model.symbols[id].value)));
         self.line(format!("initial = {{ {} }}", initial.collect::<Vec<_>>().join(", ")), None);
+        let omitted: Vec<String> =
+            self.written(&Kind::ResetParameter).into_iter().map(|id| string(names.of(id))).collect();
+        if !omitted.is_empty() {
+            self.line(format!("omit = [{}]", omitted.join(", ")), None);
+        }
 
         let named = |voltage: &&str| model.ids_of(Kind::State).find(|&id| names.of(id).eq_ignore_ascii_case(voltage));
         if let Some(voltage) = VOLTAGES.iter().find_map(named).filter(|id| states.first() != Some(id)) {
@@ -146,7 +151,7 @@ impl Writer<'_> {
         wieners.retain(|&id| model.find(&model.symbols[id].source) == Some(id));
         let Some(first) = wieners.first().map(|&id| &model.symbols[id].source) else { return };
         if self.options.method.draws_noise {
-            notes.add(first, "the noise is solved by Euler-Maruyama steps, with other random numbers than XPPAUT's");
+            notes.add(first, "the noise is held through each step, with other random numbers than XPPAUT's");
             return;
         }
         notes.add(first, "XPPAUT draws no noise with this method, so [noise] sets it to 0");
@@ -163,6 +168,9 @@ impl Writer<'_> {
             self.line(format!("{key} = {}", decimal(value)), source);
         }
         self.line(format!("solver = \"{}\"", options.method.solver), None);
+        if options.transient > options.start.max(0.0) {
+            self.line(format!("skip = {}", decimal(options.transient)), source);
+        }
         if options.stride() > 1 {
             self.line(format!("stride = {}", options.stride()), source);
         }

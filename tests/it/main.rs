@@ -20,4 +20,6 @@ mod reproduce;
 mod search;
 mod simulator;
 mod studies;
+mod typed;
 mod uncertainty;
+mod xppaut;

@@ -20,7 +20,8 @@ impl Table {
     /// The assigned samples. The first of their notes counts the rows.
     pub(super) fn trace(&self, mut assignment: Assignment, selection: &Selection) -> Result<Trace, ReadError> {
         let Assignment { v, w, sd_v, sd_w, sweep, channel, .. } = assignment;
-        let observed: Vec<_> = v.into_iter().chain(w).chain(assignment.named.iter().map(|column| column.values)).collect();
+        let observed: Vec<_> =
+            v.into_iter().chain(w).chain(assignment.named.iter().map(|column| column.values)).collect();
         let TimedRows { rows, times, mut notes } = self.timed_rows(assignment.rows, assignment.time, &observed)?;
         let stimulus = match self.stimulus(&assignment, &rows, &times) {
             Err(error) if selection.columns.stimulus.is_none() => {
@@ -45,7 +46,11 @@ impl Table {
         for NamedColumn { name, values: index, sd } in &assignment.named {
             sd.map_or(Ok(()), |sd| self.check_sd(*index, sd, &rows))?;
             let sds = unless_empty(values(*sd)?, &format!("the sd of {name}"));
-            named.extend(unless_empty(values(Some(*index))?, name).map(|values| NamedSeries { name: name.clone(), values, sds }));
+            named.extend(unless_empty(values(Some(*index))?, name).map(|values| NamedSeries {
+                name: name.clone(),
+                values,
+                sds,
+            }));
         }
         let mut trace = Trace {
             times,

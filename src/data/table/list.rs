@@ -89,7 +89,8 @@ impl SweepReader for TableList {
     }
 
     fn column_names(&self, selection: &Selection) -> Vec<String> {
-        let headings = self.locate(selection).into_iter().flat_map(|(table, _)| &table.columns).map(|column| &column.heading);
+        let headings =
+            self.locate(selection).into_iter().flat_map(|(table, _)| &table.columns).map(|column| &column.heading);
         let measured = headings.filter(|heading| !matches!(heading.role, Some((Role::Stimulus, true))));
         measured.flat_map(|heading| [heading.text.clone(), heading.name.clone()]).collect()
     }

@@ -136,7 +136,8 @@ fn the_threshold_parts_spikes_from_returns_to_rest() {
 fn nothing_moves_across_its_own_nullcline() {
     for model in [classic(0.5), standard(0.7, 0.0, 12.5, 0.0), standard(0.7, 30.0, 12.5, 0.0)] {
         let system = system(&model);
-        let [fast, slow] = nullclines(&model, 0.0, model.description.plane(), [[-2.0, 2.0], [-1.0, 1.0]]).map(|curves| curves.concat());
+        let [fast, slow] = nullclines(&model, 0.0, model.description.plane(), [[-2.0, 2.0], [-1.0, 1.0]])
+            .map(|curves| curves.concat());
         assert!(fast.len() > 100 && fast.iter().all(|&point| system.rhs(point.into()).v.abs() < 1e-12));
         assert!(slow.len() == 2 && slow.iter().all(|&point| system.rhs(point.into()).w.abs() < 1e-12));
     }

@@ -42,7 +42,10 @@ impl MultipleShooting {
         let count = (SEGMENTS_PER_CYCLE * context.features.cycles.max(MIN_CYCLES)) as usize;
         let mut options = context.problem.datasets.iter().map(|dataset| dataset.simulation.options);
         // A node next to a reset would leave a gap that no small step closes.
-        if context.problem.description().has_resets() || count * options.len() > MAX_SEGMENTS || options.any(|options| options.solver != Solver::Adaptive) {
+        if context.problem.description().has_resets()
+            || count * options.len() > MAX_SEGMENTS
+            || options.any(|options| options.solver != Solver::Adaptive)
+        {
             return None;
         }
         let problem = excerpt(&context.problem, 1.0, MAX_POINTS).0.with_step_limit(values);

@@ -105,7 +105,7 @@ impl RefinedMinimum {
     }
 
     fn solve(&mut self, context: &SearchContext) -> Option<Stop> {
-        let linear = robust::linearise(&context.problem, self.descent.ask(), self.loss.as_mut(), |matrix| matrix);
+        let linear = robust::linearise(&context.problem, self.descent.ask(), self.loss.as_mut(), None);
         let stop = self.descent.tell(linear).stop;
         self.solves += 1;
         let Some((values, chi2)) = self.descent.reached() else { return stop };

@@ -60,8 +60,7 @@ impl Segments {
                 dataset.simulation.options.start = ends[0];
                 dataset.keys.retain(|&(_, key)| is_first || simulation.model.kind(key) != ParameterKind::Initial);
                 list.push(Segment { dataset, times, is_first, is_last });
-                let own =
-                    problem.description().states().map(|of| simulation.model.in_model_units(of, of.of(state)));
+                let own = problem.description().states().map(|of| simulation.model.in_model_units(of, of.of(state)));
                 nodes.push(DVector::from_iterator(own.len(), own));
             }
         }

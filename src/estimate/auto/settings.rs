@@ -91,6 +91,8 @@ pub(super) mod windows {
     pub(crate) const GROWTH: f64 = 1.8;
     pub(crate) const FAST_GROWTH: f64 = 2.5;
     pub(crate) const VERY_SHORT: f64 = 0.01;
+    /// The ratio where resets make spikes so sharp that a small error of phase leaves no slope.
+    pub(crate) const GROWTH_WITH_RESETS: f64 = 1.3;
     /// Sparse data hide cycles, so they count as showing at least this many.
     pub(crate) const MIN_CYCLES: f64 = 3.0;
     /// The observations to which a window is thinned, and to which the whole of the data is.
@@ -236,6 +238,20 @@ pub(super) mod refinement {
     pub(crate) const FINER_TOLERANCE: f64 = 3.0;
     /// An error above this share of chi2 is warned about.
     pub(crate) const NOTABLE_SOLVER_ERROR: f64 = 0.05;
+}
+
+/// Descending where the voltage is reset.
+pub(super) mod resets {
+    /// A sample is on the wrong side of a reset if it is missed by this share of the data's range, and its neighbours by
+    /// less than the second.
+    pub(crate) const WRONG_SIDE: f64 = 0.5;
+    pub(crate) const IN_PHASE: f64 = 0.2;
+    /// The reset is then sent this many times its distance from the sample.
+    pub(crate) const OVERSHOOT: f64 = 1.3;
+    /// A barrier's first weight, the factor by which it grows, and how often any may.
+    pub(crate) const FIRST_BARRIER: f64 = 0.1;
+    pub(crate) const BARRIER_GROWTH: f64 = 2.0;
+    pub(crate) const BARRIER_ROUNDS: usize = 40;
 }
 
 /// Multiple shooting.

@@ -57,7 +57,11 @@ impl Window {
 
     /// Windows up to the whole. The first spans this share.
     pub(super) fn schedule(all: &Problem, first: f64, accuracy: SolverAccuracy) -> Vec<Self> {
-        let growth = if first < VERY_SHORT { FAST_GROWTH } else { GROWTH };
+        let growth = match all.description().has_resets() {
+            true => GROWTH_WITH_RESETS,
+            false if first < VERY_SHORT => FAST_GROWTH,
+            false => GROWTH,
+        };
         let count = (-first.ln() / growth.ln()).round().max(0.0) as i32;
         let share = |window| first.powf(f64::from(count - window) / f64::from(count.max(1)));
         (0..=count).map(|window| Self::new(all, share(window), accuracy)).collect()

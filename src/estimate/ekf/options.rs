@@ -34,9 +34,7 @@ impl Options {
     pub(crate) fn check(&self) -> Result<(), BadOption> {
         let named = self.noise.values().map(|&level| ("noise", Some(level)));
         let mut noises = [("noise_v", self.noise_v), ("noise_w", self.noise_w)].into_iter().chain(named);
-        if let Some((key, _)) =
-            noises.find(|(_, level)| level.is_some_and(|level| !(0.0..=1e12).contains(&level)))
-        {
+        if let Some((key, _)) = noises.find(|(_, level)| level.is_some_and(|level| !(0.0..=1e12).contains(&level))) {
             return Err((key, "must be between 0 and 1e12".into()));
         }
         let is_faulty = |table: &BTreeMap<_, f64>| table.values().any(|size| !(1e-12..=1e12).contains(size));

@@ -148,7 +148,8 @@ impl Pass {
             }
             let mut expected = 0.0;
             for dual in &duals {
-                expected = dual.observe(self.time, self.posterior.state(), observation.observable, &mut self.observation_row);
+                expected =
+                    dual.observe(self.time, self.posterior.state(), observation.observable, &mut self.observation_row);
             }
             let change = self.linear_change(&self.observation_row);
             let sd = self.levels.sensor * dataset.observations.sd(self.observation, expected + change);
@@ -255,7 +256,9 @@ impl Pass {
         // An output stands for the state that moves it most.
         let effect = |state: &Observable| (state.of(&self.observation_row[first..]) * state.of(&filter.scales)).abs();
         let strongest = description.states().max_by(|one, other| effect(one).total_cmp(&effect(other)));
-        let Some(observable) = description.states().nth(observable.index()).or(strongest.filter(|state| effect(state) > 0.0)) else {
+        let Some(observable) =
+            description.states().nth(observable.index()).or(strongest.filter(|state| effect(state) > 0.0))
+        else {
             return;
         };
         let error = innovation / self.observation_row[first + observable.index()];

@@ -78,7 +78,9 @@ fn check(problem: &Problem, options: &Options) -> Result<(), String> {
     if let Some(name) = options.prior.keys().chain(options.drift.keys()).find(|name| !names.contains(&name.as_str())) {
         return Err(format!("has an option for {name}, which is not free: add it to fit.guess, or remove the option"));
     }
-    if let Some(name) = options.noise.keys().find(|name| problem.description().state_names().all(|state| state != *name)) {
+    if let Some(name) =
+        options.noise.keys().find(|name| problem.description().state_names().all(|state| state != *name))
+    {
         return Err(format!("has an option for the noise on {name}, which is no state: remove it from fit.ekf.noise"));
     }
     for dataset in &problem.datasets {

@@ -64,7 +64,9 @@ impl<const N: usize> DualModel<N> {
     pub(super) fn observe(&self, time: f64, state: &[f64], observable: Observable, row: &mut [f64]) -> f64 {
         let mut seeded = state.iter().zip(&self.seeds).map(|(&value, &derivatives)| Dual { value, derivatives });
         let all = seeded.clone();
-        let own = seeded.nth(observable.index()).unwrap_or_else(|| self.model.observe(observable, time, &Vec::from_iter(all)));
+        let own = seeded
+            .nth(observable.index())
+            .unwrap_or_else(|| self.model.observe(observable, time, &Vec::from_iter(all)));
         self.unpack(self.model.recorded(observable, own), row)
     }
 }

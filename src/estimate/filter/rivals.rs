@@ -24,7 +24,8 @@ pub(super) const PENALTY: f64 = 3.0;
 pub(super) fn trajectory_deviance(problem: &Problem, values: &[f64], order: usize) -> f64 {
     let mut deviance = 0.0;
     for dataset in &problem.datasets {
-        let (observed, mut series) = (&dataset.observations, vec![Vec::new(); problem.description().observables().len()]);
+        let (observed, mut series) =
+            (&dataset.observations, vec![Vec::new(); problem.description().observables().len()]);
         let solved = dataset.predict(values, |index, model| {
             series[observed.observables[index].index()].push(observed.weighted_residual(index, model));
             deviance += 2.0 * observed.sd(index, model).ln();

@@ -74,7 +74,9 @@ impl Pinn {
             return Err("learns one trace at a time: remove [[experiments]], or use ekf or auto".into());
         };
         let (model, observed) = (&dataset.simulation.model, &dataset.observations);
-        let is_timing = |key: &ParameterKey| model.schedule(key.parameter).is_some_and(|own| own.is_timing(key.index)) || model.moves_a_jump(*key);
+        let is_timing = |key: &ParameterKey| {
+            model.schedule(key.parameter).is_some_and(|own| own.is_timing(key.index)) || model.moves_a_jump(*key)
+        };
         if let Some((index, _)) = dataset.keys.iter().find(|(_, key)| is_timing(key)) {
             let name = &problem.free[*index].name;
             return Err(format!("tests the equations at fixed times, which cannot place {name}: fix it, or use auto"));
@@ -127,7 +129,11 @@ impl Pinn {
         let (network, model) = (Network::new(layout, &self.training.unknowns), self.checked.at(values).model);
         let output = |time| -> Vec<f64> {
             let state = network.state(time);
-            model.description.observables().map(|each| model.recorded(each, model.observe(each, time, &state))).collect()
+            model
+                .description
+                .observables()
+                .map(|each| model.recorded(each, model.observe(each, time, &state)))
+                .collect()
         };
         let own: f64 =
             observed.iter().map(|found| (found.observable.of(&output(found.time)) - found.value).powi(2)).sum();

@@ -95,7 +95,8 @@ impl Objective {
                 let state: Vec<f64> = sum.evaluate_at(time).iter().map(|output| output.value).collect();
                 let observe = |model: &Model<Dual<1>>, by: Option<usize>| {
                     let seeded = |(index, &value)| Dual::variable(value, usize::from(by != Some(index)));
-                    model.observe(observable, time, &Vec::from_iter(state.iter().enumerate().map(seeded))).derivatives[0]
+                    model.observe(observable, time, &Vec::from_iter(state.iter().enumerate().map(seeded))).derivatives
+                        [0]
                 };
                 let gradient: Vec<f64> = (0..state.len()).map(|by| observe(&lifted, Some(by))).collect();
                 loss += sum.add(

@@ -100,7 +100,9 @@ impl Graph {
                 let floor = self.call(Function::Floor, minus);
                 self.negate(floor)
             }
-            ("mod", &[a, b]) if !(self.dependence(a) | self.dependence(b)).varies => self.binary(Operation::Modulo, a, b),
+            ("mod", &[a, b]) if !(self.dependence(a) | self.dependence(b)).varies => {
+                self.binary(Operation::Modulo, a, b)
+            }
             ("mod", &[a, b]) => {
                 let divisor = self.divisor(b, division);
                 let quotient = self.insert(Node::Binary(Operation::Divide, a, divisor));

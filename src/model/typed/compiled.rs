@@ -145,12 +145,15 @@ impl Compiled {
         let assignments = program.resets.iter().map(|reset| reset.values.iter().copied().chain(reset.refractory));
         let mut scheduled = |roots: &[Id]| {
             graph.substitute(roots, |graph, input| match input {
-                Input::Parameter(index) if variant.scheduled.contains(&index) => Some(graph.input(Input::Scheduled(index, 0))),
+                Input::Parameter(index) if variant.scheduled.contains(&index) => {
+                    Some(graph.input(Input::Scheduled(index, 0)))
+                }
                 _ => None,
             })
         };
         let resets: Vec<Vec<Id>> = assignments.map(|values| scheduled(&Vec::from_iter(values))).collect();
-        let [roots, outputs, quantity_values] = [&[&program.rhs[..], &margins].concat(), outputs, &values].map(|roots| scheduled(roots));
+        let [roots, outputs, quantity_values] =
+            [&[&program.rhs[..], &margins].concat(), outputs, &values].map(|roots| scheduled(roots));
 
         let (switches, mut rhs) = Switches::extract(&mut graph, &roots, variant.is_adaptive);
         let conditions = program.resets.iter().zip(rhs.split_off(program.states.len()));
@@ -213,7 +216,11 @@ impl Compiled {
             Kernel::Quantities => self.quantity_values.clone(),
             Kernel::Divisors => {
                 let nodes = graph.needed(&[&self.rhs[..], &self.outputs].concat()).into_iter().map(|id| graph.node(id));
-                nodes.filter_map(|node| if let Node::Unary(Function::XppautDivisor, id) = node { Some(id) } else { None }).collect()
+                nodes
+                    .filter_map(
+                        |node| if let Node::Unary(Function::XppautDivisor, id) = node { Some(id) } else { None },
+                    )
+                    .collect()
             }
             Kernel::TimeSwitches => self.switches.values_in_time(graph),
             Kernel::TimeArguments => with_slopes(graph, &self.switches.in_time),

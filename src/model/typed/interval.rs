@@ -36,7 +36,9 @@ impl IntervalExpression {
                 Node::Unary(function, _) => unary(function, found[a]),
                 Node::Binary(Operation::Multiply, ..) if a == b => even(|x| x * x, found[a]),
                 Node::Binary(operation, ..) => binary(operation, found[a], found[b]),
-                Node::Lookup(table, _) if found[a][0] == found[a][1] => [tables[usize::from(table)].entry(found[a][0]); 2],
+                Node::Lookup(table, _) if found[a][0] == found[a][1] => {
+                    [tables[usize::from(table)].entry(found[a][0]); 2]
+                }
                 Node::Lookup(..) => ANYTHING,
                 Node::Select(..) if found[a] == [0.0; 2] => found[c],
                 Node::Select(..) if !holds(found[a], 0.0) => found[b],
@@ -54,7 +56,9 @@ fn holds([low, high]: Interval, value: f64) -> bool {
 fn hull<const N: usize>(values: [f64; N]) -> Interval {
     match values.iter().any(|value| value.is_nan()) {
         true => ANYTHING,
-        false => [values.into_iter().fold(f64::INFINITY, f64::min), values.into_iter().fold(f64::NEG_INFINITY, f64::max)],
+        false => {
+            [values.into_iter().fold(f64::INFINITY, f64::min), values.into_iter().fold(f64::NEG_INFINITY, f64::max)]
+        }
     }
 }
 

@@ -44,9 +44,22 @@ impl<'a> Lowering<'a> {
     ) -> Self {
         let mut graph = Graph::new();
         let mut known: HashMap<_, _> = inputs.map(|(name, input)| ((name, Vec::new()), graph.input(input))).collect();
-        known.extend([("t", graph.input(Input::Time(0))), ("pi", graph.number(PI))].map(|(name, id)| ((name, vec![]), id)));
+        known.extend(
+            [("t", graph.input(Input::Time(0))), ("pi", graph.number(PI))].map(|(name, id)| ((name, vec![]), id)),
+        );
         let (parameters, quantities, chain) = (Vec::new(), Vec::new(), Vec::new());
-        Self { graph, parameters, quantities, is_in_reset: false, definitions, tables, division, known, chain, terms_read: 0 }
+        Self {
+            graph,
+            parameters,
+            quantities,
+            is_in_reset: false,
+            definitions,
+            tables,
+            division,
+            known,
+            chain,
+            terms_read: 0,
+        }
     }
 
     /// `place` is blamed if the graph grows too large.
@@ -159,7 +172,8 @@ impl<'a> Lowering<'a> {
 
     fn unknown_function(&self, Name { text, span }: &Name) -> Lowered<Id> {
         let own = self.definitions.iter().filter(|(_, definition)| matches!(definition, Definition::Function(..)));
-        let mut known: Vec<&str> = own.map(|(name, _)| *name).chain(self.tables.iter().map(|table| &*table.name)).collect();
+        let mut known: Vec<&str> =
+            own.map(|(name, _)| *name).chain(self.tables.iter().map(|table| &*table.name)).collect();
         known.sort_unstable();
         built_in::names().for_each(|name| known.push(name));
         let is_value = self.definitions.contains_key(text) || self.known.contains_key(&(*text, Vec::new()));

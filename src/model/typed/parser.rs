@@ -189,7 +189,10 @@ impl<'a> Parser<'a> {
     fn climb(&mut self, least: u8, terms: &mut Expression<'a>) -> Parsed<()> {
         self.depth += 1;
         if self.depth > MAX_NESTING {
-            return fail(&self.span(self.next), format!("an expression may not be nested more than {MAX_NESTING} deep"));
+            return fail(
+                &self.span(self.next),
+                format!("an expression may not be nested more than {MAX_NESTING} deep"),
+            );
         }
         self.operand(terms)?;
         let mut has_compared = false;

@@ -74,7 +74,8 @@ impl Program {
         }
         let inputs = states.iter().enumerate().map(|(index, name)| (name.text, Input::State(index)));
         let inputs = inputs.chain(noises.iter().enumerate().map(|(index, name)| (name.text, Input::Noise(index))));
-        let mut lowering = Lowering::new(definitions(&statements, &dialect)?, inputs, &dialect.tables, dialect.division);
+        let mut lowering =
+            Lowering::new(definitions(&statements, &dialect)?, inputs, &dialect.tables, dialect.division);
         let mut rhs = Vec::new();
         for (name, definition) in &statements.definitions {
             match definition {
@@ -84,7 +85,8 @@ impl Program {
                 Definition::Noise => {}
             }
         }
-        let [states, noises] = [states, noises].map(|names| Vec::from_iter(names.iter().map(|name| name.text.to_owned())));
+        let [states, noises] =
+            [states, noises].map(|names| Vec::from_iter(names.iter().map(|name| name.text.to_owned())));
         let resets = statements.resets.iter().map(|statement| reset(statement, text, &states, &mut lowering));
         let resets = resets.collect::<Result<_, _>>()?;
         let Lowering { graph, parameters, quantities, .. } = lowering;

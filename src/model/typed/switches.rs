@@ -47,7 +47,8 @@ impl Switches {
                 return Some(graph.input(found.add(switch, true)));
             } else if dependence.is_time_alone() && is_adaptive {
                 breakpoints(graph, switch).into_iter().for_each(|breakpoint| _ = found.add(breakpoint, true));
-            } else if is_jump && is_adaptive && dependence.is_continuous() && found.of_state.len() < MAX_STATE_SWITCHES {
+            } else if is_jump && is_adaptive && dependence.is_continuous() && found.of_state.len() < MAX_STATE_SWITCHES
+            {
                 return Some(graph.input(found.add(switch, false)));
             }
             None
@@ -68,7 +69,8 @@ impl Switches {
     pub(super) fn values_in_time(&self, graph: &mut Graph) -> Vec<Id> {
         let mut values: Vec<Id> = Vec::new();
         for switch in &self.in_time {
-            let earlier = |_: &mut Graph, input| if let Input::TimeSwitch(index) = input { Some(values[index]) } else { None };
+            let earlier =
+                |_: &mut Graph, input| if let Input::TimeSwitch(index) = input { Some(values[index]) } else { None };
             let argument = graph.substitute(&[switch.argument], earlier)[0];
             values.push(graph.call(switch.function, argument));
         }
@@ -82,7 +84,9 @@ fn breakpoints(graph: &mut Graph, Switch { function, argument }: Switch) -> Vec<
     let mut at = |function, factor, shift| Switch { function, argument: graph.affine(argument, factor, shift) };
     match function {
         Sin | Cos => vec![at(Floor, FRAC_2_PI, ODD_PHASE)],
-        Exp | ExpM1 | ExpM1Divisor | Tanh | Cosh | Erf | Erfc => vec![at(Step, 1.0, SATURATED), at(Step, 1.0, -SATURATED)],
+        Exp | ExpM1 | ExpM1Divisor | Tanh | Cosh | Erf | Erfc => {
+            vec![at(Step, 1.0, SATURATED), at(Step, 1.0, -SATURATED)]
+        }
         _ => Vec::new(),
     }
 }

@@ -94,7 +94,11 @@ fn steps(graph: &Graph, needed: &[Id], roots: &[Id]) -> Vec<Step> {
                     let is_own = uses[inner.index()] == 1 && graph.dependence(inner).varies;
                     Some((inner, Code::fused(first, second, is_reversed).filter(|_| is_own)?, [a, b, other]))
                 };
-                match [(left, right, false), (right, left, true)].into_iter().filter_map(fuse).max_by_key(|fused| fused.0) {
+                match [(left, right, false), (right, left, true)]
+                    .into_iter()
+                    .filter_map(fuse)
+                    .max_by_key(|fused| fused.0)
+                {
                     Some((inner, code, operands)) => {
                         uses[inner.index()] = 0;
                         (code, operands)

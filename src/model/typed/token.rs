@@ -131,7 +131,8 @@ fn word<'a>(
 }
 
 fn number_length(text: &[u8]) -> usize {
-    let run = |from: usize, is_part: fn(&u8) -> bool| from + text[from..].iter().take_while(|byte| is_part(byte)).count();
+    let run =
+        |from: usize, is_part: fn(&u8) -> bool| from + text[from..].iter().take_while(|byte| is_part(byte)).count();
     let mantissa = run(0, |byte| byte.is_ascii_digit() || *byte == b'.');
     match text[mantissa..] {
         [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => {

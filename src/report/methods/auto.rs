@@ -26,6 +26,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
             "They were the most promising of {screened} points tried; {blown_up} blew up and were replaced."
         ))
     }));
+    report.text.extend(assumed_ranges(context.problem).map(TextBlock::note));
     if minima.len() > 1 {
         report.text.push(table(diagnostics, context.problem, cost).into());
         report.figures.extend((!is_filtered).then(|| figure(diagnostics, context.problem)));
@@ -51,6 +52,17 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
             .map(|rival| overlays(rival, context))
             .unwrap_or_default(),
     }
+}
+
+/// Where the search looked for the parameters that have neither bounds nor a usual range.
+fn assumed_ranges(problem: &Problem) -> Option<String> {
+    let ranges =
+        problem.free.iter().enumerate().filter(|&(index, _)| problem.is_range_assumed(index)).map(|(_, free)| {
+            let [low, high] = free.search.map(|end| number(end, 4));
+            format!("{} from {low} to {high}", free.name)
+        });
+    let ranges = ranges.collect::<Vec<_>>().join(", ");
+    (!ranges.is_empty()).then(|| format!("Without fit.bounds, it looked around the guess: {ranges}."))
 }
 
 fn warnings(diagnostics: &Diagnostics, problem: &Problem, cost: &str) -> Vec<String> {

@@ -165,8 +165,13 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
                 |scaled, interval| scaled.forced::<T>(options.stage_values(interval, |time| cubic.input(time, within))),
             ),
             Self::Scheduled(_) => {
-                return StepGrid(options).step_through(nodes, state, |interval, state| {
+                return nodes.map(|node| StepGrid(options).interval(node)).try_for_each(|interval| {
                     self.fixed_step(options, interval, within, state);
+                    if has_blown_up(State::from(*state)) {
+                        Err(SolveError::BlowUp { time: interval[1] })
+                    } else {
+                        Ok(())
+                    }
                 });
             }
         };

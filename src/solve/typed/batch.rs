@@ -21,7 +21,10 @@ type TypedProblem<'a> = (&'a TypedEquations, &'a Model, &'a SolverOptions);
 type LaneSink<'a, const N: usize> = &'a mut dyn FnMut(usize, usize, Vec<Dual<N>>);
 
 /// Adaptive steps always are. Fixed ones must be the same for all values of the `keys`, and so must their inputs.
-pub(in crate::solve) fn is_batchable((equations, model, options): TypedProblem, mut keys: impl Iterator<Item = ParameterKey>) -> bool {
+pub(in crate::solve) fn is_batchable(
+    (equations, model, options): TypedProblem,
+    mut keys: impl Iterator<Item = ParameterKey>,
+) -> bool {
     if options.solver == Solver::Adaptive {
         return true;
     }
@@ -49,7 +52,8 @@ pub(in crate::solve) fn solve_batch<const N: usize>(
         }
         members.extend(plain.check().is_ok().then_some((place, lifted)));
     }
-    let odes: Vec<_> = members.iter().map(|(_, model)| TypedOde::new(equations, model, options.if_adaptive())).collect();
+    let odes: Vec<_> =
+        members.iter().map(|(_, model)| TypedOde::new(equations, model, options.if_adaptive())).collect();
     let mut record = |lane: usize, index: usize, state| {
         let ((place, model), mut values) = (&members[lane], odes[lane].with_outputs(times[index], state));
         model.instrument().record(&mut values);
@@ -59,8 +63,12 @@ pub(in crate::solve) fn solve_batch<const N: usize>(
     let variants = odes.iter().map(|ode| &*ode.evaluator().compiled);
     let finished = match variants.max_by_key(|compiled| compiled.variant.time_scale) {
         None => Vec::new(),
-        Some(compiled) if options.solver == Solver::Adaptive => integrate_adaptive(compiled, &odes, options, times, &mut record),
-        Some(compiled) => integrate_fixed(compiled, &odes, &TypedOde::new(equations, model, None), options, times, &mut record),
+        Some(compiled) if options.solver == Solver::Adaptive => {
+            integrate_adaptive(compiled, &odes, options, times, &mut record)
+        }
+        Some(compiled) => {
+            integrate_fixed(compiled, &odes, &TypedOde::new(equations, model, None), options, times, &mut record)
+        }
     };
     let mut solved = vec![false; points.len()];
     members.iter().zip(finished).for_each(|((place, _), is_finished)| solved[*place] = is_finished);
@@ -140,7 +148,12 @@ impl<'a, const N: usize> AttemptBatch<Dual<N>, TypedOde<'a, Dual<N>>> for TypedA
         self.registers.run(&self.registers.tape.body);
     }
 
-    fn unload(&mut self, lane: usize, solver: &mut Adaptive<Dual<N>, TypedOde<'a, Dual<N>>>, _: f64) -> Result<(), SolveError> {
+    fn unload(
+        &mut self,
+        lane: usize,
+        solver: &mut Adaptive<Dual<N>, TypedOde<'a, Dual<N>>>,
+        _: f64,
+    ) -> Result<(), SolveError> {
         let LaneRegisters { tape, registers, .. } = &self.registers;
         let (Attempt { state, rhs, error }, mut sum) = (&mut self.attempt, Dual::constant(0.0));
         let vectors = solver.stages[1..=TABLEAU.rows.len()].iter_mut().chain([state, error]);
@@ -211,7 +224,8 @@ impl<const N: usize> FixedBatch for TypedSteps<'_, N> {
     fn advance(&mut self, interval: [f64; 2], within: f64, size: f64, count: u64) {
         let (tape, times) = (self.registers.tape, self.options.stage_values(interval, |time| time));
         for (register, &input) in self.registers.registers[tape.states..].iter_mut().zip(&tape.varying) {
-            let value = if input == Input::StepSize { size } else { self.shared.evaluator().input(input, &times, within) };
+            let value =
+                if input == Input::StepSize { size } else { self.shared.evaluator().input(input, &times, within) };
             register.fill(value);
         }
         for _ in 0..count {

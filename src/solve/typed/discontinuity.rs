@@ -35,7 +35,9 @@ impl<T: Real> Evaluator<'_, T> {
             let (end, level) = self.follow(curve, switch.function, index, [probe, limit]);
             if end < limit || next.is_none() {
                 let [argument, slope] = self.argument(index, end, probe);
-                let shift = level.map(|level| (-argument + level) * slope.value().recip()).filter(|shift| shift.is_all_finite());
+                let shift = level
+                    .map(|level| (-argument + level) * slope.value().recip())
+                    .filter(|shift| shift.is_all_finite());
                 next = Some(shift.map_or(T::constant(0.0), |shift| shift + -shift.value()) + end);
             }
         }
@@ -61,9 +63,16 @@ impl<T: Real> Evaluator<'_, T> {
     }
 
     /// How far a switch is sure to keep its value, and the level that its argument passes there, if it does.
-    fn follow(&self, curve: &IntervalExpression, function: Function, index: usize, [start, limit]: [f64; 2]) -> (f64, Option<f64>) {
+    fn follow(
+        &self,
+        curve: &IntervalExpression,
+        function: Function,
+        index: usize,
+        [start, limit]: [f64; 2],
+    ) -> (f64, Option<f64>) {
         let input = |input| self.input(input, &[], start).value();
-        let values = |interval| curve.bounds(interval, &self.program.dialect.tables, input).map(|end| function.value(end));
+        let values =
+            |interval| curve.bounds(interval, &self.program.dialect.tables, input).map(|end| function.value(end));
         let (value, mut from, mut width) = (input(Input::TimeSwitch(index)), start, (limit - start).min(1.0));
         for _ in 0..MAX_BOUNDS {
             let to = (from + width).min(limit);

@@ -79,7 +79,9 @@ impl<'a, T: Real> Evaluator<'a, T> {
                 T::constant(self.discrete.borrow().suspended[self.compiled.first_reset() + index].map_or(0.0, |_| 1.0))
             }
             Input::Noise(index) => T::constant(self.noise.borrow().get(index).copied().unwrap_or(0.0)),
-            Input::State(_) | Input::Before(_) | Input::Rhs(_) | Input::Covariance(..) | Input::StepSize => T::constant(0.0),
+            Input::State(_) | Input::Before(_) | Input::Rhs(_) | Input::Covariance(..) | Input::StepSize => {
+                T::constant(0.0)
+            }
         }
     }
 
@@ -93,26 +95,21 @@ impl<'a, T: Real> Evaluator<'a, T> {
         values[index]
     }
 
-    /// Runs a tape, and returns it with its registers.
+    /// A tape with its registers.
     #[inline(always)]
-    pub(super) fn run(&self, kernel: Kernel, state: &[T], input: impl Fn(Input) -> T) -> (&Tape, RefMut<'_, Registers<T>>) {
+    pub(super) fn registers(&self, kernel: Kernel) -> (&Tape, RefMut<'_, Registers<T>>) {
         let (tape, tables) = (self.compiled.tape(kernel), &self.program.dialect.tables);
         let prepare = || RefCell::new(Registers::new(tape, tables, |index| self.model.value_at(index, 0.0, 0.0)));
-        let mut registers = self.registers[kernel.index()].get_or_init(prepare).borrow_mut();
-        for (register, &value) in registers.0.iter_mut().zip(state) {
-            *register = value;
-        }
-        for (register, &varying) in registers.0[tape.states..].iter_mut().zip(&tape.varying) {
-            *register = input(varying);
-        }
-        registers.run(&tape.body, tables);
-        (tape, registers)
+        (tape, self.registers[kernel.index()].get_or_init(prepare).borrow_mut())
     }
 
     /// Writes the results of a tape, with limits in place of removable singularities. Says whether all are finite.
     #[inline(always)]
     fn evaluate_with(&self, kernel: Kernel, state: &[T], input: impl Fn(Input) -> T, results: &mut [T]) -> bool {
-        let ((tape, registers), mut sum) = (self.run(kernel, state, input), T::constant(0.0));
+        let ((tape, mut registers), mut sum) = (self.registers(kernel), T::constant(0.0));
+        registers.load_state(state);
+        registers.load_varying(tape, input);
+        registers.run(&tape.body, &self.program.dialect.tables);
         for (result, value) in results.iter_mut().zip(registers.outputs(tape)) {
             (*result, sum) = (value, sum + value);
         }
@@ -169,6 +166,7 @@ impl<'a, T: Real> Evaluator<'a, T> {
             None => (format!("the equation of {state}'"), value),
         };
         let value = if value.is_nan() { "not a number" } else { "infinite" };
-        (failure - time <= RECENT * (1.0 + failure.abs()) || !self.compiled.variant.is_adaptive).then_some(SolveError::Undefined { equation, value, time })
+        (failure - time <= RECENT * (1.0 + failure.abs()) || !self.compiled.variant.is_adaptive)
+            .then_some(SolveError::Undefined { equation, value, time })
     }
 }

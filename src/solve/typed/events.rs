@@ -16,13 +16,15 @@ use crate::solve::events::{Cause, Crossing, Events, StepEnd};
 const PILE_UP_COUNT: u8 = 2;
 const PILE_UP_SHARE: f64 = 1e-7;
 const MAX_RESETS: u64 = 1_000_000;
+/// A switch that changes twice within this share of the dwell time is left alone too.
+const CHATTER_SHARE: f64 = 0.01;
 /// Rounds of changes that may follow from each other at one time, besides one for each trigger.
 const MAX_ROUNDS: usize = 20;
 
 #[derive(Clone, Default)]
 struct History {
     start: f64,
-    /// For each reset, when it last fired, and how often in a row that was at once.
+    /// For each trigger, the time of its last event, and how often in a row that came at once.
     firings: Vec<(f64, u8)>,
     resets: u64,
     /// At the end of the last step, with slopes.
@@ -37,7 +39,7 @@ pub(super) struct EventHandler<'a, T> {
     /// along it, which on average is Filippov's sliding motion.
     dwell: f64,
     history: RefCell<History>,
-    spikes: RefCell<Vec<f64>>,
+    spikes: RefCell<Vec<T>>,
 }
 
 impl<'a, T: Real> EventHandler<'a, T> {
@@ -78,17 +80,18 @@ impl<'a, T: Real> EventHandler<'a, T> {
             self.fail(reset, "gives a value that is not finite", now);
         }
         let release = refractory.map(|duration| time + duration).filter(|release| release.value() > now);
-        evaluator.discrete.borrow_mut().suspended[evaluator.compiled.first_reset() + reset] = release;
+        let trigger = evaluator.compiled.first_reset() + reset;
+        evaluator.discrete.borrow_mut().suspended[trigger] = release;
         if evaluator.program.resets[reset].held.contains(&evaluator.model.voltage().index()) {
             let mut spikes = self.spikes.borrow_mut();
-            if spikes.last() != Some(&now) {
-                spikes.push(now);
+            if spikes.last().is_none_or(|last| last.value() != now) {
+                spikes.push(time);
             }
         }
         let mut history = self.history.borrow_mut();
-        let (last, count) = history.firings[reset];
+        let (last, count) = history.firings[trigger];
         let count = if now - last <= PILE_UP_SHARE * (now - history.start) { count.saturating_add(1) } else { 0 };
-        (history.firings[reset], history.resets) = ((now, count), history.resets + 1);
+        (history.firings[trigger], history.resets) = ((now, count), history.resets + 1);
         if count >= PILE_UP_COUNT || history.resets > MAX_RESETS {
             drop(history);
             self.fail(reset, "piles up, firing again and again with next to no time between,", now);
@@ -104,14 +107,17 @@ impl<'a, T: Real> EventHandler<'a, T> {
         let mut changed_at = vec![f64::NAN; count];
         for _ in 0..count + MAX_ROUNDS {
             for &(trigger, value) in &changes {
-                (evaluator.discrete.borrow_mut().values[trigger], changed_at[trigger]) = (value, arguments.value(trigger));
+                (evaluator.discrete.borrow_mut().values[trigger], changed_at[trigger]) =
+                    (value, arguments.value(trigger));
                 if trigger >= first_reset && value == 1.0 {
                     self.fire(trigger - first_reset, time, within, state);
                 }
             }
             arguments = evaluator.arguments(time.value(), within, state, None);
             let open = (0..count).filter(|&trigger| arguments.value(trigger) != changed_at[trigger]);
-            changes = open.filter_map(|trigger| Some((trigger, evaluator.change(trigger, arguments.value(trigger))?))).collect();
+            changes = open
+                .filter_map(|trigger| Some((trigger, evaluator.change(trigger, arguments.value(trigger))?)))
+                .collect();
             match changes.first() {
                 None => return,
                 Some(&(trigger, _)) if trigger < first_reset => changes.retain(|&(trigger, _)| trigger < first_reset),
@@ -137,7 +143,9 @@ impl<'a, T: Real> EventHandler<'a, T> {
         let (is_unmoved, heading) = (after.value(trigger) == before.value(trigger), direction * after.slope(trigger));
         let mut discrete = self.evaluator.discrete.borrow_mut();
         let Some(reset) = trigger.checked_sub(self.evaluator.compiled.first_reset()) else {
-            discrete.suspended[trigger] = (is_unmoved && heading < 0.0).then(|| T::constant(after.time + self.dwell));
+            let last = std::mem::replace(&mut self.history.borrow_mut().firings[trigger].0, after.time);
+            let chatters = (is_unmoved && heading < 0.0) || after.time - last < CHATTER_SHARE * self.dwell;
+            discrete.suspended[trigger] = chatters.then(|| T::constant(after.time + self.dwell));
             return;
         };
         let own = &self.evaluator.program.resets[reset];
@@ -154,7 +162,11 @@ impl<T: Real> Events<T> for EventHandler<'_, T> {
     fn start(&self, time: f64, within: f64, state: &mut [T]) {
         let (evaluator, resets) = (&self.evaluator, &self.evaluator.program.resets);
         let first_reset = evaluator.compiled.first_reset();
-        self.history.replace(History { start: time, firings: vec![(f64::NAN, 0); resets.len()], ..History::default() });
+        self.history.replace(History {
+            start: time,
+            firings: vec![(f64::NAN, 0); evaluator.compiled.triggers.len()],
+            ..History::default()
+        });
         evaluator.discrete.borrow_mut().values[first_reset..].fill(1.0);
         evaluator.discrete.borrow_mut().suspended.fill(None);
         self.settle(T::constant(time), within, Vec::new(), state);
@@ -172,6 +184,8 @@ impl<T: Real> Events<T> for EventHandler<'_, T> {
         };
         let changes = (first_reset..first_reset + resets.len()).filter(fires).map(|trigger| (trigger, 1.0)).collect();
         self.settle(T::constant(time), within, changes, state);
+        let rhs = self.rhs(time, within, state);
+        self.history.borrow_mut().arguments = Some(evaluator.arguments(time, within, state, Some(&rhs)));
     }
 
     fn find(&self, end: StepEnd<T>, path: &dyn Fn(f64) -> Vec<T>) -> Result<Option<Crossing>, SolveError> {
@@ -220,7 +234,10 @@ impl<T: Real> Events<T> for EventHandler<'_, T> {
         self.settle(delay + time, within, changes.to_vec(), state);
         let rhs = self.rhs(time, within, state);
         let after = evaluator.arguments(time, within, state, Some(&rhs));
-        changes.iter().zip(directions).for_each(|(&(trigger, _), direction)| self.review(trigger, direction, [&before, &after]));
+        changes
+            .iter()
+            .zip(directions)
+            .for_each(|(&(trigger, _), direction)| self.review(trigger, direction, [&before, &after]));
         state.iter_mut().zip(&rhs).for_each(|(value, rhs)| *value = *value - delay * rhs.value());
         self.history.borrow_mut().arguments = Some(after);
     }
@@ -232,7 +249,8 @@ impl<T: Real> Events<T> for EventHandler<'_, T> {
 
     fn is_held(&self, state: usize) -> bool {
         let discrete = self.evaluator.discrete.borrow();
-        let mut resets = self.evaluator.program.resets.iter().zip(&discrete.suspended[self.evaluator.compiled.first_reset()..]);
+        let mut resets =
+            self.evaluator.program.resets.iter().zip(&discrete.suspended[self.evaluator.compiled.first_reset()..]);
         resets.any(|(reset, until)| until.is_some() && reset.held.contains(&state))
     }
 
@@ -245,7 +263,7 @@ impl<T: Real> Events<T> for EventHandler<'_, T> {
         self.spikes.borrow_mut().truncate(spikes);
     }
 
-    fn spikes(&self) -> Vec<f64> {
+    fn spikes(&self) -> Vec<T> {
         self.spikes.borrow().clone()
     }
 }

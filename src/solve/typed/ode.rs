@@ -7,7 +7,7 @@ use super::evaluator::Evaluator;
 use super::events::EventHandler;
 use crate::model::typed::{Division, Input, Kernel, RK4_TIMES, TypedEquations, Variant};
 use crate::model::{Equations, Model, Real, Shape};
-use crate::solve::error::SolveError;
+use crate::solve::error::{SolveError, check_wanted, has_blown_up};
 use crate::solve::events::Events;
 use crate::solve::grid::StepGrid;
 use crate::solve::matrix::{Dense, Matrix};
@@ -52,7 +52,11 @@ pub(super) fn step_kernel(options: &SolverOptions) -> Kernel {
 
 impl<'a, T: Real> TypedOde<'a, T> {
     /// With the options if the adaptive solver is to have them.
-    pub(in crate::solve) fn new(equations: &'a TypedEquations, model: &'a Model<T>, adaptive: Option<&SolverOptions>) -> Self {
+    pub(in crate::solve) fn new(
+        equations: &'a TypedEquations,
+        model: &'a Model<T>,
+        adaptive: Option<&SolverOptions>,
+    ) -> Self {
         let evaluator = Evaluator::new(equations, model, variant(model, adaptive.is_some()));
         Self(Rc::new(EventHandler::new(evaluator, adaptive.map_or(0.0, |options| DWELL_SHARE * options.step))))
     }
@@ -62,23 +66,50 @@ impl<'a, T: Real> TypedOde<'a, T> {
         &self.0.evaluator
     }
 
-    /// The whole step is one tape. If that gives no finite result, the step is taken again stage by stage.
-    #[inline(always)]
-    fn step(&self, options: &SolverOptions, times: [f64; RK4_TIMES], within: f64, size: f64, state: &mut Vec<T>) {
-        let evaluator = self.evaluator();
-        let (tape, registers) = evaluator.run(step_kernel(options), state, |input| match input {
-            Input::StepSize => T::constant(size),
-            _ => evaluator.input(input, &times, within),
-        });
-        if registers.outputs(tape).fold(T::constant(0.0), |sum, value| sum + value).is_all_finite() {
-            state.iter_mut().zip(registers.outputs(tape)).for_each(|(old, new)| *old = new);
-        } else {
-            self.step_by_stages(options, times, within, size, state);
+    /// Takes a step of one size across each of the intervals, which all lie in one piece. The whole of a step is one
+    /// tape. If that gives no finite result, the step is taken again stage by stage.
+    #[inline(never)]
+    fn steps(
+        &self,
+        options: &SolverOptions,
+        intervals: &mut dyn Iterator<Item = [f64; 2]>,
+        [within, size]: [f64; 2],
+        state: &mut Vec<T>,
+    ) -> Result<(), SolveError> {
+        let (evaluator, tables) = (self.evaluator(), &self.evaluator().program.dialect.tables);
+        let (tape, mut registers) = evaluator.registers(step_kernel(options));
+        for (count, interval) in (1..).zip(intervals) {
+            let times = options.stage_values(interval, |time| time);
+            if count == 1 || evaluator.compiled.is_forced {
+                registers.load_varying(tape, |input| match input {
+                    Input::StepSize => T::constant(size),
+                    _ => evaluator.input(input, &times, within),
+                });
+            }
+            registers.load_state(state);
+            registers.run(&tape.body, tables);
+            if registers.outputs(tape).all(Real::is_all_finite) {
+                state.iter_mut().zip(registers.outputs(tape)).for_each(|(old, new)| *old = new);
+            } else {
+                self.step_by_stages(options, times, within, size, state);
+            }
+            check_wanted(count)?;
+            if has_blown_up(state) {
+                return Err(SolveError::BlowUp { time: interval[1] });
+            }
         }
+        Ok(())
     }
 
     #[cold]
-    fn step_by_stages(&self, options: &SolverOptions, times: [f64; RK4_TIMES], within: f64, size: f64, state: &mut Vec<T>) {
+    fn step_by_stages(
+        &self,
+        options: &SolverOptions,
+        times: [f64; RK4_TIMES],
+        within: f64,
+        size: f64,
+        state: &mut Vec<T>,
+    ) {
         let advanced = |slopes: &[T], length: f64| -> Vec<T> {
             state.iter().zip(slopes).map(|(&value, &slope)| value + slope * length).collect()
         };
@@ -139,13 +170,18 @@ impl<T: Real> Ode<T> for TypedOde<'_, T> {
     }
 
     fn fixed_step(&self, options: &SolverOptions, interval: [f64; 2], within: f64, state: &mut Vec<T>) {
-        self.step(options, options.stage_values(interval, |time| time), within, interval[1] - interval[0], state);
+        // The caller sees a blow-up in the state.
+        _ = self.steps(options, &mut std::iter::once(interval), [within, interval[1] - interval[0]], state);
     }
 
-    fn fixed_steps(&self, options: &SolverOptions, nodes: Range<u64>, within: f64, state: &mut Vec<T>) -> Result<(), SolveError> {
-        StepGrid(options).step_through(nodes, state, |interval, state| {
-            self.step(options, options.stage_values(interval, |time| time), within, options.step, state);
-        })
+    fn fixed_steps(
+        &self,
+        options: &SolverOptions,
+        nodes: Range<u64>,
+        within: f64,
+        state: &mut Vec<T>,
+    ) -> Result<(), SolveError> {
+        self.steps(options, &mut nodes.map(|node| StepGrid(options).interval(node)), [within, options.step], state)
     }
 
     #[inline(always)]

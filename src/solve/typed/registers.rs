@@ -1,7 +1,7 @@
 //! Running a tape on plain or dual numbers, and mending results that are not finite.
 
 use crate::model::Real;
-use crate::model::typed::{Instruction, Machine, Table, Tape, execute};
+use crate::model::typed::{Input, Instruction, Machine, Table, Tape, execute};
 
 /// A limit is approached from this share of 1 + |input| away, and from twice as far.
 const APPROACH: f64 = 1e-5;
@@ -14,7 +14,7 @@ const SATURATION: f64 = 1e150;
 
 /// The registers of one tape.
 #[derive(Clone)]
-pub(super) struct Registers<T>(pub(super) Vec<T>);
+pub(super) struct Registers<T>(Vec<T>);
 
 /// As many registers as the mask has values, and what is done to each result.
 struct Scalar<'a, T, F> {
@@ -25,7 +25,11 @@ struct Scalar<'a, T, F> {
 
 impl<T: Real, F: Fn(T) -> T> Machine<T> for Scalar<'_, T, F> {
     #[inline(always)]
-    fn apply(&mut self, &Instruction { result, operands: [a, b, c], .. }: &Instruction, function: impl Fn(T, T, T) -> T) {
+    fn apply(
+        &mut self,
+        &Instruction { result, operands: [a, b, c], .. }: &Instruction,
+        function: impl Fn(T, T, T) -> T,
+    ) {
         let (registers, mask) = (&mut *self.registers, self.mask);
         let value = function(registers[a as usize & mask], registers[b as usize & mask], registers[c as usize & mask]);
         registers[result as usize & mask] = (self.finish)(value);
@@ -41,6 +45,18 @@ impl<T: Real> Registers<T> {
         registers.0[tape.first_parameter()..].iter_mut().zip(constants).for_each(|(register, value)| *register = value);
         registers.run(&tape.setup, tables);
         registers
+    }
+
+    #[inline(always)]
+    pub(super) fn load_state(&mut self, state: &[T]) {
+        // The mask keeps this from becoming a call to `memcpy`, which is slower for a few numbers.
+        let mask = self.0.len() - 1;
+        state.iter().enumerate().for_each(|(index, &value)| self.0[index & mask] = value);
+    }
+
+    #[inline(always)]
+    pub(super) fn load_varying(&mut self, tape: &Tape, value: impl Fn(Input) -> T) {
+        self.0[tape.states..].iter_mut().zip(&tape.varying).for_each(|(register, &input)| *register = value(input));
     }
 
     #[inline(never)]
@@ -83,7 +99,8 @@ impl<T: Real> Registers<T> {
             if results.iter().zip(&above).any(is_open) {
                 let [below, far_above, far_below] = [-1.0, 2.0, -2.0].map(|steps| shifted(&moved, steps));
                 for (index, result) in results.iter_mut().enumerate().filter(|(_, result)| !result.is_all_finite()) {
-                    *result = limit([above[index], below[index]], [far_above[index], far_below[index]]).unwrap_or(*result);
+                    *result =
+                        limit([above[index], below[index]], [far_above[index], far_below[index]]).unwrap_or(*result);
                 }
             }
         }

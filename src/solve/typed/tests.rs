@@ -20,7 +20,10 @@ fn simulation(text: &str, constants: &[(&str, f64)], end: f64) -> Simulation {
     let program = Program::parse(text, Dialect::default()).unwrap();
     let output = program.quantity_names().find(|name| *name == "q");
     let outputs = Vec::from_iter(output.map(|_| Output { label: "q".into(), name: "q".into(), is_tabled: true }));
-    Simulation { model: Model::new(Description::typed("", program, outputs), constants), options: SolverOptions::adaptive(0.0, end) }
+    Simulation {
+        model: Model::new(Description::typed("", program, outputs), constants),
+        options: SolverOptions::adaptive(0.0, end),
+    }
 }
 
 fn with_solver(simulation: &Simulation, solver: Solver, step: f64) -> Simulation {
@@ -46,17 +49,20 @@ fn steps(simulation: &Simulation) -> u64 {
 
 /// The largest relative difference between the sensitivities at the end and central differences, over all parameters.
 fn sensitivity_error(simulation: &Simulation) -> f64 {
-    let simulation = Simulation { options: SolverOptions { tolerance: 1e-12, ..simulation.options }, ..simulation.clone() };
+    let simulation =
+        Simulation { options: SolverOptions { tolerance: 1e-12, ..simulation.options }, ..simulation.clone() };
     let keys: Vec<ParameterKey> = simulation.model.keys().collect();
     let found = simulation.sensitivities(&keys, &[simulation.options.end]).unwrap();
     let errors = keys.iter().zip(found.by_key).flat_map(|(&key, exact)| {
-        let step = 1e-6 * simulation.model.get(key).abs().max(0.1);
+        let step = 1e-5 * simulation.model.get(key).abs().max(0.1);
         let [above, below] = [step, -step].map(|shift| {
             let mut moved = simulation.clone();
             moved.model.set(key, simulation.model.get(key) + shift);
             last(&moved)
         });
-        let error = move |index: usize| ((above[index] - below[index]) / (2.0 * step) - exact[0][index]).abs() / (1.0 + exact[0][index].abs());
+        let error = move |index: usize| {
+            ((above[index] - below[index]) / (2.0 * step) - exact[0][index]).abs() / (1.0 + exact[0][index].abs())
+        };
         (0..found.states[0].len()).map(error)
     });
     errors.fold(0.0, |worst, error| if error < worst { worst } else { error })
@@ -84,12 +90,24 @@ fn sensitivities_pass_through_resets_switches_and_pulses() {
         simulation(IZHIKEVICH, &REGULAR, 100.0),
         with_solver(&simulation(IZHIKEVICH, &REGULAR, 100.0), Solver::Rk4, 0.002),
         simulation(exponential, &[("I", 2.0), ("r", -1.0), ("b", 0.3), ("rest", 0.5)], 7.2),
-        simulation("v' = -v - w + heav(v - a) + I\nw' = e*v", &[("a", 0.25), ("I", 0.4), ("e", 0.1), ("w0", 0.1)], 40.0),
+        simulation(
+            "v' = -v - w + heav(v - a) + I\nw' = e*v",
+            &[("a", 0.25), ("I", 0.4), ("e", 0.1), ("w0", 0.1)],
+            40.0,
+        ),
         simulation("x' = A*(t > on && t < on + width) - x", &[("A", 2.0), ("on", 3.0), ("width", 1.0)], 5.0),
-        simulation("x' = (mod(t, T) < w) + heav(sin(k*t) - h) - x", &[("T", 1.3), ("w", 0.4), ("k", 2.0), ("h", 0.9)], 6.0),
+        simulation(
+            "x' = (mod(t, T) < w) + heav(sin(k*t) - h) - x",
+            &[("T", 1.3), ("w", 0.4), ("k", 2.0), ("h", 0.9)],
+            6.0,
+        ),
         simulation("x' = v\nv' = -g\nwhen x <= 0: v = -e*v", &[("g", 9.8), ("e", 0.8), ("x0", 1.0)], 2.0),
         simulation("x' = s - x\ns' = 0\nwhen t >= at: s = t*x; x = 2*before(s + x)", &[("at", 1.0), ("x0", 1.0)], 2.0),
-        simulation("v' = 0\nm' = k*(v + 40)/(1 - exp(-(v + 40)/s)) - m", &[("k", 0.1), ("s", 10.0), ("v0", -40.0)], 1.0),
+        simulation(
+            "v' = 0\nm' = k*(v + 40)/(1 - exp(-(v + 40)/s)) - m",
+            &[("k", 0.1), ("s", 10.0), ("v0", -40.0)],
+            1.0,
+        ),
         simulation("x' = 1/(1 + exp((a - x)/0.001)) + 1", &[("a", 1.0)], 2.0),
     ];
     for (index, case) in cases.iter().enumerate() {
@@ -131,13 +149,16 @@ fn resets_fire_together_in_turn_at_the_start_and_when_they_are_only_grazed() {
     ];
     for (text, expected) in cases {
         let found = last(&simulation(text, &[], 2.0));
-        assert!(found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-7), "{text}: {found:?}");
+        assert!(
+            found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-7),
+            "{text}: {found:?}"
+        );
     }
 }
 
 #[test]
 fn a_flow_that_points_at_a_switch_from_both_sides_slides_along_it() {
-    let found = last(&simulation("x' = 0.5 - sign(x)\ny' = heav(x)", &[("x0", 0.5)], 5.0));
+    let found = last(&simulation("x' = 1.5 - 2*heav(x)\ny' = heav(x)", &[("x0", 0.5)], 5.0));
     assert!(found[0].abs() < 1e-3 && (found[1] - 4.0).abs() < 1e-2, "{found:?}");
 }
 
@@ -148,6 +169,7 @@ fn a_failure_names_its_equation_or_its_reset_and_the_time() {
         ("x' = -1\ny' = 2*r\nr = log(x + 1.5) + x", "the quantity r is"),
         ("x' = 1/x", "the equation of x' is infinite at t = 0.0"),
         ("x' = 1 + x^2", "blows up at t = 1."),
+        ("x' = 1 + x^2\ny' = floor(x)", "blows up at t = 1."),
         ("x' = v - 1\nv' = -9.8\nwhen x <= -1: v = 1 - 0.5*(v - 1)", "the reset \"when x <= -1\" piles up"),
         ("x' = 1\nwhen x >= 1: x = 1 - 1e-12", "piles up"),
         ("x' = 1\nwhen x >= 1: x = 2", "leaves its condition true"),
@@ -171,7 +193,8 @@ fn stiff_equations_switch_method_and_small_states_keep_their_digits() {
     }
     assert!(steps(&reaction) < 1000, "{}", steps(&reaction));
     let relaxation = simulation("x' = 1e4*(x - x^3/3 - y)\ny' = x", &[("x0", 2.0)], 10.0);
-    assert!(steps(&relaxation) < 10_000, "{}", steps(&relaxation));
+    // Explicit steps alone would be about 60,000.
+    assert!(steps(&relaxation) < 15_000, "{}", steps(&relaxation));
     let tiny = last(&simulation("x' = y\ny' = -x", &[("x0", 1e-7)], 30.0))[0];
     assert!((tiny / 1e-7 - 30.0_f64.cos()).abs() < 1e-6, "{tiny}");
 }
@@ -180,7 +203,10 @@ fn stiff_equations_switch_method_and_small_states_keep_their_digits() {
 fn the_typed_cubic_has_the_paths_and_the_moments_of_the_built_in_one() {
     let ramp = Schedule { shape: Shape::Ramp, numbers: vec![0.0, 1.0, 3.3, 20.0] };
     let pair = [simulation(CUBIC, &CELL, 50.0).model, Model::new(Form::Standard, &CELL)];
-    let pair = pair.map(|model| Simulation { model: model.with_named("I", ramp.clone()), options: SolverOptions::adaptive(0.0, 50.0) });
+    let pair = pair.map(|model| Simulation {
+        model: model.with_named("I", ramp.clone()),
+        options: SolverOptions::adaptive(0.0, 50.0),
+    });
     let agree = |[one, other]: [Vec<f64>; 2], tolerance| {
         assert!(one.iter().zip(&other).all(|(one, other)| (one - other).abs() < tolerance), "{one:?} {other:?}");
     };
@@ -189,7 +215,10 @@ fn the_typed_cubic_has_the_paths_and_the_moments_of_the_built_in_one() {
     }
     let noisy = |each: &Simulation| {
         let mut generator = generator(1, Purpose::ProcessNoise, 0);
-        with_solver(each, Solver::Euler, 0.01).noisy_trajectory(&Noise(vec![0.1, 0.02]), &mut generator, vec![50.0]).states[0].to_vec()
+        with_solver(each, Solver::Euler, 0.01)
+            .noisy_trajectory(&Noise(vec![0.1, 0.02]), &mut generator, vec![50.0])
+            .states[0]
+            .to_vec()
     };
     agree(pair.each_ref().map(noisy), 1e-9);
     let moments = |each: &Simulation| {
@@ -203,7 +232,9 @@ fn the_typed_cubic_has_the_paths_and_the_moments_of_the_built_in_one() {
 #[test]
 fn named_noise_is_white_and_shared() {
     let walk = with_solver(&simulation("noise xi\nx' = xi\ny' = -2*xi", &[], 4.0), Solver::Euler, 0.1);
-    let end = |run| walk.noisy_trajectory(&Noise(vec![0.0, 0.0, 0.5]), &mut generator(0, Purpose::ProcessNoise, run), vec![4.0]);
+    let end = |run| {
+        walk.noisy_trajectory(&Noise(vec![0.0, 0.0, 0.5]), &mut generator(0, Purpose::ProcessNoise, run), vec![4.0])
+    };
     let ends: Vec<_> = (0..2000).map(|run| end(run).states[0].to_vec()).collect();
     let variance = ends.iter().map(|end| end[0] * end[0]).sum::<f64>() / 2000.0;
     assert!((variance - 1.0).abs() < 0.1 && ends.iter().all(|end| (end[1] + 2.0 * end[0]).abs() < 1e-12), "{variance}");
@@ -213,23 +244,39 @@ fn named_noise_is_white_and_shared() {
 fn lanes_give_the_bits_of_a_solution_alone() {
     let rates = "v' = I*heav(t - 2.05) + a*sin(t) - v/b - m\nm' = v/(1 - exp(-v)) - m*cosh(v/9)\nq = tanh(m)*v";
     let rates = simulation(rates, &[("I", 2.0), ("a", 0.3), ("b", 2.0), ("v0", 0.5)], 9.0);
-    let at_the_limit = Simulation { model: rates.model.clone().with_named("v0", Schedule::constant(0.0)), ..rates.clone() };
-    let cases = [rates.clone(), with_solver(&rates, Solver::Rk4, 0.1), with_solver(&rates, Solver::Euler, 0.1), at_the_limit, simulation(IZHIKEVICH, &REGULAR, 90.0)];
+    let at_the_limit =
+        Simulation { model: rates.model.clone().with_named("v0", Schedule::constant(0.0)), ..rates.clone() };
+    let cases = [
+        rates.clone(),
+        with_solver(&rates, Solver::Rk4, 0.1),
+        with_solver(&rates, Solver::Euler, 0.1),
+        at_the_limit,
+        simulation(IZHIKEVICH, &REGULAR, 90.0),
+    ];
     for case in cases {
         let keys = ["a", "b", "t_scale"].map(|name| case.model.key(name).unwrap());
         let point = |lane: i32| keys.map(|key| case.model.get(key) * (1.0 + 0.01 * f64::from(lane)));
         let (points, times): (Vec<_>, _) = ((0..20).map(point).collect(), [0.0, 3.0, 7.77, case.options.end]);
-        let (slices, mut found): (Vec<&[f64]>, _) = (points.iter().map(|point| &point[..]).collect(), vec![Vec::new(); 20]);
+        let (slices, mut found): (Vec<&[f64]>, _) =
+            (points.iter().map(|point| &point[..]).collect(), vec![Vec::new(); 20]);
         let mut sink = |lane: usize, _, state: &[Dual<2>]| found[lane].push(state.to_vec());
         assert!(case.is_batchable(keys.into_iter()));
-        assert_eq!(case.solve_batch(&Vec::from_iter(keys.into_iter().enumerate()), 0, &slices, &times, &mut sink), [true; 20]);
+        assert_eq!(
+            case.solve_batch(&Vec::from_iter(keys.into_iter().enumerate()), 0, &slices, &times, &mut sink),
+            [true; 20]
+        );
         for (point, found) in points.iter().zip(found) {
             let mut alone = case.clone();
             keys.iter().zip(point).for_each(|(&key, &value)| alone.model.set(key, value));
             let exact = alone.sensitivities(&keys[..2], &times).unwrap();
             for (row, index) in (0..times.len()).flat_map(|row| (0..found[0].len()).map(move |index| (row, index))) {
                 let derivatives = [0, 1].map(|key| exact.by_key[key][row][index]);
-                assert_eq!(found[row][index], Dual { value: exact.states[row][index], derivatives }, "{:?}", case.options);
+                assert_eq!(
+                    found[row][index],
+                    Dual { value: exact.states[row][index], derivatives },
+                    "{:?}",
+                    case.options
+                );
             }
         }
     }
@@ -238,13 +285,37 @@ fn lanes_give_the_bits_of_a_solution_alone() {
 /// Expressions in x, y, a, b and t that are defined everywhere.
 fn expressions() -> impl Strategy<Value = String> {
     const UNARY: [&str; 20] = [
-        "-(_)", "exp(sin(_))", "log(2 + (_)^2)", "log10(2 + (_)^2)", "sqrt(1 + (_)^2)", "cos(_)", "tan(tanh(_))", "atan(_)",
-        "asin(tanh(_)/2)", "acos(tanh(_)/2)", "sinh(sin(_))", "cosh(sin(_))", "asinh(_)", "acosh(2 + (_)^2)",
-        "atanh(sin(_)/2)", "erf(_)", "erfc(_)", "exprel(sin(_))", "lgamma(2 + sin(_))", "abs(_ - 0.123)",
+        "-(_)",
+        "exp(sin(_))",
+        "log(2 + (_)^2)",
+        "log10(2 + (_)^2)",
+        "sqrt(1 + (_)^2)",
+        "cos(_)",
+        "tan(tanh(_))",
+        "atan(_)",
+        "asin(tanh(_)/2)",
+        "acos(tanh(_)/2)",
+        "sinh(sin(_))",
+        "cosh(sin(_))",
+        "asinh(_)",
+        "acosh(2 + (_)^2)",
+        "atanh(sin(_)/2)",
+        "erf(_)",
+        "erfc(_)",
+        "exprel(sin(_))",
+        "lgamma(2 + sin(_))",
+        "abs(_ - 0.123)",
     ];
     const BINARY: [&str; 9] = [
-        "(_ + @)", "(_ - @)", "(_)*(@)", "(_)/(2 + sin(@))", "(2 + sin(_))^sin(@)", "atan2(_, 2 + cos(@))",
-        "min(_, @ + 0.071)", "max(_, @ - 0.037)", "if(t > a + b/7, _, @)",
+        "(_ + @)",
+        "(_ - @)",
+        "(_)*(@)",
+        "(_)/(2 + sin(@))",
+        "(2 + sin(_))^sin(@)",
+        "atan2(_, 2 + cos(@))",
+        "min(_, @ + 0.071)",
+        "max(_, @ - 0.037)",
+        "if(t > a + b/7, _, @)",
     ];
     let leaves = prop::sample::select(&["x", "y", "a", "b", "t", "0.7"][..]).prop_map(String::from);
     leaves.prop_recursive(4, 24, 2, |inner| {

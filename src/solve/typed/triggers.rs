@@ -35,7 +35,10 @@ impl<T: Real> Evaluator<'_, T> {
     }
 
     pub(super) fn arguments(&self, time: f64, within: f64, state: &[T], rhs: Option<&[T]>) -> Arguments {
-        Arguments { time, numbers: self.exact_arguments(time, within, state, rhs).into_iter().map(Real::value).collect() }
+        Arguments {
+            time,
+            numbers: self.exact_arguments(time, within, state, rhs).into_iter().map(Real::value).collect(),
+        }
     }
 
     /// The value that a trigger takes at an argument, if that is a new one and the trigger is looked at.

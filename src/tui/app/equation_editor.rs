@@ -80,7 +80,9 @@ impl EquationEditor {
                 self.column = self.lines[self.row].chars().count();
                 self.lines[self.row].push_str(&next);
             }
-            InputRequest::GoToNextChar if is_last && self.row + 1 < self.lines.len() => (self.row, self.column) = (self.row + 1, 0),
+            InputRequest::GoToNextChar if is_last && self.row + 1 < self.lines.len() => {
+                (self.row, self.column) = (self.row + 1, 0)
+            }
             _ => {
                 let mut input = Input::new(std::mem::take(&mut self.lines[self.row])).with_cursor(self.column);
                 input.handle(request);

@@ -96,7 +96,8 @@ impl EditorField {
 pub(super) fn spelling(preset: &Preset, experiment: &Experiment, key: ParameterKey) -> String {
     let model = &experiment.simulation.model;
     let (name, is_free) = (model.name(key), |name: &str| experiment.free.iter().any(|free| free.name == name));
-    let is_used = |alias: &String| is_free(alias) || (!is_free(&name) && preset.get(&format!("model.{alias}")).is_some());
+    let is_used =
+        |alias: &String| is_free(alias) || (!is_free(&name) && preset.get(&format!("model.{alias}")).is_some());
     model.description.alias(key.parameter).filter(is_used).unwrap_or(name)
 }
 

@@ -18,8 +18,8 @@ use std::time::Instant;
 
 pub(super) use document::Document;
 pub(super) use editor::Editor;
-pub(super) use equation_editor::EquationEditor;
 pub(super) use effect::{Effect, ExitReason, WriteTarget};
+pub(super) use equation_editor::EquationEditor;
 pub(super) use fields::EditorField;
 pub(super) use hit_map::HitMap;
 pub(super) use picker::{Picker, PickerEntry};

@@ -72,7 +72,12 @@ pub(in crate::tui) struct LoadedPreset {
 impl LoadedPreset {
     pub(in crate::tui) fn new(preset: Preset) -> Result<Self, PresetError> {
         let experiment = preset.build()?;
-        let measured = experiment.trials.iter().chain(&experiment.validation).map(|trial| ObservedSeries::of(trial, experiment.plot.plane)).collect();
+        let measured = experiment
+            .trials
+            .iter()
+            .chain(&experiment.validation)
+            .map(|trial| ObservedSeries::of(trial, experiment.plot.plane))
+            .collect();
         Ok(Self { preset, problem: experiment.problem(), experiment, measured })
     }
 

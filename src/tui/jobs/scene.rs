@@ -41,7 +41,9 @@ fn readout(plot_data: &PlotData, time: f64) -> String {
     let index = path.times.partition_point(|&sample| sample < time);
     if let Some(state) = path.states.get(index).filter(|_| path.times[0] <= time) {
         text += &format!("  {}", plot_data.label);
-        text.extend(plot_data.plot.traces().map(|each| format!(" {} {}", description.name_of(each), number(each.of(state), 4))));
+        text.extend(
+            plot_data.plot.traces().map(|each| format!(" {} {}", description.name_of(each), number(each.of(state), 4))),
+        );
     }
     let data = plot_data.measured.as_ref().map_or(&[][..], |measured| &measured.series[description.voltage.index()]);
     let after = data.partition_point(|[sample, _]| *sample < time);
@@ -78,7 +80,8 @@ impl<'a> SceneInputs<'a> {
         let mut plot_data = plot_data_of(loaded, iterate.as_ref(), trial, span);
         if let Some(plot) = plot {
             plot_data.plot = plot;
-            plot_data.measured = loaded.trial(trial).map(|(trial, measured)| measured.clone().in_plane(trial, plot.plane));
+            plot_data.measured =
+                loaded.trial(trial).map(|(trial, measured)| measured.clone().in_plane(trial, plot.plane));
         }
         if iterate.is_some() && key.iteration == 0 {
             plot_data.label = "guess";

@@ -6,7 +6,6 @@ use std::sync::mpsc::{Sender, channel};
 use super::{Harness, is_complete};
 use crate::preset::Preset;
 use crate::report::tests::three_states;
-use crate::report::traces::ObservedSeries;
 use crate::report::{PENDING, Tone};
 use crate::tui::jobs::LoadedPreset;
 use crate::tui::message::Message;
@@ -79,7 +78,8 @@ fn the_regimes_of_a_posterior_are_found_for_the_details() {
 fn a_model_of_three_states_has_three_traces_and_says_what_is_not_known() {
     let mut harness = Harness::new(LoadedPreset::new(three_states()).unwrap());
     let screen = harness.press("nn.").screen(120, 40);
-    for text in ["x(t)", "y(t)", "z(t), not observed", "fit    not known for this model", "unknown", "initial.z", " z "] {
+    for text in ["x(t)", "y(t)", "z(t), not observed", "fit    not known for this model", "unknown", "initial.z", " z "]
+    {
         assert!(screen.contains(text), "{text} in {screen}");
     }
     harness.press("4").wait(|app| app.analysis().is_some_and(|analysis| analysis.pending.is_none()));

@@ -19,7 +19,8 @@ const GUTTER: u16 = 2;
 
 impl Painter<'_> {
     pub(super) fn equation_editor(&mut self, editor: &EquationEditor, screen: Rect) {
-        let [_, body, _] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(screen);
+        let [_, body, _] =
+            Layout::vertical([Constraint::Length(1), Constraint::Fill(1), Constraint::Length(1)]).areas(screen);
         let [_, lower] = upper_and_lower(body);
         let area = Some(editor_and_rest(lower)[1]).filter(|rest| rest.width >= MIN_WIDTH).unwrap_or(lower);
         let leave = if editor.is_leaving { "give up this text" } else { "done" };
@@ -28,7 +29,8 @@ impl Painter<'_> {
         let fault = editor.fault.as_ref().map(|(cause, _)| TextBlock::Text(Tone::Bad, cause.clone()));
         let mut remark = self.wrapped(&Vec::from_iter(fault), inside);
         remark.truncate(usize::from(inside.height / 2));
-        let [text, below] = Layout::vertical([Constraint::Fill(1), Constraint::Length(remark.len() as u16)]).areas(inside);
+        let [text, below] =
+            Layout::vertical([Constraint::Fill(1), Constraint::Length(remark.len() as u16)]).areas(inside);
         self.lines(remark, below);
         if text.width <= GUTTER + 1 || text.height == 0 {
             return;
@@ -37,7 +39,10 @@ impl Painter<'_> {
         let first = first_visible(editor.row, editor.lines.len(), usize::from(text.height));
         let rows = first..editor.lines.len().min(first + usize::from(text.height));
         let bad = self.theme.tone(Tone::Bad);
-        self.lines(rows.clone().map(|row| Line::styled(editor.fault_in(row).map_or("", |_| "!"), bad)).collect(), gutter);
+        self.lines(
+            rows.clone().map(|row| Line::styled(editor.fault_in(row).map_or("", |_| "!"), bad)).collect(),
+            gutter,
+        );
         let cursor = printable(&editor.lines[editor.row][..editor.offset()]).width();
         let scroll = (cursor + 1).saturating_sub(usize::from(text.width));
         let lines: Vec<Line> = rows.map(|row| self.equation_line(editor, row)).collect();
@@ -52,7 +57,11 @@ impl Painter<'_> {
             Some(span) => (span, self.theme.tone(Tone::Bad).add_modifier(Modifier::UNDERLINED)),
             None => (line.find('#').unwrap_or(line.len())..line.len(), self.theme.dim()),
         };
-        let parts = [(&line[..marked.start], Style::new()), (&line[marked.clone()], style), (&line[marked.end..], Style::new())];
+        let parts = [
+            (&line[..marked.start], Style::new()),
+            (&line[marked.clone()], style),
+            (&line[marked.end..], Style::new()),
+        ];
         parts.into_iter().map(|(text, style)| Span::styled(printable(text), style)).collect()
     }
 }

@@ -93,7 +93,12 @@ impl Painter<'_> {
     }
 
     /// Clears an area and draws a box around it. Returns its inside.
-    pub(super) fn frame<'a>(&mut self, title: &str, hints: impl IntoIterator<Item = (&'a str, &'a str)>, area: Rect) -> Rect {
+    pub(super) fn frame<'a>(
+        &mut self,
+        title: &str,
+        hints: impl IntoIterator<Item = (&'a str, &'a str)>,
+        area: Rect,
+    ) -> Rect {
         let mut hints = self.hints(hints);
         hints.spans.insert(0, Span::raw(" "));
         let border = Block::bordered()

@@ -55,7 +55,9 @@ impl Painter<'_> {
         let trial = self.app.trial();
         let title = |state: Observable| {
             let title = with_unit(&format!("{}(t)", plot_data.name_of(state)), plot_data.unit_of(state));
-            match trial.is_some_and(|trial| state != plot_data.description().voltage && !trial.observations.covers(state)) {
+            match trial
+                .is_some_and(|trial| state != plot_data.description().voltage && !trial.observations.covers(state))
+            {
                 true => (title + ", not observed", true),
                 false => (title, false),
             }
@@ -86,7 +88,8 @@ impl Painter<'_> {
 /// The equations on one line, without comments. What does not fit gives way to the key that shows them all.
 fn summary(equations: &str, width: u16) -> String {
     const MORE: &str = "…  E shows all";
-    let lines = equations.lines().filter_map(|line| line.split('#').next()).map(str::trim).filter(|line| !line.is_empty());
+    let lines =
+        equations.lines().filter_map(|line| line.split('#').next()).map(str::trim).filter(|line| !line.is_empty());
     let (all, room) = (printable(&lines.collect::<Vec<_>>().join("   ")), usize::from(width.saturating_sub(4)));
     match all.chars().count() <= room {
         true => all,

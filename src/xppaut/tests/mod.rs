@@ -8,7 +8,8 @@ use std::fs;
 
 use toml_edit::DocumentMut;
 
-use super::{Import, ImportError, import};
+use super::source::ImportError;
+use super::{Import, import};
 
 /// Imports `text` from a folder that holds `files`.
 fn import_with(text: &str, files: &[(&str, &str)]) -> Result<Import, ImportError> {

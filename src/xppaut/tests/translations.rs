@@ -170,7 +170,7 @@ fn jumps_in_time_have_a_note_and_jumps_in_a_state_do_not() {
 
 #[test]
 fn random_numbers_become_noise() {
-    check("x'=w\nwiener w,unused", &["noise w"], &["Euler-Maruyama"]);
+    check("x'=w\nwiener w,unused", &["noise w"], &["other random numbers"]);
     check("x'=w\nwiener w\n@ meth=gear", &["[noise]", "w = 0"], &["draws no noise", "Gear"]);
     let text = "x'=f(1)-f(2)+ran(3)\nf(s)=normal(0,s)\n@ dt=.5";
     let derivative = "x' = 0 + 1*(sqrt(0.5)*xi1) - (0 + 2*(sqrt(0.5)*xi2)) + 3*(1 + erf(sqrt(0.25)*xi3))/2";

@@ -19,9 +19,9 @@ pub(super) struct Solution {
     pub(super) warnings: String,
 }
 
-/// What `fhn simulate` gives for a file in `folder`.
+/// What `fhn simulate` gives for a file in `folder`, its transient included.
 pub(super) fn fhn(folder: &Path, words: &str) -> Result<Solution, String> {
-    let ran = run_in(folder, &format!("simulate {words}"), "");
+    let ran = run_in(folder, &format!("simulate {words} --set time.skip="), "");
     let Some((header, body)) = ran.stdout.split_once('\n').filter(|_| ran.code == 0) else { return Err(ran.stderr) };
     let rows = body.lines().map(|row| row.split(',').map(|cell| cell.parse().unwrap()).collect()).collect();
     // A warning may be wrapped anywhere.

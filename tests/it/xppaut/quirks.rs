@@ -41,7 +41,7 @@ fn arithmetic_is_xppauts() {
         "if(x)then(1)else(2)^2 2*if(x>0)then(sqrt(x))else(-x)+1 if(x<0)then(1)else(if(x<1)then(2)else(3))",
         "heav(x) sign(x) flr(x) abs(x) max(x,0.5) min(x,-1)",
         "mod(x,1.5) mod(-1,3) mod(x,a)",
-        "mod(x,-1.5) mod(x,-a) mod(3,x+0.125) mod(-3,x+0.125)",
+        "mod(x,-1.5) mod(x,-a) mod(3,x+0.125) mod(-3,x+0.125) mod(1,0.1)",
         "0/0 0/x x/x 1e-15/x 0^0 x^3 x^(-2+4)",
         "log(3+x) ln(3+x) log10(3+x) exp(x) sqrt(3+x) erf(x) erfc(x) lgamma(3+x)",
         "sin(x) cos(x) tan(x) asin(x/2) acos(x/2) atan(x) atan2(x,-1) sinh(x) cosh(x) tanh(x) pi",

@@ -20,12 +20,18 @@ impl App {
     }
 
     /// Returns the editor if it stays open.
-    pub(super) fn handle_equation_event(&mut self, mut editor: Box<EquationEditor>, event: TerminalEvent) -> Option<Popup> {
+    pub(super) fn handle_equation_event(
+        &mut self,
+        mut editor: Box<EquationEditor>,
+        event: TerminalEvent,
+    ) -> Option<Popup> {
         let before = editor.text();
         match event {
             TerminalEvent::Key(key) => match key.code {
                 // The first Esc on text that cannot be used warns, and the second gives it up.
-                KeyCode::Esc if editor.fault.is_none() || std::mem::replace(&mut editor.is_leaving, true) => return None,
+                KeyCode::Esc if editor.fault.is_none() || std::mem::replace(&mut editor.is_leaving, true) => {
+                    return None;
+                }
                 KeyCode::Esc => return Some(Popup::Equations(editor)),
                 KeyCode::Char('r') if key.modifiers == KeyModifiers::CONTROL => {
                     let (preset, model) = editor.base.clone();
@@ -67,7 +73,8 @@ impl App {
 
     /// Asks for the names of the traces, or of the axes of the phase plane.
     pub(super) fn ask_what_to_plot(&mut self, purpose: Prompt) {
-        let (description, plot) = (self.experiment().description(), self.timeline.plot.unwrap_or(self.experiment().plot));
+        let (description, plot) =
+            (self.experiment().description(), self.timeline.plot.unwrap_or(self.experiment().plot));
         let (what, shown) = match purpose {
             Prompt::Plane => ("Phase plane of two", plot.plane.to_vec()),
             _ => ("Traces of any", plot.traces().collect()),
@@ -80,10 +87,15 @@ impl App {
     /// Shows the names in a text. A fit goes on, unless one is of a quantity that has not been computed so far.
     pub(super) fn choose_plot(&mut self, purpose: Prompt, text: &str) {
         let names: Vec<&str> = text.split([' ', ',']).filter(|name| !name.is_empty()).collect();
-        let (description, plot) = (self.experiment().description(), self.timeline.plot.unwrap_or(self.experiment().plot));
+        let (description, plot) =
+            (self.experiment().description(), self.timeline.plot.unwrap_or(self.experiment().plot));
         let quantities = description.program().into_iter().flat_map(|program| program.quantity_names());
         let is_new = quantities.filter(|name| names.contains(name)).any(|name| description.observable(name).is_none());
-        match if purpose == Prompt::Plane { plot.with_plane(description, &names) } else { plot.with_traces(description, &names) } {
+        match if purpose == Prompt::Plane {
+            plot.with_plane(description, &names)
+        } else {
+            plot.with_traces(description, &names)
+        } {
             Ok(chosen) => self.timeline.plot = Some(chosen),
             Err(_) if is_new && purpose == Prompt::Traces => {
                 self.timeline.plot = None;

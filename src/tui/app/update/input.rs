@@ -33,7 +33,9 @@ impl App {
         match event {
             TerminalEvent::Key(key) if self.popup.is_none() => match keys::action(*key, self.view, self.pane) {
                 Some(Action::Quit) => true,
-                Some(Action::Help | Action::Details | Action::NextPane(_) | Action::ZoomPane | Action::Glyphs) => is_edit,
+                Some(Action::Help | Action::Details | Action::NextPane(_) | Action::ZoomPane | Action::Glyphs) => {
+                    is_edit
+                }
                 Some(Action::Show(view)) => is_edit && view != View::Uncertainty,
                 None => is_edit,
                 Some(Action::Arrow(_) | Action::Edit(EditAction::Undo | EditAction::Redo)) => {

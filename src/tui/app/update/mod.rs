@@ -67,7 +67,10 @@ impl App {
         let before = self.document.loaded.clone();
         let outcome = self.document.finish(load_id, result);
         let [old, new] = [&before.experiment, self.experiment()];
-        if old.plot != new.plot || old.description().outputs != new.description().outputs || old.description().states != new.description().states {
+        if old.plot != new.plot
+            || old.description().outputs != new.description().outputs
+            || old.description().states != new.description().states
+        {
             self.timeline.plot = None;
         }
         match outcome {
