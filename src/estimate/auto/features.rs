@@ -1,5 +1,6 @@
 //! What the data say before any fit: their noise, mean, amplitude and period.
 
+use super::resets;
 use super::settings::features::*;
 use crate::estimate::{Dataset, Problem};
 use crate::model::Observable;
@@ -41,6 +42,8 @@ impl DataFeatures {
             let voltage = states.remove(problem.description().voltage.index());
             let moving = [&voltage].into_iter().chain(&states).find(|state| state.sd > 0.0);
             cycles = cycles.max(moving.map_or(0, |state| state.upcrossings.len()));
+            // The samples may well miss the peak before a reset.
+            cycles = cycles.max(if resets::has_jumps(problem) { resets::jumps(dataset).len() } else { 0 });
             voltages.push(voltage);
         }
         let least_noise = (MIN_NOISE * (null_chi2 / problem.len() as f64).sqrt()).max(1e-12);

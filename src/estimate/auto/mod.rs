@@ -12,7 +12,7 @@
 //! 5. **Refinement.** The steps above thin the data and loosen the solver. The best minima now descend on all the data
 //!    with the user's solver (`refinement`). A misfit that stalls in a narrow valley goes on by `multiple_shooting`.
 //!
-//! Where the voltage is reset, chi2 has jumps, which `resets` allows for in the descents on all the data.
+//! Where the voltage is reset, chi2 has jumps, and all descents are on the stand-in of `resets`.
 //!
 //! If the best fit stays inadequate, or hints at process noise, `model_selection` interrupts these steps. It maximises
 //! the filter's likelihood from a few starts (`filter_search`), and keeps that fit if the data need it.

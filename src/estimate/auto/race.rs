@@ -123,9 +123,12 @@ impl Candidate {
             let limit = if window.is_whole() && self.loss.is_none() { ON_THE_WHOLE } else { ON_A_WINDOW };
             work += *self.solve_work.get_or_insert_with(|| SolveCost::of(&window.problem, &self.point.values).work);
             let values = descent.ask();
-            let extend: &dyn Fn(_) -> _ = &|matrix| regularised(matrix, &self.point.values, values, context);
-            let linear =
-                robust::linearise(&window.problem, values, self.loss.as_mut(), (!window.is_whole()).then_some(extend));
+            let linear = window.augmented_jacobian(values).and_then(|matrix| {
+                robust::linearise(matrix, self.loss.as_mut(), |matrix| match window.is_whole() {
+                    true => matrix,
+                    false => regularised(matrix, &self.point.values, values, context),
+                })
+            });
             let step = descent.tell(linear);
             self.solves += 1;
             if let Some(iterate) = step.iterate.filter(|_| self.loss.is_some_and(|loss| loss.needs_rescaling)) {

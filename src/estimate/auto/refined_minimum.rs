@@ -4,8 +4,10 @@ use super::context::SearchContext;
 use super::diagnostics::Minimum;
 use super::minima::variance;
 use super::multiple_shooting::MultipleShooting;
+use super::resets;
 use super::robust::{self, RobustLoss};
 use super::settings::refinement::*;
+use super::settings::resets::MARGINS;
 use super::settings::shooting::{MAX_ATTEMPTS, MIN_PROMISE};
 use crate::estimate::{Descent, DescentOptions, Status, Stop};
 
@@ -37,6 +39,8 @@ pub(super) struct RefinedMinimum {
     /// Where and how the descent had ended before that.
     before_shooting: Option<(Descent, Stop)>,
     shooting_attempts: i32,
+    /// The index of the margin that resets keep from samples.
+    margin: usize,
     pub(super) stop: Option<Stop>,
 }
 
@@ -55,6 +59,7 @@ impl RefinedMinimum {
             shooting: None,
             before_shooting: None,
             shooting_attempts: 0,
+            margin: 0,
             stop: None,
         }
     }
@@ -82,9 +87,19 @@ impl RefinedMinimum {
         }
     }
 
+    /// Goes on to the next margin, if the voltage is reset.
+    ///
     /// Turns to multiple shooting if a misfit's descent has ended short of a minimum. If that ends higher, the trajectory
     /// has leant on gaps that could not be closed, and it starts over with smaller ones.
     fn after_descent(&mut self, context: &SearchContext, mut stop: Stop) -> Option<Stop> {
+        let is_tightened = resets::has_jumps(&context.problem)
+            && self.mode != RefinementMode::Evaluate
+            && self.margin + 1 < MARGINS.len();
+        if let Some((values, _)) = self.descent.reached().filter(|_| is_tightened) {
+            self.descent = context.descent(values, DESCENT);
+            (self.margin, self.solves, self.history) = (self.margin + 1, 0, Vec::new());
+            return None;
+        }
         match self.before_shooting.take() {
             Some((earlier, _)) if chi2_of(&self.descent) <= chi2_of(&earlier) => return Some(stop),
             Some(earlier) => (self.descent, stop) = earlier,
@@ -105,7 +120,8 @@ impl RefinedMinimum {
     }
 
     fn solve(&mut self, context: &SearchContext) -> Option<Stop> {
-        let linear = robust::linearise(&context.problem, self.descent.ask(), self.loss.as_mut(), None);
+        let matrix = resets::augmented_jacobian(&context.problem, self.descent.ask(), MARGINS[self.margin]);
+        let linear = matrix.and_then(|matrix| robust::linearise(matrix, self.loss.as_mut(), |matrix| matrix));
         let stop = self.descent.tell(linear).stop;
         self.solves += 1;
         let Some((values, chi2)) = self.descent.reached() else { return stop };

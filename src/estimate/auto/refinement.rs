@@ -6,6 +6,7 @@ use super::context::SearchContext;
 use super::diagnostics::Minimum;
 use super::minima::{Minima, variance};
 use super::refined_minimum::{RefinedMinimum, RefinementMode};
+use super::resets::has_jumps;
 use super::robust::trimmed_chi2;
 use super::settings::refinement::*;
 use super::settings::{shooting, work};
@@ -41,7 +42,7 @@ impl Refinement {
             let mode = if descends { RefinementMode::Descend } else { RefinementMode::Evaluate };
             minima.push(RefinedMinimum::new(context, minimum, mode, adequacy.inflation));
         }
-        if let Some(best) = rough.best().filter(|best| has_outliers(problem, best)) {
+        if let Some(best) = rough.best().filter(|best| !has_jumps(problem) && has_outliers(problem, best)) {
             // An adequate fit needs only the robust descent. Otherwise the outliers may be real, and the plain one stays.
             let start = Minimum { starts: if adequacy.is_adequate { best.starts } else { 0 }, ..best.clone() };
             let robust = RefinedMinimum::new(context, &start, RefinementMode::RobustFirst, adequacy.inflation);
@@ -78,6 +79,9 @@ impl Refinement {
         let SearchContext { problem, features, accuracy, .. } = context;
         let mut ends: Vec<_> =
             self.minima.iter().filter_map(|minimum| minimum.reached().zip(minimum.stop.clone())).collect();
+        for (end, _) in ends.iter_mut().filter(|_| has_jumps(problem)) {
+            end.cost = problem.chi2(&end.values).unwrap_or(f64::INFINITY);
+        }
         ends.sort_by(|left, right| left.0.cost.total_cmp(&right.0.cost));
         let Some((best, mut stop)) = ends.first().cloned() else {
             let failure = self.minima.into_iter().find_map(|minimum| minimum.stop);

@@ -5,7 +5,6 @@
 
 use nalgebra::DMatrix;
 
-use super::resets;
 use super::settings::racing::{LOSS_RESCALE, LOSS_SCALE, OUTLIER_RARITY, OUTLIER_SIZE};
 use crate::estimate::{Linearisation, Problem};
 use crate::numeric::median;
@@ -34,19 +33,14 @@ impl RobustLoss {
     }
 }
 
-/// The linearisation of a problem, under a loss if there is one. On a window, `extend` adds rows to [H | e].
+/// The linearisation of [H | e], under a loss if there is one. `extend` may add rows.
 pub(super) fn linearise(
-    problem: &Problem,
-    values: &[f64],
+    mut matrix: DMatrix<f64>,
     loss: Option<&mut RobustLoss>,
-    extend: Option<&dyn Fn(DMatrix<f64>) -> DMatrix<f64>>,
+    extend: impl FnOnce(DMatrix<f64>) -> DMatrix<f64>,
 ) -> Result<Linearisation, SolveError> {
-    let mut matrix = problem.augmented_jacobian(values)?;
-    if loss.is_none() && extend.is_none() && problem.description().spike_reset().is_some() {
-        return resets::linearise(problem, values, matrix);
-    }
     let excess = loss.map_or(0.0, |loss| loss.reweight(&mut matrix));
-    let linear = Linearisation::new(extend.into_iter().fold(matrix, |matrix, extend| extend(matrix)))?;
+    let linear = Linearisation::new(extend(matrix))?;
     Ok(Linearisation { cost: linear.cost + excess, ..linear })
 }
 

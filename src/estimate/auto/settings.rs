@@ -242,16 +242,21 @@ pub(super) mod refinement {
 
 /// Descending where the voltage is reset.
 pub(super) mod resets {
-    /// A sample is on the wrong side of a reset if it is missed by this share of the data's range, and its neighbours by
-    /// less than the second.
-    pub(crate) const WRONG_SIDE: f64 = 0.5;
-    pub(crate) const IN_PHASE: f64 = 0.2;
-    /// The reset is then sent this many times its distance from the sample.
-    pub(crate) const OVERSHOOT: f64 = 1.3;
-    /// A barrier's first weight, the factor by which it grows, and how often any may.
-    pub(crate) const FIRST_BARRIER: f64 = 0.1;
-    pub(crate) const BARRIER_GROWTH: f64 = 2.0;
-    pub(crate) const BARRIER_ROUNDS: usize = 40;
+    /// A sample is on the wrong side of a reset if it is missed by this share of the data's range, and the first on the
+    /// other side by less than the second.
+    pub(crate) const WRONG_SIDE: f64 = 0.45;
+    pub(crate) const IN_PHASE: f64 = 0.25;
+    /// The data jump where they change by this share of their range, and by so many sds, from one sample to the next.
+    pub(crate) const JUMP_SHARE: f64 = 0.2;
+    pub(crate) const JUMP_SDS: f64 = 6.0;
+    /// A reset is drawn to a jump within this share of the time to the next reset, and within so many samples.
+    pub(crate) const REACH: f64 = 0.4;
+    pub(crate) const MAX_REACH: f64 = 40.0;
+    /// The residual of a reset right on a sample, in sds. An unknown sd counts as this share of the data's range.
+    pub(crate) const PENALTY: f64 = 1.5;
+    pub(crate) const NOISE_SHARE: f64 = 0.02;
+    /// The margin of the search, and then those of the refinement.
+    pub(crate) const MARGINS: [f64; 4] = [0.1, 0.01, 1e-3, 1e-4];
 }
 
 /// Multiple shooting.
@@ -332,6 +337,8 @@ pub(super) mod work {
     /// Fixed steps that cost as much as an adaptive one, and the factor on a step under a schedule.
     pub(crate) const FIXED_STEPS_PER_STEP: u64 = 4;
     pub(crate) const SCHEDULE_FACTOR: f64 = 4.0;
+    /// A step of typed equations counts once for each so many operations in them.
+    pub(crate) const OPERATIONS_PER_STEP: f64 = 60.0;
     /// A solution is taken to cost at least this much for each cycle of the data, and this much in all.
     pub(crate) const PER_CYCLE: f64 = 30.0;
     pub(crate) const MIN_SOLVE: f64 = 200.0;

@@ -3,10 +3,14 @@
 
 use std::sync::Arc;
 
+use nalgebra::DMatrix;
+
+use super::resets;
+use super::settings::resets::MARGINS;
 use super::settings::windows::*;
 use super::settings::work;
 use crate::estimate::{Dataset, Observations, Problem};
-use crate::solve::{DUAL_WIDTH, Solver};
+use crate::solve::{DUAL_WIDTH, SolveError, Solver};
 
 /// The multiples of this fill the unit interval as evenly as any can.
 const GOLDEN_FRACTION: f64 = 0.618_033_988_749_895;
@@ -57,7 +61,7 @@ impl Window {
 
     /// Windows up to the whole. The first spans this share.
     pub(super) fn schedule(all: &Problem, first: f64, accuracy: SolverAccuracy) -> Vec<Self> {
-        let growth = match all.description().has_resets() {
+        let growth = match resets::has_jumps(all) {
             true => GROWTH_WITH_RESETS,
             false if first < VERY_SHORT => FAST_GROWTH,
             false => GROWTH,
@@ -67,9 +71,18 @@ impl Window {
         (0..=count).map(|window| Self::new(all, share(window), accuracy)).collect()
     }
 
-    /// The chi2 of all the observations that the window spans; infinite if the model cannot be solved.
+    /// The chi2 of all the observations that the window spans; infinite if the model cannot be solved. Where
+    /// the voltage is reset, it is the stand-in of [`resets`].
     pub(super) fn chi2(&self, values: &[f64]) -> f64 {
-        self.problem.chi2(values).map_or(f64::INFINITY, |chi2| chi2 * self.thinning)
+        let chi2 = match resets::has_jumps(&self.problem) {
+            true => self.augmented_jacobian(values).map(|matrix| matrix.column(values.len()).norm_squared()),
+            false => self.problem.chi2(values),
+        };
+        chi2.ok().filter(|chi2| chi2.is_finite()).map_or(f64::INFINITY, |chi2| chi2 * self.thinning)
+    }
+
+    pub(super) fn augmented_jacobian(&self, values: &[f64]) -> Result<DMatrix<f64>, SolveError> {
+        resets::augmented_jacobian(&self.problem, values, MARGINS[0])
     }
 
     pub(super) fn is_whole(&self) -> bool {
@@ -91,6 +104,8 @@ impl SolveCost {
             let is_adaptive = dataset.simulation.options.solver == Solver::Adaptive;
             let steps = dataset.steps(values) / if is_adaptive { 1 } else { work::FIXED_STEPS_PER_STEP };
             let per_step = if dataset.model().is_autonomous() { 1.0 } else { work::SCHEDULE_FACTOR };
+            let size = dataset.model().description.program().map_or(0, |program| program.operations());
+            let per_step = per_step * (size as f64 / work::OPERATIONS_PER_STEP).max(1.0);
             let passes = (dataset.keys.len() as f64 / DUAL_WIDTH as f64).max(1.0);
             cost.work += passes * (per_step * steps as f64 + work::PER_OBSERVATION * dataset.observations.len() as f64);
             cost.steps = cost.steps.max(steps);

@@ -36,7 +36,7 @@ const MAX_STRIDE: f64 = 0.4;
 pub(in crate::estimate) fn hints_at_process_noise(problem: &Problem, values: &[f64]) -> bool {
     let filtered = problem.with_process_noise(values);
     let Likelihood::Filter(units) = &filtered.likelihood else { return false };
-    let mut squares = vec![Vec::new(); units.process.len()];
+    let mut squares = vec![Vec::new(); problem.description().observables().len()];
     for dataset in &problem.datasets {
         let states = &dataset.observations.observables;
         _ = problem.visit_residuals(dataset, values, |index, _, residual| {

@@ -119,6 +119,11 @@ impl Program {
         }
     }
 
+    /// About how many distinct operations and operands the equations have.
+    pub(crate) fn operations(&self) -> usize {
+        self.graph.len()
+    }
+
     /// Whether the right-hand side or a reset depends on `t`.
     pub(crate) fn uses_time(&self) -> bool {
         let margins = self.resets.iter().map(|reset| &reset.margin);
