@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import batches, dashboard, local_fit, opening, pints_toy, random_problems, solvers
+from . import batches, dashboard, local_fit, opening, pints_toy, random_problems, solvers, typed
 from .product import Product
 from .table import Line, markdown
 
@@ -25,6 +25,8 @@ ROWS: dict[str, Callable[[Product], Iterator[Line]]] = {
     "csv": opening.measure,
     "lsoda": solvers.beside_lsoda,
     "diffsol": solvers.beside_diffsol,
+    "typed": typed.beside_built_in,
+    "xppaut": typed.beside_xppaut,
     "dashboard": dashboard.measure,
 }
 

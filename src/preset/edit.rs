@@ -40,6 +40,12 @@ impl Preset {
         self.item(&split(key)?)?.as_value()
     }
 
+    /// The keys of `[model]`, in the order in which they stand.
+    pub(crate) fn model_keys(&self) -> Vec<&str> {
+        let table = self.document.get("model").and_then(Item::as_table_like);
+        table.into_iter().flat_map(|table| table.iter().map(|(key, _)| key)).collect()
+    }
+
     /// The number at a dotted key, however its name is written.
     pub(crate) fn number(&self, key: &str) -> Option<f64> {
         let path = split(key)?;

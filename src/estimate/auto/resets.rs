@@ -136,7 +136,10 @@ impl Samples {
             let reach = others.map(|other| REACH * (other.time - time).abs()).fold(MAX_REACH * self.interval, f64::min);
             let place = self.times.partition_point(|sample| sample <= time);
             let wanted = self.wanted_place(place, *time, reach);
-            self.rows[place.min(wanted)..place.max(wanted)].iter().for_each(|&row| matrix.row_mut(row).fill(0.0));
+            for &row in &self.rows[place.min(wanted)..place.max(wanted)] {
+                matrix.row_mut(row).fill(0.0);
+                matrix[(row, last)] = if margin < MARGINS[0] { WRONG_SIDE_SDS * self.noise } else { 0.0 };
+            }
             // The sample before the wanted place, and that after it, with the sign that its time less the reset's should have.
             for (sample, sign) in [(wanted.wrapping_sub(1), -1.0), (wanted, 1.0)] {
                 let shortfall = self.times.get(sample).map_or(0.0, |sample| width - sign * (sample - time));

@@ -255,6 +255,8 @@ pub(super) mod resets {
     /// The residual of a reset right on a sample, in sds. An unknown sd counts as this share of the data's range.
     pub(crate) const PENALTY: f64 = 1.5;
     pub(crate) const NOISE_SHARE: f64 = 0.02;
+    /// In the refinement a sample on the wrong side keeps this residual, so that getting its own back is a gain.
+    pub(crate) const WRONG_SIDE_SDS: f64 = 8.0;
     /// The margin of the search, and then those of the refinement.
     pub(crate) const MARGINS: [f64; 4] = [0.1, 0.01, 1e-3, 1e-4];
 }

@@ -107,7 +107,15 @@ pub(super) fn of(preset: &Preset, experiment: &Experiment) -> Vec<EditorField> {
     let free_index = |name: &str| experiment.free.iter().position(|free| free.name == name);
     let domain = |is_positive| if is_positive { FieldDomain::Positive } else { FieldDomain::Any };
     let is_recorded = experiment.trials.iter().any(|trial| trial.file().is_some());
-    let parameters = model.keys().filter_map(|key| {
+    let mut keys: Vec<ParameterKey> = model.keys().collect();
+    if model.description.program().is_some() {
+        // The equations name their parameters in no order that means anything.
+        let written = preset.model_keys();
+        keys.sort_by_key(|key| {
+            written.iter().position(|&name| name == model.parameter_name(key.parameter)).unwrap_or(usize::MAX)
+        });
+    }
+    let parameters = keys.into_iter().filter_map(|key| {
         let label = spelling(preset, experiment, key);
         let is_unit = !matches!(model.kind(key), ParameterKind::Coefficient | ParameterKind::Initial);
         let field =

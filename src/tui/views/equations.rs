@@ -45,8 +45,10 @@ impl Painter<'_> {
         );
         let cursor = printable(&editor.lines[editor.row][..editor.offset()]).width();
         let scroll = (cursor + 1).saturating_sub(usize::from(text.width));
-        let lines: Vec<Line> = rows.map(|row| self.equation_line(editor, row)).collect();
-        Paragraph::new(lines).scroll((0, u16::try_from(scroll).unwrap_or(u16::MAX))).render(text, self.buffer);
+        for (row, area) in rows.zip(text.rows()) {
+            let scroll = if row == editor.row { u16::try_from(scroll).unwrap_or(u16::MAX) } else { 0 };
+            Paragraph::new(self.equation_line(editor, row)).scroll((0, scroll)).render(area, self.buffer);
+        }
         self.caret = Some(Position::new(text.x + (cursor - scroll) as u16, text.y + (editor.row - first) as u16));
     }
 

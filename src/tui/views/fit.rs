@@ -75,7 +75,8 @@ impl Painter<'_> {
 
     pub(super) fn phase(&mut self, area: Rect) {
         if let Some(scene) = &self.app.scene {
-            let title = "Phase plane".to_owned();
+            let [x, y] = scene.plot_data.plot.plane;
+            let title = if x == y { "Phase line" } else { "Phase plane" }.to_owned();
             self.figure(Some(Pane::Phase), &Figure { title, ..scene.stability.phase.clone() }, area);
         }
     }
