@@ -38,6 +38,7 @@ fn unsolved(error: SolveError) -> Error {
     let time = match error {
         SolveError::BlowUp { time }
         | SolveError::TooManySteps { time, .. }
+        | SolveError::TooManyEvents { time, .. }
         | SolveError::Undefined { time, .. }
         | SolveError::Reset { time, .. } => Some(time),
         _ => None,

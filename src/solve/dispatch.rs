@@ -15,16 +15,16 @@ use crate::model::cubic::CubicModel;
 use crate::model::{Equations, Model, Observable, Real};
 
 /// Evaluates an expression with `$ode` bound to the model's equations. It is compiled once for each kind of them.
-/// `$adaptive` holds the options, if the adaptive solver is to have the equations.
+/// `$options` are those of the solver that is to have the equations, if it is one of [`Solver`].
 macro_rules! with_ode {
-    ($model:expr, $adaptive:expr, |$ode:ident| $body:expr) => {
+    ($model:expr, $options:expr, |$ode:ident| $body:expr) => {
         match &$model.description.equations {
             &$crate::model::Equations::Cubic(form) => {
                 let $ode = $crate::solve::CubicOde::new($crate::model::cubic::CubicModel { form, model: $model });
                 $body
             }
             $crate::model::Equations::Typed(equations) => {
-                let $ode = $crate::solve::typed::TypedOde::new(equations, $model, $adaptive);
+                let $ode = $crate::solve::typed::TypedOde::new(equations, $model, $options);
                 $body
             }
         }
@@ -89,6 +89,7 @@ impl<T: Real> Model<T> {
 
     /// The adaptive solver, at the initial state of a checked model.
     pub(crate) fn integrator(&self, options: &SolverOptions) -> Box<dyn Integrator<T> + '_> {
+        let options = &SolverOptions { solver: Solver::Adaptive, ..*options };
         with_ode!(self, Some(options), |ode| Box::new(Adaptive::new(ode, initial_state(self), options)))
     }
 }
@@ -103,7 +104,7 @@ pub(super) fn integrate<T: Real>(
     times: &[f64],
     sink: Sink<T>,
 ) -> Result<Vec<T>, SolveError> {
-    with_ode!(model, options.if_adaptive(), |ode| integrate_ode(ode, model, options, times, sink))
+    with_ode!(model, Some(options), |ode| integrate_ode(ode, model, options, times, sink))
 }
 
 fn integrate_ode<T: Real, O: Ode<T>>(

@@ -13,6 +13,8 @@ pub(crate) enum SolveError {
     BlowUp { time: f64 },
     #[error("the solver used up its {limit} steps by t = {time:.6}")]
     TooManySteps { time: f64, limit: u64 },
+    #[error("the equations switch or reset too often to be solved: {limit} times within a moment from t = {time:.6}")]
+    TooManyEvents { time: f64, limit: u32 },
     #[error("{equation} is {value} at t = {time:.6}")]
     Undefined { equation: String, value: &'static str, time: f64 },
     #[error("the reset \"when {condition}\" {fault} at t = {time:.6}")]

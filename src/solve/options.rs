@@ -62,10 +62,6 @@ impl SolverOptions {
         }
     }
 
-    pub(super) fn if_adaptive(&self) -> Option<&Self> {
-        (self.solver == Solver::Adaptive).then_some(self)
-    }
-
     pub(crate) fn span(&self) -> f64 {
         self.end - self.start
     }

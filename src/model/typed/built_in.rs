@@ -7,6 +7,9 @@ use super::graph::{Graph, Id, Node};
 use super::syntax::Operator;
 use super::table::Table;
 
+/// How deep in a product its factors are looked at.
+const FACTOR_DEPTH: u8 = 3;
+
 /// What a quotient by 0 is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Division {
@@ -139,7 +142,12 @@ impl Graph {
             }
             Operator::Add => self.add(a, b).into(),
             Operator::Subtract => self.subtract(a, b).into(),
-            Operator::Multiply => self.multiply(a, b).into(),
+            Operator::Multiply => {
+                // A product with a switch that is off is 0, even where the other factor has overflowed.
+                let switches = [a, b].map(|factor| self.switch_factor(factor, FACTOR_DEPTH));
+                let product = self.multiply(a, b);
+                switches.into_iter().flatten().fold(product, |value, is_on| self.select(is_on, value, Id::ZERO)).into()
+            }
             Operator::Power => self.binary(Operation::Power, a, b).into(),
             Operator::Divide => {
                 let divisor = self.divisor(b, division);
@@ -170,10 +178,22 @@ impl Graph {
         self.select(is_first, a, b)
     }
 
+    /// A switch that makes a product 0 while it is 0 itself.
+    fn switch_factor(&self, id: Id, depth: u8) -> Option<Id> {
+        let within = |inner| self.switch_factor(inner, depth.checked_sub(1)?);
+        match self.node(id) {
+            Node::Unary(Function::Step | Function::StrictStep, _) => Some(id),
+            Node::Select(condition, _, Id::ZERO) => Some(condition),
+            Node::Unary(Function::Negate, inner) | Node::Binary(Operation::Divide, inner, _) => within(inner),
+            Node::Binary(Operation::Multiply, a, b) => within(a).or_else(|| within(b)),
+            _ => None,
+        }
+    }
+
     fn divisor(&mut self, id: Id, division: Division) -> Id {
         match division {
             Division::Xppaut => self.call(Function::XppautDivisor, id),
-            Division::Limit => self.with_singular_factors(id, 3),
+            Division::Limit => self.with_singular_factors(id, FACTOR_DEPTH),
         }
     }
 

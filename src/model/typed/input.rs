@@ -28,6 +28,13 @@ pub(crate) enum Input {
     Refractory(usize),
 }
 
+impl Input {
+    /// Whether it changes with time other than by jumps.
+    pub(crate) fn is_continuous(self) -> bool {
+        Dependence::on(self).is_continuous()
+    }
+}
+
 /// A set of kinds of inputs, and of states.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Dependence {

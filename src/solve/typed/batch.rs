@@ -52,8 +52,7 @@ pub(in crate::solve) fn solve_batch<const N: usize>(
         }
         members.extend(plain.check().is_ok().then_some((place, lifted)));
     }
-    let odes: Vec<_> =
-        members.iter().map(|(_, model)| TypedOde::new(equations, model, options.if_adaptive())).collect();
+    let odes: Vec<_> = members.iter().map(|(_, model)| TypedOde::new(equations, model, Some(options))).collect();
     let mut record = |lane: usize, index: usize, state| {
         let ((place, model), mut values) = (&members[lane], odes[lane].with_outputs(times[index], state));
         model.instrument().record(&mut values);
@@ -66,9 +65,14 @@ pub(in crate::solve) fn solve_batch<const N: usize>(
         Some(compiled) if options.solver == Solver::Adaptive => {
             integrate_adaptive(compiled, &odes, options, times, &mut record)
         }
-        Some(compiled) => {
-            integrate_fixed(compiled, &odes, &TypedOde::new(equations, model, None), options, times, &mut record)
-        }
+        Some(compiled) => integrate_fixed(
+            compiled,
+            &odes,
+            &TypedOde::new(equations, model, Some(options)),
+            options,
+            times,
+            &mut record,
+        ),
     };
     let mut solved = vec![false; points.len()];
     members.iter().zip(finished).for_each(|((place, _), is_finished)| solved[*place] = is_finished);

@@ -20,6 +20,10 @@ impl<T: Real> Evaluator<'_, T> {
         if self.compiled.time_switches.is_empty() {
             return None;
         }
+        self.pace.borrow_mut().count(time);
+        if self.pace.borrow().failure().is_some() {
+            return None;
+        }
         let mut probe = time + resolution(time);
         let mut next = self.next_on_a_line(probe);
         for _ in 0..MAX_PROBES {

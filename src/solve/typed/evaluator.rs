@@ -3,6 +3,7 @@
 use std::cell::{OnceCell, RefCell, RefMut};
 use std::sync::Arc;
 
+use super::pace::Pace;
 use super::registers::Registers;
 use crate::model::typed::{Compiled, Input, Kernel, Program, Tape, TypedEquations, Variant};
 use crate::model::{Model, Real};
@@ -37,6 +38,8 @@ pub(super) struct Evaluator<'a, T> {
     pub(super) compiled: Arc<Compiled>,
     pub(super) discrete: RefCell<DiscreteState<T>>,
     pub(super) noise: RefCell<Vec<f64>>,
+    /// Of the switches in time. Once they come too fast they are NaN, which ends any solution.
+    pub(super) pace: RefCell<Pace>,
     /// By kernel, from its first use on.
     registers: Vec<OnceCell<RefCell<Registers<T>>>>,
     /// A time within a piece, and the values of the switches in time there.
@@ -46,7 +49,7 @@ pub(super) struct Evaluator<'a, T> {
 }
 
 impl<'a, T: Real> Evaluator<'a, T> {
-    pub(super) fn new(equations: &'a TypedEquations, model: &'a Model<T>, variant: Variant) -> Self {
+    pub(super) fn new(equations: &'a TypedEquations, model: &'a Model<T>, variant: Variant, pace: Pace) -> Self {
         let compiled = equations.compiled(variant);
         let triggers = compiled.triggers.len();
         Self {
@@ -54,6 +57,7 @@ impl<'a, T: Real> Evaluator<'a, T> {
             program: &equations.program,
             discrete: RefCell::new(DiscreteState { values: vec![0.0; triggers], suspended: vec![None; triggers] }),
             noise: RefCell::default(),
+            pace: RefCell::new(pace),
             registers: vec![OnceCell::new(); compiled.kernels()],
             time_switches: RefCell::new((f64::NAN, vec![T::constant(0.0); compiled.time_switches.len()])),
             undefined: RefCell::new(None),
@@ -88,7 +92,9 @@ impl<'a, T: Real> Evaluator<'a, T> {
     #[inline(never)]
     fn time_switch(&self, index: usize, within: f64) -> T {
         let (known_at, values) = &mut *self.time_switches.borrow_mut();
-        if *known_at != within {
+        if self.pace.borrow().failure().is_some() {
+            return T::constant(f64::NAN);
+        } else if *known_at != within {
             *known_at = within;
             self.evaluate(Kernel::TimeSwitches, &[], &|_| T::constant(within), values);
         }

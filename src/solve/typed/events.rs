@@ -1,11 +1,13 @@
 //! What happens at an event: switches change, resets fire, and sensitivities jump.
 //!
 //! If the time of an event moves by dτ, the state before it moves by f⁻·dτ, and the state after it back by f⁺·dτ.
-//! Running the reset between those two shifts on dual numbers applies the saltation matrix.
+//! Running the reset between those two shifts on dual numbers applies the saltation matrix. Where the solution goes on
+//! along a switch, f⁺ is that sliding motion.
 
 use std::cell::RefCell;
 
 use super::evaluator::Evaluator;
+use super::pace::Pace;
 use super::triggers::Arguments;
 use crate::model::Real;
 use crate::model::typed::{Input, Kernel};
@@ -16,16 +18,26 @@ use crate::solve::events::{Cause, Crossing, Events, StepEnd};
 const PILE_UP_COUNT: u8 = 2;
 const PILE_UP_SHARE: f64 = 1e-7;
 const MAX_RESETS: u64 = 1_000_000;
-/// A switch that changes twice within this share of the dwell time is left alone too.
+/// A switch that changes back within this share of the dwell time is left alone too.
 const CHATTER_SHARE: f64 = 0.01;
 /// Rounds of changes that may follow from each other at one time, besides one for each trigger.
 const MAX_ROUNDS: usize = 20;
 
+/// The last event of a trigger.
+#[derive(Clone, Copy)]
+struct Firing {
+    time: f64,
+    /// 1 if the argument rose, and −1 if it fell.
+    direction: f64,
+    /// How often in a row it came at once.
+    repeats: u8,
+}
+
 #[derive(Clone, Default)]
 struct History {
     start: f64,
-    /// For each trigger, the time of its last event, and how often in a row that came at once.
-    firings: Vec<(f64, u8)>,
+    /// By trigger.
+    firings: Vec<Firing>,
     resets: u64,
     /// At the end of the last step, with slopes.
     arguments: Option<Arguments>,
@@ -39,16 +51,20 @@ pub(super) struct EventHandler<'a, T> {
     /// along it, which on average is Filippov's sliding motion.
     dwell: f64,
     history: RefCell<History>,
+    /// Of the crossings.
+    pace: RefCell<Pace>,
     spikes: RefCell<Vec<T>>,
 }
 
 impl<'a, T: Real> EventHandler<'a, T> {
     pub(super) fn new(evaluator: Evaluator<'a, T>, dwell: f64) -> Self {
-        Self { evaluator, dwell, history: RefCell::default(), spikes: RefCell::default() }
+        let pace = evaluator.pace.clone();
+        Self { evaluator, dwell, pace, history: RefCell::default(), spikes: RefCell::default() }
     }
 
     pub(super) fn failure(&self) -> Option<SolveError> {
-        self.history.borrow().failure.clone()
+        let too_fast = || self.pace.borrow().failure().or_else(|| self.evaluator.pace.borrow().failure());
+        self.history.borrow().failure.clone().or_else(too_fast)
     }
 
     fn fail(&self, reset: usize, fault: &'static str, time: f64) {
@@ -89,10 +105,11 @@ impl<'a, T: Real> EventHandler<'a, T> {
             }
         }
         let mut history = self.history.borrow_mut();
-        let (last, count) = history.firings[trigger];
-        let count = if now - last <= PILE_UP_SHARE * (now - history.start) { count.saturating_add(1) } else { 0 };
-        (history.firings[trigger], history.resets) = ((now, count), history.resets + 1);
-        if count >= PILE_UP_COUNT || history.resets > MAX_RESETS {
+        let last = history.firings[trigger];
+        let is_repeated = now - last.time <= PILE_UP_SHARE * (now - history.start);
+        let repeats = if is_repeated { last.repeats.saturating_add(1) } else { 0 };
+        (history.firings[trigger], history.resets) = (Firing { time: now, repeats, ..last }, history.resets + 1);
+        if repeats >= PILE_UP_COUNT || history.resets > MAX_RESETS {
             drop(history);
             self.fail(reset, "piles up, firing again and again with next to no time between,", now);
         }
@@ -143,8 +160,10 @@ impl<'a, T: Real> EventHandler<'a, T> {
         let (is_unmoved, heading) = (after.value(trigger) == before.value(trigger), direction * after.slope(trigger));
         let mut discrete = self.evaluator.discrete.borrow_mut();
         let Some(reset) = trigger.checked_sub(self.evaluator.compiled.first_reset()) else {
-            let last = std::mem::replace(&mut self.history.borrow_mut().firings[trigger].0, after.time);
-            let chatters = (is_unmoved && heading < 0.0) || after.time - last < CHATTER_SHARE * self.dwell;
+            let firing = Firing { time: after.time, direction, repeats: 0 };
+            let last = std::mem::replace(&mut self.history.borrow_mut().firings[trigger], firing);
+            let is_taken_back = last.direction != direction && after.time - last.time < CHATTER_SHARE * self.dwell;
+            let chatters = (is_unmoved && heading < 0.0) || is_taken_back;
             discrete.suspended[trigger] = chatters.then(|| T::constant(after.time + self.dwell));
             return;
         };
@@ -158,13 +177,19 @@ impl<'a, T: Real> EventHandler<'a, T> {
     }
 }
 
+/// If the flows on both sides of a switch point at it, the share of the one before in the motion along it.
+fn sliding_share(trigger: usize, [before, after]: [&Arguments; 2]) -> Option<f64> {
+    let (towards, back) = (before.slope(trigger), after.slope(trigger));
+    (before.value(trigger) == after.value(trigger) && towards * back < 0.0).then(|| back / (back - towards))
+}
+
 impl<T: Real> Events<T> for EventHandler<'_, T> {
     fn start(&self, time: f64, within: f64, state: &mut [T]) {
         let (evaluator, resets) = (&self.evaluator, &self.evaluator.program.resets);
         let first_reset = evaluator.compiled.first_reset();
         self.history.replace(History {
             start: time,
-            firings: vec![(f64::NAN, 0); evaluator.compiled.triggers.len()],
+            firings: vec![Firing { time: f64::NAN, direction: 0.0, repeats: 0 }; evaluator.compiled.triggers.len()],
             ..History::default()
         });
         evaluator.discrete.borrow_mut().values[first_reset..].fill(1.0);
@@ -189,18 +214,14 @@ impl<T: Real> Events<T> for EventHandler<'_, T> {
     }
 
     fn find(&self, end: StepEnd<T>, path: &dyn Fn(f64) -> Vec<T>) -> Result<Option<Crossing>, SolveError> {
+        self.failure().map_or(Ok(()), Err)?;
         let (evaluator, mut history) = (&self.evaluator, self.history.borrow_mut());
-        history.failure.clone().map_or(Ok(()), Err)?;
         let at_end = evaluator.arguments(end.time, end.within, end.state, end.rhs);
         let at_start = history.arguments.take().filter(|known| known.time == end.start && end.rhs.is_some());
         let crossing = evaluator.first_crossing(&end, at_start.as_ref(), &at_end, path);
-        if crossing.is_none() {
-            for trigger in evaluator.compiled.first_reset()..evaluator.compiled.triggers.len() {
-                if let Some(value) = evaluator.change(trigger, at_end.value(trigger)) {
-                    evaluator.discrete.borrow_mut().values[trigger] = value;
-                }
-            }
-            history.arguments = Some(at_end);
+        match &crossing {
+            Some(crossing) => self.pace.borrow_mut().count(crossing.time),
+            None => history.arguments = Some(at_end),
         }
         Ok(crossing)
     }
@@ -229,16 +250,23 @@ impl<T: Real> Events<T> for EventHandler<'_, T> {
         let ahead = if is_imminent { shift } else { delay };
         state.iter_mut().zip(&rhs).for_each(|(value, rhs)| *value = *value + ahead * rhs.value());
 
-        let before = evaluator.arguments(time, within, state, None);
+        let before = evaluator.arguments(time, within, state, Some(&rhs));
+        evaluator.rearm(&before);
         self.release(time);
         self.settle(delay + time, within, changes.to_vec(), state);
-        let rhs = self.rhs(time, within, state);
+        let (rhs_before, rhs) = (rhs, self.rhs(time, within, state));
         let after = evaluator.arguments(time, within, state, Some(&rhs));
         changes
             .iter()
             .zip(directions)
             .for_each(|(&(trigger, _), direction)| self.review(trigger, direction, [&before, &after]));
-        state.iter_mut().zip(&rhs).for_each(|(value, rhs)| *value = *value - delay * rhs.value());
+        let switches = changes.iter().map(|change| change.0).filter(|&index| index < evaluator.compiled.first_reset());
+        let share = switches.filter_map(|trigger| sliding_share(trigger, [&before, &after])).next().unwrap_or(0.0);
+        for ((value, rhs), rhs_before) in state.iter_mut().zip(&rhs).zip(&rhs_before) {
+            let onward =
+                if share > 0.0 { (1.0 - share) * rhs.value() + share * rhs_before.value() } else { rhs.value() };
+            *value = *value - delay * onward;
+        }
         self.history.borrow_mut().arguments = Some(after);
     }
 

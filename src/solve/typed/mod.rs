@@ -5,6 +5,7 @@ mod discontinuity;
 mod evaluator;
 mod events;
 mod ode;
+mod pace;
 mod registers;
 #[cfg(test)]
 mod tests;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::evaluator::Evaluator;
 use super::events::EventHandler;
+use super::pace::Pace;
 use crate::model::typed::{Division, Input, Kernel, RK4_TIMES, TypedEquations, Variant};
 use crate::model::{Equations, Model, Real, Shape};
 use crate::solve::error::{SolveError, check_wanted, has_blown_up};
@@ -51,13 +52,14 @@ pub(super) fn step_kernel(options: &SolverOptions) -> Kernel {
 }
 
 impl<'a, T: Real> TypedOde<'a, T> {
-    /// With the options if the adaptive solver is to have them.
+    /// With the options of the solver that is to have them, if it is one of [`Solver`].
     pub(in crate::solve) fn new(
         equations: &'a TypedEquations,
         model: &'a Model<T>,
-        adaptive: Option<&SolverOptions>,
+        options: Option<&SolverOptions>,
     ) -> Self {
-        let evaluator = Evaluator::new(equations, model, variant(model, adaptive.is_some()));
+        let adaptive = options.filter(|options| options.solver == Solver::Adaptive);
+        let evaluator = Evaluator::new(equations, model, variant(model, adaptive.is_some()), Pace::new(options));
         Self(Rc::new(EventHandler::new(evaluator, adaptive.map_or(0.0, |options| DWELL_SHARE * options.step))))
     }
 

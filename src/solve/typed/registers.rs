@@ -1,10 +1,14 @@
 //! Running a tape on plain or dual numbers, and mending results that are not finite.
 
+use std::cell::OnceCell;
+
 use crate::model::Real;
 use crate::model::typed::{Input, Instruction, Machine, Table, Tape, execute};
 
 /// A limit is approached from this share of 1 + |input| away, and from twice as far.
 const APPROACH: f64 = 1e-5;
+/// Inputs that move together do so by this power of their rank, or by its opposite.
+const SPREAD: f64 = 0.5;
 /// From twice as far, the gap between the two sides of a removable singularity doubles. It must grow by this factor.
 const MIN_GAP_GROWTH: f64 = 1.5;
 /// And the mean of the two sides must stay within this share.
@@ -73,34 +77,46 @@ impl<T: Real> Registers<T> {
     /// Replaces those of the tape's results that are not finite, as far as that is right.
     ///
     /// A derivative that overflows on the way to a finite value is dropped. What is still not finite becomes its limit
-    /// along any one input, or along all, if it has one.
+    /// along one input or along several, unless another way of approach gives another. The state and the time come
+    /// before the parameters.
     #[cold]
     pub(super) fn mend(&self, tape: &Tape, tables: &[Table], is_jacobian: bool, results: &mut [T]) {
-        let inputs = tape.first_parameter() + tape.parameters.len();
-        let shifted = |moved: &std::ops::Range<usize>, steps: f64| {
+        let shifted = |moved: &[usize], spread: f64, steps: f64| {
             let mut copy = self.clone();
-            for (rank, register) in copy.0[moved.clone()].iter_mut().enumerate() {
+            for (rank, &input) in moved.iter().enumerate() {
                 // Unequal shares, lest the difference of two equal inputs stay 0.
-                *register = *register + steps * APPROACH * (1.0 + register.value().abs()) * (1.0 + rank as f64).sqrt();
+                let (register, share) = (&mut copy.0[input], (1.0 + rank as f64).powf(spread));
+                *register = *register + steps * APPROACH * (1.0 + register.value().abs()) * share;
             }
             copy.run_guarded(tape, tables, is_jacobian)
         };
-        for (result, guarded) in results.iter_mut().zip(shifted(&(0..0), 0.0)) {
+        let limits = |moved: &[usize], spread: f64, results: &[T]| -> Option<Vec<Option<T>>> {
+            let above = shifted(moved, spread, 1.0);
+            results.iter().zip(&above).find(|(result, near)| !result.is_all_finite() && near.is_all_finite())?;
+            let [below, far_above, far_below] = [-1.0, 2.0, -2.0].map(|steps| shifted(moved, spread, steps));
+            let at = |index: usize| limit([above[index], below[index]], [far_above[index], far_below[index]]);
+            Some((0..results.len()).map(at).collect())
+        };
+        for (result, guarded) in results.iter_mut().zip(shifted(&[], 0.0, 0.0)) {
             if !result.is_all_finite() {
                 *result = guarded;
             }
         }
-        for moved in (0..inputs).map(|input| input..input + 1).chain(std::iter::once(0..inputs)) {
-            let is_open = |(result, near): (&T, &T)| !result.is_all_finite() && near.is_all_finite();
-            if results.iter().all(|result| result.is_all_finite()) {
-                return;
-            }
-            let above = shifted(&moved, 1.0);
-            if results.iter().zip(&above).any(is_open) {
-                let [below, far_above, far_below] = [-1.0, 2.0, -2.0].map(|steps| shifted(&moved, steps));
+        let flowing = tape.varying.iter().zip(tape.states..).filter(|(input, _)| input.is_continuous());
+        let varying: Vec<usize> = (0..tape.states).chain(flowing.map(|(_, register)| register)).collect();
+        let parameters: Vec<usize> = (tape.first_parameter()..).take(tape.parameters.len()).collect();
+        for (alone, together) in [(&varying, varying.clone()), (&parameters, [&varying[..], &parameters].concat())] {
+            let others = OnceCell::new();
+            for moved in alone.chunks(1).chain([&together[..]]) {
+                if results.iter().all(|result| result.is_all_finite()) {
+                    return;
+                }
+                let Some(found) = limits(moved, SPREAD, results) else { continue };
+                let others = others.get_or_init(|| limits(&together, -SPREAD, results));
                 for (index, result) in results.iter_mut().enumerate().filter(|(_, result)| !result.is_all_finite()) {
-                    *result =
-                        limit([above[index], below[index]], [far_above[index], far_below[index]]).unwrap_or(*result);
+                    let other = others.as_ref().and_then(|others| others[index]);
+                    let is_only = |own: &T| other.is_none_or(|other| is_near(own.value(), other.value(), 0.0));
+                    *result = found[index].filter(is_only).unwrap_or(*result);
                 }
             }
         }
@@ -130,8 +146,12 @@ impl<T: Real> Registers<T> {
 fn limit<T: Real>(near: [T; 2], far: [T; 2]) -> Option<T> {
     let [(mean, gap), (far_mean, far_gap)] =
         [near, far].map(|[above, below]| ((above + below) * 0.5, (above.value() - below.value()).abs()));
-    let size = mean.value().abs() + far_gap;
-    let is_removable = MIN_GAP_GROWTH * gap <= far_gap + MAX_MEAN_CHANGE * size
-        && (mean.value() - far_mean.value()).abs() <= MAX_MEAN_CHANGE * size + APPROACH.powi(2) * 1e3;
+    let is_removable = MIN_GAP_GROWTH * gap <= far_gap + MAX_MEAN_CHANGE * (mean.value().abs() + far_gap)
+        && is_near(mean.value(), far_mean.value(), far_gap);
     is_removable.then(|| mean + (mean - far_mean) * (1.0 / 3.0)).filter(|limit| limit.is_all_finite())
+}
+
+/// Whether two values agree as far as the approach to a limit can tell. `variation` counts as part of their size.
+fn is_near(one: f64, other: f64, variation: f64) -> bool {
+    (one - other).abs() <= MAX_MEAN_CHANGE * (one.abs() + variation) + APPROACH.powi(2) * 1e3
 }

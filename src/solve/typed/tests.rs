@@ -126,6 +126,8 @@ fn no_step_passes_over_a_change_in_time() {
         ("heav(sin(2*pi*t/100) - cos(pi/1000))", 1.0),
         ("max(0, 1 - 100*abs(t - 123))", 0.01),
         ("exp(-((t - 800)/0.01)^2)", 0.01 * std::f64::consts::PI.sqrt()),
+        ("heav(t - 50)*exp(-(t - 50)/0.05)", 0.05),
+        ("-2*(t > 50)/0.05*(exp(-(t - 50)/0.025) - exp(-(t - 50)/0.05))", 1.0),
         ("heav(t + 1e6 - 1000999.5) + (t > 0) - 1", 0.5),
     ];
     for (input, area) in cases {
@@ -157,6 +159,74 @@ fn resets_fire_together_in_turn_at_the_start_and_when_they_are_only_grazed() {
 }
 
 #[test]
+fn triggers_are_seen_however_long_the_steps_are() {
+    use std::f64::consts::PI;
+    let cases = [
+        ("x' = 1\nn' = heav(sin(x))", 16.0 * PI),
+        ("x' = 1\nn' = 0\nwhen sin(x) > 0.5: n = n + 1", 16.0),
+        ("x' = 1\nn' = 0\nwhen cos(x) > 0.9999: n = n + 1", 15.0),
+        ("x' = 1\nn' = 0\nwhen cos(x) < 0.9999: n = n + 1", 16.0),
+        ("x' = 1\nn' = ((x - 70)*(x - 71)*(x - 72) > 0)", 29.0),
+        ("x' = (2 - x)/10\nn' = 0\nwhen x >= 1: x = 0\nwhen x < 0.99: n = n + 1", 14.0),
+        ("x' = (2 - x)/10\nn' = 0\nwhen x >= 1: x = 0\nwhen x falls below 0.99: n = n + 1", 14.0),
+    ];
+    for (text, expected) in cases {
+        let found = last(&simulation(text, &[], 100.0))[1];
+        assert!((found - expected).abs() < 1e-6, "{text}: {found}");
+    }
+}
+
+#[test]
+fn switches_and_resets_that_come_too_fast_are_refused() {
+    let cases =
+        ["x' = mod(t, 1e-9)", "x' = floor(t*1e7)", "x' = heav(sin(1/(t - 2.5)))", "x' = 1\nwhen x >= 1e-9: x = 0"];
+    let rk4 = cases.map(|text| with_solver(&simulation(text, &[], 4.0), Solver::Rk4, 0.01));
+    let adaptive = cases.iter().chain(&["x' = 1\ny' = mod(x, 1e-9)"]).map(|text| simulation(text, &[], 4.0));
+    for (index, case) in adaptive.chain(rk4).enumerate() {
+        let found = case.states(&[4.0]);
+        assert!(matches!(found, Err(SolveError::TooManyEvents { .. })), "case {index}: {found:?}");
+    }
+}
+
+#[test]
+fn a_limit_is_taken_only_where_there_is_one() {
+    let slope = |rhs: &str| {
+        let case = simulation(&format!("x' = {rhs}\ny' = 0*(a + b)"), &[("a", 0.0), ("b", 0.0)], 1.0);
+        let mut found = [0.0; 2];
+        case.model.vector_field(0.0).rhs(&[0.0; 2], &mut found);
+        found[0]
+    };
+    let limits = [
+        ("sin(x)/x + sqrt(y)", 1.0),
+        ("sin(x)/x + sin(2*y)/y", 3.0),
+        ("(x + a)/(1 - exp(-(x + b)/4))", 4.0),
+        ("(1 - exp(-3*a))/a", 3.0),
+        ("(exp(a) - exp(b))/(a - b)", 1.0),
+        ("x*y/(x + y)", 0.0),
+    ];
+    for (rhs, expected) in limits {
+        assert!((slope(rhs) - expected).abs() < 1e-8, "{rhs}: {}", slope(rhs));
+    }
+    for rhs in ["a/b", "a*(1 - x)/b", "x/y", "if(t > 5, 1, 1/x)"] {
+        assert!(!slope(rhs).is_finite(), "{rhs}: {}", slope(rhs));
+    }
+}
+
+#[test]
+fn sensitivities_are_those_of_the_sliding_motion() {
+    // x reaches 0 at t = 1/(b - a), and the switch is on for a share a/b of the time from then on.
+    for switch in ["heav(x)", "(sign(x) + 1)/2"] {
+        let text = format!("x' = a - b*{switch}\ny' = {switch}");
+        let case = simulation(&text, &[("a", 0.5), ("b", 2.0), ("x0", 1.0)], 3.3);
+        let keys = ["a", "b"].map(|name| case.model.key(name).unwrap());
+        let found = case.sensitivities(&keys, &[3.3]).unwrap();
+        for (found, expected) in found.by_key.iter().zip([3.3 / 2.0, -(1.0 + 0.5 * 3.3) / 4.0]) {
+            assert!(found[0][0].abs() < 0.01 && (found[0][1] - expected).abs() < 0.01, "{switch}: {:?}", &found[0]);
+        }
+    }
+}
+
+#[test]
 fn a_flow_that_points_at_a_switch_from_both_sides_slides_along_it() {
     let found = last(&simulation("x' = 1.5 - 2*heav(x)\ny' = heav(x)", &[("x0", 0.5)], 5.0));
     assert!(found[0].abs() < 1e-3 && (found[1] - 4.0).abs() < 1e-2, "{found:?}");
@@ -169,7 +239,7 @@ fn a_failure_names_its_equation_or_its_reset_and_the_time() {
         ("x' = -1\ny' = 2*r\nr = log(x + 1.5) + x", "the quantity r is"),
         ("x' = 1/x", "the equation of x' is infinite at t = 0.0"),
         ("x' = 1 + x^2", "blows up at t = 1."),
-        ("x' = 1 + x^2\ny' = floor(x)", "blows up at t = 1."),
+        ("x' = 1 + x^2\ny' = floor(x)", " t = 1.5"),
         ("x' = v - 1\nv' = -9.8\nwhen x <= -1: v = 1 - 0.5*(v - 1)", "the reset \"when x <= -1\" piles up"),
         ("x' = 1\nwhen x >= 1: x = 1 - 1e-12", "piles up"),
         ("x' = 1\nwhen x >= 1: x = 2", "leaves its condition true"),

@@ -7,6 +7,13 @@ use crate::solve::events::{Crossing, StepEnd};
 
 /// After this many secant steps, every other step bisects.
 const SECANT_STEPS: usize = 12;
+/// How far the tangents at the ends of a part of a step may depart from the chord of an argument: as a share of the
+/// chord, or of the distance to the nearest level.
+const BEND_BY_CHANGE: f64 = 0.5;
+const BEND_BY_CLEARANCE: f64 = 0.25;
+/// The shortest part as a share of the step, and the most halvings of one step.
+const SHORTEST_PART: f64 = 1e-6;
+const MAX_HALVINGS: usize = 100_000;
 
 /// The argument of each trigger at one time, and then the derivative in time of each.
 #[derive(Clone, Debug)]
@@ -62,7 +69,20 @@ impl<T: Real> Evaluator<'_, T> {
         triggers.filter_map(|trigger| Some((trigger, self.event(trigger, arguments.value(trigger))?))).collect()
     }
 
-    /// The first crossing in a step, given the arguments at its end and, if they have slopes, at its start.
+    /// Lets the resets whose conditions have stopped holding fire again.
+    pub(super) fn rearm(&self, arguments: &Arguments) {
+        for trigger in self.compiled.first_reset()..self.compiled.triggers.len() {
+            if self.change(trigger, arguments.value(trigger)) == Some(0.0) {
+                self.discrete.borrow_mut().values[trigger] = 0.0;
+            }
+        }
+    }
+
+    /// The first crossing in a step, given the arguments at its end and, if they have slopes, at its start. Resets
+    /// are rearmed on the way.
+    ///
+    /// The error control knows nothing of the arguments, which may swing many times within a step. So the step is
+    /// halved until the ends of each part tell what happens in it.
     pub(super) fn first_crossing(
         &self,
         end: &StepEnd<T>,
@@ -70,28 +90,51 @@ impl<T: Real> Evaluator<'_, T> {
         at_end: &Arguments,
         path: &dyn Fn(f64) -> Vec<T>,
     ) -> Option<Crossing> {
-        let at = |time| self.arguments(time, end.within, &path(time), None);
-        let mut first: Option<Arguments> = None;
-        for trigger in 0..self.compiled.triggers.len() {
-            let latest = first.as_ref().unwrap_or(at_end);
-            let passed = match self.event(trigger, latest.value(trigger)) {
-                Some(_) => Some(latest.clone()),
-                None => at_start
-                    .and_then(|at_start| self.turning_time(trigger, at_start, at_end))
-                    .filter(|&time| time < latest.time)
-                    .map(at)
-                    .filter(|turning| self.event(trigger, turning.value(trigger)).is_some()),
-            };
-            first = passed.map(|passed| self.locate(trigger, end.start, passed, &at)).or(first);
+        let (mut passed, mut ahead, mut halvings) = (None::<Arguments>, Vec::new(), 0);
+        loop {
+            let (from, to) = (passed.as_ref().or(at_start), ahead.last().unwrap_or(at_end));
+            let start = from.map_or(end.start, |from| from.time);
+            let may_halve = halvings < MAX_HALVINGS && to.time - start > SHORTEST_PART * (end.time - end.start);
+            if may_halve && from.is_some_and(|from| !self.is_resolved(from, to)) {
+                let middle = start.midpoint(to.time);
+                let state = path(middle);
+                let mut rhs = state.clone();
+                self.rhs(middle, end.within, &state, &mut rhs);
+                ahead.push(self.arguments(middle, end.within, &state, Some(&rhs)));
+                halvings += 1;
+                continue;
+            }
+            let (at, mut first) = (|time| self.arguments(time, end.within, &path(time), None), None::<Arguments>);
+            for trigger in 0..self.compiled.triggers.len() {
+                let latest = first.as_ref().unwrap_or(to);
+                if self.event(trigger, latest.value(trigger)).is_some() {
+                    first = Some(self.locate(trigger, start, latest.clone(), &at));
+                }
+            }
+            if let Some(first) = first {
+                return Some(Crossing { time: first.time, triggers: self.events_at(&first), is_imminent: false });
+            }
+            self.rearm(to);
+            passed = Some(ahead.pop()?);
         }
-        first.map(|first| Crossing { time: first.time, triggers: self.events_at(&first), is_imminent: false })
     }
 
-    /// About when an argument turns round within a step, if it may have left its piece by then.
-    fn turning_time(&self, trigger: usize, start: &Arguments, end: &Arguments) -> Option<f64> {
-        let (before, after, size) = (start.slope(trigger), end.slope(trigger), end.time - start.time);
-        let is_near = || (self.level(trigger, before > 0.0) - end.value(trigger)).abs() < size * (before - after).abs();
-        (before * after < 0.0 && is_near()).then(|| start.time + size * before / (before - after))
+    /// Whether each argument runs nearly straight between two times, or bends by much less than it is from a level.
+    fn is_resolved(&self, from: &Arguments, to: &Arguments) -> bool {
+        let is_open = |trigger: usize| {
+            let (change, size) = (to.value(trigger) - from.value(trigger), to.time - from.time);
+            let [early, late] = [from, to].map(|end| (end.slope(trigger) * size - change).abs());
+            let clearance = || {
+                let (low, high) = (self.level(trigger, false), self.level(trigger, true));
+                let [first, last] = [from, to].map(|end| (end.value(trigger) - low).min(high - end.value(trigger)));
+                first.min(last).max(0.0)
+            };
+            let bend = early.max(late);
+            bend > BEND_BY_CHANGE * change.abs()
+                && bend > BEND_BY_CLEARANCE * clearance()
+                && self.discrete.borrow().suspended[trigger].is_none()
+        };
+        !(0..self.compiled.triggers.len()).any(is_open)
     }
 
     /// Narrows the time of an event down by the Illinois method, and returns the side on which it has happened.
