@@ -61,6 +61,15 @@ impl Code {
         }
     }
 
+    /// Roughly how long its result takes, where that of an addition takes 1.
+    pub(super) fn latency(self) -> u32 {
+        match self {
+            Self::Exp | Self::ExpM1Divisor | Self::Tanh | Self::Cosh | Self::Call(_) | Self::Operate(_) => 6,
+            Self::Divide => 2,
+            _ => 1,
+        }
+    }
+
     /// (a `first` b) `second` c; or c `second` (a `first` b), if `is_reversed`.
     pub(super) fn fused(first: Operation, second: Operation, is_reversed: bool) -> Option<Self> {
         use Code::*;

@@ -4,6 +4,9 @@ use super::graph::{Graph, Id, Node};
 use super::input::Input;
 use super::instruction::{Code, Instruction};
 
+/// Instructions change places within runs of this length. In longer ones too many results would be held at once.
+const REORDERED: usize = 64;
+
 /// The registers hold the states, the other inputs that vary, the parameters, the numbers, and then results.
 #[derive(Clone, Debug)]
 pub(crate) struct Tape {
@@ -46,11 +49,12 @@ impl Tape {
         for id in leaves.chain(numbers.iter().map(|leaf| leaf.0)) {
             (register[id.index()], count) = (count, count + 1);
         }
-        let (body, setup): (Vec<Step>, Vec<Step>) =
+        let (mut body, setup): (Vec<Step>, Vec<Step>) =
             steps(graph, &needed, roots).into_iter().partition(|step| graph.dependence(step.result).varies);
         for step in &setup {
             (register[step.result.index()], count) = (count, count + 1);
         }
+        interleave(&mut body, graph.len());
         let count = allocate(&body, roots, &mut register, count);
         let numbered = |step: Step| Instruction {
             code: step.code,
@@ -111,6 +115,18 @@ fn steps(graph: &Graph, needed: &[Id], roots: &[Id]) -> Vec<Step> {
     }
     found.reverse();
     found
+}
+
+/// Orders the instructions by when their operands are ready, so that the processor can work on several chains of them
+/// at once.
+fn interleave(body: &mut [Step], nodes: usize) {
+    let (mut start, mut ready) = (vec![0; nodes], vec![0; nodes]);
+    for step in &*body {
+        let operands = step.operands.iter().map(|operand| ready[operand.index()]);
+        start[step.result.index()] = operands.max().unwrap_or(0);
+        ready[step.result.index()] = start[step.result.index()] + step.code.latency();
+    }
+    body.chunks_mut(REORDERED).for_each(|run| run.sort_by_key(|step| start[step.result.index()]));
 }
 
 /// Gives each result a register from `count` on, and takes it back after its last use, so that the registers of SIMD
