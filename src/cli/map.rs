@@ -82,7 +82,7 @@ impl MapArgs {
         };
         let mut axes: Vec<MapAxis> = self.vary.iter().map(given).collect();
         for name in MapAxis::choices(experiment) {
-            if axes.len() < 2 && axes.iter().all(|axis| axis.name != name) {
+            if axes.len() < 2 && axes.iter().all(|axis| !experiment.is_same_parameter(&axis.name, &name)) {
                 axes.push(MapAxis::around(experiment, &name, &[], count)?);
             }
         }

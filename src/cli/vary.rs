@@ -59,6 +59,7 @@ pub(super) fn varied_parameter(
         let names =
             model.keys().filter(|&key| model.kind(key) == ParameterKind::Coefficient).map(|key| model.name(key));
         let known: Vec<String> = others.iter().cloned().chain(names).collect();
-        format!("--vary: this model has no parameter {name:?}; it has {}", known.join(", "))
+        let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
+        format!("--vary: this model has no parameter {name:?}; it has {known}")
     })
 }

@@ -54,6 +54,10 @@ pub(crate) struct Selection {
 pub(crate) struct ModelNames {
     pub(crate) voltage: String,
     pub(crate) others: Vec<String>,
+    /// What the table is said to hold, in the order of its columns if these have no names. It may be empty.
+    pub(crate) stated: Vec<String>,
+    /// Those that differ from another of the model's names only by case.
+    pub(crate) case_sensitive: Vec<String>,
 }
 
 /// A column that was matched by its name.
@@ -65,6 +69,11 @@ pub(crate) struct NamedSeries {
 }
 
 impl Selection {
+    /// What the model calls the role v.
+    pub(super) fn voltage_name(&self) -> &str {
+        self.names.as_ref().map_or("v", |names| &names.voltage)
+    }
+
     /// Refuses the choices that only a table offers, for a file in `format`.
     pub(super) fn check_without_table(&self, format: &str) -> Result<(), ReadError> {
         let Columns { time, w, sd, .. } = &self.columns;

@@ -41,7 +41,9 @@ pub(crate) struct TableRows {
 /// Why an experiment poses no problem to fit.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum NothingToFit {
-    #[error("there are no observations to fit: add [observations] to the preset, or give --data FILE")]
+    #[error(
+        "there are no observations to fit: add [observations] with every or file to the preset, or give --data FILE"
+    )]
     NoObservations,
     #[error("no parameter is free: name some in the preset's [fit], as in guess = {{ a = 0.5, b = 0.5 }}")]
     NothingFree,
@@ -78,6 +80,14 @@ impl Experiment {
     /// That of the preset's model, and so of every trial's.
     pub(crate) fn description(&self) -> &Description {
         &self.simulation.model.description
+    }
+
+    /// Whether two names are of one parameter, as `v0` and `initial.v` are.
+    pub(crate) fn is_same_parameter(&self, name: &str, other: &str) -> bool {
+        let model = &self.simulation.model;
+        let in_trials = self.trials.iter().map(|trial| (trial.key(name), trial.key(other)));
+        let mut keys = in_trials.chain([(model.key(name), model.key(other))]);
+        name == other || keys.any(|(key, other_key)| key.is_some() && key == other_key)
     }
 
     /// The keys that stand in wherever something should be free and nothing is.

@@ -11,7 +11,7 @@ use super::selection::selection;
 use crate::data::printable;
 use crate::model::typed::{Dialect, Division, EquationError, Program, Table};
 use crate::model::{Description, MAX_OUTPUTS, Output};
-use crate::spelling::suggestion;
+use crate::spelling::{eq_ignore_case, is_distinct, suggestion};
 
 /// The keys of `[model]` that go with `equations`.
 pub(super) const EQUATION_KEYS: [&str; 7] =
@@ -118,7 +118,7 @@ pub(super) fn split_output(entry: &str) -> (&str, &str) {
 
 /// Those of `model.outputs`, and then the named quantities that are observed or drawn.
 fn outputs(root: &Node, program: &Program, files: &Files) -> Reading<Vec<Output>> {
-    let (list, mut outputs) = (root.get("model").get("outputs"), Vec::new());
+    let (list, mut outputs) = (root.get("model").get("outputs"), Vec::<Output>::new());
     for item in list.items()?.into_iter().take(MAX_OUTPUTS + 1) {
         let (label, name) = split_output(item.required(Node::text)?);
         if program.names().all(|known| known != name) {
@@ -127,19 +127,30 @@ fn outputs(root: &Node, program: &Program, files: &Files) -> Reading<Vec<Output>
         } else if label.is_empty() {
             return Err(item.must("has an empty label"));
         }
-        outputs.push(Output { label: printable(label), name: name.to_owned(), is_tabled: true });
+        let label = printable(label);
+        if label == "t" || program.states.contains(&label) || outputs.iter().any(|output| output.label == label) {
+            return Err(
+                item.must(format!("makes a second column {label}; give it another label, as in \"label = {name}\""))
+            );
+        }
+        outputs.push(Output { label, name: name.to_owned(), is_tabled: true });
     }
     let trials =
         [vec![root.get("observations")], root.get("experiments").items()?, root.get("validation").items()?].concat();
     let lists = trials.iter().map(|trial| trial.get("states")).chain([root.get("plot").get("traces")]);
     let items = lists.flat_map(|list| list.items().unwrap_or_default());
-    let mut wanted: Vec<String> = items.filter_map(|item| Some(item.text().ok()??.to_owned())).collect();
+    let listed: Vec<String> = items.filter_map(|item| Some(item.text().ok()??.to_owned())).collect();
     // A fault in a trial is reported when that is read.
     let columns = |trial: &Node| {
         Some(files.recording(trial.get("file").text().ok()??).ok()?.column_names(&selection(trial).ok()?))
     };
-    wanted.extend(trials.iter().filter(|trial| !trial.get("states").exists()).filter_map(columns).flatten());
-    for name in program.quantity_names().filter(|name| wanted.iter().any(|other| other == name)) {
+    let columns: Vec<String> =
+        trials.iter().filter(|trial| !trial.get("states").exists()).filter_map(columns).flatten().collect();
+    let is_wanted = |name: &&str| {
+        listed.iter().chain(&columns).any(|other| other == name)
+            || (columns.iter().any(|column| eq_ignore_case(column, name)) && is_distinct(name, program.names()))
+    };
+    for name in program.quantity_names().filter(is_wanted) {
         if outputs.iter().all(|output| output.label != name) {
             outputs.push(Output { label: name.to_owned(), name: name.to_owned(), is_tabled: false });
         }

@@ -119,6 +119,14 @@ fn locate<'a>(
             let keys = model.keys().filter(|key| own.contains(&key.parameter));
             known.extend(keys.map(|key| format!("{prefix}.{}", model.name(key))));
         }
-        node.fault(format!("the model has no parameter \"{name}\" to fit; {}", suggestion(name, &known)))
+        let description = &main.model.description;
+        let advice = match description.states().find(|&state| description.name_of(state) == name) {
+            Some(state) => format!(
+                "it is a state, whose initial value is \"{}\"",
+                description.info(description.initial(state)).name
+            ),
+            None => suggestion(name, &known),
+        };
+        node.fault(format!("the model has no parameter \"{name}\" to fit; {advice}"))
     })
 }

@@ -148,9 +148,15 @@ impl Preset {
         let division = experiment.simulation.model.divides_by_zero(experiment.simulation.options.start).then(|| {
             "the equations divide by 0 at the initial state; as in XPPAUT, 0/0 is 0 and anything else over 0 is huge".into()
         });
+        let description = experiment.description();
+        let falling = description.spike_levels.filter(|[fire, rearm]| fire < rearm).map(|[fire, rearm]| {
+            let voltage = description.voltage_name();
+            format!("model.spike_levels counts a spike as {voltage} falls below {fire}; for rising ones write [{rearm}, {fire}]")
+        });
         imported
             .map(|note| printable(&format!("{}: {note}", self.short_name())))
             .chain(division)
+            .chain(falling)
             .chain(sources.flat_map(|source| source.trace.notes.clone()))
             .chain(self.files.schedule_notes())
             .chain(self.notes.clone())

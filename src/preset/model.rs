@@ -10,7 +10,7 @@ use super::selection::FILE_KEYS;
 use crate::model::typed::{EquationError, Program};
 use crate::model::{Description, Model, Parameter, ParameterKind, Samples, Schedule, Shape, built_in};
 use crate::solve::{MAX_STEPS, SolverOptions};
-use crate::spelling::suggestion;
+use crate::spelling::close_suggestion;
 
 /// What a schedule may need to know besides its own table.
 pub(super) struct ScheduleContext<'a> {
@@ -98,26 +98,32 @@ pub(super) fn read(
     }
 }
 
-/// Checks that every name in the equations has a value, and that no value is given for one that they define.
+/// Checks that every name in the equations has a value, and that no other name is given one.
 fn check_names(table: &Node, program: &Program, guesses: &[(String, f64)], known: &[&str]) -> Reading<()> {
     let entries = table.entries()?;
     let has_value = |name: &str| table.get(name).exists() || guesses.iter().any(|(free, _)| free == name);
     if let Some((name, span)) = program.parameters.iter().find(|(name, _)| !has_value(name)).cloned() {
         let unused = entries.iter().map(|(key, _)| *key).filter(|key| !known.contains(key));
         let is_defined = |other: &&str| has_value(other) || program.parameters.iter().all(|(own, _)| own != other);
-        let advice = match suggestion(&name, &Vec::from_iter(unused.chain(program.names().filter(is_defined)))) {
-            near if near.ends_with('?') => format!(", or {near}"),
-            _ => String::new(),
-        };
+        let near = close_suggestion(&name, &Vec::from_iter(unused.chain(program.names().filter(is_defined))));
+        let euler = (name == "e").then(|| "write exp(1) for Euler's number and exp(x) for its powers".to_owned());
+        let advice: String = euler.into_iter().chain(near).map(|advice| format!(", or {advice}")).collect();
         let cause = format!("{name} has no value: give it one in [model], as {name} = 1{advice}");
         return Err(equations::fault_in(table, EquationError { span, cause }));
     }
-    match entries.iter().find(|(key, _)| !known.contains(key) && program.names().any(|name| name == *key)) {
+    match entries.iter().find(|(key, _)| !known.contains(key)) {
         Some((key, node)) if program.states.iter().any(|state| state == key) => {
             Err(node.fault(format!("{key} is a state; its initial value is model.initial.{key}")))
         }
-        Some((key, node)) => {
+        Some((key, node)) if program.names().any(|name| name == *key) => {
             Err(node.fault(format!("{key} is defined in the equations, and cannot also have a value")))
+        }
+        Some((key @ ("t" | "pi"), node)) => {
+            Err(node.fault(format!("{key} has a meaning of its own, and cannot be given a value")))
+        }
+        Some((key, node)) => {
+            let advice = close_suggestion(key, known).unwrap_or_else(|| format!("the equations do not use {key}"));
+            Err(node.fault(format!("unknown key {}; {advice}", node.name())))
         }
         None => Ok(()),
     }

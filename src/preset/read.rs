@@ -6,7 +6,7 @@ use super::files::Files;
 use super::model::ScheduleContext;
 use super::node::{Fault, Node, Reading};
 use super::selection::FILE_KEYS;
-use super::trial::{COMMON_KEYS, Measurements, SOURCES};
+use super::trial::{DATA_KEYS, INHERITED_KEYS, Measurements, SOURCES, check_inherited};
 use super::{FORMAT, fit, model, time};
 use crate::data::printable;
 use crate::experiment::{Experiment, Origin, PlotChoice, Trial};
@@ -49,9 +49,14 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     let noise = Noise(intensities.collect::<Reading<_>>()?);
 
     observations.only(&observation_keys())?;
-    // Beside [[experiments]], [observations] may hold nothing but the sensor and states that they inherit.
+    // Without a source, [observations] may hold the sensor and states for [[experiments]], or for data that come later.
     let has_source = SOURCES.into_iter().any(|key| observations.get(key).exists());
-    let is_trial = has_source || (observations.exists() && !root.get("experiments").exists());
+    let is_alone = !root.get("experiments").exists();
+    let needs_source = observations.entries()?.iter().any(|(key, _)| !INHERITED_KEYS.contains(key));
+    let is_trial = has_source || (is_alone && needs_source);
+    if is_alone && !is_trial {
+        check_inherited(&observations, &description)?;
+    }
     let measured = is_trial.then(|| Measurements::read(&observations, root, &description, files)).transpose()?;
     let last = measured.as_ref().and_then(Measurements::last_time);
     let options = time::read(&time, &time, last)?;
@@ -105,7 +110,7 @@ fn plot(table: &Node, description: &Description, trials: &[Trial]) -> Reading<Pl
 }
 
 fn observation_keys() -> Vec<&'static str> {
-    [&SOURCES[..], &FILE_KEYS, &COMMON_KEYS].concat()
+    [&SOURCES[..], &FILE_KEYS, &INHERITED_KEYS, &DATA_KEYS].concat()
 }
 
 /// One of `[[experiments]]` or `[[validation]]`: observations, with any values that differ from `[model]`.

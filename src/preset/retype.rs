@@ -86,7 +86,7 @@ impl Preset {
             let Some(mut list) = self.get(&key).and_then(Value::as_array).cloned() else { continue };
             let count = list.len();
             list.retain(|item| match (key.as_str(), item.as_str().unwrap_or_default()) {
-                ("model.outputs", entry) => is_known(split_output(entry).1),
+                ("model.outputs", entry) => is_known(split_output(entry).1) && !is_state(split_output(entry).0),
                 ("plot.plane" | "model.omit", name) => is_state(name),
                 (_, name) => is_state(name) || is_label(name),
             });

@@ -12,13 +12,16 @@ use crate::estimate::{Observation, Observations, Sensor, Weights};
 use crate::experiment::{Origin, column_of};
 use crate::model::{Description, Observable};
 use crate::solve::{MAX_OUTPUT_TIMES, SolverOptions};
-use crate::spelling::suggestion;
+use crate::spelling::{is_distinct, suggestion};
 
 /// The keys that say where observations come from. A table has one of them.
 pub(super) const SOURCES: [&str; 4] = ["every", "times", "file", "rows"];
 
-/// The keys that go with any source.
-pub(super) const COMMON_KEYS: [&str; 6] = ["states", "sigma", "relative_sigma", "weights", "window", "from_model"];
+/// The keys that go with any source, and that `[observations]` may have without one.
+pub(super) const INHERITED_KEYS: [&str; 4] = ["states", "sigma", "relative_sigma", "weights"];
+
+/// The keys that go with any source, and need one.
+pub(super) const DATA_KEYS: [&str; 2] = ["window", "from_model"];
 
 /// The sd of synthetic observations that do not state one.
 const DEFAULT_SIGMA: f64 = 0.1;
@@ -84,7 +87,10 @@ impl Measurements {
             _ => {
                 let source = files.source(
                     node.required(Node::text)?,
-                    &Selection { names: model_names(description), ..selection(table)? },
+                    &Selection {
+                        names: model_names(description, stated.as_deref().unwrap_or_default()),
+                        ..selection(table)?
+                    },
                 );
                 let source = source.map_err(|error| node.fault(error))?;
                 (Origin::File(source.clone()), source.trace)
@@ -140,11 +146,26 @@ impl Measurements {
 }
 
 /// The names that the columns of a file are matched with. The cubic's v and w go by the usual names of their roles.
-fn model_names(description: &Description) -> Option<ModelNames> {
+fn model_names(description: &Description, stated: &[Observable]) -> Option<ModelNames> {
+    let program = description.program()?;
     let others = description.observables().filter(|&other| other != description.voltage);
     let mut others: Vec<String> = others.map(|other| description.name_of(other).to_owned()).collect();
     others.retain(|other| other != description.voltage_name());
-    description.program().map(|_| ModelNames { voltage: description.voltage_name().to_owned(), others })
+    let all = || program.names().chain(description.observables().map(|each| description.name_of(each)));
+    let names = description.observables().map(|each| description.name_of(each));
+    Some(ModelNames {
+        voltage: description.voltage_name().to_owned(),
+        others,
+        stated: stated.iter().map(|&each| description.name_of(each).to_owned()).collect(),
+        case_sensitive: names.filter(|name| !is_distinct(name, all())).map(str::to_owned).collect(),
+    })
+}
+
+/// Checks the [`INHERITED_KEYS`] of a table that has no data.
+pub(super) fn check_inherited(table: &Node, description: &Description) -> Reading<()> {
+    observables(&table.get("states"), description)?;
+    table.get("weights").choice(&Weights::ALL, Weights::name)?;
+    ["sigma", "relative_sigma"].into_iter().try_for_each(|key| table.get(key).non_negative().map(drop))
 }
 
 /// The states and named quantities that a list names, in its order. The cubic's must be in their own.

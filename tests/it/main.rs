@@ -21,5 +21,6 @@ mod search;
 mod simulator;
 mod studies;
 mod typed;
+mod typed_input;
 mod uncertainty;
 mod xppaut;

@@ -25,7 +25,8 @@ impl MapAxis {
     pub(crate) fn choices(experiment: &Experiment) -> Vec<String> {
         let model = &experiment.simulation.model;
         let mut names: Vec<String> = experiment.free.iter().map(|free| free.name.clone()).collect();
-        let rest: Vec<String> = model.keys().map(|key| model.name(key)).filter(|name| !names.contains(name)).collect();
+        let is_free = |name: &str| names.iter().any(|free| experiment.is_same_parameter(free, name));
+        let rest: Vec<String> = model.keys().map(|key| model.name(key)).filter(|name| !is_free(name)).collect();
         names.extend(rest);
         names
     }
@@ -95,7 +96,9 @@ impl Overlay {
         let nominal = axes.each_ref().map(|axis| value_of(experiment, &axis.name));
         let truth = experiment.is_truth_known().then_some(nominal);
         let Some((problem, history)) = fit else { return Self { truth, ..Self::default() } };
-        let columns = axes.each_ref().map(|axis| problem.free.iter().position(|free| free.name == axis.name));
+        let columns = axes
+            .each_ref()
+            .map(|axis| problem.free.iter().position(|free| experiment.is_same_parameter(&free.name, &axis.name)));
         let place = |iterate: &Iterate| [0, 1].map(|axis| columns[axis].map_or(nominal[axis], |at| iterate.values[at]));
         let ellipse = || {
             let (last, [x, y]) = (history.last()?, [columns[0]?, columns[1]?]);

@@ -68,17 +68,19 @@ impl Landscape {
         basin: Option<&Settings>,
     ) -> Result<Self, MapError> {
         let ([x, y], mut wider) = (&axes, experiment.clone());
-        if x.name == y.name {
+        if experiment.is_same_parameter(&x.name, &y.name) {
             return Err(MapError::Twice(x.name.clone()));
         } else if x.count.min(y.count) < 2 || x.count.saturating_mul(y.count) > MAX_CELLS {
             return Err(MapError::Size(x.count, y.count));
         }
         let mut column = |MapAxis { name, .. }: &MapAxis| -> Result<usize, MapError> {
             let free = experiment.freed(name).ok_or_else(|| MapError::unknown(experiment, name))?;
-            Ok(wider.free.iter().position(|listed| listed.name == *name).unwrap_or_else(|| {
-                wider.free.push(free);
-                wider.free.len() - 1
-            }))
+            Ok(wider.free.iter().position(|listed| experiment.is_same_parameter(&listed.name, name)).unwrap_or_else(
+                || {
+                    wider.free.push(free);
+                    wider.free.len() - 1
+                },
+            ))
         };
         let columns = [column(x)?, column(y)?];
         let mut given = wider.nominal();

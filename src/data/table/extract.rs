@@ -42,7 +42,7 @@ impl Table {
             TimeBase::Column(index) => unit(Some(index)),
             TimeBase::Sampled(interval) => interval.unit.map(str::to_owned),
         };
-        let mut named = Vec::new();
+        let (mut named, voltage) = (Vec::new(), selection.voltage_name());
         for NamedColumn { name, values: index, sd } in &assignment.named {
             sd.map_or(Ok(()), |sd| self.check_sd(*index, sd, &rows))?;
             let sds = unless_empty(values(*sd)?, &format!("the sd of {name}"));
@@ -55,9 +55,9 @@ impl Table {
         let mut trace = Trace {
             times,
             named,
-            v: unless_empty(values(v)?, "v"),
+            v: unless_empty(values(v)?, voltage),
             w: unless_empty(values(w)?, "w"),
-            sd_v: unless_empty(values(sd_v)?, "the sd of v"),
+            sd_v: unless_empty(values(sd_v)?, &format!("the sd of {voltage}")),
             sd_w: unless_empty(values(sd_w)?, "the sd of w"),
             stimulus: unless_empty(stimulus, "the stimulus"),
             units: Units { time: time_unit, v: unit(v), stimulus: unit(assignment.stimulus.map(|(index, _)| index)) },
@@ -71,7 +71,8 @@ impl Table {
         for (values, sd) in [(v, sd_v), (w, sd_w)] {
             values.zip(sd).map_or(Ok(()), |(values, sd)| self.check_sd(values, sd, &rows))?;
         }
-        trace.notes = [self.summary(&assignment, rows.len()), assignment.notes, self.notes.clone(), notes].concat();
+        trace.notes =
+            [self.summary(&assignment, voltage, rows.len()), assignment.notes, self.notes.clone(), notes].concat();
         Ok(trace)
     }
 

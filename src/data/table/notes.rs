@@ -6,19 +6,20 @@ use crate::data::words::count;
 
 impl Table {
     /// How many rows were read, from which columns, and which columns were left alone.
-    pub(super) fn summary(&self, assignment: &Assignment, rows: usize) -> Vec<String> {
+    pub(super) fn summary(&self, assignment: &Assignment, voltage: &str, rows: usize) -> Vec<String> {
         let &Assignment { v, w, sd_v, sd_w, stacked, .. } = assignment;
         let (time, interval) = match assignment.time {
             TimeBase::Column(index) => (Some(index), None),
             TimeBase::Sampled(interval) => (None, Some(format!("a sample every {interval}"))),
         };
         let sd_of_both = sd_v.filter(|_| sd_v == sd_w);
+        let sd_of_voltage = format!("sd of {voltage}");
         let roles = [
             ("time", time),
-            ("v", v),
+            (voltage, v),
             ("w", w),
             ("sd", sd_of_both),
-            ("sd of v", sd_v.filter(|_| sd_of_both.is_none())),
+            (&sd_of_voltage, sd_v.filter(|_| sd_of_both.is_none())),
             ("sd of w", sd_w.filter(|_| sd_of_both.is_none())),
             ("stimulus", assignment.stimulus.map(|(index, _)| index)),
         ];

@@ -6,6 +6,9 @@ use super::token::{Token, tokens};
 
 type Parsed<T> = Result<T, EquationError>;
 
+const ONLY_A_FACTOR: &str =
+    "only a factor may stand before a derivative, as in C*v' = …; move a sign or a term to the right-hand side";
+
 pub(super) fn parse(text: &str) -> Parsed<Statements<'_>> {
     if text.len() > MAX_BYTES {
         return fail(&(0..0), format!("the equations may not exceed {} MiB", MAX_BYTES >> 20));
@@ -126,11 +129,14 @@ impl<'a> Parser<'a> {
         let mut factor = Expression::new();
         if first > self.next {
             let is_product = self.token(first - 1) == Token::Operator(Operator::Multiply);
+            if !is_product && matches!(self.token(first - 1), Token::Operator(_)) {
+                return fail(&self.span(first - 1), ONLY_A_FACTOR);
+            }
             // The factor is read as an expression that ends there.
             self.tokens[first - usize::from(is_product)].0 = Token::Colon;
             self.climb(Operator::Multiply.precedence(), &mut factor)?;
             if self.next != first - usize::from(is_product) {
-                return fail(&self.span(self.next), "only a factor may stand before a derivative, as in C*v' = …");
+                return fail(&self.span(self.next), ONLY_A_FACTOR);
             }
             factor.push(Term::Binary(Operator::Divide));
         }
@@ -171,7 +177,11 @@ impl<'a> Parser<'a> {
         let (span, mut assignments) = (self.span_from(first), Vec::new());
         self.expect(Token::Colon, "\":\" and what the reset does")?;
         while assignments.is_empty() || (self.take(Token::Semicolon) && self.token(self.next) != Token::EndOfLine) {
-            let target = self.name()?;
+            let (start, target) = (self.next, self.name()?);
+            if !assignments.is_empty() && !matches!(self.token(self.next), Token::Equals | Token::EndOfLine) {
+                let advice = "a reset runs to the end of its line; give an equation after it a line of its own";
+                return fail(&self.span(start), advice);
+            }
             self.expect(Token::Equals, "\"=\"")?;
             assignments.push((target, self.expression()?));
         }

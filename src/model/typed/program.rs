@@ -197,6 +197,9 @@ fn reset<'a>(
         })[0];
         match states.iter().position(|state| state == name.text) {
             Some(state) => assigned[state] = Some(value),
+            None if name.text == REFRACTORY && lowering.graph.as_number(value).is_some_and(|time| time < 0.0) => {
+                return fail(&name.span, "a refractory time cannot be negative");
+            }
             None if name.text == REFRACTORY => refractory = Some(value),
             None => {
                 let known: Vec<&str> = states.iter().map(String::as_str).chain([REFRACTORY]).collect();

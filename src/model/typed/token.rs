@@ -56,7 +56,8 @@ const SIGNS: [(&str, Token); 31] = {
     ]
 };
 
-const SUPERSCRIPTS: [(char, f64); 3] = [('²', 2.0), ('³', 3.0), ('⁴', 4.0)];
+/// The raised characters, and those that they stand for.
+const SUPERSCRIPTS: [&str; 2] = ["⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-"];
 
 /// The tokens of a text, ending with [`Token::EndOfLine`]. A line goes on after an operator, a comma or an open
 /// parenthesis, and before an operator or a closing parenthesis.
@@ -105,16 +106,13 @@ fn word<'a>(
     let here = start..start + first.len_utf8();
     if let Some((sign, token)) = SIGNS.iter().find(|(sign, _)| rest.starts_with(sign)) {
         Ok((*token, sign.len()))
-    } else if let Some((_, exponent)) = SUPERSCRIPTS.iter().find(|(superscript, _)| *superscript == first) {
+    } else if lowered(first).is_some() {
         found.push((Token::Operator(Operator::Power), here));
-        Ok((Token::Number(*exponent), first.len_utf8()))
+        let length = rest.find(|next| lowered(next).is_none()).unwrap_or(rest.len());
+        number(&String::from_iter(rest.chars().map_while(lowered)), start..start + length)
     } else if first.is_ascii_digit() || first == '.' {
         let length = number_length(rest.as_bytes());
-        match rest[..length].parse::<f64>() {
-            Ok(number) if number.is_finite() => Ok((Token::Number(number), length)),
-            Ok(_) => fail(&(start..start + length), "this number is too large"),
-            Err(_) => fail(&(start..start + length), "this is not a number"),
-        }
+        number(&rest[..length], start..start + length)
     } else if first.is_alphabetic() || first == '_' {
         let is_part = |next: char| next.is_alphabetic() || next.is_ascii_digit() || "_∞₀₁₂₃₄₅₆₇₈₉".contains(next);
         let length = rest.find(|next| !is_part(next)).unwrap_or(rest.len());
@@ -127,6 +125,21 @@ fn word<'a>(
             _ => "",
         };
         fail(&here, format!("{first:?} has no meaning in equations{advice}"))
+    }
+}
+
+/// What a superscript stands for.
+fn lowered(raised: char) -> Option<char> {
+    let [superscripts, plain] = SUPERSCRIPTS.map(str::chars);
+    superscripts.zip(plain).find_map(|(superscript, plain)| (superscript == raised).then_some(plain))
+}
+
+/// The token of a number that is written at `span`, and its length there.
+fn number(digits: &str, span: Span) -> Result<(Token<'static>, usize), EquationError> {
+    match digits.parse::<f64>() {
+        Ok(number) if number.is_finite() => Ok((Token::Number(number), span.len())),
+        Ok(_) => fail(&span, "this number is too large"),
+        Err(_) => fail(&span, "this is not a number"),
     }
 }
 

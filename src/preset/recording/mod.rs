@@ -22,10 +22,12 @@ use self::stretch::Stretch;
 use super::files::{Files, STANDARD_INPUT};
 use super::selection::{FILE_KEYS, text_keys};
 use super::store::absolute;
+use super::trial::SOURCES;
 use super::{BUILT_IN, Preset, PresetError, number_value};
 use crate::data::{DataError, Selection, Trace};
 use crate::dynamics::detect::stimulus_levels;
 use crate::experiment::DataFile;
+use crate::spelling::eq_ignore_case;
 
 /// Sweeps are searched for regular firing until they add up to this many samples.
 const MAX_SEARCHED: usize = 3_000_000;
@@ -44,6 +46,10 @@ impl DataChoice {
     fn name(&self) -> String {
         self.file.as_deref().unwrap_or(Path::new(STANDARD_INPUT)).display().to_string()
     }
+}
+
+fn blame(error: DataError) -> PresetError {
+    PresetError::new(&error.file, error.fault.line, error.fault.cause)
 }
 
 /// Whether a file opens like a preset. A pipe is not looked into, since that would use it up.
@@ -68,14 +74,22 @@ impl Preset {
     }
 
     /// Points `[observations]` at the chosen data. A new file replaces all that described the old ones but their noise.
+    ///
+    /// `states` stay if there were no old data, or if typed equations need them to tell what the columns hold.
     pub(crate) fn use_data(&mut self, DataChoice { file, selection, window }: &DataChoice) -> Result<(), PresetError> {
+        let has = |key| self.item_at(&format!("observations.{key}")).is_some();
+        let are_states_old = has("states") && (SOURCES.into_iter().any(has) || self.item_at("experiments").is_some());
         if let Some(file) = file {
-            for key in ["states", "window"].into_iter().chain(FILE_KEYS) {
+            for key in ["window"].into_iter().chain(FILE_KEYS) {
                 self.remove(&format!("observations.{key}"));
             }
             let is_as_given = self.files.folder.as_os_str().is_empty() || file == Path::new(STANDARD_INPUT);
             let path = if is_as_given { file.clone() } else { absolute(file) };
-            self.set("observations.file", path.display().to_string())?;
+            let name = path.display().to_string();
+            self.set("observations.file", &name)?;
+            if are_states_old && !self.needs_states(&name, selection)? {
+                self.remove("observations.states");
+            }
         }
         for (key, index) in [("sweep", selection.sweep), ("channel", selection.channel)] {
             if let Some(index) = index {
@@ -89,6 +103,15 @@ impl Preset {
         }
         text_keys(selection).try_for_each(|(key, value)| self.set(&format!("observations.{key}"), value))?;
         window.map_or(Ok(()), |window| self.set_window("observations", window))
+    }
+
+    /// Whether the model is typed, and no column of a file bears the name of one of its states or quantities.
+    fn needs_states(&self, file: &str, selection: &Selection) -> Result<bool, PresetError> {
+        let Some(description) = self.description() else { return Ok(false) };
+        let Some(program) = description.program() else { return Ok(false) };
+        let columns = self.files.recording(file).map_err(blame)?.column_names(selection);
+        let mut names = description.observables().map(|each| description.name_of(each)).chain(program.quantity_names());
+        Ok(!names.any(|name| columns.iter().any(|column| eq_ignore_case(column, name))))
     }
 
     /// A preset that only reads the chosen data, all of them, for commands that fit nothing.
@@ -171,7 +194,6 @@ impl Preset {
     }
 
     fn source(&self, choice: &DataChoice) -> Result<DataFile, PresetError> {
-        let blame = |error: DataError| PresetError::new(&error.file, error.fault.line, error.fault.cause);
         self.files.source(&choice.name(), &choice.selection).map_err(blame)
     }
 }

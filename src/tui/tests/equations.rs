@@ -76,3 +76,24 @@ fn keys_do_not_wait_for_a_slow_model() {
     harness.press_until("E + 1 + 2", |_| true);
     assert!(harness.app.document.pending.is_some() && harness.screen(200, 40).contains("ECa) + 1 + 2"));
 }
+
+fn typed(equations: &str) -> Harness {
+    let text = format!("[model]\nequations = \"{equations}\"\n[time]\nend = 2\n[observations]\nevery = 0.5");
+    Harness::open(Preset::parse("typed", &text).unwrap())
+}
+
+#[test]
+fn one_state_has_no_plane_and_its_text_is_edited_as_written() {
+    let mut harness = typed("x' = 1 - x²³");
+    assert!(harness.press("P").screen(120, 40).contains("no phase plane") && harness.app.popup.is_none());
+    assert!(harness.press("E + 1").text().contains("x²³ + 1"));
+}
+
+#[test]
+fn traces_without_room_are_left_out() {
+    let mut harness = typed("a' = 1; b' = a; c' = b; d' = c; f' = d; g' = f");
+    let screen = harness.screen(80, 24);
+    assert!(screen.contains("of 6 shown") && screen.contains("c(t)") && !screen.contains("g(t)"), "{screen}");
+    let screen = harness.screen(120, 40);
+    assert!(!screen.contains("of 6 shown") && screen.contains("g(t)"), "{screen}");
+}

@@ -1,6 +1,6 @@
 //! The pane of the traces: each state against time, one above the other.
 
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use super::Painter;
 use crate::data::printable;
@@ -10,6 +10,9 @@ use crate::report::figure::{Axis, Figure};
 use crate::report::traces::{PlotData, with_unit};
 use crate::tui::navigation::Pane;
 use crate::tui::widgets::plot::{Plot, legend};
+
+/// The rows of the time axis.
+const AXIS_HEIGHT: u16 = 2;
 
 impl Painter<'_> {
     pub(super) fn traces(&mut self, area: Rect) {
@@ -23,11 +26,15 @@ impl Painter<'_> {
             y: Axis { label: String::new(), ..figure.y },
             ..figure
         };
-        let figures: Vec<Figure> = scene.traces.iter().cloned().map(in_view).collect();
-        let (titles, hidden): (Vec<String>, Vec<bool>) = self.trace_titles(plot_data).into_iter().unzip();
+        let (mut titles, hidden): (Vec<String>, Vec<bool>) = self.trace_titles(plot_data).into_iter().unzip();
+        let count = count_that_fits(area.inner(Margin::new(1, 1)), &hidden);
+        if count < titles.len() {
+            titles[0] += &format!(" · {count} of {} shown", hidden.len());
+        }
+        let figures: Vec<Figure> = scene.traces.iter().take(count).cloned().map(in_view).collect();
         let room = area.width.saturating_sub(titles[0].chars().count() as u16 + 8);
         let inside = self.border(Some(Pane::Traces), area, &titles[0], legend(&figures[0], &theme, room));
-        let (plot_areas, rules) = stacked(inside, &hidden);
+        let (plot_areas, rules) = stacked(inside, &hidden[..count]);
 
         let last = figures.len() - 1;
         let plot = |(index, figure)| match Plot::new(figure, &theme) {
@@ -97,11 +104,21 @@ fn summary(equations: &str, width: u16) -> String {
     }
 }
 
+/// How many of the plots to draw: as many as get two rows each, or else two with one row, or else the first.
+fn count_that_fits(area: Rect, hidden: &[bool]) -> usize {
+    let fits = |&count: &usize| {
+        let least = if count > 2 { 2 } else { 1 };
+        let axis = |index: usize| if index + 1 == count { AXIS_HEIGHT } else { 0 };
+        stacked(area, &hidden[..count]).0.iter().enumerate().all(|(index, plot)| plot.height >= least + axis(index))
+    };
+    (2..=hidden.len()).rev().find(fits).unwrap_or(1)
+}
+
 /// The area of each plot, and the rules between them. The last has the time axis, and hidden states get half the height.
 fn stacked(area: Rect, hidden: &[bool]) -> (Vec<Rect>, Vec<Rect>) {
     let heights = hidden.iter().enumerate().flat_map(|(index, is_hidden)| {
         let share = if hidden.contains(&true) && !is_hidden { 2 } else { 1 };
-        [Constraint::Fill(share), Constraint::Length(if index + 1 < hidden.len() { 1 } else { 2 })]
+        [Constraint::Fill(share), Constraint::Length(if index + 1 < hidden.len() { 1 } else { AXIS_HEIGHT })]
     });
     let areas = Layout::vertical(heights).split(area);
     let (mut plots, mut rules): (Vec<Rect>, Vec<Rect>) = areas.chunks(2).map(|pair| (pair[0], pair[1])).unzip();

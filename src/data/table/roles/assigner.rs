@@ -89,7 +89,7 @@ impl<'a> Assigner<'a> {
     /// The number of sweeps, whether they lie below or beside each other.
     pub(in crate::data::table) fn count_sweeps(mut self) -> usize {
         let stacked = self.choices().and_then(|[time, mut v, mut w, ..]| {
-            let named = self.match_names(&mut v, &mut w)?;
+            let (named, _) = self.match_names(&mut v, &mut w)?;
             self.find_times(time, first_chosen(v, &named))
         });
         stacked.map_or(1, |stacked| stacked.rows.len()).max(self.side_by_side)
@@ -108,9 +108,10 @@ impl<'a> Assigner<'a> {
     /// A column for every role that the table has one for.
     pub(in crate::data::table) fn assign_all(mut self) -> Result<Assignment<'a>, ReadError> {
         let [time, mut v_choice, mut w_choice, sd, stimulus] = self.choices()?;
-        let mut named = self.match_names(&mut v_choice, &mut w_choice)?;
+        let (mut named, unplaced) = self.match_names(&mut v_choice, &mut w_choice)?;
         let stacked = self.find_times(time, first_chosen(v_choice, &named))?;
         let rows = self.rows_of_sweep(stacked)?;
+        named.extend(self.match_places(&unplaced, &mut v_choice)?);
         if let Choice::Column(index) = v_choice {
             self.accept_chosen_voltage(index)?;
         }
@@ -127,9 +128,9 @@ impl<'a> Assigner<'a> {
         }
         let mut own_sd = None;
         if let Some(names) = self.selection.names.as_ref().filter(|_| sd == Choice::Automatic) {
-            own_sd = self.take_named(&format!("sd_{}", names.voltage))?;
+            own_sd = self.take_named("sd_", &names.voltage)?;
             for column in &mut named {
-                column.sd = self.take_named(&format!("sd_{}", column.name))?;
+                column.sd = self.take_named("sd_", &column.name)?;
             }
         }
         let both = self.resolve(sd, Role::Sd, "sd")?;
@@ -145,47 +146,6 @@ impl<'a> Assigner<'a> {
         let (sd_v, sd_w) = (v.and(own_sd.or(sd_v).or(both)), w.and(sd_w.or(both)));
         named.iter_mut().for_each(|column| column.sd = column.sd.or(both));
         Ok(Assignment { v, w, sd_v, sd_w, named, stimulus, ..self.finish(values, rows, stacked) })
-    }
-
-    /// Takes the columns that bear a model's names. Those of its voltage and of w settle the choices of v and w.
-    fn match_names(&mut self, v: &mut Choice, w: &mut Choice) -> Result<Vec<NamedColumn>, ReadError> {
-        let (Some(names), mut named) = (&self.selection.names, Vec::new()) else { return Ok(Vec::new()) };
-        if *v == Choice::Automatic {
-            *v = self.take_named(&names.voltage)?.map_or(*v, Choice::Column);
-        }
-        for name in names.others.iter().filter(|name| *name != "w") {
-            named.extend(self.take_named(name)?.map(|values| NamedColumn { name: name.clone(), values, sd: None }));
-        }
-        if *w == Choice::Automatic && !names.others.iter().any(|name| name == "w") {
-            *w = Choice::LeftOut;
-        }
-        // Columns such as v1 and v2 are then two states, and not two sweeps of one.
-        let is_matched = |signal: &&Signal| named.iter().any(|column| signal.columns.contains(&column.values));
-        self.voltages.retain(|signal| !is_matched(signal));
-        self.side_by_side = self.voltages.iter().map(|signal| signal.columns.len()).max().unwrap_or(1);
-        if *v == Choice::Automatic && self.voltages.is_empty() && !named.is_empty() {
-            *v = Choice::LeftOut;
-        }
-        Ok(named)
-    }
-
-    /// The free column with just this name, apart from its unit.
-    fn take_named(&mut self, name: &str) -> Result<Option<usize>, ReadError> {
-        let is_match = |&index: &usize| {
-            let heading = &self.table.columns[index].heading;
-            (heading.text == name || heading.name == name) && !self.taken.contains(&index)
-        };
-        match self.in_sweep(&Vec::from_iter((0..self.table.columns.len()).filter(is_match)))[..] {
-            [] => Ok(None),
-            [index] => {
-                self.taken.push(index);
-                Ok(Some(index))
-            }
-            ref several => {
-                let labels = self.table.labels(several.iter().copied());
-                Err(ReadError::new(format!("the columns {labels} are all named {}; rename all but one", quote(name))))
-            }
-        }
     }
 
     /// The assignment with nothing but the times of the column `values`.
@@ -275,14 +235,20 @@ impl<'a> Assigner<'a> {
     /// Takes a column that no name gives the role, and says so.
     pub(super) fn assume(&mut self, index: usize, role: &str) -> usize {
         self.taken.push(index);
-        let label = self.table.label(index);
-        self.notes.push(format!("took column {label} as {role} by its place and values; --{role}-column changes that"));
+        let (label, name) = (self.table.label(index), self.name_of(role));
+        self.notes.push(format!("took column {label} as {name} by its place and values; --{role}-column changes that"));
         index
+    }
+
+    /// What the user calls a role.
+    pub(super) fn name_of<'n>(&'n self, role: &'n str) -> &'n str {
+        if role == "v" { self.selection.voltage_name() } else { role }
     }
 
     pub(super) fn undecided(&self, role: &'static str, candidates: &[usize]) -> ReadError {
         let (labels, hint) = (self.table.labels(candidates.iter().copied()), self.transposition_hint());
-        let cause = format!("cannot tell which column is {role} among {labels}; choose with --{role}-column{hint}");
+        let name = self.name_of(role);
+        let cause = format!("cannot tell which column is {name} among {labels}; choose with --{role}-column{hint}");
         ReadError::new(cause).settled_by(role, candidates)
     }
 

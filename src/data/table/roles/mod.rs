@@ -4,6 +4,7 @@
 
 mod assigner;
 mod format_1;
+mod names;
 mod proposal;
 mod time;
 mod voltage;

@@ -19,7 +19,11 @@ impl Assigner<'_> {
     /// Checks the column that the user chose as v, and follows it to its channel and sweep.
     pub(super) fn accept_chosen_voltage(&mut self, index: usize) -> Result<(), ReadError> {
         if self.table.columns[index].heading.quantity() == Some(Quantity::Current) && self.selection.v_unit.is_none() {
-            let refusal = voltage_clamp(&format!("column {}, chosen as v, is a current", self.table.label(index)));
+            let refusal = voltage_clamp(&format!(
+                "column {}, chosen as {}, is a current",
+                self.table.label(index),
+                self.name_of("v")
+            ));
             return Err(ReadError::new(format!("{refusal}. {RELABEL}")).settled_by("v", &[index]));
         }
         for (channel, signal) in self.voltages.iter().enumerate() {
@@ -72,7 +76,8 @@ impl Assigner<'_> {
             return Err(ReadError::new(cause).settled_by("v", &[u, index]));
         }
         if self.table.classification.is_anonymous {
-            self.notes.push("took the columns without names as sweeps of v, by their values".to_owned());
+            self.notes
+                .push(format!("took the columns without names as sweeps of {}, by their values", self.name_of("v")));
         }
         self.taken.push(index);
         Ok(Some(index))
@@ -91,7 +96,11 @@ impl Assigner<'_> {
             (&[channel], _) if measured.is_empty() || measured.contains(&channel) => Ok(channel),
             (&[], &[channel]) => Ok(channel),
             _ => {
-                let cause = format!("v could be any of {}; choose with --channel or --v-column", describe(&channels));
+                let cause = format!(
+                    "{} could be any of {}; choose with --channel or --v-column",
+                    self.name_of("v"),
+                    describe(&channels)
+                );
                 Err(ReadError::new(cause).settled_by("v", &all.map(own).collect::<Vec<_>>()))
             }
         }
@@ -108,8 +117,10 @@ impl Assigner<'_> {
                 None if measured.is_empty() || w_choice != Choice::Automatic => Ok(None),
                 None => {
                     let labels = self.table.labels(measured.iter().copied());
-                    let cause =
-                        format!("w is named but v is not; choose among {labels} with --v-column, or give it none");
+                    let cause = format!(
+                        "w is named but {} is not; choose among {labels} with --v-column, or give it none",
+                        self.name_of("v")
+                    );
                     Err(ReadError::new(cause).settled_by("v", &measured))
                 }
             };
@@ -133,7 +144,8 @@ impl Assigner<'_> {
             [] => {
                 let labels = self.table.labels(free.iter().copied());
                 let cause = format!(
-                    "no column is named as v, and the others ({labels}) count rows or hold steps; choose with --v-column"
+                    "no column is named as {}, and the others ({labels}) count rows or hold steps; choose with --v-column",
+                    self.name_of("v")
                 );
                 Err(ReadError::new(cause).settled_by("v", &free))
             }
@@ -212,8 +224,9 @@ impl Assigner<'_> {
         }
         match self.currents() {
             currents if currents.is_empty() => {
+                let wanted = if self.selection.names.is_some() { self.name_of("v") } else { "v or w" };
                 let cause =
-                    format!("no column is named as v or w ({}); choose one with --v-column", self.table.all_labels());
+                    format!("no column is named as {wanted} ({}); choose one with --v-column", self.table.all_labels());
                 let others: Vec<_> =
                     (0..self.table.columns.len()).filter(|index| !self.taken.contains(index)).collect();
                 ReadError::new(cause).settled_by("v", &others)

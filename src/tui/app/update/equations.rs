@@ -14,7 +14,10 @@ const PAGE_LINES: i32 = 8;
 impl App {
     pub(super) fn open_equations(&mut self) {
         let model = self.experiment().simulation.model.clone();
-        let text = model.equations().replace('·', "*").replace('³', "^3");
+        let text = match model.description.program() {
+            Some(program) => program.text.clone(),
+            None => model.equations().replace('·', "*").replace('³', "^3"),
+        };
         self.popup = Some(Popup::Equations(Box::new(EquationEditor::new(self.document.preset.clone(), model, &text))));
         (self.view, self.pane, self.is_zoomed) = (View::Fit, View::Fit.panes()[0], false);
     }
@@ -76,6 +79,9 @@ impl App {
         let (description, plot) =
             (self.experiment().description(), self.timeline.plot.unwrap_or(self.experiment().plot));
         let (what, shown) = match purpose {
+            Prompt::Plane if description.dimension() == 1 => {
+                return self.set_status(Tone::Note, "The model has one state, so there is no phase plane to choose.");
+            }
             Prompt::Plane => ("Phase plane of two", plot.plane.to_vec()),
             _ => ("Traces of any", plot.traces().collect()),
         };
