@@ -162,19 +162,18 @@ impl Experiment {
     /// # Ok::<(), fhn::Error>(())
     /// ```
     pub fn stability(&self, time: f64) -> Stability {
-        let Some(found) = dynamics::Stability::of(&self.built.simulation.model, time) else {
-            return Stability { equilibria: Vec::new(), regime: Regime::Unknown, period: None };
-        };
+        let found = dynamics::Stability::of(&self.built.simulation.model, time);
+        let period = found.cycle().map(|cycle| cycle.period);
         let planar = |EquilibriumPoint { state, kind, eigenvalues }| {
             let [v, w] = self.v_and_w(&state);
             let eigenvalues = [0, 1].map(|index| eigenvalues.get(index).copied().unwrap_or([f64::NAN; 2]));
             Equilibrium { v, w, kind, eigenvalues }
         };
         let equilibria = self.recorded(found.equilibria).into_iter().map(planar).collect();
-        Stability { equilibria, regime: found.regime, period: found.cycle.map(|cycle| cycle.period) }
+        Stability { equilibria, regime: found.regime, period }
     }
 
-    /// The equilibria of [`Experiment::stability`], with all the states of any model. `None` if they cannot be found.
+    /// The equilibria of [`Experiment::stability`], with all the states of any model. It is never `None`.
     ///
     /// ```
     /// let experiment = fhn::Experiment::load("classic")?;
@@ -184,7 +183,7 @@ impl Experiment {
     /// # Ok::<(), fhn::Error>(())
     /// ```
     pub fn equilibria(&self, time: f64) -> Option<Vec<EquilibriumPoint>> {
-        Some(self.recorded(dynamics::equilibria(&self.built.simulation.model, time)?))
+        Some(self.recorded(dynamics::equilibria(&self.built.simulation.model, time)))
     }
 
     fn recorded(&self, equilibria: Vec<dynamics::Equilibrium>) -> Vec<EquilibriumPoint> {

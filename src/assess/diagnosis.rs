@@ -8,7 +8,8 @@ use crate::numeric::extent;
 use crate::solve::Solver;
 
 /// In the order in which reports list them.
-pub(crate) const REGIMES: [Regime; 4] = [Regime::Resting, Regime::Oscillating, Regime::Bistable, Regime::Unbounded];
+pub(crate) const REGIMES: [Regime; 6] =
+    [Regime::Resting, Regime::Oscillating, Regime::Bistable, Regime::Unbounded, Regime::Bursting, Regime::Chaotic];
 
 /// Swings of the voltage, as shares of its scale. A spike covers about twice that scale.
 const RESTING_BELOW: f64 = 0.3;
@@ -62,7 +63,7 @@ impl Diagnosis {
                 Solver::Adaptive => say("The model cannot be solved at the guess.", "another guess"),
                 _ => say("The model cannot be solved at the guess.", "another guess, or the adaptive solver"),
             },
-            (_, Regime::Oscillating, Some(false)) => say(
+            (_, Regime::Oscillating | Regime::Bursting | Regime::Chaotic, Some(false)) => say(
                 "The guess oscillates while the data rest, and local steps seldom cross that bifurcation.",
                 "a guess that rests",
             ),

@@ -54,7 +54,7 @@ impl PresetCommand for MapArgs {
         let started = Instant::now();
         let map = landscape.run(shard, cancel, &mut |map| progress.set_position(map.done as u64));
         let seconds = started.elapsed().as_secs_f64();
-        let report = self.shard.part(&map.part())?.unwrap_or_else(|| self.report(session, &landscape, &map, fit));
+        let report = self.shard.part(&map.part())?.map_or_else(|| self.report(session, &landscape, &map, fit), Ok)?;
         Ok(with_timing(report, seconds, [map.done, total], "cells"))
     }
 }
@@ -67,7 +67,7 @@ impl MapArgs {
         for part in parts {
             ensure!(map.merge_part(part.shard, part.content()?), part.mismatch_message());
         }
-        Ok(with_timing(self.report(session, &landscape, &map, fit), ShardFile::seconds(parts), [map.done; 2], "cells"))
+        Ok(with_timing(self.report(session, &landscape, &map, fit)?, ShardFile::seconds(parts), [map.done; 2], "cells"))
     }
 
     /// The landscape, and the preset's fit if its estimate or its path is wanted.
@@ -98,11 +98,11 @@ impl MapArgs {
         Ok((landscape, session.wants.figures.then(|| self.method.fit(session).ok()).flatten()))
     }
 
-    fn report(&self, session: &Session, landscape: &Landscape, map: &Map, fit: Option<Record>) -> Report {
+    fn report(&self, session: &Session, landscape: &Landscape, map: &Map, fit: Option<Record>) -> Result<Report> {
         let shown = fit.as_ref().map(|fit| (&fit.problem, fit.history.as_slice()));
         let overlay = Overlay::new(&landscape.axes, &session.experiment, shown);
-        let mut report = map::report(landscape, map, &overlay, session.wants);
+        let mut report = map::report(landscape, map, &overlay, session.wants, session.cancel_token()?);
         fit.iter().filter(|_| self.at == HeldValues::Estimate).for_each(|fit| fail_unless_converged(&mut report, fit));
-        report
+        Ok(report)
     }
 }

@@ -1,6 +1,10 @@
-//! The parts of a bifurcation diagram: points, and branches of equilibria and of cycles.
+//! The parts of a bifurcation diagram: points, branches and curves.
 
-use super::attractor::Cycle;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::attractor::{Cycle, Spiking};
 use super::equilibrium::Kind;
 
 /// What happens at a bifurcation.
@@ -9,15 +13,27 @@ pub(crate) enum Event {
     /// An equilibrium changes stability, and a cycle of this period grows from it. The cycle is unstable (subcritical)
     /// if the first Lyapunov coefficient is positive.
     Hopf { lyapunov: f64, period: f64 },
-    /// Two equilibria meet; or three, in a symmetric system.
+    /// Two equilibria meet; or three, in a symmetric cubic.
     Fold,
-    /// A stable and an unstable cycle meet.
+    /// Two branches of equilibria cross.
+    BranchPoint,
+    /// An equilibrium reaches the condition of a reset.
+    Threshold,
+    /// Two cycles meet.
     CycleFold { period: f64 },
+    /// Two branches of cycles cross, as where a symmetry breaks.
+    CycleBranchPoint { period: f64 },
+    /// A multiplier of the cycle of this period passes −1.
+    PeriodDoubling { period: f64 },
+    /// A complex pair of multipliers leaves the unit circle (Neimark-Sacker).
+    Torus { period: f64 },
     /// A cycle runs into a saddle, and its period grows without bound.
     Homoclinic,
+    /// The same at a fold of equilibria: a saddle-node on an invariant circle.
+    Snic,
 }
 
-/// A value at which the phase plane changes in kind.
+/// A value at which the flow changes in kind.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bifurcation {
     pub(crate) value: f64,
@@ -35,7 +51,7 @@ pub(crate) struct EquilibriumBranch {
 }
 
 /// A cycle on a branch.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CyclePoint {
     pub(crate) value: f64,
     /// The smallest and the largest voltage.
@@ -43,17 +59,29 @@ pub(crate) struct CyclePoint {
     pub(crate) period: f64,
     /// See [`Cycle::exponent`]. It is 0 at a Hopf point and at a fold.
     pub(super) exponent: f64,
+    /// `None` at a Hopf point.
+    pub(crate) cycle: Option<Arc<Cycle>>,
 }
 
 impl CyclePoint {
-    pub(super) fn new(value: f64, cycle: &Cycle) -> Self {
-        Self { value, v: [cycle.v_min, cycle.v_max], period: cycle.period, exponent: cycle.exponent }
+    pub(super) fn new(value: f64, cycle: Arc<Cycle>) -> Self {
+        Self {
+            value,
+            v: [cycle.v_min, cycle.v_max],
+            period: cycle.period,
+            exponent: cycle.exponent(),
+            cycle: Some(cycle),
+        }
     }
 
     /// The cycle of no size at a Hopf point.
     pub(super) fn at_hopf(point: &Bifurcation) -> Option<Self> {
         let Event::Hopf { period, .. } = point.event else { return None };
-        Some(Self { value: point.value, v: point.v, period, exponent: 0.0 })
+        Some(Self { value: point.value, v: point.v, period, exponent: 0.0, cycle: None })
+    }
+
+    pub(crate) fn spiking(&self) -> Spiking {
+        self.cycle.as_ref().map(|cycle| cycle.spiking).unwrap_or_default()
     }
 
     pub(super) fn size(&self) -> f64 {
@@ -66,4 +94,69 @@ impl CyclePoint {
 pub(crate) struct CycleBranch {
     pub(crate) is_stable: bool,
     pub(crate) points: Vec<CyclePoint>,
+}
+
+/// What a branch or a curve is made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum BranchKind {
+    Equilibria,
+    Cycles,
+    #[serde(rename = "fold")]
+    Folds,
+    #[serde(rename = "hopf")]
+    HopfPoints,
+    #[serde(rename = "cycle_fold")]
+    CycleFolds,
+}
+
+/// Why a branch could not be followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Obstacle {
+    /// The corrector fails at the shortest step.
+    Divergence,
+    /// A state runs off.
+    Infinity,
+    /// The period grows, and no saddle or fold is the cause.
+    Period,
+    /// The cycle needs too large a mesh.
+    Mesh,
+    /// The limit on work.
+    Work,
+    /// The model has too many states for collocation.
+    States,
+    /// It branches off too many others in a row.
+    Cascade,
+    /// The cycle shrinks onto a branch that was not found.
+    UnknownBranch,
+}
+
+/// Where a branch was given up.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Unfinished {
+    pub(crate) kind: BranchKind,
+    /// One for each parameter.
+    pub(crate) values: Vec<f64>,
+    pub(crate) obstacle: Obstacle,
+}
+
+/// A bifurcation that takes two parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum CodimensionTwo {
+    /// A curve of Hopf points ends on one of folds.
+    BogdanovTakens,
+    /// Two curves of folds meet.
+    Cusp,
+    /// Hopf points change their criticality, and a curve of folds of cycles begins.
+    Bautin,
+}
+
+/// The bifurcations in a plane of two parameters.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct PlaneCurves {
+    pub(crate) curves: Vec<(BranchKind, Vec<[f64; 2]>)>,
+    pub(crate) points: Vec<(CodimensionTwo, [f64; 2])>,
+    pub(crate) unfinished: Vec<Unfinished>,
 }

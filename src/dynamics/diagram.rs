@@ -1,12 +1,12 @@
 //! The bifurcation diagram: every equilibrium and cycle along a sweep.
 
 use super::attractor::Regime;
-use super::branch::{Bifurcation, CycleBranch, EquilibriumBranch};
+use super::branch::{Bifurcation, BranchKind, CycleBranch, EquilibriumBranch, Obstacle, Unfinished};
 use super::cubic::{CubicSweep, CycleContinuation, equilibrium_branches};
-use super::sweep::{Sweep, round_outwards};
+use super::general::{self, Axis, Branches, Family, Scope};
+use super::sweep::Sweep;
 use crate::cancel::Cancel;
-use crate::model::{Model, ParameterKey};
-use crate::numeric::{extent, sorted};
+use crate::numeric::sorted;
 
 /// What exists along a sweep, in the model's own units.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,67 +18,81 @@ pub(crate) struct Diagram {
     pub(crate) cycles: Vec<CycleBranch>,
     /// The stretches of the range, in order, with what the model does in each.
     pub(crate) regimes: Vec<([f64; 2], Regime)>,
-    /// The values at which a branch of cycles could not be followed further.
-    pub(crate) lost: Vec<f64>,
+    /// For a model with resets, which has no branches of cycles: rows [value, rate] from simulations.
+    pub(crate) rates: Vec<[f64; 2]>,
+    pub(crate) unfinished: Vec<Unfinished>,
 }
 
 impl Diagram {
-    /// Computes the diagram. If cancelled, it lacks cycles. `None` if the model's equations cannot be analysed.
-    pub(crate) fn of(sweep: Sweep, cancel: &Cancel) -> Option<Self> {
-        let cubic = CubicSweep::of(&sweep)?;
+    /// Computes the diagram. If cancelled, it has what was found by then.
+    pub(crate) fn of(sweep: Sweep, cancel: &Cancel) -> Self {
+        Self::streamed(sweep, cancel, &mut |_| ())
+    }
+
+    /// The same, while `progress` sees the branches arrive.
+    pub(crate) fn streamed(sweep: Sweep, cancel: &Cancel, progress: &mut dyn FnMut(Self)) -> Self {
+        let Some(cubic) = CubicSweep::of(&sweep) else { return Self::continued(sweep, cancel, progress) };
         let local = cubic.local_bifurcations();
         let equilibria = equilibrium_branches(cubic, &local);
         let CycleContinuation { branches: cycles, mut points, lost, .. } = CycleContinuation::run(cubic, local, cancel);
         points.sort_by(|left, right| left.value.total_cmp(&right.value));
-        let regimes = regimes(&sweep, &points);
-        Some(Self { sweep, points, equilibria, cycles, regimes, lost })
+        let regimes = merged(&regimes_between(&sweep, &points));
+        let lost_at =
+            |value| Unfinished { kind: BranchKind::Cycles, values: vec![value], obstacle: Obstacle::Divergence };
+        let unfinished = lost.into_iter().map(lost_at).collect();
+        Self { sweep, points, equilibria, cycles, regimes, rates: Vec::new(), unfinished }
+    }
+
+    /// By the methods that suit any model.
+    pub(super) fn continued(sweep: Sweep, cancel: &Cancel, progress: &mut dyn FnMut(Self)) -> Self {
+        let so_far = |branches: &Branches| Self {
+            sweep: sweep.clone(),
+            points: branches.points(),
+            equilibria: branches.equilibrium_branches(),
+            cycles: branches.cycle_branches(),
+            regimes: Vec::new(),
+            rates: Vec::new(),
+            unfinished: branches.unfinished(),
+        };
+        let family = sweep.family(cancel);
+        let branches = Branches::of(&family, Scope::Whole, &mut |branches| progress(so_far(branches)));
+        let mut diagram = so_far(&branches);
+        if sweep.model.description.has_resets() {
+            diagram.rates = general::rates(&family);
+        }
+        let stretches = general::regimes(&branches, &diagram.points, &diagram.equilibria, &diagram.cycles);
+        let valued = stretches.into_iter().map(|(shares, regime)| (shares.map(|share| sweep.value(share)), regime));
+        // A search that was cut short proves nothing.
+        Self { regimes: merged(&Vec::from_iter(valued.filter(|_| !cancel.is_requested()))), ..diagram }
     }
 }
 
 impl Sweep {
-    /// A sweep over the current value and the Hopf points and folds near it. Its ends are round, so they stay put while
-    /// the model is edited a little.
-    pub(crate) fn around(model: &Model, key: ParameterKey, time: f64) -> Self {
-        let (current, is_positive) = (model.get(key), model.is_positive(key));
-        let is_constant = model.name(key) == model.parameter_name(key.parameter);
-        let usual = match model.description.info(key.parameter).bounds {
-            bounds if is_constant && bounds[1].is_finite() => extent([bounds[0], bounds[1], current]),
-            _ if is_positive => [current / 4.0, current * 4.0],
-            _ => [current - current.abs().max(1.0), current + current.abs().max(1.0)],
-        };
-        let width = usual[1] - usual[0];
-        let sweep = Self { model: model.clone(), key, time, range: usual };
-        // The few bifurcations along a parameter that only shifts a nullcline always matter, wherever they are.
-        let is_shift = is_constant && !is_positive && CubicSweep::of(&sweep).is_some_and(|cubic| cubic.is_shift());
-        let margin = if is_shift { 100.0 * width } else { 0.0 };
-        let wide = Self { range: [usual[0] - margin, usual[1] + margin], ..sweep };
-        let points = CubicSweep::of(&wide).map(|cubic| cubic.local_bifurcations()).unwrap_or_default();
-        let values: Vec<f64> = points.iter().map(|point| point.value).collect();
-        let [low, high] = extent(values.iter().copied().chain([current]));
-        let range = if is_positive {
-            let factor = if values.is_empty() { 4.0 } else { 2.0 };
-            [round_outwards(low / factor, low / factor, -1.0), round_outwards(high * factor, high * factor, 1.0)]
-        } else {
-            // The fewer points there are to go by, the more of the usual range is shown.
-            let min_pad = [0.5, 0.3, 0.01][values.len().min(2)];
-            let pad = (0.25 * (high - low)).max(width * min_pad);
-            let floor = if usual[0] >= 0.0 { 0.0 } else { f64::NEG_INFINITY };
-            [round_outwards(low - pad, pad, -1.0).max(floor), round_outwards(high + pad, pad, 1.0)]
-        };
-        Self { range, ..wide }
+    pub(super) fn axis(&self) -> Axis {
+        Axis { keys: vec![self.key], spacing: self.spacing() }
+    }
+
+    fn family(&self, cancel: &Cancel) -> Family {
+        Family::new(&self.model, self.time, vec![self.axis()], cancel)
+    }
+
+    /// The bifurcations of the equilibria, by rising value.
+    pub(super) fn local_bifurcations(&self, cancel: &Cancel) -> Vec<Bifurcation> {
+        let continued = || Branches::of(&self.family(cancel), Scope::Local, &mut |_| ()).points();
+        CubicSweep::of(self).map_or_else(continued, |cubic| cubic.local_bifurcations())
     }
 }
 
-fn regimes(sweep: &Sweep, points: &[Bifurcation]) -> Vec<([f64; 2], Regime)> {
+fn regimes_between(sweep: &Sweep, points: &[Bifurcation]) -> Vec<([f64; 2], Regime)> {
     let mut cuts = sorted(points.iter().map(|point| point.value).chain(sweep.range));
     cuts.dedup_by(|late, early| {
         *late - *early <= 1e-10 * late.abs().max(early.abs()).min(sweep.range[1] - sweep.range[0])
     });
-    let middle = |pair: &[f64]| pair[0].midpoint(pair[1]);
-    let stretches: Vec<_> = cuts
-        .windows(2)
-        .map(|pair| ([pair[0], pair[1]], Regime::of(&sweep.model_at(middle(pair)), sweep.time)))
-        .collect();
+    let regime = |pair: &[f64]| Regime::of(&sweep.model_at(pair[0].midpoint(pair[1])), sweep.time);
+    cuts.windows(2).map(|pair| ([pair[0], pair[1]], regime(pair))).collect()
+}
+
+fn merged(stretches: &[([f64; 2], Regime)]) -> Vec<([f64; 2], Regime)> {
     let alike = stretches.chunk_by(|left, right| left.1 == right.1);
     alike.map(|run| ([run[0].0[0], run[run.len() - 1].0[1]], run[0].1)).collect()
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::root::crossing;
-use super::spike_rule::SpikeRule;
+use super::spike_rule::{SchmittTrigger, SpikeRule};
 use super::train::Train;
 use crate::cancel::Cancel;
 use crate::numeric::moments;
@@ -12,23 +12,6 @@ use crate::solve::{Noise, Simulation, SolveError, Solver, SolverOptions};
 
 /// The most samples by which the output step is refined. A run that needs more is beyond the noisy solver's steps.
 const MAX_SAMPLES: f64 = 4e6;
-
-/// The state of a count: the last sample's time and height, and whether a spike may be counted.
-struct SchmittTrigger {
-    last: (f64, f64),
-    is_armed: bool,
-}
-
-impl SchmittTrigger {
-    /// Takes the next sample. If a spike began since the last one, returns when, by linear interpolation.
-    #[inline(always)]
-    fn feed(&mut self, time: f64, height: f64) -> Option<f64> {
-        let (before, lower) = std::mem::replace(&mut self.last, (time, height));
-        let fires = self.is_armed && height >= 1.0;
-        self.is_armed = !fires && (self.is_armed || height < 0.0);
-        fires.then(|| before + (time - before) * (1.0 - lower) / (height - lower))
-    }
-}
 
 /// How repeated runs are cancelled, and how they report progress.
 #[derive(Clone, Copy)]
@@ -130,7 +113,7 @@ impl SpikeCounter<'_> {
     fn trigger(&self) -> SchmittTrigger {
         let Simulation { model, options } = self.simulation;
         let height = self.height(options.start, model.constant(model.description.initial(model.voltage())));
-        SchmittTrigger { last: (options.start, height), is_armed: height < 1.0 }
+        SchmittTrigger::new(options.start, height)
     }
 
     /// Looks at every step of the adaptive solver, so the output step plays no part.

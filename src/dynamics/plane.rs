@@ -42,7 +42,7 @@ pub(crate) fn flow(model: &Model, time: f64, axes: [Observable; 2]) -> impl FnMu
 
 /// In the usual plane, the curves that part the states which go straight to rest from those which spike or settle elsewhere.
 pub(crate) fn threshold(model: &Model, time: f64, stability: &Stability, [x, y]: [[f64; 2]; 2]) -> Vec<PlaneCurve> {
-    let curves = model.cubic_system(time).map(|system| cubic::threshold(&system, &stability.unstable_cycles, x, y));
+    let curves = model.cubic_system(time).map(|system| cubic::threshold(&system, &stability.cycles, x, y));
     curves.into_iter().flatten().map(points).collect()
 }
 

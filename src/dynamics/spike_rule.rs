@@ -28,14 +28,41 @@ impl SpikeLevels {
         Self { fire, rearm }
     }
 
+    /// Those for a model without any of its own, from the range that its voltage covers.
+    pub(super) fn measured([low, high]: [f64; 2]) -> Self {
+        let [fire, rearm] = MEASURED_LEVELS.map(|share| low + share * (high - low));
+        Self { fire, rearm }
+    }
+
     /// Whether an oscillation between these extremes passes both levels.
-    pub(crate) fn are_within(self, [low, high]: [f64; 2]) -> bool {
+    pub(super) fn are_within(self, [low, high]: [f64; 2]) -> bool {
         low < self.fire.min(self.rearm) && high > self.fire.max(self.rearm)
     }
 
     /// A voltage on a scale from 0 at `rearm` to 1 at `fire`.
     pub(super) fn height(self, v: f64) -> f64 {
         (v - self.rearm) / (self.fire - self.rearm)
+    }
+}
+
+/// The state of a count: the last sample's time and height, and whether a spike may be counted.
+pub(super) struct SchmittTrigger {
+    last: (f64, f64),
+    is_armed: bool,
+}
+
+impl SchmittTrigger {
+    pub(super) fn new(time: f64, height: f64) -> Self {
+        Self { last: (time, height), is_armed: height < 1.0 }
+    }
+
+    /// Takes the next sample. If a spike began since the last one, returns when, by linear interpolation.
+    #[inline(always)]
+    pub(super) fn feed(&mut self, time: f64, height: f64) -> Option<f64> {
+        let (before, lower) = std::mem::replace(&mut self.last, (time, height));
+        let fires = self.is_armed && height >= 1.0;
+        self.is_armed = !fires && (self.is_armed || height < 0.0);
+        fires.then(|| before + (time - before) * (1.0 - lower) / (height - lower))
     }
 }
 
@@ -66,8 +93,7 @@ impl SpikeRule {
         let path = simulation.noisy_trajectory(noise, &mut generator, options.evenly_spaced(RANGE_SAMPLES));
         let [low, high] = extent(path.states.of(voltage).map(|value| model.in_model_units(voltage, value)));
         let range = (high - low).max(MIN_RANGE_SHARE * low.abs().max(high.abs())).max(f64::MIN_POSITIVE);
-        let [fire, rearm] = MEASURED_LEVELS.map(|share| low + share * range);
-        Self::MeasuredLevels(SpikeLevels { fire, rearm })
+        Self::MeasuredLevels(SpikeLevels::measured([low, low + range]))
     }
 
     /// NaN for a reset.

@@ -12,6 +12,34 @@ const LOG_ABOVE: f64 = 1e4;
 /// The same for a parameter that must be positive.
 const POSITIVE_LOG_ABOVE: f64 = 50.0;
 
+/// A range, and whether it is spaced by its logarithm.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Spacing {
+    /// Rising.
+    pub(crate) range: [f64; 2],
+    pub(crate) is_logarithmic: bool,
+}
+
+impl Spacing {
+    /// The value a share of the way along the range, or beyond it.
+    pub(crate) fn value(self, share: f64) -> f64 {
+        let [low, high] = self.range;
+        match share {
+            0.0 => low,
+            1.0 => high,
+            _ if self.is_logarithmic => (low.ln() + share * (high.ln() - low.ln())).exp(),
+            _ => low + share * (high - low),
+        }
+    }
+
+    /// The inverse of [`Self::value`].
+    pub(crate) fn share(self, value: f64) -> f64 {
+        let [value, low, high] =
+            [value, self.range[0], self.range[1]].map(|x| if self.is_logarithmic { x.ln() } else { x });
+        (value - low) / (high - low)
+    }
+}
+
 /// One parameter of a model running over a range, with every schedule held at one time.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Sweep {
@@ -33,32 +61,29 @@ impl Sweep {
         }
     }
 
+    pub(crate) fn name(&self) -> String {
+        self.model.name(self.key)
+    }
+
     /// The value that the model itself has.
     pub(crate) fn current(&self) -> f64 {
         self.model.get(self.key)
     }
 
-    pub(crate) fn is_logarithmic(&self) -> bool {
+    pub(crate) fn spacing(&self) -> Spacing {
         let [low, high] = self.range;
-        low > 0.0 && high > low * if self.model.is_positive(self.key) { POSITIVE_LOG_ABOVE } else { LOG_ABOVE }
+        let ratio = if self.model.is_positive(self.key) { POSITIVE_LOG_ABOVE } else { LOG_ABOVE };
+        Spacing { range: self.range, is_logarithmic: low > 0.0 && high > low * ratio }
     }
 
     /// The value a share of the way along the range, which it never leaves.
     pub(super) fn value(&self, share: f64) -> f64 {
-        let [low, high] = self.range;
-        match share {
-            ..=0.0 => low,
-            1.0.. => high,
-            _ if self.is_logarithmic() => (low.ln() + share * (high.ln() - low.ln())).exp(),
-            _ => low + share * (high - low),
-        }
+        self.spacing().value(share.clamp(0.0, 1.0))
     }
 
     /// The inverse of [`Self::value`].
     pub(super) fn share(&self, value: f64) -> f64 {
-        let [value, low, high] =
-            [value, self.range[0], self.range[1]].map(|x| if self.is_logarithmic() { x.ln() } else { x });
-        (value - low) / (high - low)
+        self.spacing().share(value)
     }
 
     /// The ends of `cells` equal intervals of the range.
@@ -75,7 +100,7 @@ impl Sweep {
     /// The values at which to look for changes, rising. A wide range gets extra ones near zero, where most happens.
     pub(super) fn samples(&self) -> Vec<f64> {
         let [low, high] = self.range;
-        let coarse = if self.is_logarithmic() { 0.0 } else { (high - low) / f64::from(CELLS) / (GROWTH - 1.0) };
+        let coarse = if self.spacing().is_logarithmic { 0.0 } else { (high - low) / f64::from(CELLS) / (GROWTH - 1.0) };
         let sizes = std::iter::successors(Some(1e-3), |size| Some(size * GROWTH)).take_while(|&size| size < coarse);
         let extra = sizes.flat_map(|size| [-size, size]).filter(|value| (low..high).contains(value));
         sorted(self.grid(CELLS).chain(extra))

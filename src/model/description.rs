@@ -22,7 +22,7 @@ pub(crate) struct Output {
 }
 
 /// The names, bounds and scales of a model's states and parameters.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Description {
     /// As in `model.form`.
     pub(crate) name: String,

@@ -7,6 +7,7 @@ mod description;
 mod dual;
 mod equations;
 mod forms;
+mod frozen;
 mod parameter;
 mod real;
 mod schedule;

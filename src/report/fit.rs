@@ -76,8 +76,7 @@ fn interval_text(interval: Option<[f64; 2]>) -> String {
 /// The whole report on a fit's last iterate, without figures of the traces. `summary` is that iterate's.
 pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary) -> Report {
     let (problem, last) = (&record.problem, record.last());
-    let classes: Vec<StabilityClass> =
-        record.history.iter().map(|iterate| StabilityClass::of(problem, iterate)).collect();
+    let classes = StabilityClass::of_all(problem, &record.history);
     let (verdict, diagnosis) = (Verdict::of(experiment, record, summary), Diagnosis::of(record));
     let next_step = verdict.next_step(diagnosis.as_ref());
     let diagnosis = diagnosis.map(|Diagnosis { cause, remedy, suggests_auto }| match suggests_auto {
@@ -178,7 +177,7 @@ pub(crate) fn figures(context: IterateContext) -> Vec<Figure> {
             let states = experiment.plot.traces();
             figures.extend(states.map(|state| plot_data.trace(state).with_all(method.overlay(state))));
             let end = plot_data.span[1];
-            figures.push(plot_data.phase_plane(end, Stability::of(&plot_data.simulation.model, end).as_ref()));
+            figures.push(plot_data.phase_plane(end, Some(&Stability::of(&plot_data.simulation.model, end))));
             continue;
         }
         let observed = trial.observations.covered().into_iter();
@@ -202,10 +201,7 @@ fn fields(record: &Record, summary: &Summary, classes: &[StabilityClass]) -> Val
     };
     let row = |(index, (iterate, class)): (usize, (&Iterate, &StabilityClass))| {
         let model = record.problem.datasets[0].at(&iterate.values).model;
-        let equilibria = class
-            .equilibria
-            .as_ref()
-            .map(|all| all.iter().map(|point| equilibrium_json(&model, point)).collect::<Value>());
+        let equilibria: Value = class.equilibria.iter().map(|point| equilibrium_json(&model, point)).collect();
         json!({
             "iteration": index,
             "parameters": by_parameter(&record.problem, &iterate.values),

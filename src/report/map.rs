@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::bifurcation::{curve_layers, regime_map};
 use super::export::{CsvCell, CsvTable};
 use super::figure::{Axis, Figure, HeatMap, Layer, LayerRole, Marker, number};
 use super::formatting::{assignments, percent};
@@ -10,7 +11,8 @@ use super::{Report, TextBlock, TextTable, WantedOutputs};
 use crate::assess::diagnosis::REGIMES;
 use crate::assess::goodness::is_poor_fit;
 use crate::assess::map::{Basin, BasinOutcome, Cell, Landscape, Map, Overlay};
-use crate::dynamics::{Boundaries, Regime};
+use crate::cancel::Cancel;
+use crate::dynamics::{BranchKind, PlaneCurves, Regime};
 
 /// Each with its name for scripts and for people.
 const FIT_OUTCOMES: [(BasinOutcome, &str, &str); 3] = [
@@ -35,12 +37,8 @@ impl MapQuantity {
     }
 }
 
-fn are_regimes_known(map: &Map) -> bool {
-    map.cells.iter().flatten().all(|cell| cell.regime != Some(Regime::Unknown))
-}
-
-/// The cells so far, with coarse ones in place of those not yet computed, and the Hopf and fold curves.
-pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, quantity: MapQuantity) -> Figure {
+/// The cells so far, with coarse ones in place of those not yet computed, and the bifurcation curves.
+pub(crate) fn figure(landscape: &Landscape, map: &Map, curves: &PlaneCurves, quantity: MapQuantity) -> Figure {
     let [x, y] = &map.axes;
     let heat = |label: &str, value: &dyn Fn(Cell) -> Option<f64>| {
         let values: Vec<f64> =
@@ -50,8 +48,8 @@ pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, 
     let (title, heat) = match quantity {
         MapQuantity::Cost => ("Cost".into(), heat("chi²", &|cell| cell.chi2).log()),
         MapQuantity::Regime => {
-            let index = |cell: Cell| Some(REGIMES.iter().position(|&regime| Some(regime) == cell.regime)? as f64);
-            ("Regime".into(), heat("regime", &index).categories(REGIMES.map(|regime| regime.to_string())))
+            let cells = (0..map.cells.len()).map(|cell| map.shown(cell)?.regime);
+            ("Regime".into(), regime_map([x.range, y.range], x.count, cells))
         }
         MapQuantity::Basin => {
             let index = |cell| {
@@ -62,18 +60,11 @@ pub(crate) fn figure(landscape: &Landscape, map: &Map, boundaries: &Boundaries, 
             (title, heat("ends in", &index).categories(FIT_OUTCOMES.map(|(.., words)| words)))
         }
     };
-    let curves = |curves: &[Vec<[f64; 2]>], role, label| {
-        let joined = || curves.join(&[f64::NAN; 2]);
-        (!curves.is_empty()).then(|| Layer::line(role, joined()).label(label).without_autoscale())
-    };
     let [x, y] = [x, y].map(|axis| {
         let half = (axis.range[1] - axis.range[0]) / (axis.count - 1) as f64 / 2.0;
         Axis::new(&axis.name).range(axis.range[0] - half, axis.range[1] + half)
     });
-    Figure::new(title, x, y)
-        .with(Layer::heat(heat))
-        .with_all(curves(&boundaries.hopf, LayerRole::Warning, "Hopf"))
-        .with_all(curves(&boundaries.fold, LayerRole::FirstNullcline, "fold"))
+    Figure::new(title, x, y).with(Layer::heat(heat)).with_all(curve_layers(curves))
 }
 
 /// A map's figure with a fit's path and confidence ellipse, and the truth.
@@ -158,11 +149,8 @@ pub(crate) fn text(landscape: &Landscape, map: &Map) -> Vec<TextBlock> {
 }
 
 fn regime_shares(landscape: &Landscape, map: &Map) -> Vec<TextBlock> {
-    if !are_regimes_known(map) {
-        return vec![TextBlock::note("The regime is not known for this model.")];
-    }
     let mut text_table = TextTable::new(["regime", "cells"]);
-    for regime in REGIMES.map(Some).into_iter().chain([None]) {
+    for regime in REGIMES.map(Some).into_iter().chain([Some(Regime::Unknown), None]) {
         if let share = share_of(map, |cell| cell.regime == regime)
             && share > 0.0
         {
@@ -187,16 +175,16 @@ fn table(landscape: &Landscape, map: &Map) -> CsvTable {
     table
 }
 
-fn add_json(report: &mut Report, landscape: &Landscape, map: &Map, boundaries: &Boundaries) {
+fn add_json(report: &mut Report, landscape: &Landscape, map: &Map, curves: &PlaneCurves) {
     let [x, y] = [0, 1].map(|axis| json!({"name": map.axes[axis].name, "values": landscape.ticks[axis]}));
     let lowest = map.lowest().map(|(index, chi2)| {
         let parameters: Value = map.axes.iter().map(|axis| axis.name.as_str()).zip(landscape.point(index)).collect();
         json!({"parameters": parameters, "chi2": chi2})
     });
     let held: Value = landscape.held.iter().cloned().collect();
-    report.add_json(
-        json!({"x": x, "y": y, "held": held, "lowest": lowest, "hopf": boundaries.hopf, "fold": boundaries.fold}),
-    );
+    let [hopf, fold] = [BranchKind::HopfPoints, BranchKind::Folds]
+        .map(|kind| Vec::from_iter(curves.curves.iter().filter(|(own, _)| *own == kind).map(|(_, points)| points)));
+    report.add_json(json!({"x": x, "y": y, "held": held, "lowest": lowest, "hopf": hopf, "fold": fold}));
     let grid = |value: &dyn Fn(Cell) -> Value| -> Value {
         let row = |row: &[Option<Cell>]| -> Value { row.iter().map(|cell| cell.map_or(Value::Null, value)).collect() };
         map.cells.chunks(map.axes[0].count).map(row).collect()
@@ -216,15 +204,22 @@ fn add_json(report: &mut Report, landscape: &Landscape, map: &Map, boundaries: &
 }
 
 /// A map in every output format that is wanted.
-pub(crate) fn report(landscape: &Landscape, map: &Map, overlay: &Overlay, wants: WantedOutputs) -> Report {
+pub(crate) fn report(
+    landscape: &Landscape,
+    map: &Map,
+    overlay: &Overlay,
+    wants: WantedOutputs,
+    cancel: &Cancel,
+) -> Report {
     let mut report = Report { text: text(landscape, map), table: Some(table(landscape, map)), ..Report::default() };
-    let boundaries = landscape.boundaries();
     if wants.json {
-        add_json(&mut report, landscape, map, &boundaries);
+        add_json(&mut report, landscape, map, &landscape.local_curves(cancel));
     }
-    let is_drawn = |&quantity: &_| wants.figures && (quantity != MapQuantity::Regime || are_regimes_known(map));
-    let drawn = MapQuantity::of(landscape).into_iter().filter(is_drawn);
-    report.figures = drawn.map(|quantity| overlaid(figure(landscape, map, &boundaries, quantity), overlay)).collect();
+    if wants.figures {
+        let (curves, quantities) = (landscape.all_curves(cancel), MapQuantity::of(landscape).into_iter());
+        report.figures =
+            quantities.map(|quantity| overlaid(figure(landscape, map, &curves, quantity), overlay)).collect();
+    }
     match (&landscape.basin, &map.best) {
         _ if map.done == 0 => {}
         _ if landscape.has_cost() && map.lowest().is_none() => {

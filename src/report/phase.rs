@@ -90,8 +90,8 @@ impl PlotData {
         let model = &self.simulation.model;
         let axes = self.plot.plane;
         let mut landmarks = if axes == model.description.plane() { knees(model, time) } else { Vec::new() };
-        if let Some(Stability { cycle, equilibria, .. }) = stability {
-            let cycle = cycle.iter().flat_map(|cycle| cycle.orbit.iter());
+        if let Some(stability @ Stability { equilibria, .. }) = stability {
+            let cycle = stability.cycle().into_iter().flat_map(|cycle| cycle.orbit.iter());
             let states = cycle.chain(equilibria.iter().map(|point| &point.state[..]));
             landmarks.extend(states.map(|state| axes.map(|axis| axis.of(state))));
         }

@@ -43,9 +43,21 @@ pub(super) fn by_state(description: &Description, values: &[f64]) -> Map<String,
     description.state_names().zip(values).map(|(name, value)| (name.into(), json!(value))).collect()
 }
 
+/// A JSON object with a field for each state, the given fields, and `state`. Only there is a state safe from a field
+/// of its own name.
+pub(super) fn with_state<const N: usize>(
+    description: &Description,
+    state: &[f64],
+    fields: [(&str, Value); N],
+) -> Value {
+    let states = by_state(description, state);
+    let own =
+        fields.into_iter().chain([("state", states.clone().into())]).map(|(name, value)| (name.to_owned(), value));
+    states.into_iter().chain(own).collect()
+}
+
 /// An equilibrium in the recording's units.
 pub(super) fn equilibrium_json(model: &Model, point: &Equilibrium) -> Value {
-    let mut fields = by_state(&model.description, &model.recorded_state(&point.state));
-    fields.extend([("kind".into(), json!(point.kind)), ("eigenvalues".into(), json!(point.eigenvalues))]);
-    fields.into()
+    let fields = [("kind", json!(point.kind)), ("eigenvalues", json!(point.eigenvalues))];
+    with_state(&model.description, &model.recorded_state(&point.state), fields)
 }

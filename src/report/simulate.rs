@@ -65,7 +65,7 @@ pub(crate) fn report(experiment: &Experiment, keys: &[ParameterKey], wants: Want
 fn figures(experiment: &Experiment, columns: &NamedColumns) -> Vec<Figure> {
     let plot_data = PlotData::whole(experiment, None, None);
     let start = plot_data.simulation.options.start;
-    let phase = plot_data.phase_plane(start, Stability::of(&plot_data.simulation.model, start).as_ref());
+    let phase = plot_data.phase_plane(start, Some(&Stability::of(&plot_data.simulation.model, start)));
     let sensitivities = columns.iter().skip(1 + experiment.description().tabled().count()).enumerate().map(
         |(index, (name, values))| {
             Layer::line(LayerRole::Indexed(index), PointSeries::zip(&columns[0].1, values)).label(name)

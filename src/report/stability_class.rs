@@ -1,15 +1,17 @@
 //! The regime and equilibria of a fit's iterates, and the bifurcations between them.
 
+use rayon::prelude::*;
+
 use crate::assess::diagnosis::final_time;
-use crate::dynamics::{Equilibrium, Regime, equilibria, is_dissipative};
+use crate::dynamics::{Equilibrium, Regime, classify, is_dissipative};
 use crate::estimate::{Iterate, Problem};
 
-/// The stability class of an iterate, at the time of the last observation. `None` is not known for the model.
+/// The stability class of an iterate, at the time of the last observation.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct StabilityClass {
-    pub(crate) equilibria: Option<Vec<Equilibrium>>,
+    pub(crate) equilibria: Vec<Equilibrium>,
     pub(crate) regime: Regime,
-    /// Whether all orbits are ultimately bounded. Where that changes, equilibria arrive from infinity without any fold.
+    /// Whether all orbits are ultimately bounded, if known. Where that changes, equilibria arrive from infinity without any fold.
     is_dissipative: Option<bool>,
 }
 
@@ -17,25 +19,26 @@ impl StabilityClass {
     pub(crate) fn of(problem: &Problem, iterate: &Iterate) -> Self {
         let dataset = &problem.datasets[0];
         let (model, time) = (dataset.at(&iterate.values).model, final_time(dataset));
-        Self {
-            equilibria: equilibria(&model, time),
-            regime: Regime::of(&model, time),
-            is_dissipative: is_dissipative(&model, time),
-        }
+        let (equilibria, regime) = classify(&model, time);
+        Self { equilibria, regime, is_dissipative: is_dissipative(&model, time) }
+    }
+
+    /// Those of some iterates, on all threads.
+    pub(crate) fn of_all(problem: &Problem, iterates: &[Iterate]) -> Vec<Self> {
+        iterates.par_iter().map(|iterate| Self::of(problem, iterate)).collect()
     }
 
     /// The kind of the equilibrium, or how many there are.
     pub(crate) fn kinds(&self) -> String {
-        match self.equilibria.as_deref() {
-            None => String::new(),
-            Some([only]) => only.kind.to_string(),
-            Some(all) => format!("{} equilibria", all.len()),
+        match &self.equilibria[..] {
+            [only] => only.kind.to_string(),
+            all => format!("{} equilibria", all.len()),
         }
     }
 
     /// The bifurcation that is known to lie between an earlier class and this one.
     pub(crate) fn crossing(&self, earlier: &Self) -> Option<&'static str> {
-        let (now, before) = (self.equilibria.as_deref()?, earlier.equilibria.as_deref()?);
+        let (now, before) = (&self.equilibria, &earlier.equilibria);
         let stable = |all: &[Equilibrium]| all.iter().filter(|point| point.kind.is_stable()).count();
         let are_regimes_known = ![self.regime, earlier.regime].contains(&Regime::Unknown);
         match now.len().abs_diff(before.len()) {
@@ -44,7 +47,9 @@ impl StabilityClass {
             }
             1.. => Some("fold"),
             0 if stable(now) != stable(before) => Some("Hopf"),
-            0 => (are_regimes_known && self.regime != earlier.regime).then_some("cycle fold"),
+            0 if !are_regimes_known || self.regime == earlier.regime => None,
+            // Only in the cubic is a fold known to be the cause.
+            0 => Some(if self.is_dissipative.is_some() { "cycle fold" } else { "of cycles" }),
         }
     }
 }

@@ -9,9 +9,9 @@ use crate::dynamics::{Diagram, Kind, Protocol, Runs, Stability, Sweep, Varied, e
 use crate::experiment::Experiment;
 use crate::model::cubic::Form;
 use crate::numeric::extent;
+use crate::report::bifurcation;
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
 use crate::report::traces::series;
-use crate::report::{bifurcation, stability};
 use crate::solve::Noise;
 
 pub(super) const PUBLICATION: Publication = Publication { name: "aft", title: "Aft: stability and noise", recompute };
@@ -72,12 +72,12 @@ fn kinds(reproduction: &mut Reproduction) -> Result<()> {
         rows.push(CheckRow::words(format!("I = {input}: equilibrium"), kind, equilibrium(&cell(input)?)?.kind));
     }
     let sweep = Sweep::new(&cell(0.5)?.simulation.model, Form::Standard.input().into(), 0.0, [0.0, 2.0])?;
-    let points = sweep.grid(2000).flat_map(|input| equilibria(&sweep.model_at(input), sweep.time)).flatten();
+    let points = sweep.grid(2000).flat_map(|input| equilibria(&sweep.model_at(input), sweep.time));
     let mut sequence: Vec<&str> = points.map(|point| letter(point.kind)).collect();
     sequence.dedup();
     let period = |input| {
-        let cycle = Stability::of(&cell(input)?.simulation.model, 0.0).and_then(|found| found.cycle);
-        cycle.map(|cycle| cycle.period).context("the cell should fire")
+        let found = Stability::of(&cell(input)?.simulation.model, 0.0);
+        found.cycle().map(|cycle| cycle.period).context("the cell should fire")
     };
     let gain = period(0.5)? / period(0.75)?;
     rows.push(CheckRow::words("kinds as I rises to 2", "n f F N F f n", sequence.join(" ")));
@@ -85,9 +85,9 @@ fn kinds(reproduction: &mut Reproduction) -> Result<()> {
     let note = "The paper never states tau. With its c = 3 we chose tau = 5, because that gives these kinds. In the \
                 sequence n is a node and f a focus, and capitals are unstable.";
     reproduction.rows.extend(rows.into_iter().map(|row| row.because(Agreement::Assumed, note)));
-    let diagram = Diagram::of(sweep, reproduction.cancel).context(stability::UNKNOWN)?;
+    let diagram = Diagram::of(sweep, reproduction.cancel);
     reproduction.check_cancelled()?;
-    reproduction.figures.push(Figure { title: "Aft: bifurcations".into(), ..bifurcation::figure(&diagram) });
+    reproduction.figures.push(Figure { title: "Aft: bifurcations".into(), ..bifurcation::figure(&diagram, &[]) });
     Ok(())
 }
 

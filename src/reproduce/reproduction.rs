@@ -46,7 +46,7 @@ pub(super) fn build(name: &str, changes: &[&str]) -> Result<Experiment> {
 
 /// The only equilibrium of the experiment's model.
 pub(super) fn equilibrium(experiment: &Experiment) -> Result<Equilibrium> {
-    let found = equilibria(&experiment.simulation.model, 0.0).unwrap_or_default();
+    let found = equilibria(&experiment.simulation.model, 0.0);
     found.first().cloned().filter(|_| found.len() == 1).context("the model should have one equilibrium")
 }
 

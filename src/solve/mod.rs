@@ -39,6 +39,7 @@ mod vector;
 pub(crate) use adaptive::{Adaptive, Integrator};
 pub(crate) use cubic::CubicOde;
 pub(crate) use dense_output::DenseOutput;
+pub(crate) use dispatch::VectorField;
 pub(crate) use error::{SolveError, has_blown_up};
 pub(crate) use moments::MomentSolver;
 pub(crate) use options::{MAX_OUTPUT_TIMES, MAX_STEPS, Solver, SolverOptions};

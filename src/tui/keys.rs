@@ -119,6 +119,8 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(Scope::Pane(Pane::Design), "Enter", "accept", "Accept the proposal and refit", &[(Enter, InView(V::Accept))]),
         bind(Scope::Pane(Pane::Map), "←↑↓→", "cursor", "Move the cursor", &[]),
         bind(Scope::Pane(Pane::Map), "Enter", "fit from here", "Start a fit at the cursor", &[(Enter, InView(V::Accept))]),
+        bind(Scope::Pane(Pane::Diagram), "←↑↓→", "cursor", "On the diagram: move along a branch, to the next, or over the plane", &[]),
+        bind(Scope::Pane(Pane::Diagram), "Enter", "take", "Take the values at the cursor", &[(Enter, InView(V::Accept))]),
 
         bind(TRACES, ", .", "", "Move the time cursor (< > coarser)", &[
             (Char(','), Time(T::Cursor(-1))), (Char('.'), Time(T::Cursor(1))),
@@ -145,8 +147,9 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(MAP, "+ -", "zoom", "Zoom around the cursor", MORE),
         bind(MAP, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),
 
-        bind(DYNAMICS, "x", "axis", "Next parameter along the axis", &[(Char('x'), InView(V::Axis(0)))]),
-        bind(DYNAMICS, "+ -", "zoom", "Zoom around the current value", MORE),
+        bind(DYNAMICS, "x", "axis", "Next parameter along the axis, or slow state to freeze", &[(Char('x'), InView(V::Axis(0)))]),
+        bind(DYNAMICS, "X", "second", "Next second parameter, or none", &[(Char('X'), InView(V::Axis(1)))]),
+        bind(DYNAMICS, "+ -", "zoom", "Zoom around the cursor, or the current value", MORE),
         bind(DYNAMICS, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),
 
         bind(UNCERTAINTY, "c", "intervals", "Intervals: profile, posterior or Wald", &[(Char('c'), InView(V::NextOption))]),

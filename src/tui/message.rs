@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::jobs::{Analysis, Assessment, Classification, FitProgress, LoadResult, Scene, SceneKey, StabilityPanes};
 use super::terminal::TerminalEvent;
 use crate::report::Tone;
+use crate::report::bifurcation::Selection;
+use crate::report::figure::Figure;
 
 pub(super) enum Message {
     Terminal(TerminalEvent),
@@ -19,6 +21,8 @@ pub(super) enum Message {
     Stability(SceneKey, Box<StabilityPanes>),
     Assessment(Box<Assessment>),
     Analysis(Box<Analysis>),
+    /// The orbit at a diagram's cursor.
+    Orbit(Box<(Figure, Selection)>),
     /// The preset's file may have changed.
     FileChanged,
     /// A line for the status bar.

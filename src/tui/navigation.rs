@@ -27,7 +27,7 @@ impl View {
             Self::Fit => &[Pane::Parameters, Pane::Log, Pane::Traces, Pane::Phase],
             Self::Sensitivity => &[Pane::Design, Pane::Parameters, Pane::Text],
             Self::Landscape => &[Pane::Map, Pane::Parameters, Pane::Text],
-            Self::Dynamics => &[Pane::Parameters, Pane::Text, Pane::Figures],
+            Self::Dynamics => &[Pane::Parameters, Pane::Diagram, Pane::Text],
             Self::Uncertainty | Self::Compare => &[Pane::Text, Pane::Figures],
         }
     }
@@ -42,6 +42,7 @@ pub(super) enum Pane {
     Phase,
     Design,
     Map,
+    Diagram,
     Figures,
     Text,
 }

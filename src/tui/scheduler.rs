@@ -19,6 +19,7 @@ use super::worker::{JobContext, JobSlot};
 use crate::assess::intervals::IntervalKind;
 use crate::data::printable;
 use crate::estimate::Method;
+use crate::report::bifurcation::Selection;
 use crate::report::export::ImageFormat;
 use crate::report::result::OutputFormat;
 use crate::report::{Report, Tone, methods};
@@ -37,6 +38,8 @@ pub(super) struct Scheduler {
     pub(super) stability: Arc<LateWorker>,
     assessment: JobSlot<AssessmentKey>,
     analysis: JobSlot<AnalysisRequest>,
+    /// Draws the orbit at a diagram's cursor.
+    orbit: JobSlot<Selection>,
 }
 
 impl Scheduler {
@@ -51,6 +54,7 @@ impl Scheduler {
             stability: Arc::new(LateWorker::new("stability")?),
             assessment: JobSlot::new("summary", sender)?,
             analysis: JobSlot::new("analysis", sender)?,
+            orbit: JobSlot::new("orbit", sender)?,
         })
     }
 
@@ -61,6 +65,7 @@ impl Scheduler {
         self.start_scene(app);
         self.start_assessment(app);
         self.start_analysis(app);
+        self.start_orbit(app);
     }
 
     fn start_load(&mut self, app: &App) {
@@ -120,6 +125,13 @@ impl Scheduler {
         });
     }
 
+    fn start_orbit(&mut self, app: &App) {
+        let (Some(selection), options) = (app.selection(), app.experiment().simulation.options) else { return };
+        self.orbit.submit(selection.clone(), || {
+            move |context: &JobContext| context.send(Message::Orbit(Box::new((selection.figure(&options), selection))))
+        });
+    }
+
     fn start_analysis(&mut self, app: &App) {
         let is_done = |request: &AnalysisRequest| {
             app.analysis().is_some_and(|done| done.request == *request && done.pending.is_none())
@@ -148,7 +160,9 @@ pub(super) fn is_settled(app: &App) -> bool {
     let has_summary = app.assessment.as_ref().is_some_and(|assessment| assessment.key == assessment_key(app));
     let has_view =
         app.view == View::Fit || app.analysis().map(|analysis| &analysis.request) == analysis_request(app).as_ref();
-    app.document.pending.is_none() && !app.playback.is_waiting() && has_scene && has_summary && has_view
+    let has_orbit =
+        app.selection().is_none_or(|selection| app.orbit.as_ref().is_some_and(|orbit| orbit.1 == selection));
+    app.document.pending.is_none() && !app.playback.is_waiting() && has_scene && has_summary && has_view && has_orbit
 }
 
 fn scene_key(app: &App) -> SceneKey {
@@ -181,14 +195,10 @@ fn analysis_request(app: &App) -> Option<AnalysisRequest> {
         }
         View::Dynamics => {
             let time = app.timeline.cursor.filter(|_| !experiment.simulation.model.is_autonomous());
-            (
-                AnalysisKind::Dynamics {
-                    parameter: view_settings.sweep_parameter.clone(),
-                    range: view_settings.sweep_range,
-                    time,
-                },
-                app.editor.edits_guess,
-            )
+            let varied = app.varied_names();
+            let holds_others = experiment.free.iter().any(|free| varied.iter().all(|own| own.name != free.name));
+            let uses_fit = app.editor.edits_guess && (varied.len() < 2 || holds_others);
+            (AnalysisKind::Dynamics { varied, time }, uses_fit)
         }
         View::Uncertainty => match view_settings.study_exponent {
             Some(power) => {

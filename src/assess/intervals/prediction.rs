@@ -11,14 +11,17 @@ use crate::solve::SolverOptions;
 
 /// The draws that are classified, which leaves a probability with a standard error of at most 0.011.
 const REGIME_DRAWS: usize = 2000;
+/// The same where each takes a search, which leaves at most 0.035.
+const SEARCHED_DRAWS: usize = 200;
 /// The draws that are solved for a band, and the times in it.
 const BAND_DRAWS: usize = 300;
 const BAND_TIMES: usize = 600;
 
 /// The probability of each regime at the time of the last observation; `None` if that of any draw is unknown.
-pub(crate) fn regimes(dataset: &Dataset, draws: &Draws) -> Option<[(Regime, f64); 4]> {
+pub(crate) fn regimes(dataset: &Dataset, draws: &Draws) -> Option<[(Regime, f64); REGIMES.len()]> {
     let classify = |values: &[f64]| final_regime(dataset, values);
-    let found: Vec<Regime> = draws.selection(REGIME_DRAWS).into_par_iter().map(classify).collect();
+    let count = if dataset.model().description.program().is_some() { SEARCHED_DRAWS } else { REGIME_DRAWS };
+    let found: Vec<Regime> = draws.selection(count).into_par_iter().map(classify).collect();
     let share = |regime| found.iter().filter(|&&found| found == regime).count() as f64 / found.len() as f64;
     (!found.contains(&Regime::Unknown)).then(|| REGIMES.map(|regime| (regime, share(regime))))
 }

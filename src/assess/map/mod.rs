@@ -4,7 +4,7 @@ mod axes;
 mod cells;
 mod error;
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 pub(crate) use axes::{MapAxis, Overlay};
 pub(crate) use cells::{BestFit, Cell, Map};
@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::shard::{ProgressCallback, Shard, SharedResult};
 use crate::cancel::Cancel;
-use crate::dynamics::{Boundaries, Regime};
+use crate::dynamics::{ParameterPlane, PlaneCurves, Regime, Regions};
 use crate::estimate::{BatchFit, FitOutcome, FreeParameter, Problem, Settings, Status};
 use crate::experiment::Experiment;
 use crate::model::{Model, ParameterKey};
@@ -56,6 +56,8 @@ pub(crate) struct Landscape {
     /// The first trial's model, and where each axis acts in it.
     model: Model,
     keys: Vec<(usize, ParameterKey)>,
+    /// The curves of folds and Hopf points, once they are known.
+    local_curves: OnceLock<PlaneCurves>,
 }
 
 impl Landscape {
@@ -107,7 +109,8 @@ impl Landscape {
         if let Some(Basin { problem, settings, .. }) = &basin {
             settings.estimator(problem)?;
         }
-        Ok(Self { ticks: axes.each_ref().map(MapAxis::values), axes, held, regime_time, basin, cost, model, keys })
+        let (ticks, local_curves) = (axes.each_ref().map(MapAxis::values), OnceLock::new());
+        Ok(Self { ticks, axes, held, regime_time, basin, cost, model, keys, local_curves })
     }
 
     pub(crate) fn has_cost(&self) -> bool {
@@ -124,28 +127,37 @@ impl Landscape {
         [self.ticks[0][cell % self.axes[0].count], self.ticks[1][cell / self.axes[0].count]]
     }
 
-    /// The Hopf and fold curves, however coarse the grid is. They take a few milliseconds.
-    pub(crate) fn boundaries(&self) -> Boundaries {
-        Boundaries::within(
-            &self.model,
-            &self.keys,
-            self.regime_time.unwrap_or(0.0),
-            self.axes.each_ref().map(|axis| axis.range),
-        )
+    fn plane(&self, cancel: &Cancel) -> ParameterPlane {
+        let ranges = self.axes.each_ref().map(|axis| axis.range);
+        ParameterPlane::new(&self.model, &self.keys, self.regime_time.unwrap_or(0.0), ranges, cancel)
+    }
+
+    /// The curves of folds and Hopf points, however coarse the grid is. They take milliseconds.
+    pub(crate) fn local_curves(&self, cancel: &Cancel) -> PlaneCurves {
+        let found = self.local_curves.get().cloned().unwrap_or_else(|| self.plane(cancel).curves(false));
+        self.local_curves.get_or_init(|| found).clone()
+    }
+
+    /// The same with the folds of cycles, which may take seconds.
+    pub(crate) fn all_curves(&self, cancel: &Cancel) -> PlaneCurves {
+        self.plane(cancel).curves(true)
     }
 
     /// Computes a shard's cells on all threads, from coarse to fine. If cancelled, it gives those that it has.
     pub(crate) fn run(&self, shard: Shard, cancel: &Cancel, on_progress: ProgressCallback<Map>) -> Map {
         let empty = self.empty();
         let (order, map) = (empty.order(shard), SharedResult::new(empty, on_progress));
+        // A search for equilibria in every cell would cost many times its solution.
+        let is_searched = self.model.description.program().is_some();
+        let regions = is_searched.then(|| self.plane(cancel).regions_from_equilibria(&self.local_curves(cancel)));
         if let Some(basin) = &self.basin {
-            self.fit_from(basin, &order, &map, cancel);
+            self.fit_from(basin, &order, &map, regions.as_ref(), cancel);
             return map.finish();
         }
         // A bridge hands the chunks out in their order, which an even split among the threads would not.
         let chunks = order.chunks(self.cost.as_ref().map_or(256, Problem::lanes));
         chunks.take_while(|_| !cancel.is_requested()).par_bridge().for_each(|chunk| {
-            let cells = self.cells(chunk);
+            let cells = self.cells(chunk, regions.as_ref());
             map.update(|map| chunk.iter().zip(cells).for_each(|(&index, cell)| map.set(index, cell)));
         });
         map.finish()
@@ -161,17 +173,20 @@ impl Landscape {
     }
 
     /// `None` outside the model's domain.
-    fn regime(&self, model: &mut Model, point: &[f64]) -> Option<Regime> {
+    fn regime(&self, model: &mut Model, point: &[f64], regions: Option<&Regions>) -> Option<Regime> {
         self.keys.iter().for_each(|&(axis, key)| model.set(key, point[axis]));
-        model.check().is_ok().then(|| Regime::from_equilibria(model, self.regime_time.unwrap_or(0.0)))
+        model.check().ok()?;
+        regions
+            .map(|regions| regions.at([point[0], point[1]]))
+            .or_else(|| Regime::in_closed_form(model, self.regime_time.unwrap_or(0.0)))
     }
 
-    fn cells(&self, indices: &[usize]) -> Vec<Cell> {
+    fn cells(&self, indices: &[usize], regions: Option<&Regions>) -> Vec<Cell> {
         let points: Vec<Vec<f64>> = indices.iter().map(|&index| self.point(index).into()).collect();
         let (mut costs, mut model) = (self.cost.iter().flat_map(|cost| cost.costs(&points)), self.model.clone());
         let cell = |point: &Vec<f64>| Cell {
             chi2: costs.next().and_then(Result::ok),
-            regime: self.regime(&mut model, point),
+            regime: self.regime(&mut model, point, regions),
             fitted: None,
         };
         points.iter().map(cell).collect()
@@ -182,6 +197,7 @@ impl Landscape {
         Basin { problem, settings, columns }: &Basin,
         order: &[usize],
         map: &SharedResult<Map>,
+        regions: Option<&Regions>,
         cancel: &Cancel,
     ) {
         let problem_of = |index: usize| {
@@ -197,7 +213,7 @@ impl Landscape {
         };
         // The costs of the starts take their lanes by chunks, each when its first fit has ended.
         let width = problem.lanes();
-        let starts: Vec<_> = order.chunks(width).map(|chunk| LazyLock::new(|| self.cells(chunk))).collect();
+        let starts: Vec<_> = order.chunks(width).map(|chunk| LazyLock::new(|| self.cells(chunk, regions))).collect();
         let receive = |index: usize, outcome: Option<FitOutcome>| {
             let fit = outcome.filter(|outcome| outcome.status == Status::Converged).map(|outcome| outcome.iterate);
             let cell = Cell { fitted: fit.as_ref().map(|fit| fit.chi2), ..starts[index / width][index % width] };

@@ -106,12 +106,3 @@ fn fold_test(system: &System, side: f64) -> TestFunctionValue {
     let residual = (27.0 * g3.abs()).sqrt() * g0 + side * 2.0 * g1 * g1.abs().sqrt();
     TestFunctionValue { residual, outcome: is_fold.then_some((Event::Fold, v)) }
 }
-
-/// Three smooth functions that vanish at a fold, and at a Hopf point on either side of the inflection.
-///
-/// The first is the discriminant of G. The others are G at the roots of T, and NaN where that would be a saddle.
-pub(in crate::dynamics) fn boundary_tests(system: System) -> [f64; 3] {
-    let ([g0, g1, g3], squared) = (system.centred_force(), system.squared_trace_half_width());
-    let odd = if g1 + 3.0 * g3 * squared > 0.0 { squared.sqrt() * (g1 + g3 * squared) } else { f64::NAN };
-    [4.0 * g1.powi(3) + 27.0 * g0 * g0 * g3, g0 - odd, g0 + odd]
-}

@@ -71,7 +71,8 @@ impl<'a> CycleContinuation<'a> {
         let with_saddle = sweep.grid(49).filter(|&value| sweep.system(value).force().roots().len() == 3);
         let values =
             sweep.grid(6).chain(between).chain(current).chain(with_saddle).take_while(|_| !cancel.is_requested());
-        let at = |value| cycles(&sweep.system(value)).into_iter().map(move |cycle| CyclePoint::new(value, &cycle));
+        let at =
+            |value| cycles(&sweep.system(value)).into_iter().map(move |cycle| CyclePoint::new(value, cycle.into()));
         let seeds: Vec<CyclePoint> = values.flat_map(at).collect();
         let unvisited: Vec<_> = points.iter().rev().filter_map(CyclePoint::at_hopf).collect();
 
@@ -83,17 +84,17 @@ impl<'a> CycleContinuation<'a> {
         let mut continuation =
             Self { sweep, cancel, scale, steps_left: MAX_ATTEMPTS, unvisited, points, branches, lost };
         while let Some(hopf) = continuation.unvisited.pop() {
-            let path = continuation.follow(hopf, FRAC_PI_2, continuation.trace_sign_below(hopf));
+            let path = continuation.follow(&hopf, FRAC_PI_2, continuation.trace_sign_below(&hopf));
             continuation.store_branches(&path);
         }
         for seed in seeds {
             if !continuation.has_traced(&seed) {
                 let outside = seed.exponent.signum();
-                let mut path = continuation.follow(seed, PI, -outside);
+                let mut path = continuation.follow(&seed, PI, -outside);
                 path.reverse();
                 let is_loop = path.len() > 2 && path[0] == seed;
                 if !is_loop {
-                    path.extend(&continuation.follow(seed, 0.0, outside)[1..]);
+                    path.extend_from_slice(&continuation.follow(&seed, 0.0, outside)[1..]);
                 }
                 // A step from the edge of the range outwards finds the seed again.
                 path.dedup_by(|late, early| continuation.distance(late, early) < MIN_STEP / 2.0);
@@ -104,7 +105,7 @@ impl<'a> CycleContinuation<'a> {
     }
 
     /// The sign of the trace at the equilibrium of a Hopf point, just below its value.
-    fn trace_sign_below(&self, hopf: CyclePoint) -> f64 {
+    fn trace_sign_below(&self, hopf: &CyclePoint) -> f64 {
         let trace = |offset: f64| {
             let system = self.sweep.system(self.sweep.value(self.sweep.share(hopf.value) + offset));
             let distance = |v: &f64| (v - hopf.v[0]).abs();
@@ -126,10 +127,10 @@ impl<'a> CycleContinuation<'a> {
 
     /// The points from `start` to the end of its branch: a Hopf point, the edge of the range, a saddle or `start`
     /// again.
-    fn follow(&mut self, start: CyclePoint, angle: f64, left_sign: f64) -> Vec<CyclePoint> {
+    fn follow(&mut self, start: &CyclePoint, angle: f64, left_sign: f64) -> Vec<CyclePoint> {
         let mut tangent = Tangent { angle, left_sign, gradient_norm: f64::NAN };
-        let (mut path, mut last, mut step) = (vec![start], start, CORNER_STEP);
-        let (mut last_side, mut has_failed) = (self.side(&start), false);
+        let (mut path, mut last, mut step) = (vec![start.clone()], start.clone(), CORNER_STEP);
+        let (mut last_side, mut has_failed) = (self.side(start), false);
         while !self.cancel.is_requested() {
             if step < MIN_STEP || self.steps_left == 0 {
                 // The cycles of a Hopf point on the edge of the range may all lie outside it.
@@ -161,14 +162,14 @@ impl<'a> CycleContinuation<'a> {
                 (step, has_failed) = (step / 2.0, true);
                 continue;
             };
-            path.push(next);
+            path.push(next.clone());
             let is_end =
                 |hopf: &CyclePoint| next.size() < last.size() && self.distance(hopf, &next) < 2.0 * CORNER_STEP;
             if let Some(index) = self.unvisited.iter().position(is_end) {
                 path.push(self.unvisited.remove(index));
                 break;
             } else if self.closes(&path) {
-                path.push(start);
+                path.push(start.clone());
                 break;
             } else if !(0.0..=1.0).contains(&position[0]) {
                 break;
@@ -260,7 +261,8 @@ impl<'a> CycleContinuation<'a> {
         let is_start =
             |point: &PlanarEquilibrium| point.kind == Kind::Saddle && (point.state.v - start).abs() < 1e-6 * self.scale;
         let is_cycle = !shooting_problem.equilibria.iter().any(is_start);
-        is_cycle.then(|| CyclePoint::new(self.sweep.value(share), &shooting_problem.cycle(amplitude * self.scale)))
+        is_cycle
+            .then(|| CyclePoint::new(self.sweep.value(share), shooting_problem.cycle(amplitude * self.scale).into()))
     }
 
     /// Records why a branch ends at `last`.
@@ -269,9 +271,10 @@ impl<'a> CycleContinuation<'a> {
         let share = self.sweep.share(last.value);
         // The saddle may be one that a fold is about to create on the cycle.
         let nearby = [-1e-5, 0.0, 1e-5].map(|offset| equilibria(&self.sweep.system(self.sweep.value(share + offset))));
-        let has_saddle = nearby.iter().flatten().any(|point| point.kind == Kind::Saddle && is_near(point.state.v));
-        match has_saddle && self.steps_left > 0 {
-            true => self.points.push(Bifurcation { value: last.value, event: Event::Homoclinic, v: last.v }),
+        let has_saddle = nearby.map(|all| all.iter().any(|point| point.kind == Kind::Saddle && is_near(point.state.v)));
+        let event = if has_saddle.contains(&false) { Event::Snic } else { Event::Homoclinic };
+        match has_saddle.contains(&true) && self.steps_left > 0 {
+            true => self.points.push(Bifurcation { value: last.value, event, v: last.v }),
             false => self.lost.push(last.value),
         }
     }
@@ -280,22 +283,23 @@ impl<'a> CycleContinuation<'a> {
     fn store_branches(&mut self, path: &[CyclePoint]) {
         let Some(first) = path.iter().find(|point| point.exponent != 0.0) else { return };
         let mut branch = CycleBranch { is_stable: first.exponent < 0.0, points: Vec::new() };
-        for &point in path {
-            if let Some(&last) = branch.points.last()
+        for point in path {
+            if let Some(last) = branch.points.last()
                 && point.exponent != 0.0
                 && (point.exponent < 0.0) != branch.is_stable
             {
-                let fold = CyclePoint { exponent: 0.0, ..self.fold_between(&last, &point).unwrap_or(last) };
+                let fold =
+                    CyclePoint { exponent: 0.0, ..self.fold_between(last, point).unwrap_or_else(|| last.clone()) };
                 self.points.push(Bifurcation {
                     value: fold.value,
                     event: Event::CycleFold { period: fold.period },
                     v: fold.v,
                 });
-                branch.points.push(fold);
+                branch.points.push(fold.clone());
                 let next = CycleBranch { is_stable: !branch.is_stable, points: vec![fold] };
                 self.branches.push(std::mem::replace(&mut branch, next));
             }
-            branch.points.push(point);
+            branch.points.push(point.clone());
         }
         self.branches.push(branch);
     }

@@ -12,7 +12,7 @@ mod polynomial;
 mod regime;
 mod shooting;
 
-pub(super) use bifurcations::{CubicSweep, boundary_tests};
+pub(super) use bifurcations::CubicSweep;
 pub(super) use branches::equilibrium_branches;
 pub(super) use continuation::CycleContinuation;
 #[cfg(test)]

@@ -2,7 +2,6 @@
 
 use super::polynomial::Cubic;
 use super::regime::stability;
-use crate::dynamics::attractor::Stability;
 use crate::model::cubic::{CubicModel, Form, System};
 use crate::solve::Noise;
 
@@ -38,16 +37,19 @@ impl NoiseScales {
 }
 
 fn attractor(system: &System) -> Option<(Vec<f64>, Option<f64>)> {
-    let Stability { equilibria, cycle, .. } = stability(system);
+    let found = stability(system);
     // Spikes go against the sign of the coupling.
     let by_distance_from_spike = |a: &&[f64], b: &&[f64]| (a[0] * system.coupling).total_cmp(&(b[0] * system.coupling));
-    let rest = equilibria
+    let rest = found
+        .equilibria
         .iter()
         .filter(|point| point.kind.is_stable())
         .map(|point| &point.state[..])
         .max_by(by_distance_from_spike);
     let turning = || {
-        cycle.and_then(|cycle| Some((cycle.orbit.iter().max_by(by_distance_from_spike)?.to_vec(), Some(cycle.period))))
+        found
+            .cycle()
+            .and_then(|cycle| Some((cycle.orbit.iter().max_by(by_distance_from_spike)?.to_vec(), Some(cycle.period))))
     };
     rest.map(|rest| (rest.to_vec(), None)).or_else(turning)
 }

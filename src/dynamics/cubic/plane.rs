@@ -38,7 +38,7 @@ pub(in crate::dynamics) fn nullclines(
 /// and gets the orbit that just reaches the far knee of the cubic. A system that cannot rest has none.
 pub(in crate::dynamics) fn threshold(
     system: &System,
-    unstable_cycles: &[Cycle],
+    cycles: &[Cycle],
     v_range: [f64; 2],
     w_range: [f64; 2],
 ) -> Vec<Vec<State>> {
@@ -48,6 +48,7 @@ pub(in crate::dynamics) fn threshold(
         centre: State { v: v_range[0].midpoint(v_range[1]), w: w_range[0].midpoint(w_range[1]) },
         size: State { v: v_range[1] - v_range[0], w: w_range[1] - w_range[0] },
     };
+    let unstable_cycles: Vec<&Cycle> = cycles.iter().filter(|cycle| !cycle.is_stable()).collect();
     let mut curves: Vec<Vec<State>> = unstable_cycles
         .iter()
         .map(|cycle| cycle.orbit.iter().map(|point| State { v: point[0], w: point[1] }).collect())

@@ -27,15 +27,16 @@ pub(in crate::dynamics) fn regime_from_equilibria(system: &System) -> Regime {
 }
 
 pub(in crate::dynamics) fn stability(system: &System) -> Stability {
-    let (equilibria, cycles) = (equilibria(system), cycles(system));
+    let (equilibria, mut cycles) = (equilibria(system), cycles(system));
     let regime = classify(system, count_attracting(system, &equilibria), &cycles);
-    let (stable, unstable_cycles): (Vec<_>, _) = cycles.into_iter().partition(Cycle::is_stable);
+    cycles.sort_by_key(|cycle| !cycle.is_stable());
     Stability {
         equilibria: equilibria.into_iter().map(Into::into).collect(),
         regime,
-        cycle: stable.into_iter().next(),
-        unstable_cycles,
+        cycles,
+        aperiodic: None,
         escapes: !system.is_dissipative(),
+        search: None,
     }
 }
 

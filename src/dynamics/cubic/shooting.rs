@@ -6,8 +6,9 @@
 
 use super::equilibria::{PlanarEquilibrium, equilibria};
 use super::polynomial::Cubic;
-use crate::dynamics::attractor::Cycle;
+use crate::dynamics::attractor::{Cycle, Spiking};
 use crate::dynamics::root::crossing;
+use crate::dynamics::spike_rule::SpikeLevels;
 use crate::model::StateSeries;
 use crate::model::cubic::{State, System};
 use crate::solve::{Adaptive, CubicOde, DenseOutput, Integrator, SolverOptions};
@@ -132,7 +133,10 @@ impl ShootingProblem {
         points.iter().for_each(|point| orbit.push(&[point.v, point.w]));
         let (near, far) = (global(local.start).v, self.centre.v + lowest * local.unit.v);
         let (period, exponent) = (period / self.rate_scale.abs(), exponent * self.rate_scale.signum());
-        Cycle { period, v_min: near.min(far), v_max: near.max(far), exponent, orbit }
+        let ([fire, rearm], [v_min, v_max]) = (self.system.spike_levels(), [near.min(far), near.max(far)]);
+        let rate = if (SpikeLevels { fire, rearm }).are_within([v_min, v_max]) { period.recip() } else { 0.0 };
+        let spiking = Spiking { rate, is_bursting: false };
+        Cycle { period, v_min, v_max, multipliers: vec![[exponent, 0.0]], spiking, orbit }
     }
 
     /// The local system has v' = cubic(v) + w with no constant terms, and the orbit starts at v = 1.

@@ -12,7 +12,7 @@ use super::settings::StartKind;
 use super::settings::starts::*;
 use super::space::SearchSpace;
 use super::window::Window;
-use crate::dynamics::equilibria;
+use crate::dynamics::equilibria_in_closed_form;
 use crate::random::{Generator, Purpose, generator, normal};
 use crate::solve::LANES;
 
@@ -104,7 +104,10 @@ impl StartSampler {
 fn may_fire(context: &SearchContext, point: &[f64]) -> bool {
     context.problem.datasets.iter().zip(&context.features.voltages).any(|(dataset, voltage)| {
         let time = voltage.upcrossings.first().copied().unwrap_or(dataset.simulation.options.start);
-        equilibria(&dataset.at(point).model, time).into_iter().flatten().all(|point| !point.kind.is_stable())
+        equilibria_in_closed_form(&dataset.at(point).model, time)
+            .into_iter()
+            .flatten()
+            .all(|point| !point.kind.is_stable())
     })
 }
 

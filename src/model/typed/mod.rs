@@ -12,6 +12,7 @@ mod compiled;
 mod derivative;
 mod elementary;
 mod error;
+mod frozen;
 mod function;
 mod graph;
 mod input;

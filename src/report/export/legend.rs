@@ -32,7 +32,9 @@ impl<'a> Legend<'a> {
             Some(Shading::Categories(names)) => names.as_slice(),
             _ => &[],
         };
-        let categories = names.iter().enumerate().map(|(index, name)| (name.as_str(), Swatch::Category(index)));
+        let categories =
+            names.iter().enumerate().filter(|(index, _)| figure.heat_map().is_some_and(|map| map.has_category(*index)));
+        let categories = categories.map(|(index, name)| (name.as_str(), Swatch::Category(index)));
         let layers = figure.legend().into_iter().filter(|(_, layer)| !matches!(layer.mark, LayerMark::Heat(_)));
         let [mut x, mut y] = [0.0, ROW_HEIGHT / 2.0];
         let entries =

@@ -50,6 +50,11 @@ impl HeatMap {
         Self { shading: Shading::Categories(names.into_iter().map(Into::into).collect()), ..self }
     }
 
+    /// Whether any cell has the category of this index. A legend leaves out the others.
+    pub(crate) fn has_category(&self, index: usize) -> bool {
+        self.values.contains(&(index as f64))
+    }
+
     /// The number of complete rows.
     pub(crate) fn rows(&self) -> usize {
         self.values.len().checked_div(self.columns).unwrap_or(0)

@@ -30,7 +30,7 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext, classif
     let likely: Vec<String> = likely.map(|(regime, share)| format!("{regime} {}%", number(100.0 * share, 3))).collect();
     let regime_line = match regimes {
         Some(_) => format!("Regime: {}.", likely.join(", ")),
-        None if classifies_draws => "Regime: not known for this model.".into(),
+        None if classifies_draws => "Regime: no attractor was found for some draws.".into(),
         None => format!("Regime: {PENDING}"),
     };
     let names = problem.names();

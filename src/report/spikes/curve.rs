@@ -17,7 +17,7 @@ pub(crate) fn misfire(simulation: &Simulation, noise: &Noise, seed: u64, cancel:
     let protocol = Protocol::quick_misfire(simulation, noise, seed)?;
     let responses = protocol.run(cancel.into());
     let model = &protocol.simulation.model;
-    let is_resting = || equilibria(model, 0.0).iter().flatten().any(|point| point.kind.is_stable());
+    let is_resting = || equilibria(model, 0.0).iter().any(|point| point.kind.is_stable());
     let start = if model.is_autonomous() && is_resting() { " from rest" } else { "" };
     let mut text: Vec<TextBlock> = trend(&protocol, &responses).into_iter().collect();
     text.push(TextBlock::note(format!("{}{start}; the bars are one standard error.", averaging_note(&protocol))));

@@ -4,6 +4,7 @@ mod batch;
 mod discontinuity;
 mod evaluator;
 mod events;
+mod margin;
 mod ode;
 mod pace;
 mod registers;

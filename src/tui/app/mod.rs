@@ -34,6 +34,8 @@ use super::terminal::TerminalEvent;
 use super::theme::Theme;
 use crate::experiment::Experiment;
 use crate::report::Tone;
+use crate::report::bifurcation::Selection;
+use crate::report::figure::Figure;
 
 pub(super) struct App {
     pub(super) theme: Theme,
@@ -46,6 +48,7 @@ pub(super) struct App {
     pub(super) scene: Option<Scene>,
     pub(super) assessment: Option<Assessment>,
     pub(super) analyses: [Option<Analysis>; View::ALL.len()],
+    pub(super) orbit: Option<(Figure, Selection)>,
     pub(super) view: View,
     pub(super) pane: Pane,
     pub(super) is_zoomed: bool,
@@ -77,6 +80,7 @@ impl App {
             scene: None,
             assessment: None,
             analyses: Default::default(),
+            orbit: None,
             view: View::Fit,
             pane: Pane::Parameters,
             is_zoomed: false,

@@ -2,6 +2,7 @@
 
 use crate::assess::intervals::IntervalKind;
 use crate::assess::map::MapAxis;
+use crate::dynamics::VariedName;
 use crate::experiment::Experiment;
 use crate::tui::jobs::{DesignPoint, DesignSettings};
 
@@ -14,10 +15,7 @@ pub(in crate::tui) struct ViewSettings {
     /// The selected observation in the design.
     pub(super) observation: usize,
     pub(in crate::tui) landscape: LandscapeSettings,
-    /// The bifurcation diagram's parameter and range, unless they are the default ones. It is kept by name, as its
-    /// index differs between forms.
-    pub(in crate::tui) sweep_parameter: Option<String>,
-    pub(in crate::tui) sweep_range: Option<[f64; 2]>,
+    pub(super) diagram: DiagramSettings,
     pub(super) intervals: usize,
     /// While a study is shown, the power of ten by which its runs differ from the default.
     pub(in crate::tui) study_exponent: Option<i32>,
@@ -43,4 +41,14 @@ pub(in crate::tui) struct LandscapeSettings {
     pub(in crate::tui) is_basin: bool,
     /// `None` is at the guess.
     pub(in crate::tui) cursor: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct DiagramSettings {
+    /// None for the usual parameter. They are kept by name, as indices differ between models.
+    pub(super) varied: Vec<VariedName>,
+    /// A point of the figure. It stands for the nearest on a branch, so that it outlives the diagram.
+    pub(super) cursor: Option<[f64; 2]>,
+    /// That branch, where several meet.
+    pub(super) branch: usize,
 }

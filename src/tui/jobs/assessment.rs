@@ -56,8 +56,8 @@ impl Assessment {
 /// The model's long-run behaviour, and its spikes in this run.
 fn behaviour(experiment: &Experiment, cancel: &Cancel) -> Vec<TextBlock> {
     let (model, end) = (&experiment.simulation.model, experiment.simulation.options.end);
-    let verdict = TextBlock::plain(stability::long_run_behaviour(model, end, Stability::of(model, end).as_ref()));
-    model.is_autonomous().then_some(verdict).into_iter().chain(firing(experiment, cancel)).collect()
+    let verdict = || TextBlock::plain(stability::long_run_behaviour(model, &Stability::of(model, end)));
+    model.is_autonomous().then(verdict).into_iter().chain(firing(experiment, cancel)).collect()
 }
 
 /// The firing mode, the count and the intervals of one run of the model.

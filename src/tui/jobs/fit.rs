@@ -25,6 +25,7 @@ pub(in crate::tui) struct Classification {
 impl Classification {
     /// For the iterates from number `first` on.
     pub(in crate::tui) fn of(record: &Record, first: usize) -> Self {
+        // On one thread, which leaves the others to the fit.
         let classes = record.history[first..].iter().map(|iterate| StabilityClass::of(&record.problem, iterate));
         Self { classes: classes.collect(), diagnosis: Diagnosis::of(record) }
     }

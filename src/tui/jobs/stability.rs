@@ -16,11 +16,11 @@ impl StabilityPanes {
     /// With the schedules frozen at `time`.
     pub(in crate::tui) fn of(plot_data: &PlotData, time: f64) -> Self {
         let (stability, mut tables) = (Stability::of(&plot_data.simulation.model, time), empty_tables());
-        describe(&mut tables, plot_data.label, stability.as_ref());
+        describe(&mut tables, plot_data.label, &stability);
         if let Some((truth, _)) = &plot_data.truth {
-            describe(&mut tables, "truth", Stability::of(&truth.model, time).as_ref());
+            describe(&mut tables, "truth", &Stability::of(&truth.model, time));
         }
-        Self { phase: plot_data.phase_plane(time, stability.as_ref()), tables }
+        Self { phase: plot_data.phase_plane(time, Some(&stability)), tables }
     }
 
     /// What is shown until the analysis arrives: the plane without it, and a placeholder for each model.
@@ -37,12 +37,9 @@ fn empty_tables() -> [TextTable; 2] {
     [(); 2].map(|()| TextTable::new(["", "regime", "equilibrium", "eigenvalues", "period"]))
 }
 
-fn describe(tables: &mut [TextTable; 2], name: &str, stability: Option<&Stability>) {
-    let Some(stability) = stability else {
-        return tables.iter_mut().for_each(|table| table.push([name, "not known for this model"]));
-    };
+fn describe(tables: &mut [TextTable; 2], name: &str, stability: &Stability) {
     let [full, brief] = tables;
-    let period = stability.cycle.as_ref().map(|cycle| format!("period {}", number(cycle.period, 4)));
+    let period = stability.cycle().map(|cycle| format!("period {}", number(cycle.period, 4)));
     let row = |is_first: bool, [kind, values]: [String; 2]| {
         let [name, regime, period] =
             [name.to_owned(), stability.regime.to_string(), period.clone().unwrap_or_default()]

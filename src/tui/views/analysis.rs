@@ -58,7 +58,8 @@ impl Painter<'_> {
     pub(super) fn figures(&mut self, pane: Pane, area: Rect) {
         let app = self.app;
         let pointed = |analysis| {
-            app.figures(analysis).into_iter().map(|figure| figure.with_all(app.cursor_layer(analysis))).collect()
+            let figures = app.figures(analysis).into_iter().enumerate();
+            figures.map(|(index, figure)| figure.with_all(app.cursor_layer(analysis, index))).collect()
         };
         let figures: Vec<Figure> = app.analysis().map(pointed).unwrap_or_default();
         if figures.is_empty() {

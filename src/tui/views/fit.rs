@@ -23,7 +23,7 @@ impl Painter<'_> {
         let [editor, log] = editor_and_rest(lower);
         self.parameters(editor);
         self.log(log);
-        let Some(scene) = &self.app.scene else { return };
+        let Some(scene) = &self.app.scene else { return self.traces(upper) };
         let others = &scene.method_report.figures;
         // Most methods open on their own figure, and `/` cycles to the phase plane.
         let is_led_by_method =

@@ -55,9 +55,6 @@ impl Painter<'_> {
             self.app.assessment.iter().flat_map(|assessment| assessment.warnings.iter().chain(&assessment.text));
         let hint = match self.app.document.loaded.problem {
             Err(NothingToFit::NothingFree) => "Nothing is free: f frees the selected parameter for a fit.",
-            _ if self.app.experiment().description().program().is_some() => {
-                "E edits its equations. To fit it, set \"every\" and free a parameter with f."
-            }
             _ => "4 shows its bifurcations. To fit it, set \"every\" and free a parameter with f.",
         };
         self.method_warnings().chain(found.cloned()).chain([TextBlock::note(hint)]).collect()

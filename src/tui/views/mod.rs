@@ -56,7 +56,7 @@ impl Painter<'_> {
             Pane::Log => self.log(area),
             Pane::Traces => self.traces(area),
             Pane::Phase => self.phase(area),
-            Pane::Design | Pane::Map | Pane::Figures => self.figures(pane, area),
+            Pane::Design | Pane::Map | Pane::Diagram | Pane::Figures => self.figures(pane, area),
             Pane::Text => self.report_text(area),
         }
     }

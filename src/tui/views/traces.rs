@@ -1,6 +1,7 @@
 //! The pane of the traces: each state against time, one above the other.
 
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::text::Line;
 
 use super::Painter;
 use crate::data::printable;
@@ -17,7 +18,10 @@ const AXIS_HEIGHT: u16 = 2;
 impl Painter<'_> {
     pub(super) fn traces(&mut self, area: Rect) {
         let (app, theme) = (self.app, self.theme);
-        let Some(scene) = &app.scene else { return };
+        let Some(scene) = &app.scene else {
+            self.border(Some(Pane::Traces), area, "Traces", Line::styled("solving …", theme.dim()));
+            return;
+        };
         let plot_data = &scene.plot_data;
         // A pan shows at once, before the worker has solved the model over the new range.
         let [from, to] = app.timeline.span.unwrap_or(plot_data.span);

@@ -1,13 +1,12 @@
 //! The keys of views 2 to 6, and what those views draw over a worker's result.
 
-use crate::model::ParameterKind;
 use crate::report::figure::{Figure, Layer};
 use crate::report::{TextBlock, map};
 use crate::tui::app::App;
 use crate::tui::app::view_settings::INTERVALS;
 use crate::tui::jobs::{Analysis, AnalysisDetail};
 use crate::tui::keys::ViewAction;
-use crate::tui::navigation::{View, wrapping_offset, zoomed};
+use crate::tui::navigation::{View, wrapping_offset};
 
 const MIN_STUDY_EXPONENT: i32 = -1;
 const MAX_STUDY_EXPONENT: i32 = 3;
@@ -18,7 +17,7 @@ impl App {
         match (self.view, action) {
             (View::Sensitivity, _) => return self.handle_design_action(action),
             (View::Landscape, _) => return self.handle_landscape_action(action),
-            (View::Dynamics, _) => return self.handle_dynamics_action(action),
+            (View::Dynamics, _) => return self.handle_diagram_action(action),
             (View::Uncertainty, ViewAction::NextOption) if view_settings.study_exponent.is_none() => {
                 view_settings.intervals = wrapping_offset(view_settings.intervals, 1, INTERVALS.len());
             }
@@ -36,45 +35,22 @@ impl App {
         (self.figure, self.scroll) = (0, 0);
     }
 
-    fn handle_dynamics_action(&mut self, action: ViewAction) {
-        let model = &self.experiment().simulation.model;
-        let shown = self.analysis().and_then(|analysis| match analysis.detail {
-            AnalysisDetail::Sweep { range, current, is_positive } => Some((range, current, is_positive)),
-            _ => None,
-        });
-        match (action, shown) {
-            (ViewAction::Axis(_), _) => {
-                let given = model.schedules().map(|(parameter, _)| parameter);
-                let coefficients =
-                    given.filter(|&parameter| model.kind(parameter.into()) == ParameterKind::Coefficient);
-                let all: Vec<&str> = coefficients.map(|parameter| model.parameter_name(parameter)).collect();
-                let usual = model.parameter_name(model.description.bifurcation_parameter);
-                let chosen = self.view_settings.sweep_parameter.as_deref().unwrap_or(usual);
-                let now = all.iter().position(|&name| name == chosen).unwrap_or(0);
-                let next = all.get(wrapping_offset(now, 1, all.len())).map(|&name| name.to_owned());
-                (self.view_settings.sweep_parameter, self.view_settings.sweep_range) = (next, None);
-            }
-            (ViewAction::Adjust(steps), Some((range, current, is_positive))) => {
-                self.view_settings.sweep_range =
-                    Some(zoomed(self.view_settings.sweep_range.unwrap_or(range), current, steps, is_positive));
-            }
-            _ => self.view_settings.sweep_range = None,
-        }
-    }
-
     /// A result's figures with the fit's path, which changes faster than the result.
     pub(in crate::tui) fn figures(&self, analysis: &Analysis) -> Vec<Figure> {
+        if !analysis.detail.sweeps().is_empty() {
+            return self.diagram_figures(analysis);
+        }
         let overlay = self.assessment.as_ref().and_then(|assessment| assessment.overlay.as_ref());
         let overlay = overlay.filter(|_| matches!(analysis.detail, AnalysisDetail::Map(..)));
         analysis.report.figures.iter().map(|figure| overlay.into_iter().fold(figure.clone(), map::overlaid)).collect()
     }
 
-    /// The cursor or the selection, which is on screen only.
-    pub(in crate::tui) fn cursor_layer(&self, analysis: &Analysis) -> Option<Layer> {
+    /// The cursor or the selection in the figure of this index, which is on screen only.
+    pub(in crate::tui) fn cursor_layer(&self, analysis: &Analysis, figure: usize) -> Option<Layer> {
         match analysis.detail {
             AnalysisDetail::Design { .. } => self.selection_mark(),
             AnalysisDetail::Map(..) => self.cursor_mark(),
-            _ => None,
+            _ => self.diagram_mark().filter(|_| figure == 0),
         }
     }
 
@@ -82,7 +58,7 @@ impl App {
     pub(in crate::tui) fn cursor_readout(&self, analysis: &Analysis) -> Option<TextBlock> {
         match &analysis.detail {
             AnalysisDetail::Map(landscape, map) => self.cell_under_cursor(landscape, map),
-            _ => None,
+            _ => self.selection().map(|selection| TextBlock::heading(selection.text())),
         }
     }
 }

@@ -3,6 +3,7 @@
 mod actions;
 mod analysis;
 mod design;
+mod diagram;
 mod editing;
 mod equations;
 mod initial_state;
@@ -51,6 +52,7 @@ impl App {
                 let view = analysis.request.view();
                 self.analyses[view as usize] = Some(*analysis);
             }
+            Message::Orbit(orbit) => self.orbit = Some(*orbit),
             Message::FileChanged => self.effects.push(Effect::Reload),
             Message::Status(tone, text) => self.set_status(tone, text),
             Message::Clipboard(text) => self.effects.push(Effect::Copy(text)),

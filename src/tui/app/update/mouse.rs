@@ -42,13 +42,16 @@ impl App {
 
     /// Acts on the row or the point of a plot under the pointer.
     fn click_at(&mut self, at: Position) {
-        let point =
-            self.hit_map.plots.iter().filter(|(pane, _)| *pane == self.pane).find_map(|(_, plot)| plot.value_at(at));
+        // The figures beside a diagram have other axes.
+        let count = if self.pane == Pane::Diagram { usize::from(self.figure == 0) } else { usize::MAX };
+        let mut plots = self.hit_map.plots.iter().filter(|(pane, _)| *pane == self.pane).take(count);
+        let point = plots.find_map(|(_, plot)| plot.value_at(at));
         match (self.pane, hit_test(&self.hit_map.rows, at), point) {
             (Pane::Parameters, Some(row), _) => self.editor.selected = row.min(self.editor.fields.len() - 1),
             (Pane::Log, Some(row), _) => self.step_within_log(row as i32 - self.playback.shown() as i32),
             (Pane::Traces, _, Some([time, _])) => self.place_cursor(time),
             (Pane::Map, _, Some(point)) => self.view_settings.landscape.cursor = Some(point),
+            (Pane::Diagram, _, Some(point)) => self.view_settings.diagram.cursor = Some(point),
             (Pane::Phase, _, Some(point)) => self.place_initial_state(point),
             _ => {}
         }

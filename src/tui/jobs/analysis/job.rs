@@ -1,6 +1,7 @@
 //! An analysis under way: its inputs, and the way it publishes partial results.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::{Analysis, AnalysisDetail, AnalysisRequest};
 use crate::cancel::Cancel;
@@ -8,6 +9,13 @@ use crate::estimate::Iterate;
 use crate::report::Report;
 use crate::report::figure::Figure;
 use crate::tui::jobs::{FitProgress, LoadedPreset};
+
+/// A result that comes sooner than this is not preceded by coarse ones, which would only flicker.
+pub(super) const PARTIAL_RESULT_DELAY: Duration = Duration::from_millis(80);
+
+pub(super) fn arguments<const N: usize>(arguments: [&str; N]) -> Vec<String> {
+    arguments.map(str::to_owned).into()
+}
 
 /// The part of the dashboard's state that an analysis works on.
 pub(in crate::tui) struct AnalysisInputs {
@@ -37,6 +45,17 @@ impl AnalysisJob<'_> {
             let analysis = Analysis { request, title, report, command, pending, detail: self.detail.clone() };
             (self.publish)(analysis);
         }
+    }
+
+    pub(super) fn values(&self) -> Option<&[f64]> {
+        self.inputs.iterate.as_ref().map(|iterate| iterate.values.as_slice())
+    }
+
+    /// Flags that put the values in use into `[model]`, for a command that knows nothing of this fit.
+    pub(super) fn set_flags(&self) -> Vec<String> {
+        let free = self.inputs.loaded.experiment.free.iter().zip(self.values().unwrap_or_default());
+        let shared = free.filter(|(free, _)| self.inputs.loaded.experiment.simulation.model.key(&free.name).is_some());
+        shared.map(|(free, value)| format!("--set=model.{}={value}", free.name)).collect()
     }
 
     /// What to call the values in use.

@@ -1,5 +1,6 @@
 //! The computations behind views 2 to 6. Each reports early and often, and stops when its view is left.
 
+mod dynamics;
 mod job;
 mod request;
 mod result;

@@ -3,6 +3,7 @@
 use crate::assess::design::Criterion;
 use crate::assess::intervals::IntervalKind;
 use crate::assess::map::MapAxis;
+use crate::dynamics::VariedName;
 use crate::tui::navigation::View;
 
 /// All that a view's result depends on.
@@ -18,7 +19,7 @@ pub(in crate::tui) struct AnalysisRequest {
 pub(in crate::tui) enum AnalysisKind {
     Design(DesignSettings),
     Map { axes: [MapAxis; 2], is_basin: bool },
-    Dynamics { parameter: Option<String>, range: Option<[f64; 2]>, time: Option<f64> },
+    Dynamics { varied: Vec<VariedName>, time: Option<f64> },
     Uncertainty(IntervalKind),
     Study { runs: u32 },
     Compare,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::AnalysisRequest;
 use crate::assess::map::{Landscape, Map};
+use crate::dynamics::{Diagram, PlaneDiagram, Sweep};
 use crate::report::Report;
 
 /// A view's result, or as much of it as there is.
@@ -30,9 +31,17 @@ pub(in crate::tui) enum AnalysisDetail {
         next: Option<f64>,
     },
     Map(Arc<Landscape>, Arc<Map>),
-    Sweep {
-        range: [f64; 2],
-        current: f64,
-        is_positive: bool,
-    },
+    Diagram(Arc<Diagram>),
+    Plane(Arc<PlaneDiagram>),
+}
+
+impl AnalysisDetail {
+    /// Those of a diagram.
+    pub(in crate::tui) fn sweeps(&self) -> &[Sweep] {
+        match self {
+            Self::Diagram(diagram) => std::slice::from_ref(&diagram.sweep),
+            Self::Plane(diagram) => &diagram.sweeps,
+            _ => &[],
+        }
+    }
 }

@@ -1,10 +1,11 @@
 //! Each view's call into the engine, through the functions that its command uses.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
 
+use super::job::{PARTIAL_RESULT_DELAY, arguments};
 use super::{AnalysisDetail, AnalysisJob, AnalysisKind, DesignPoint, DesignSettings};
 use crate::assess::compare::{ComparisonPlan, compare};
 use crate::assess::design::{Planner, Request, draws};
@@ -13,48 +14,24 @@ use crate::assess::map::{Landscape, Map, MapAxis, Overlay};
 use crate::assess::quality::Verdict;
 use crate::assess::shard::Shard;
 use crate::assess::study::{Study, StudyStatistics};
-use crate::dynamics::{Diagram, Sweep};
-use crate::experiment::Experiment;
-use crate::model::Parameter;
+use crate::dynamics::PlaneCurves;
 use crate::report::map::MapQuantity;
-
 use crate::report::{
-    self, IterateContext, Report, TextBlock, Tone, WantedOutputs, bifurcation, design, fit, map, spikes, study,
-    uncertainty,
+    self, IterateContext, Report, TextBlock, Tone, WantedOutputs, design, fit, map, study, uncertainty,
 };
 use crate::reproduce::{self, PUBLICATIONS, TITLE};
-
-use crate::tui::jobs::assessment::{firing, headlines};
-
-/// A result that comes sooner than this is not preceded by coarse ones, which would only flicker.
-const PARTIAL_RESULT_DELAY: Duration = Duration::from_millis(80);
-
-fn arguments<const N: usize>(arguments: [&str; N]) -> Vec<String> {
-    arguments.map(str::to_owned).into()
-}
 
 impl AnalysisJob<'_> {
     pub(super) fn run(&mut self) -> Result<()> {
         match self.inputs.request.kind.clone() {
             AnalysisKind::Design(choice) => self.design(choice),
             AnalysisKind::Map { axes, is_basin } => self.map(axes, is_basin),
-            AnalysisKind::Dynamics { parameter, range, time } => self.dynamics(parameter, range, time),
+            AnalysisKind::Dynamics { varied, time } => self.dynamics(&varied, time),
             AnalysisKind::Uncertainty(kind) => self.uncertainty(kind),
             AnalysisKind::Study { runs } => self.study(runs),
             AnalysisKind::Compare => self.compare(),
             AnalysisKind::Reproduce => self.reproduce(),
         }
-    }
-
-    fn values(&self) -> Option<&[f64]> {
-        self.inputs.iterate.as_ref().map(|iterate| iterate.values.as_slice())
-    }
-
-    /// Flags that put the values in use into `[model]`, for a command that knows nothing of this fit.
-    fn set_flags(&self) -> Vec<String> {
-        let free = self.inputs.loaded.experiment.free.iter().zip(self.values().unwrap_or_default());
-        let shared = free.filter(|(free, _)| self.inputs.loaded.experiment.simulation.model.key(&free.name).is_some());
-        shared.map(|(free, value)| format!("--set=model.{}={value}", free.name)).collect()
     }
 
     fn design(&mut self, DesignSettings { criterion, points, min_gap, design_point }: DesignSettings) -> Result<()> {
@@ -113,82 +90,24 @@ impl AnalysisJob<'_> {
             [arguments(["map"]), vary.into(), arguments([if is_basin { "--basin" } else { &held_at }])].concat();
         let landscape =
             Arc::new(Landscape::new(experiment, axes, self.values(), is_basin.then_some(&experiment.settings))?);
-        let (boundaries, cancel) = (landscape.boundaries(), self.cancel);
+        let (local, cancel) = (landscape.local_curves(self.cancel), self.cancel);
         let quantity = MapQuantity::of(&landscape).into_iter().next().context("there is nothing to map")?;
-        let mut show = |cells: &Map, report: Report, pending| {
+        let mut show = |cells: &Map, curves: &PlaneCurves, report: Report, pending| {
             self.detail = AnalysisDetail::Map(Arc::clone(&landscape), Arc::new(cells.clone()));
-            let figures = vec![map::figure(&landscape, cells, &boundaries, quantity)];
+            let figures = vec![map::figure(&landscape, cells, curves, quantity)];
             self.show(Report { text: map::text(&landscape, cells), figures, ..report }, pending);
         };
         let cells = landscape.run(Shard::WHOLE, cancel, &mut |cells| {
             if started.elapsed() > PARTIAL_RESULT_DELAY {
-                show(cells, Report::default(), Some(format!("{}%", 100 * cells.done / cells.cells.len())));
+                show(cells, &local, Report::default(), Some(format!("{}%", 100 * cells.done / cells.cells.len())));
             }
         });
         let overlay = Overlay::new(&landscape.axes, experiment, None);
-        show(&cells, map::report(&landscape, &cells, &overlay, WantedOutputs { json: true, figures: false }), None);
-        Ok(())
-    }
-
-    fn dynamics(&mut self, name: Option<String>, range: Option<[f64; 2]>, time: Option<f64>) -> Result<()> {
-        let (experiment, cancel) = (&self.inputs.loaded.experiment, self.cancel);
-        let fitted = self
-            .inputs
-            .loaded
-            .problem
-            .as_ref()
-            .ok()
-            .zip(self.values())
-            .map(|(problem, values)| problem.datasets[0].at(values));
-        let simulation = fitted.unwrap_or_else(|| experiment.simulation.clone());
-        simulation.model.check()?;
-        let time = time.unwrap_or(simulation.options.end);
-        let held = |parameter: Parameter| Some((parameter, simulation.model.holding(parameter, time)?));
-        let description = &simulation.model.description;
-        let chosen = name.and_then(|name| held(description.parameter(&name)?));
-        let (parameter, model) =
-            chosen.or_else(|| held(description.bifurcation_parameter)).context("nothing to vary")?;
-        let sweep = match range {
-            Some(range) => Sweep::new(&model, parameter.into(), time, range)?,
-            None => Sweep::around(&model, parameter.into(), time),
-        };
-        let (name, [from, to]) = (model.parameter_name(parameter), sweep.range);
-        self.title = format!("Dynamics of {}", self.values_label());
-        self.command = [
-            arguments(["bifurcation", &format!("--vary={name}={from}:{to}"), &format!("--at={time}")]),
-            self.set_flags(),
-        ]
-        .concat();
-        self.detail = AnalysisDetail::Sweep {
-            range: sweep.range,
-            current: sweep.current(),
-            is_positive: model.is_positive(parameter.into()),
-        };
-        let diagram = Diagram::of(sweep, cancel);
-        if cancel.is_requested() {
-            return Ok(());
+        let report = map::report(&landscape, &cells, &overlay, WantedOutputs { json: true, figures: false }, cancel);
+        if !cancel.is_requested() {
+            show(&cells, &local, report.clone(), Some("folds of cycles".into()));
         }
-        let mut report = match diagram {
-            Some(diagram) => Report { text: bifurcation::summary(&diagram), ..bifurcation::report(&diagram) },
-            None => Report {
-                text: vec![TextBlock::note("The bifurcations of this model are not known.")],
-                ..Report::default()
-            },
-        };
-        // The last misfire curve keeps its place, so that the layout holds still while a key is held.
-        let figures =
-            report.figures.iter().chain(self.inputs.previous_figures.get(report.figures.len())).cloned().collect();
-        self.show(Report { figures, ..report.clone() }, Some("noisy runs".into()));
-        let misfire = spikes::misfire(&simulation, &experiment.noise, experiment.seed, cancel).unwrap_or_default();
-        report.text.extend(misfire.text);
-        report.figures.extend(misfire.figures);
-        report.text.extend(firing(&Experiment { simulation, ..experiment.clone() }, cancel));
-        if let Some(recording) = experiment.trials.first().filter(|trial| trial.file().is_some()) {
-            report.text.extend(
-                [TextBlock::note("In the recording:")].into_iter().chain(headlines(spikes::recorded(recording).text)),
-            );
-        }
-        self.show(report, None);
+        show(&cells, &landscape.all_curves(cancel), report, None);
         Ok(())
     }
 

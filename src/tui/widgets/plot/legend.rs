@@ -36,7 +36,8 @@ pub(crate) fn legend_rows(figure: &Figure, theme: &Theme, width: u16, max_rows: 
 fn entries<'a>(figure: &'a Figure, theme: &Theme, width: usize) -> Vec<LegendEntry<'a>> {
     let mut entries: Vec<LegendEntry> = figure.heat_map().map_or(Vec::new(), |map| match &map.shading {
         Shading::Categories(names) => {
-            let shades = names.iter().enumerate().map(|(index, name)| (shades::category(theme, index), name));
+            let shades = names.iter().enumerate().filter(|(index, _)| map.has_category(*index));
+            let shades = shades.map(|(index, name)| (shades::category(theme, index), name));
             shades.map(|((symbol, hue), name)| (String::from_iter([symbol; 2]), hue, name.as_str())).collect()
         }
         _ => {

@@ -1,0 +1,219 @@
+//! A branch of cycles: its starts, its bifurcations and its ends.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
+
+use super::collocation::Collocation;
+use super::continuation::{Curve, End, Located, Point, Step, branch_off, crossing_direction};
+use super::equilibria::{kind, newton};
+use super::family::Family;
+use super::hopf::NormalForm;
+use super::linear::{Linearisation, Vector, eigenvalues, joined};
+use super::mesh::Mesh;
+use super::periodic_solution::{measure, signature};
+use super::spectrum::{cautious_step, crossings};
+use crate::dynamics::attractor::Cycle;
+use crate::dynamics::branch::{Event, Obstacle};
+use crate::dynamics::equilibrium::Kind;
+
+const MAX_STEP: f64 = 0.03;
+/// The distances from a Hopf point or a period doubling at which a first cycle is looked for.
+const FIRST_DISTANCES: [f64; 4] = [5e-4, 5e-5, 5e-6, 5e-3];
+/// A step may change the half-period gap by this share, so that it never passes through 0.
+const MAX_GAP_CHANGE: f64 = 0.6;
+/// A cycle has shrunk away once that gap is below the first, and below the second's share of its largest.
+const SHRUNK: [f64; 2] = [2e-3, 0.05];
+/// The error in the logarithm of a multiplier.
+const MULTIPLIER_NOISE: f64 = 1e-7;
+/// A branch is vertical where the parameter makes up less of its tangent than this.
+const VERTICAL: f64 = 1e-3;
+/// A cycle is homoclinic if it passes this near a saddle, and its period grew by the factor while the parameter moved
+/// by less than the share of its range.
+const NEAR_SADDLE: f64 = 1e-3;
+const HOMOCLINIC_GROWTH: f64 = 1.2;
+const HOMOCLINIC_SHIFT: f64 = 1e-6;
+/// It ends on a fold if it lingers this near, and within this share of the range its period follows the inverse
+/// square root of the distance to within the last number.
+const NEAR_FOLD: [f64; 3] = [0.02, 1e-4, 0.15];
+/// A branch is given up once its period has grown by this factor.
+const MAX_PERIOD_GROWTH: f64 = 1e4;
+/// Or so many radii of the search out.
+const MAX_REMOTENESS: f64 = 2.0;
+
+#[derive(Clone)]
+pub(super) struct CycleCurve<'a> {
+    pub(super) problem: Collocation<'a>,
+    /// The unknowns at each fold of equilibria, on which the branch may end.
+    pub(super) folds: Arc<[Vector]>,
+}
+
+#[derive(Clone)]
+pub(super) struct CycleSample {
+    pub(super) share: f64,
+    pub(super) cycle: Arc<Cycle>,
+    gap: f64,
+    signature: Vector,
+}
+
+/// The cycle of no size at a Hopf point, and the direction in which cycles grow from it.
+pub(super) fn small_cycle<'a>(
+    family: &'a Family,
+    point: &[f64],
+    shares: &[f64],
+    period: f64,
+) -> Option<(Collocation<'a>, [Vector; 2])> {
+    let [real, imaginary] = family.with_field(shares, |field| NormalForm::at(field, point, TAU / period))?.eigenvector;
+    let mesh = Mesh::even();
+    let wave = (0..mesh.nodes()).flat_map(|node| {
+        let (sine, cosine) = (TAU * mesh.phase(node)).sin_cos();
+        real.iter().zip(&imaginary).map(move |(real, imaginary)| real * cosine - imaginary * sine)
+    });
+    let start = joined(&[&point.repeat(mesh.nodes()), &[period.ln()], shares]);
+    let direction = Vector::from_iterator(start.len(), wave.chain([0.0; 3]));
+    Some((Collocation { family, mesh }, [start, direction]))
+}
+
+/// The longest step from a cycle with this half-period gap.
+pub(super) fn max_step(problem: &Collocation, point: &Point, gap: f64) -> f64 {
+    MAX_STEP.min(MAX_GAP_CHANGE * gap / problem.orbit(&point.tangent).half_period_gap())
+}
+
+/// The ends that any curve of cycles may have, from the half-period gap and the period of each sample.
+pub(super) fn common_end(problem: &Collocation, point: &Point, sizes: &[[f64; 2]]) -> Option<End> {
+    let [.., [before, _], [gap, period]] = *sizes else { return None };
+    let (largest, shortest) =
+        sizes.iter().fold((0.0, period), |(most, least), own| (own[0].max(most), own[1].min(least)));
+    if gap < before && gap < SHRUNK[0].min(SHRUNK[1] * largest) {
+        Some(End::Shrunk)
+    } else if problem
+        .orbit(&point.unknowns)
+        .nodes()
+        .any(|at| problem.family.coordinates.remoteness(at) > MAX_REMOTENESS)
+    {
+        Some(End::Lost(Obstacle::Infinity))
+    } else {
+        (period > MAX_PERIOD_GROWTH * shortest).then_some(End::Lost(Obstacle::Period))
+    }
+}
+
+/// The point at which a cycle is slowest, and whether a saddle lies just there.
+pub(super) fn slowest_point(problem: &Collocation, unknowns: &Vector) -> (Vector, bool) {
+    problem.family.with_field(problem.family.shares(unknowns), |field| {
+        let orbit = problem.orbit(unknowns);
+        let speeds = orbit.nodes().map(|node| (field.rhs(node).norm(), node));
+        let slowest = speeds.min_by(|one, other| one.0.total_cmp(&other.0)).map_or(orbit.node(0), |(_, node)| node);
+        let slowest = Vector::from_column_slice(slowest);
+        let is_saddle = |found: Vector| {
+            (&found - &slowest).amax() < NEAR_SADDLE * orbit.half_period_gap()
+                && kind(&eigenvalues(field.jacobian(found.as_slice()))) == Kind::Saddle
+        };
+        (slowest.clone(), newton(field, slowest.clone()).is_some_and(is_saddle))
+    })
+}
+
+impl CycleCurve<'_> {
+    /// A first cycle beside a singular one.
+    pub(super) fn leaving(self, [from, direction]: &[Vector; 2]) -> Option<(Self, Point)> {
+        branch_off(&self, from, direction, &FIRST_DISTANCES).map(|point| (self, point))
+    }
+
+    /// A first cycle of twice the period, beside a period doubling.
+    pub(super) fn doubled(&self, point: &Point) -> Option<(Self, Point)> {
+        let twice =
+            |vector: &Vector| joined(&[&self.problem.orbit(vector).values.repeat(2), self.problem.globals(vector)]);
+        let (mut unknowns, tangent) = (twice(&point.unknowns), twice(&point.tangent));
+        let period = unknowns.len() - 2;
+        unknowns[period] += 2_f64.ln();
+        let curve = Self { problem: Collocation { mesh: self.problem.mesh.doubled(), ..self.problem }, ..self.clone() };
+        let direction = crossing_direction(&curve, &Point { unknowns: unknowns.clone(), tangent })?;
+        curve.leaving(&[unknowns, direction])
+    }
+
+    /// Whether the period grows without bound as the branch nears a saddle or a fold.
+    fn infinite_period(&self, point: &Point, samples: &[CycleSample]) -> Option<End> {
+        let (last, earlier) = samples.split_last()?;
+        let base = earlier.iter().rposition(|own| own.cycle.period * HOMOCLINIC_GROWTH < last.cycle.period)?;
+        let shift = earlier[base..].iter().map(|own| (own.share - last.share).abs()).fold(0.0, f64::max);
+        let (slowest, is_at_saddle) = (shift < NEAR_FOLD[1]).then(|| slowest_point(&self.problem, &point.unknowns))?;
+        let is_ghost = |fold: &Vector| {
+            let [then, now] = [&earlier[base], last].map(|own| own.share - fold[slowest.len()]);
+            let power = (last.cycle.period / earlier[base].cycle.period).ln() / (then / now).ln();
+            let is_near = slowest.iter().zip(fold).all(|(own, other)| (own - other).abs() < NEAR_FOLD[0]);
+            is_near && now.abs() < NEAR_FOLD[1] && (2.0 * power - 1.0).abs() < NEAR_FOLD[2]
+        };
+        let homoclinic = (is_at_saddle && shift < HOMOCLINIC_SHIFT).then_some(End::Homoclinic);
+        homoclinic.or(self.folds.iter().position(is_ghost).map(End::OnFold))
+    }
+}
+
+impl Curve for CycleCurve<'_> {
+    type Sample = CycleSample;
+    type Event = Event;
+
+    const TOLERANCE: f64 = 1e-6;
+
+    fn family(&self) -> &Family {
+        self.problem.family
+    }
+
+    fn weights(&self, unknowns: &Vector) -> Vector {
+        self.problem.weights(unknowns)
+    }
+
+    fn linearise(&self, unknowns: &Vector, row: &Vector) -> Option<Linearisation> {
+        self.problem.linearise(unknowns, &[row])
+    }
+
+    fn work(&self) -> f64 {
+        self.problem.work()
+    }
+
+    fn adapt(&mut self, Point { unknowns, tangent }: &mut Point) -> Result<(), Obstacle> {
+        self.problem.adapt(&mut [unknowns, tangent]).then_some(()).ok_or(Obstacle::Mesh)
+    }
+
+    fn max_step(&self, point: &Point, samples: &[CycleSample]) -> f64 {
+        let longest = max_step(&self.problem, point, samples[samples.len() - 1].gap);
+        let [.., before, now] = samples else { return longest };
+        let multipliers = [before, now].map(|sample| &sample.cycle.multipliers[..]);
+        longest.min(cautious_step(MAX_STEP, multipliers, (&now.signature - &before.signature).norm()))
+    }
+
+    fn sample(&self, Point { unknowns, .. }: &Point) -> CycleSample {
+        CycleSample {
+            share: unknowns[unknowns.len() - 1],
+            cycle: Arc::new(measure(&self.problem, unknowns, self.problem.multipliers(unknowns), &[])),
+            gap: self.problem.orbit(unknowns).half_period_gap(),
+            signature: signature(&self.problem, unknowns),
+        }
+    }
+
+    fn signature(sample: &CycleSample) -> &Vector {
+        &sample.signature
+    }
+
+    fn special_points(&self, step: &Step<Self>, ends: [&CycleSample; 2]) -> Vec<(Located, Event)> {
+        let is_sloped = [step.from, step.to].iter().all(|end| end.tangent[end.tangent.len() - 1].abs() > VERTICAL);
+        let name = |(located, angle): (Located, f64)| {
+            let period = self.problem.period(&located.point.unknowns);
+            let event = match angle {
+                PI => Event::PeriodDoubling { period },
+                0.0 if is_sloped && !step.turns_back() && self.family().dimension() > 2 => {
+                    Event::CycleBranchPoint { period }
+                }
+                0.0 => Event::CycleFold { period },
+                _ => Event::Torus { period },
+            };
+            (located, event)
+        };
+        let (spectra, multipliers) = (ends.map(|sample| &sample.cycle.multipliers[..]), |point: &Point| {
+            self.problem.multipliers(&point.unknowns)
+        });
+        crossings(step, spectra, &[0.0, PI], MULTIPLIER_NOISE, multipliers).into_iter().map(name).collect()
+    }
+
+    fn end(&self, point: &Point, samples: &[CycleSample]) -> Option<End> {
+        let sizes: Vec<[f64; 2]> = samples.iter().map(|sample| [sample.gap, sample.cycle.period]).collect();
+        self.infinite_period(point, samples).or_else(|| common_end(&self.problem, point, &sizes))
+    }
+}

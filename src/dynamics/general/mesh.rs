@@ -1,0 +1,185 @@
+//! Periodic functions as polynomials on the intervals of a mesh, and the choice of that mesh.
+
+use crate::numeric::extent;
+
+/// Of the polynomials. Each interval has this many nodes of its own, evenly spaced from its start.
+pub(super) const DEGREE: usize = 4;
+
+/// The error on an interval of width h is about this constant times h⁵ times the fifth derivative.
+const ERROR_CONSTANT: f64 = 3.3e-5;
+/// The error that a mesh allows, as a share of each state's swing. At the ends of the intervals it is far less.
+const TOLERANCE: f64 = 1e-6;
+/// A state's swing counts as at least this share of the largest.
+const MIN_SWING: f64 = 1e-3;
+/// This share of the intervals is spread evenly, however flat the function is.
+const EVEN_SHARE: f64 = 0.15;
+const MIN_INTERVALS: usize = 12;
+pub(super) const MAX_INTERVALS: usize = 1200;
+/// Samples of each of the two intervals beside an extreme node.
+const EXTREME_SAMPLES: usize = 48;
+
+/// Lagrange's basis for the nodes 0, 1/4, … 1.
+pub(super) fn basis(share: f64) -> [f64; DEGREE + 1] {
+    let [a, b, c, d, e] = [0.0, 1.0, 2.0, 3.0, 4.0].map(|node| share * DEGREE as f64 - node);
+    [b * c * d * e / 24.0, a * c * d * e / -6.0, a * b * d * e / 4.0, a * b * c * e / -6.0, a * b * c * d / 24.0]
+}
+
+/// Its derivatives, away from the nodes.
+pub(super) fn basis_slopes(share: f64) -> [f64; DEGREE + 1] {
+    let reciprocals: [f64; DEGREE + 1] = std::array::from_fn(|node| (share - node as f64 / DEGREE as f64).recip());
+    let (values, sum) = (basis(share), reciprocals.iter().sum::<f64>());
+    std::array::from_fn(|node| values[node] * (sum - reciprocals[node]))
+}
+
+/// Intervals that cover the phases from 0 to 1.
+#[derive(Clone, Debug)]
+pub(super) struct Mesh {
+    breaks: Vec<f64>,
+}
+
+impl Mesh {
+    pub(super) fn new(breaks: Vec<f64>) -> Self {
+        Self { breaks }
+    }
+
+    /// One that suits a sinusoid.
+    pub(super) fn even() -> Self {
+        Self::new((0..=MIN_INTERVALS).map(|index| index as f64 / MIN_INTERVALS as f64).collect())
+    }
+
+    /// For two turns.
+    pub(super) fn doubled(&self) -> Self {
+        let second = self.breaks[1..].iter().map(|phase| phase + 1.0);
+        Self::new(self.breaks.iter().copied().chain(second).map(|phase| phase / 2.0).collect())
+    }
+
+    pub(super) fn intervals(&self) -> usize {
+        self.breaks.len() - 1
+    }
+
+    pub(super) fn width(&self, interval: usize) -> f64 {
+        self.breaks[interval + 1] - self.breaks[interval]
+    }
+
+    pub(super) fn nodes(&self) -> usize {
+        self.intervals() * DEGREE
+    }
+
+    pub(super) fn phase(&self, node: usize) -> f64 {
+        self.breaks[node / DEGREE] + self.width(node / DEGREE) * (node % DEGREE) as f64 / DEGREE as f64
+    }
+
+    /// The function with these values at the nodes. Any further numbers are ignored.
+    pub(super) fn function<'a>(&'a self, dimension: usize, values: &'a [f64]) -> PeriodicFunction<'a> {
+        PeriodicFunction { mesh: self, dimension, values: &values[..self.nodes() * dimension] }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct PeriodicFunction<'a> {
+    pub(super) mesh: &'a Mesh,
+    pub(super) dimension: usize,
+    pub(super) values: &'a [f64],
+}
+
+impl<'a> PeriodicFunction<'a> {
+    /// Any index will do: the nodes repeat.
+    #[inline]
+    pub(super) fn node(&self, index: usize) -> &'a [f64] {
+        let index = if index < self.mesh.nodes() { index } else { index % self.mesh.nodes() };
+        &self.values[index * self.dimension..][..self.dimension]
+    }
+
+    pub(super) fn nodes(&self) -> std::slice::ChunksExact<'a, f64> {
+        self.values.chunks_exact(self.dimension)
+    }
+
+    /// Writes a weighted sum of the nodes of an interval, its end included.
+    #[inline]
+    pub(super) fn combine(&self, interval: usize, weights: &[f64; DEGREE + 1], sum: &mut [f64]) {
+        sum.fill(0.0);
+        for (offset, weight) in weights.iter().enumerate() {
+            sum.iter_mut().zip(self.node(interval * DEGREE + offset)).for_each(|(sum, value)| *sum += weight * value);
+        }
+    }
+
+    fn write_at(&self, phase: f64, value: &mut [f64]) {
+        let (breaks, phase) = (&self.mesh.breaks, phase.rem_euclid(1.0));
+        let interval = breaks.partition_point(|&start| start <= phase).clamp(1, breaks.len() - 1) - 1;
+        self.combine(interval, &basis((phase - breaks[interval]) / self.mesh.width(interval)), value);
+    }
+
+    /// The values at the nodes of another mesh.
+    pub(super) fn on(&self, other: &Mesh) -> Vec<f64> {
+        let mut values = vec![0.0; other.nodes() * self.dimension];
+        let nodes = values.chunks_exact_mut(self.dimension).enumerate();
+        nodes.for_each(|(node, value)| self.write_at(other.phase(node), value));
+        values
+    }
+
+    /// The range of each coordinate over the nodes.
+    pub(super) fn ranges(&self) -> Vec<[f64; 2]> {
+        (0..self.dimension).map(|index| extent(self.nodes().map(|node| node[index]))).collect()
+    }
+
+    /// The range of a function of the value, between the nodes too.
+    pub(super) fn extremes(&self, of: impl Fn(&[f64]) -> f64) -> [f64; 2] {
+        let (at_nodes, mut value) = (Vec::from_iter(self.nodes().map(&of)), vec![0.0; self.dimension]);
+        [-1.0, 1.0].map(|sign: f64| {
+            let by_height = |&one: &usize, &other: &usize| (sign * at_nodes[one]).total_cmp(&(sign * at_nodes[other]));
+            let best = (0..at_nodes.len()).max_by(by_height).unwrap_or(0);
+            let widths = [best + at_nodes.len() - 1, best].map(|node| self.mesh.width(node % at_nodes.len() / DEGREE));
+            let shifts = (0..EXTREME_SAMPLES).map(|step| step as f64 / (EXTREME_SAMPLES * DEGREE) as f64);
+            let heights = shifts.flat_map(|shift| [-shift * widths[0], shift * widths[1]]).map(|shift| {
+                self.write_at(self.mesh.phase(best) + shift, &mut value);
+                sign * of(&value)
+            });
+            sign * heights.fold(f64::NEG_INFINITY, f64::max)
+        })
+    }
+
+    /// The largest difference between values half a period apart. It vanishes where a cycle shrinks to an equilibrium,
+    /// or to two turns of another cycle.
+    pub(super) fn half_period_gap(&self) -> f64 {
+        let mut opposite = vec![0.0; self.dimension];
+        let gaps = (0..self.mesh.nodes()).step_by(2).map(|node| {
+            self.write_at(self.mesh.phase(node) + 0.5, &mut opposite);
+            self.node(node).iter().zip(&opposite).map(|(own, other)| (own - other).abs()).fold(0.0, f64::max)
+        });
+        gaps.fold(0.0, f64::max)
+    }
+
+    /// The mesh on which every interval has just the error allowed (de Boor 1973). `None` if it would be too large.
+    pub(super) fn fitting_mesh(&self) -> Option<Mesh> {
+        let (mesh, count) = (self.mesh, self.mesh.intervals());
+        let swings: Vec<f64> = self.ranges().iter().map(|[low, high]| high - low).collect();
+        let floor = MIN_SWING * swings.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let mut fourth = vec![0.0; count * self.dimension];
+        for (interval, derivative) in fourth.chunks_exact_mut(self.dimension).enumerate() {
+            let factor = (DEGREE as f64 / mesh.width(interval)).powi(DEGREE as i32);
+            self.combine(interval, &[1.0, -4.0, 6.0, -4.0, 1.0].map(|weight| weight * factor), derivative);
+        }
+        let density_at_end = |interval: usize| {
+            let next = (interval + 1) % count;
+            let [own, following] = [interval, next].map(|index| &fourth[index * self.dimension..][..self.dimension]);
+            let jumps = own.iter().zip(following).zip(&swings).map(|((a, b), swing)| (b - a).abs() / swing.max(floor));
+            let fifth = jumps.fold(0.0, f64::max) / mesh.width(interval).midpoint(mesh.width(next));
+            (fifth * ERROR_CONSTANT / TOLERANCE).powf(0.2)
+        };
+        let densities: Vec<f64> = (0..count).map(density_at_end).collect();
+        let needed = |interval: usize| {
+            mesh.width(interval) * densities[interval].midpoint(densities[(interval + count - 1) % count])
+        };
+        let even = EVEN_SHARE * (0..count).map(needed).sum::<f64>().max(1.0);
+        let mut cumulative = vec![0.0];
+        (0..count).for_each(|at| cumulative.push(cumulative[at] + needed(at) + even * mesh.width(at)));
+        let total = Some(cumulative[count]).filter(|&total| total <= MAX_INTERVALS as f64)?;
+        let intervals = (total.ceil() as usize).max(MIN_INTERVALS);
+        let start = |index: usize| {
+            let level = total * index as f64 / intervals as f64;
+            let old = cumulative.partition_point(|&sum| sum <= level).clamp(1, count) - 1;
+            mesh.breaks[old] + mesh.width(old) * (level - cumulative[old]) / (cumulative[old + 1] - cumulative[old])
+        };
+        Some(Mesh::new((0..intervals).map(start).chain([1.0]).collect()))
+    }
+}
