@@ -88,6 +88,8 @@ pub(crate) struct Search {
     pub(crate) starts: usize,
     /// The sums of states that never change, and so were held at their initial values.
     pub(crate) conserved: usize,
+    /// Whether there are equilibria that are not isolated, and so not listed.
+    pub(crate) has_continuum: bool,
     pub(crate) orbits: usize,
     /// Those that were still on their way at the end, and those on which the equations are undefined.
     pub(crate) unsettled: usize,

@@ -130,6 +130,8 @@ pub(crate) enum Obstacle {
     Cascade,
     /// The cycle shrinks onto a branch that was not found.
     UnknownBranch,
+    /// The equilibria are not isolated.
+    Continuum,
 }
 
 /// Where a branch was given up.

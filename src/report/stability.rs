@@ -53,9 +53,9 @@ pub(crate) fn report(model: &Model, time: f64, stability: &Stability) -> Report 
     if stability.regime == Regime::Oscillating && stability.cycle().is_none() && stability.search.is_none() {
         report.warnings.push("the cycle is too small or too stiff to measure, so its period is unknown".into());
     }
-    let search = stability.search.as_ref().map(|Search { starts, orbits, unsettled, failed, conserved, radii }| {
+    let search = stability.search.as_ref().map(|Search { starts, orbits, unsettled, failed, conserved, radii, has_continuum }| {
         let ranges: Value = description.state_names().zip(searched_ranges(model, radii)).map(|(name, range)| (name, json!(range))).collect();
-        json!({"ranges": ranges, "starts": starts, "orbits": orbits, "unsettled": unsettled, "undefined": failed, "conserved": conserved})
+        json!({"ranges": ranges, "starts": starts, "orbits": orbits, "unsettled": unsettled, "undefined": failed, "conserved": conserved, "continuum": has_continuum})
     });
     report.add_json(json!({
         "equilibria": equilibria,
@@ -100,7 +100,10 @@ fn searched_ranges<'a>(model: &'a Model, radii: &'a [f64]) -> impl Iterator<Item
         .map(|(state, &radius)| extent([-radius, radius].map(|end| model.recorded(state, end))))
 }
 
-fn search_note(model: &Model, Search { radii, starts, conserved, orbits, unsettled, failed }: &Search) -> String {
+fn search_note(
+    model: &Model,
+    Search { radii, starts, conserved, orbits, unsettled, failed, has_continuum }: &Search,
+) -> String {
     let range =
         |(name, [low, high]): (&str, [f64; 2])| format!("{name} from {} to {}", number(low, 2), number(high, 2));
     let mut ranges: Vec<String> =
@@ -117,7 +120,11 @@ fn search_note(model: &Model, Search { radii, starts, conserved, orbits, unsettl
         (conserved, "of the states follow from the others by a conservation law, which adds an eigenvalue of 0 each."),
     ];
     remarks.iter().filter(|(count, _)| **count > 0).for_each(|(count, remark)| note += &format!(" {count} {remark}"));
-    note
+    if *has_continuum {
+        note + " The equilibria are not isolated: of those, only the end of the first orbit is listed."
+    } else {
+        note
+    }
 }
 
 /// What the model does in the long run, in a sentence or two.

@@ -1,28 +1,36 @@
 //! The search for a model's attractors: its equilibria, and where orbits from several starts end.
 
+use super::collocation::Collocation;
 use super::coordinates::Coordinates;
 use super::equilibria::{self, describe, is_same, newton};
 use super::family::Family;
 use super::linear::{Vector, generic_vector};
 use super::lyapunov::largest_exponent;
 use super::orbit::{Orbit, Outcome, Turn};
-use super::periodic_solution::{PeriodicSolution, is_collocated, measure, signature};
+use super::periodic_solution::{closed, measure, refined, signature};
 use crate::dynamics::attractor::{Aperiodic, Cycle, Regime, Search, Spiking, Stability};
 use crate::dynamics::equilibrium::{Equilibrium, Kind};
 use crate::model::Model;
+use crate::numeric::sorted;
 
-/// How far from an unstable equilibrium orbits start, and beside how many of those.
+/// How far from an unstable equilibrium orbits start.
 const NUDGE: f64 = 0.02;
-const MAX_NUDGED: usize = 6;
-/// The share of its swing within which an orbit must close to be tried by collocation, and to pass for a cycle without.
+
+/// The share of its swing within which an orbit must close to be tried by collocation, and, as a multiple of the
+/// solver's tolerance, to pass for a cycle without.
 const ROUGH_MISMATCH: f64 = 1e-2;
-const CLOSED_MISMATCH: f64 = 1e-4;
+const CLOSED_MISMATCH: f64 = 100.0;
 /// Near misses of unstable cycles, after which an orbit is no longer tried.
 const MAX_NEAR_MISSES: u32 = 6;
 /// Cycles whose signatures differ by less than this share of their size are one.
 const SAME_CYCLE: f64 = 5e-3;
-/// A cycle neither attracts nor repels if the logarithm of its largest multiplier is within this of 0.
-const NEUTRAL: f64 = 1e-5;
+/// A cycle neither attracts nor repels if the logarithm of its largest multiplier is within the first of 0, or
+/// the second if it was only simulated.
+const NEUTRAL: [f64; 2] = [1e-5, 1e-3];
+/// So many equilibria with a singular Jacobian are taken to lie on a curve of them. That is an eigenvalue below this
+/// share of the largest.
+const CONTINUUM: usize = 4;
+const SINGULAR: f64 = 1e-12;
 /// An orbit of a large model gets fewer steps: as many as take the time of a small model's, but at least this share.
 const MIN_STEP_SHARE: f64 = 0.15;
 
@@ -30,7 +38,8 @@ const MIN_STEP_SHARE: f64 = 0.15;
 #[derive(Clone, Copy)]
 pub(in crate::dynamics) struct Effort {
     newton_starts: usize,
-    /// Orbits beside unstable equilibria come on top of these, and of that from the initial state.
+    /// Orbits start from the initial state, on both sides of so many unstable equilibria, and at random.
+    nudged: usize,
     random_orbits: usize,
     steps: usize,
     tolerance: f64,
@@ -40,14 +49,15 @@ pub(in crate::dynamics) struct Effort {
 
 impl Effort {
     pub(in crate::dynamics) const THOROUGH: Self =
-        Self { newton_starts: 200, random_orbits: 12, steps: 60_000, tolerance: 1e-7, refines: true };
+        Self { newton_starts: 200, nudged: 6, random_orbits: 12, steps: 60_000, tolerance: 1e-7, refines: true };
     /// For the starts of branches.
-    pub(super) const SEEDS: Self = Self { newton_starts: 32, random_orbits: 3, steps: 12_000, ..Self::THOROUGH };
+    pub(super) const SEEDS: Self =
+        Self { newton_starts: 32, nudged: 3, random_orbits: 3, steps: 12_000, ..Self::THOROUGH };
     /// For each of many samples of the regime.
     pub(in crate::dynamics) const SAMPLE: Self = Self { steps: 20_000, tolerance: 1e-6, refines: false, ..Self::SEEDS };
     /// For each iterate of a fit.
     pub(in crate::dynamics) const QUICK: Self =
-        Self { newton_starts: 12, random_orbits: 1, steps: 8000, ..Self::SAMPLE };
+        Self { newton_starts: 12, nudged: 1, random_orbits: 1, steps: 8000, ..Self::SAMPLE };
 
     fn steps_for(self, family: &Family) -> usize {
         let operations = family.model.description.program().map_or(0, |program| program.operations());
@@ -58,8 +68,8 @@ impl Effort {
 
 pub(super) struct FoundCycle {
     pub(super) cycle: Cycle,
-    /// `None` if it was only simulated.
-    pub(super) solution: Option<PeriodicSolution>,
+    /// Its unknowns for [`Collocation`]; `None` if it was only simulated.
+    pub(super) solution: Option<Vector>,
     signature: Vector,
 }
 
@@ -73,26 +83,36 @@ pub(in crate::dynamics) struct Attractors {
     /// Whether an orbit came to rest where the eigenvalues do not tell.
     rests_marginally: bool,
     escapes: bool,
-    search: Search,
+    pub(super) search: Search,
 }
 
 impl Attractors {
     /// The equilibria alone.
     pub(in crate::dynamics) fn without_orbits(family: &Family, effort: Effort) -> Self {
         let points = equilibria::search(family, effort.newton_starts);
-        let equilibria = family.with_field(&[], |field| {
+        let mut equilibria = family.with_field(&[], |field| {
             Vec::from_iter(points.into_iter().map(|point| (point.clone(), describe(field, point.as_slice()))))
         });
+        let is_singular = |point: &Equilibrium| {
+            let moduli = sorted(point.eigenvalues.iter().map(|[re, im]| re.hypot(*im)));
+            moduli[family.coordinates.laws.len()] <= SINGULAR * moduli[moduli.len() - 1]
+        };
+        let has_continuum = equilibria.iter().filter(|(_, point)| is_singular(point)).count() >= CONTINUUM;
+        equilibria.retain(|(_, point)| !(has_continuum && is_singular(point)));
         let (coordinates, starts) = (&family.coordinates, effort.newton_starts);
         let (radii, conserved) = (coordinates.radii().collect(), coordinates.laws.len());
-        Self { equilibria, search: Search { radii, starts, conserved, ..Search::default() }, ..Self::default() }
+        Self {
+            equilibria,
+            search: Search { radii, starts, conserved, has_continuum, ..Search::default() },
+            ..Self::default()
+        }
     }
 
     pub(in crate::dynamics) fn search(family: &Family, effort: Effort) -> Self {
         let (mut found, coordinates) = (Self::without_orbits(family, effort), &family.coordinates);
         let (mut model, mut random) = (family.model_at(&[]), Coordinates::generator());
         let nudge = generic_vector(family.dimension()) * NUDGE;
-        let unstable = found.equilibria.iter().filter(|(_, point)| !point.kind.is_stable()).take(MAX_NUDGED);
+        let unstable = found.equilibria.iter().filter(|(_, point)| !point.kind.is_stable()).take(effort.nudged);
         let drawn = (0..effort.random_orbits).map(|_| coordinates.point(&coordinates.random_state(&mut random)));
         let others: Vec<Vector> =
             unstable.flat_map(|(point, _)| [point + &nudge, point - &nudge]).chain(drawn).collect();
@@ -103,6 +123,10 @@ impl Attractors {
                 found.follow(family, &model, effort);
             }
         }
+        // An orbit that neither repeats nor is chaotic is most likely still creeping up on a cycle that others have reached.
+        let has_cycles = !found.cycles.is_empty();
+        found.search.unsettled +=
+            usize::from(found.aperiodic.take_if(|own| has_cycles && !own.lyapunov.is_positive).is_some());
         found
     }
 
@@ -112,8 +136,9 @@ impl Attractors {
         let has_wandered = self.aperiodic.is_some() || self.search.unsettled > 0;
         let steps = effort.steps_for(family) / if has_wandered { 4 } else { 1 };
         let mut orbit = Orbit::new(family, model, effort.tolerance, steps);
-        let refines = effort.refines && is_collocated(family);
-        let (mut mismatch, mut near_misses) = (if refines { ROUGH_MISMATCH } else { CLOSED_MISMATCH }, 0);
+        let refines = effort.refines && Collocation(family).applies();
+        let tight = CLOSED_MISMATCH * effort.tolerance;
+        let (mut mismatch, mut near_misses) = (if refines { ROUGH_MISMATCH } else { tight }, 0);
         self.search.orbits += 1;
         loop {
             let stable = self.equilibria.iter().filter(|(_, found)| found.kind.is_stable()).map(|(point, _)| point);
@@ -124,7 +149,7 @@ impl Attractors {
                 Outcome::Wanders => return self.add_wandering(family, model, &orbit, 2 * steps),
                 Outcome::Repeats(periods) => {
                     for (period, gap) in periods {
-                        let is_closed = gap <= 30.0 * CLOSED_MISMATCH && mismatch <= CLOSED_MISMATCH;
+                        let is_closed = gap <= 30.0 * tight && mismatch < 2.0 * tight;
                         let turn = (refines || is_closed).then(|| orbit.turn(period)).flatten();
                         if turn.is_some_and(|turn| self.add_cycle(family, &turn, refines, is_closed)) {
                             return;
@@ -132,7 +157,7 @@ impl Attractors {
                     }
                 }
             }
-            (mismatch, near_misses) = ((mismatch / 10.0).max(CLOSED_MISMATCH), near_misses + 1);
+            (mismatch, near_misses) = ((mismatch / 10.0).max(tight), near_misses + 1);
         }
     }
 
@@ -146,9 +171,11 @@ impl Attractors {
             None => self.rests_marginally = true,
             Some((equilibrium, point)) => {
                 // An orbit that starts on an equilibrium shows nothing.
-                let has_moved = self.search.orbits > 1;
-                self.rests_marginally |= has_moved && equilibrium.kind == Kind::NonHyperbolic;
-                if self.equilibria.iter().all(|(known, _)| !is_same(known, &point)) {
+                let (has_moved, is_marginal) = (self.search.orbits > 1, equilibrium.kind == Kind::NonHyperbolic);
+                self.rests_marginally |= has_moved && is_marginal;
+                // Of a curve of equilibria, only the end of the first orbit is listed.
+                let is_listed = !(has_moved && is_marginal && self.search.has_continuum);
+                if is_listed && self.equilibria.iter().all(|(known, _)| !is_same(known, &point)) {
                     self.equilibria.push((point, equilibrium));
                 }
             }
@@ -157,35 +184,34 @@ impl Attractors {
 
     /// Says whether the turn is, or leads to, a cycle that does not repel.
     fn add_cycle(&mut self, family: &Family, turn: &Turn, refines: bool, is_closed: bool) -> bool {
-        let simulated = PeriodicSolution::of(family, turn);
-        let identify = |solution: &PeriodicSolution| {
-            let problem = solution.collocation(family);
-            let swings = problem.orbit(&solution.unknowns).ranges().into_iter().map(|[low, high]| high - low);
-            let (own, size) = (signature(&problem, &solution.unknowns), swings.fold(0.0, f64::max).min(1.0));
+        let (problem, simulated) = (Collocation(family), closed(family, turn));
+        let identify = |solution: &Vector| {
+            let swings = problem.orbit(solution).ranges().into_iter().map(|[low, high]| high - low);
+            let (own, size) = (signature(problem, solution), swings.fold(0.0, f64::max).min(1.0));
             self.cycles.iter().all(|known| (&known.signature - &own).amax() > SAME_CYCLE * size).then_some(own)
         };
         if identify(&simulated).is_none() {
             return true;
         }
-        let refined = refines.then(|| simulated.refined(family)).flatten();
+        let refined = refines.then(|| refined(problem, simulated.clone())).flatten();
         let Some(solution) = refined.as_ref().or(is_closed.then_some(&simulated)) else { return false };
         let Some(signature) = identify(solution) else { return true };
-        let problem = solution.collocation(family);
-        let mut multipliers = if is_collocated(family) { problem.multipliers(&solution.unknowns) } else { Vec::new() };
+
+        let mut multipliers = if problem.applies() { problem.multipliers(solution) } else { Vec::new() };
         match multipliers.first_mut() {
             // A conservative model has a cycle through every start, and one stands for all.
-            Some([growth, _]) if growth.abs() < NEUTRAL => {
+            Some([growth, _]) if growth.abs() < NEUTRAL[usize::from(refined.is_none())] => {
                 *growth = 0.0;
                 if self.cycles.iter().any(|known| known.cycle.exponent() == 0.0) {
                     return true;
                 }
             }
             // The Jacobian knows nothing of jumps in the right-hand side, which are why collocation fails.
-            _ if refined.is_none() => multipliers.clear(),
+            _ if refines && refined.is_none() => multipliers.clear(),
             Some([growth, _]) if *growth > 0.0 || growth.is_nan() => return false,
             _ => {}
         }
-        let cycle = measure(&problem, &solution.unknowns, multipliers, &turn.resets);
+        let cycle = measure(problem, solution, multipliers, &turn.resets);
         self.cycles.push(FoundCycle { solution: refined.filter(|_| cycle.is_stable()), cycle, signature });
         true
     }

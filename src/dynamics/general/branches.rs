@@ -9,13 +9,15 @@ use std::mem::discriminant;
 use rayon::prelude::*;
 
 use super::attractors::{Attractors, Effort};
+use super::collocation::Collocation;
 use super::continuation::{Curve, End, Path, Point, SpecialPoint, branch_off, correct_holding, crossing_direction};
-use super::cycle_curve::{CycleCurve, small_cycle};
+use super::cycle_curve::{CycleCurve, ON_CIRCLE, small_cycle};
 use super::equilibrium_curve::EquilibriumCurve;
 use super::family::Family;
 use super::linear::{Vector, joined};
-use super::periodic_solution::is_collocated;
+
 use crate::dynamics::branch::{Event, Obstacle};
+use crate::numeric::sorted;
 
 /// Where branches are looked for. They avoid round values, at which bifurcations tend to lie.
 const SEARCH_SHARES: [f64; 9] = [0.503, 0.0031, 0.9971, 0.252, 0.747, 0.127, 0.378, 0.623, 0.872];
@@ -25,6 +27,8 @@ const MAX_MIDDLES: usize = 12;
 const SWITCH_DISTANCES: [f64; 3] = [1e-2, 1e-3, 1e-4];
 /// Branches of cycles are switched so many times in a row: up to eight times the period.
 const MAX_SWITCHES: u32 = 3;
+/// But not at a point within this share of the range of one of another kind.
+const MIN_WINDOW: f64 = 1e-5;
 /// No more branches of either kind are started after so many, or after so many microseconds of work.
 const MAX_BRANCHES: usize = 60;
 const MAX_WORK: f64 = 8e6;
@@ -69,6 +73,8 @@ pub(in crate::dynamics) struct Branches<'a> {
     pub(super) unstarted: Vec<(f64, Obstacle)>,
     /// The shares at which orbits ended on something that no branch holds.
     pub(super) unexplained: Vec<f64>,
+    /// A share at which the equilibria are not isolated.
+    pub(super) continuum: Option<f64>,
 }
 
 fn is_new<'p, C: Curve + 'p>(point: &SpecialPoint<C>, mut known: impl Iterator<Item = &'p SpecialPoint<C>>) -> bool {
@@ -86,7 +92,8 @@ impl<'a> Branches<'a> {
     /// `progress` sees them after each kind of equilibria and each branch of cycles.
     pub(in crate::dynamics) fn of(family: &'a Family, scope: Scope, progress: &mut dyn FnMut(&Self)) -> Self {
         let (equilibria, cycles, local, global, unstarted, unexplained) = Default::default();
-        let mut own = Self { family, scope, equilibria, cycles, local, global, unstarted, unexplained };
+        let mut own =
+            Self { family, scope, equilibria, cycles, local, global, unstarted, unexplained, continuum: None };
         let shares = &SEARCH_SHARES[..if scope == Scope::Local { 3 } else { SEARCH_SHARES.len() }];
         let search = |&share: &f64| Attractors::without_orbits(&family.at(&[share]), Effort::SEEDS);
         for (&share, found) in shares.iter().zip(shares.par_iter().map(search).collect::<Vec<_>>()) {
@@ -102,6 +109,7 @@ impl<'a> Branches<'a> {
     fn add_equilibria(&mut self, share: f64, found: &Attractors) {
         let curve =
             EquilibriumCurve { family: self.family, max_step: if self.scope == Scope::Whole { 0.01 } else { 0.04 } };
+        self.continuum = self.continuum.or(found.search.has_continuum.then_some(share));
         let start = |(point, _): &(Vector, _)| correct_holding(&curve, joined(&[point.as_slice(), &[share]]), 0);
         let mut starts: VecDeque<Point> = found.equilibria.iter().filter_map(start).collect();
         while let Some(start) = starts.pop_front().filter(|_| self.equilibria.len() < MAX_BRANCHES) {
@@ -137,8 +145,8 @@ impl<'a> Branches<'a> {
                 self.unexplained.push(share);
             }
             for solution in found.cycles.iter().filter_map(|cycle| cycle.solution.as_ref()) {
-                let curve = self.cycle_curve(solution.collocation(family));
-                let start = correct_holding(&curve, joined(&[solution.unknowns.as_slice(), &[share]]), 0);
+                let curve = self.cycle_curve();
+                let start = correct_holding(&curve, joined(&[solution.as_slice(), &[share]]), 0);
                 if !start.is_some_and(|start| self.follow_through(curve, start, 0, progress)) {
                     self.unexplained.push(share);
                 }
@@ -155,7 +163,7 @@ impl<'a> Branches<'a> {
     fn search_shares(&self) -> Vec<f64> {
         let cuts =
             self.local.iter().map(|point| point.sample.share).chain(self.global.iter().map(|(at, _)| at.sample.share));
-        let cuts = crate::numeric::sorted(cuts);
+        let cuts = sorted(cuts);
         let middles = cuts.windows(2).filter(|pair| pair[1] - pair[0] > 1e-4).map(|pair| pair[0].midpoint(pair[1]));
         let axis = &self.family.axes[0];
         let own = axis.keys.first().map(|&key| axis.spacing.share(self.family.model.get(key)));
@@ -167,8 +175,11 @@ impl<'a> Branches<'a> {
             .collect()
     }
 
-    fn cycle_curve(&self, problem: super::collocation::Collocation<'a>) -> CycleCurve<'a> {
-        CycleCurve { problem, folds: self.folds().map(|fold| fold.point.unknowns.clone()).collect() }
+    fn cycle_curve(&self) -> CycleCurve<'a> {
+        CycleCurve {
+            problem: Collocation(self.family),
+            folds: self.folds().map(|fold| fold.point.unknowns.clone()).collect(),
+        }
     }
 
     pub(super) fn folds(&self) -> impl Iterator<Item = &SpecialPoint<EquilibriumCurve<'a>>> {
@@ -183,8 +194,11 @@ impl<'a> Branches<'a> {
     fn may_start(&mut self, share: f64) -> bool {
         let is_spent =
             self.cycles.len() >= MAX_BRANCHES || self.cycles.iter().map(|own| own.path.work).sum::<f64>() > MAX_WORK;
-        let obstacle =
-            if is_collocated(self.family) { is_spent.then_some(Obstacle::Work) } else { Some(Obstacle::States) };
+        let obstacle = if Collocation(self.family).applies() {
+            is_spent.then_some(Obstacle::Work)
+        } else {
+            Some(Obstacle::States)
+        };
         self.unstarted.extend(obstacle.map(|obstacle| (share, obstacle)));
         obstacle.is_none() && !self.family.cancel.is_requested()
     }
@@ -197,7 +211,7 @@ impl<'a> Branches<'a> {
             if !self.is_visited(Origin::Hopf(index)) && self.may_start(share) {
                 let (point, shares) = self.local[index].curve.split(&self.local[index].point.unknowns);
                 let start = small_cycle(self.family, point, shares, period);
-                let start = start.and_then(|(problem, vectors)| self.cycle_curve(problem).leaving(&vectors));
+                let start = start.and_then(|vectors| self.cycle_curve().leaving(&vectors));
                 self.follow_from(Origin::Hopf(index), share, start, 0, progress);
             }
         }
@@ -207,7 +221,13 @@ impl<'a> Branches<'a> {
         let (SpecialPoint { event, sample, .. }, switches) = &self.global[index];
         let (is_doubling, share, switches) =
             (matches!(event, Event::PeriodDoubling { .. }), sample.share, switches + 1);
-        if !(is_doubling || matches!(event, Event::CycleBranchPoint { .. })) || self.is_visited(Origin::Doubling(index))
+        // Beside a cycle that is unstable either way, or stable only for an instant, there is no attractor to be found.
+        let is_crowded = self.global.iter().any(|(other, _)| {
+            discriminant(&other.event) != discriminant(event) && (other.sample.share - share).abs() < MIN_WINDOW
+        });
+        let matters = sample.cycle.exponent() < ON_CIRCLE && !is_crowded;
+        if !(matters && (is_doubling || matches!(event, Event::CycleBranchPoint { .. })))
+            || self.is_visited(Origin::Doubling(index))
         {
             return;
         } else if switches > MAX_SWITCHES {

@@ -70,11 +70,11 @@ pub(super) trait Curve: Clone {
     fn linearise(&self, unknowns: &Vector, row: &Vector) -> Option<Linearisation>;
 
     /// In about microseconds, for one linearisation.
-    fn work(&self) -> f64;
+    fn work(&self, unknowns: &Vector) -> f64;
 
-    /// Before a step, fits the equations to the point and the point to them.
-    fn adapt(&mut self, _point: &mut Point) -> Result<(), Obstacle> {
-        Ok(())
+    /// Before a step, fits the equations to the point and the point to them. Says whether it must then be corrected.
+    fn adapt(&mut self, _point: &mut Point) -> Result<bool, Obstacle> {
+        Ok(false)
     }
 
     /// The longest step from a point, which the samples lead up to.
@@ -242,14 +242,30 @@ impl<C: Curve> Path<C> {
                 break End::Cancelled;
             } else if path.work > max_work || plain.len() > MAX_SAMPLES {
                 break End::Lost(Obstacle::Work);
-            } else if let Err(obstacle) = curve.adapt(&mut point) {
-                break End::Lost(obstacle);
+            }
+            match curve.adapt(&mut point) {
+                Ok(false) => {}
+                Ok(true) => {
+                    let row = point.tangent.component_mul(&curve.weights(&point.unknowns));
+                    point = correct(&curve, point.unknowns.clone(), &row).unwrap_or(point);
+                }
+                Err(obstacle) => break End::Lost(obstacle),
             }
             length = length.min(curve.max_step(&point, &plain));
-            let (next, is_at_edge) = match advance(&curve, &mut point, &mut length, &mut path.work) {
+            let (next, is_at_edge) = match advance(&curve, &point, &mut length, &mut path.work) {
                 Ok(reached) => reached,
                 Err(end) => break end,
             };
+            if std::env::var("TR").is_ok() {
+                eprintln!(
+                    "TRACE n={} len={:.2e} work={:.2e} tail={:?} t={:.2e}",
+                    next.unknowns.len(),
+                    length,
+                    path.work,
+                    &next.unknowns.as_slice()[next.unknowns.len() - 2..],
+                    next.tangent[next.tangent.len() - 1]
+                );
+            }
             plain.push(curve.sample(&next));
             let ends = [&plain[plain.len() - 2], &plain[plain.len() - 1]];
             if path.add_special_points(&Step { curve: &curve, from: &point, to: &next }, ends) {
@@ -283,7 +299,7 @@ impl<C: Curve> Path<C> {
             self.samples
                 .extend(between.map(|sample| (sample, None)).into_iter().chain([(sample.clone(), Some(event))]));
             self.special.push(SpecialPoint { event, sample, curve: curve.clone(), point });
-            self.work += 4.0 * f64::from(MAX_ITERATIONS) * curve.work();
+            self.work += 4.0 * f64::from(MAX_ITERATIONS) * curve.work(&step.from.unknowns);
             if curve.ends_at(event) {
                 return true;
             }
@@ -304,12 +320,13 @@ fn closes<C: Curve>(samples: &[C::Sample]) -> bool {
 }
 
 /// Takes one step, as long as the curve allows, and sets the length of the next. Says whether it ends on an edge.
-fn advance<C: Curve>(curve: &C, point: &mut Point, length: &mut f64, work: &mut f64) -> Result<(Point, bool), End> {
+fn advance<C: Curve>(curve: &C, point: &Point, length: &mut f64, work: &mut f64) -> Result<(Point, bool), End> {
     let (weights, mut failures) = (curve.weights(&point.unknowns), 0);
-    point.tangent /= norm(&point.tangent, &weights);
+    let tangent = &point.tangent / norm(&point.tangent, &weights);
+
     while *length >= MIN_STEP && !curve.family().cancel.is_requested() {
-        *work += 4.0 * curve.work();
-        let (row, predicted) = (point.tangent.component_mul(&weights), &point.unknowns + &point.tangent * *length);
+        *work += 4.0 * curve.work(&point.unknowns);
+        let (row, predicted) = (tangent.component_mul(&weights), &point.unknowns + &tangent * *length);
         let reached = match to_edge(curve, point, &predicted)? {
             None => match correct(curve, predicted, &row) {
                 Some(next) => {
@@ -330,10 +347,7 @@ fn advance<C: Curve>(curve: &C, point: &mut Point, length: &mut f64, work: &mut 
                 return Ok((next, is_at_edge));
             }
         }
-        // Since it was adapted, the point itself may be off the curve.
-        if let Some(corrected) = (failures == 1).then(|| correct(curve, point.unknowns.clone(), &row)).flatten() {
-            *point = corrected;
-        }
+
         (*length, failures) = (*length / if failures < 3 { 2.0 } else { 4.0 }, failures + 1);
     }
     Err(if curve.family().cancel.is_requested() { End::Cancelled } else { End::Lost(Obstacle::Divergence) })

@@ -8,7 +8,7 @@ use super::continuation::{Curve, End, Located, Point, Step, branch_off, crossing
 use super::equilibria::{kind, newton};
 use super::family::Family;
 use super::hopf::NormalForm;
-use super::linear::{Linearisation, Vector, eigenvalues, joined};
+use super::linear::{Linearisation, Vector, eigenvalues, joined, padded};
 use super::mesh::Mesh;
 use super::periodic_solution::{measure, signature};
 use super::spectrum::{cautious_step, crossings};
@@ -24,7 +24,9 @@ const MAX_GAP_CHANGE: f64 = 0.6;
 /// A cycle has shrunk away once that gap is below the first, and below the second's share of its largest.
 const SHRUNK: [f64; 2] = [2e-3, 0.05];
 /// The error in the logarithm of a multiplier.
-const MULTIPLIER_NOISE: f64 = 1e-7;
+pub(super) const MULTIPLIER_NOISE: f64 = 1e-7;
+/// That of one which has been located on the unit circle.
+pub(super) const ON_CIRCLE: f64 = 1e-3;
 /// A branch is vertical where the parameter makes up less of its tangent than this.
 const VERTICAL: f64 = 1e-3;
 /// A cycle is homoclinic if it passes this near a saddle, and its period grew by the factor while the parameter moved
@@ -56,40 +58,44 @@ pub(super) struct CycleSample {
 }
 
 /// The cycle of no size at a Hopf point, and the direction in which cycles grow from it.
-pub(super) fn small_cycle<'a>(
-    family: &'a Family,
-    point: &[f64],
-    shares: &[f64],
-    period: f64,
-) -> Option<(Collocation<'a>, [Vector; 2])> {
+pub(super) fn small_cycle(family: &Family, point: &[f64], shares: &[f64], period: f64) -> Option<[Vector; 2]> {
     let [real, imaginary] = family.with_field(shares, |field| NormalForm::at(field, point, TAU / period))?.eigenvector;
-    let mesh = Mesh::even();
+    let mesh = Mesh::even(period);
     let wave = (0..mesh.nodes()).flat_map(|node| {
         let (sine, cosine) = (TAU * mesh.phase(node)).sin_cos();
         real.iter().zip(&imaginary).map(move |(real, imaginary)| real * cosine - imaginary * sine)
     });
-    let start = joined(&[&point.repeat(mesh.nodes()), &[period.ln()], shares]);
-    let direction = Vector::from_iterator(start.len(), wave.chain([0.0; 3]));
-    Some((Collocation { family, mesh }, [start, direction]))
+    let start = Collocation::unknowns(&mesh, &point.repeat(mesh.nodes()), shares);
+    let direction = padded(wave, start.len());
+    Some([start, direction])
 }
 
 /// The longest step from a cycle with this half-period gap.
-pub(super) fn max_step(problem: &Collocation, point: &Point, gap: f64) -> f64 {
-    MAX_STEP.min(MAX_GAP_CHANGE * gap / problem.orbit(&point.tangent).half_period_gap())
+pub(super) fn max_step(problem: Collocation, point: &Point, gap: f64) -> f64 {
+    let probe = MAX_STEP.min(gap) / 10.0;
+    let change = problem.orbit(&(&point.unknowns + &point.tangent * probe)).half_period_gap() - gap;
+    MAX_STEP.min(MAX_GAP_CHANGE * gap * probe / change.abs())
+}
+
+/// Gives a point of a curve of cycles a new mesh if it needs one. Says whether it did.
+pub(super) fn remesh(problem: Collocation, point: &mut Point, across: Option<&mut Vector>) -> Result<bool, Obstacle> {
+    let orbit = problem.orbit(&point.unknowns);
+    if orbit.suits_mesh() {
+        return Ok(false);
+    }
+    let mesh = orbit.fitting_mesh().ok_or(Obstacle::Mesh)?;
+    problem.remesh(&mesh, &mut point.unknowns, &mut Vec::from_iter([&mut point.tangent].into_iter().chain(across)));
+    Ok(true)
 }
 
 /// The ends that any curve of cycles may have, from the half-period gap and the period of each sample.
-pub(super) fn common_end(problem: &Collocation, point: &Point, sizes: &[[f64; 2]]) -> Option<End> {
+pub(super) fn common_end(problem: Collocation, point: &Point, sizes: &[[f64; 2]]) -> Option<End> {
     let [.., [before, _], [gap, period]] = *sizes else { return None };
     let (largest, shortest) =
         sizes.iter().fold((0.0, period), |(most, least), own| (own[0].max(most), own[1].min(least)));
     if gap < before && gap < SHRUNK[0].min(SHRUNK[1] * largest) {
         Some(End::Shrunk)
-    } else if problem
-        .orbit(&point.unknowns)
-        .nodes()
-        .any(|at| problem.family.coordinates.remoteness(at) > MAX_REMOTENESS)
-    {
+    } else if problem.orbit(&point.unknowns).nodes().any(|at| problem.0.coordinates.remoteness(at) > MAX_REMOTENESS) {
         Some(End::Lost(Obstacle::Infinity))
     } else {
         (period > MAX_PERIOD_GROWTH * shortest).then_some(End::Lost(Obstacle::Period))
@@ -97,8 +103,8 @@ pub(super) fn common_end(problem: &Collocation, point: &Point, sizes: &[[f64; 2]
 }
 
 /// The point at which a cycle is slowest, and whether a saddle lies just there.
-pub(super) fn slowest_point(problem: &Collocation, unknowns: &Vector) -> (Vector, bool) {
-    problem.family.with_field(problem.family.shares(unknowns), |field| {
+pub(super) fn slowest_point(problem: Collocation, unknowns: &Vector) -> (Vector, bool) {
+    problem.0.with_field(problem.0.shares(unknowns), |field| {
         let orbit = problem.orbit(unknowns);
         let speeds = orbit.nodes().map(|node| (field.rhs(node).norm(), node));
         let slowest = speeds.min_by(|one, other| one.0.total_cmp(&other.0)).map_or(orbit.node(0), |(_, node)| node);
@@ -119,14 +125,13 @@ impl CycleCurve<'_> {
 
     /// A first cycle of twice the period, beside a period doubling.
     pub(super) fn doubled(&self, point: &Point) -> Option<(Self, Point)> {
-        let twice =
-            |vector: &Vector| joined(&[&self.problem.orbit(vector).values.repeat(2), self.problem.globals(vector)]);
-        let (mut unknowns, tangent) = (twice(&point.unknowns), twice(&point.tangent));
-        let period = unknowns.len() - 2;
-        unknowns[period] += 2_f64.ln();
-        let curve = Self { problem: Collocation { mesh: self.problem.mesh.doubled(), ..self.problem }, ..self.clone() };
-        let direction = crossing_direction(&curve, &Point { unknowns: unknowns.clone(), tangent })?;
-        curve.leaving(&[unknowns, direction])
+        let twice = |vector: &Vector| {
+            let [nodes, durations, shares] = self.problem.split(vector);
+            joined(&[nodes, nodes, durations, durations, shares])
+        };
+        let twice = Point { unknowns: twice(&point.unknowns), tangent: twice(&point.tangent) };
+        let direction = crossing_direction(self, &twice)?;
+        self.clone().leaving(&[twice.unknowns, direction])
     }
 
     /// Whether the period grows without bound as the branch nears a saddle or a fold.
@@ -134,7 +139,7 @@ impl CycleCurve<'_> {
         let (last, earlier) = samples.split_last()?;
         let base = earlier.iter().rposition(|own| own.cycle.period * HOMOCLINIC_GROWTH < last.cycle.period)?;
         let shift = earlier[base..].iter().map(|own| (own.share - last.share).abs()).fold(0.0, f64::max);
-        let (slowest, is_at_saddle) = (shift < NEAR_FOLD[1]).then(|| slowest_point(&self.problem, &point.unknowns))?;
+        let (slowest, is_at_saddle) = (shift < NEAR_FOLD[1]).then(|| slowest_point(self.problem, &point.unknowns))?;
         let is_ghost = |fold: &Vector| {
             let [then, now] = [&earlier[base], last].map(|own| own.share - fold[slowest.len()]);
             let power = (last.cycle.period / earlier[base].cycle.period).ln() / (then / now).ln();
@@ -153,7 +158,7 @@ impl Curve for CycleCurve<'_> {
     const TOLERANCE: f64 = 1e-6;
 
     fn family(&self) -> &Family {
-        self.problem.family
+        self.problem.0
     }
 
     fn weights(&self, unknowns: &Vector) -> Vector {
@@ -164,16 +169,16 @@ impl Curve for CycleCurve<'_> {
         self.problem.linearise(unknowns, &[row])
     }
 
-    fn work(&self) -> f64 {
-        self.problem.work()
+    fn work(&self, unknowns: &Vector) -> f64 {
+        self.problem.work(unknowns)
     }
 
-    fn adapt(&mut self, Point { unknowns, tangent }: &mut Point) -> Result<(), Obstacle> {
-        self.problem.adapt(&mut [unknowns, tangent]).then_some(()).ok_or(Obstacle::Mesh)
+    fn adapt(&mut self, point: &mut Point) -> Result<bool, Obstacle> {
+        remesh(self.problem, point, None)
     }
 
     fn max_step(&self, point: &Point, samples: &[CycleSample]) -> f64 {
-        let longest = max_step(&self.problem, point, samples[samples.len() - 1].gap);
+        let longest = max_step(self.problem, point, samples[samples.len() - 1].gap);
         let [.., before, now] = samples else { return longest };
         let multipliers = [before, now].map(|sample| &sample.cycle.multipliers[..]);
         longest.min(cautious_step(MAX_STEP, multipliers, (&now.signature - &before.signature).norm()))
@@ -182,9 +187,9 @@ impl Curve for CycleCurve<'_> {
     fn sample(&self, Point { unknowns, .. }: &Point) -> CycleSample {
         CycleSample {
             share: unknowns[unknowns.len() - 1],
-            cycle: Arc::new(measure(&self.problem, unknowns, self.problem.multipliers(unknowns), &[])),
+            cycle: Arc::new(measure(self.problem, unknowns, self.problem.multipliers(unknowns), &[])),
             gap: self.problem.orbit(unknowns).half_period_gap(),
-            signature: signature(&self.problem, unknowns),
+            signature: signature(self.problem, unknowns),
         }
     }
 
@@ -195,12 +200,10 @@ impl Curve for CycleCurve<'_> {
     fn special_points(&self, step: &Step<Self>, ends: [&CycleSample; 2]) -> Vec<(Located, Event)> {
         let is_sloped = [step.from, step.to].iter().all(|end| end.tangent[end.tangent.len() - 1].abs() > VERTICAL);
         let name = |(located, angle): (Located, f64)| {
-            let period = self.problem.period(&located.point.unknowns);
+            let period = self.problem.orbit(&located.point.unknowns).mesh.period;
             let event = match angle {
                 PI => Event::PeriodDoubling { period },
-                0.0 if is_sloped && !step.turns_back() && self.family().dimension() > 2 => {
-                    Event::CycleBranchPoint { period }
-                }
+                0.0 if is_sloped && !step.turns_back() => Event::CycleBranchPoint { period },
                 0.0 => Event::CycleFold { period },
                 _ => Event::Torus { period },
             };
@@ -209,11 +212,14 @@ impl Curve for CycleCurve<'_> {
         let (spectra, multipliers) = (ends.map(|sample| &sample.cycle.multipliers[..]), |point: &Point| {
             self.problem.multipliers(&point.unknowns)
         });
-        crossings(step, spectra, &[0.0, PI], MULTIPLIER_NOISE, multipliers).into_iter().map(name).collect()
+        let found = crossings(step, spectra, &[0.0, PI], MULTIPLIER_NOISE, multipliers).into_iter();
+        // On a stiff canard, a multiplier that is far from the unit circle may seem to jump across it.
+        let is_on_circle = |point: &Point| multipliers(point).iter().any(|[growth, _]| growth.abs() < ON_CIRCLE);
+        found.filter(|(located, angle)| *angle == 0.0 || is_on_circle(&located.point)).map(name).collect()
     }
 
     fn end(&self, point: &Point, samples: &[CycleSample]) -> Option<End> {
         let sizes: Vec<[f64; 2]> = samples.iter().map(|sample| [sample.gap, sample.cycle.period]).collect();
-        self.infinite_period(point, samples).or_else(|| common_end(&self.problem, point, &sizes))
+        self.infinite_period(point, samples).or_else(|| common_end(self.problem, point, &sizes))
     }
 }

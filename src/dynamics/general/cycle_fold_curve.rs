@@ -7,7 +7,7 @@ use std::convert::Infallible;
 
 use super::collocation::Collocation;
 use super::continuation::{Curve, End, Located, Point, Step, norm};
-use super::cycle_curve::{common_end, max_step, slowest_point};
+use super::cycle_curve::{common_end, max_step, remesh, slowest_point};
 use super::family::Family;
 use super::linear::{Linearisation, Vector};
 use super::periodic_solution::signature;
@@ -36,11 +36,17 @@ pub(super) struct CycleFoldSample {
 }
 
 impl CycleFoldCurve<'_> {
-    /// The logarithm of the multiplier nearest to 1.
+    /// The logarithm of the multiplier nearest to 1. Where a second is near, their product stays smooth as they meet.
     fn test(&self, unknowns: &Vector) -> f64 {
         let distance = |[growth, angle]: &[f64; 2]| growth.hypot(*angle);
-        let nearest = self.problem.multipliers(unknowns).into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        nearest.map_or(f64::NAN, |[growth, _]| growth)
+        let mut multipliers = self.problem.multipliers(unknowns);
+        multipliers.sort_by(|one, other| distance(one).total_cmp(&distance(other)));
+        match multipliers[..] {
+            [[first, 0.0], [second, 0.0], ..] if second.abs() < 1.0 => first * second,
+            [[growth, 0.0], ..] => growth,
+            [pair, ..] => distance(&pair).powi(2),
+            [] => f64::NAN,
+        }
     }
 
     fn on_surface(&self, unknowns: &Vector, row: &Vector) -> Option<Linearisation> {
@@ -55,7 +61,7 @@ impl Curve for CycleFoldCurve<'_> {
     const TOLERANCE: f64 = 1e-6;
 
     fn family(&self) -> &Family {
-        self.problem.family
+        self.problem.0
     }
 
     fn weights(&self, unknowns: &Vector) -> Vector {
@@ -74,24 +80,25 @@ impl Curve for CycleFoldCurve<'_> {
         Some(Linearisation { correction, tangents: vec![along - unit * slope(along)], ..surface })
     }
 
-    fn work(&self) -> f64 {
-        4.0 * self.problem.work()
+    fn work(&self, unknowns: &Vector) -> f64 {
+        4.0 * self.problem.work(unknowns)
     }
 
-    fn adapt(&mut self, Point { unknowns, tangent }: &mut Point) -> Result<(), Obstacle> {
+    fn adapt(&mut self, point: &mut Point) -> Result<bool, Obstacle> {
+        let Point { unknowns, tangent } = &*point;
         let surface = self.on_surface(unknowns, &tangent.component_mul(&self.weights(unknowns)));
         let across = surface.and_then(|mut surface| surface.tangents.pop()).ok_or(Obstacle::Divergence)?;
         self.across = &across / norm(&across, &self.weights(unknowns));
-        self.problem.adapt(&mut [unknowns, tangent, &mut self.across]).then_some(()).ok_or(Obstacle::Mesh)
+        remesh(self.problem, point, Some(&mut self.across))
     }
 
     fn max_step(&self, point: &Point, samples: &[CycleFoldSample]) -> f64 {
-        max_step(&self.problem, point, samples[samples.len() - 1].size[0])
+        max_step(self.problem, point, samples[samples.len() - 1].size[0])
     }
 
     fn sample(&self, Point { unknowns, .. }: &Point) -> CycleFoldSample {
-        let size = [self.problem.orbit(unknowns).half_period_gap(), self.problem.period(unknowns)];
-        CycleFoldSample { signature: signature(&self.problem, unknowns), size }
+        let size = [self.problem.orbit(unknowns).half_period_gap(), self.problem.orbit(unknowns).mesh.period];
+        CycleFoldSample { signature: signature(self.problem, unknowns), size }
     }
 
     fn signature(sample: &CycleFoldSample) -> &Vector {
@@ -107,9 +114,9 @@ impl Curve for CycleFoldCurve<'_> {
         let base = earlier.iter().rfind(|own| own.size[1] * HOMOCLINIC_GROWTH < last.size[1]);
         let is_still =
             |base: &CycleFoldSample| (&base.signature - &last.signature).rows(0, 2).amax() < HOMOCLINIC_SHIFT;
-        if base.is_some_and(is_still) && slowest_point(&self.problem, &point.unknowns).1 {
+        if base.is_some_and(is_still) && slowest_point(self.problem, &point.unknowns).1 {
             return Some(End::Homoclinic);
         }
-        common_end(&self.problem, point, &Vec::from_iter(samples.iter().map(|sample| sample.size)))
+        common_end(self.problem, point, &Vec::from_iter(samples.iter().map(|sample| sample.size)))
     }
 }

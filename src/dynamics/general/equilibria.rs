@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::coordinates::Coordinates;
 use super::family::{Family, Field};
-use super::linear::{Vector, eigenvalues, solve};
+use super::linear::{Vector, eigenvalues, solve, without_residue};
 use crate::dynamics::equilibrium::{Equilibrium, Kind};
 
 /// A multiple root takes about fifty.
@@ -15,8 +15,9 @@ const MAX_STEP: f64 = 0.2;
 const MAX_REMOTENESS: f64 = 3.0;
 /// Points nearer than this are one equilibrium.
 const SAME: f64 = 1e-6;
-/// No more are looked for.
+/// No more are looked for, and of those only the nearest to the initial state are kept, as for a state that is an angle.
 const MAX_EQUILIBRIA: usize = 100;
+const MAX_KEPT: usize = 27;
 /// A real part counts as 0 below these shares of its own eigenvalue's modulus, and of the largest.
 const NEUTRAL: [f64; 2] = [1e-11, 1e-15];
 
@@ -59,7 +60,8 @@ pub(super) fn search(family: &Family, starts: usize) -> Vec<Vector> {
         });
         found.extend(reached);
     };
-    try_from(&mut found, coordinates.point(&Vec::from_iter(model.initial_state())));
+    let initial = coordinates.point(&Vec::from_iter(model.initial_state()));
+    try_from(&mut found, initial.clone());
     try_from(&mut found, Vector::zeros(family.dimension()));
     for index in 0..starts {
         // Every other start ignores the orbit's range, and lies anywhere from a thirtieth of the radius out to it.
@@ -77,6 +79,8 @@ pub(super) fn search(family: &Family, starts: usize) -> Vec<Vector> {
         try_from(&mut found, middle);
     }
     found.retain(|point| model.reset_margin(&coordinates.state(point.as_slice())) < 0.0);
+    found.sort_by(|one, other| one.metric_distance(&initial).total_cmp(&other.metric_distance(&initial)));
+    found.truncate(MAX_KEPT);
     found
 }
 
@@ -102,7 +106,6 @@ pub(super) fn describe(field: &Field, point: &[f64]) -> Equilibrium {
     let kind = kind(&eigenvalues);
     eigenvalues.extend(field.coordinates.laws.iter().map(|_| [0.0; 2]));
     eigenvalues.sort_by(|left, right| right[0].total_cmp(&left[0]));
-    // What Newton's method leaves of a state that is 0 would only distract.
-    let rounded: Vec<f64> = point.iter().map(|&value| if value.abs() < 1e-14 { 0.0 } else { value }).collect();
-    Equilibrium { state: field.coordinates.state(&rounded), kind, eigenvalues }
+
+    Equilibrium { state: field.coordinates.state(&without_residue(point)), kind, eigenvalues }
 }

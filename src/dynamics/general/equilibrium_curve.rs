@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::continuation::{Curve, End, Located, Point, Step};
 use super::family::Family;
 use super::hopf::NormalForm;
-use super::linear::{Linearisation, Vector, eigenvalues, joined};
+use super::linear::{Linearisation, Vector, eigenvalues, joined, without_residue};
 use super::spectrum::{Exponent, cautious_step, crossings};
 use crate::dynamics::branch::{Event, Obstacle};
 
@@ -90,7 +90,7 @@ impl Curve for EquilibriumCurve<'_> {
         Linearisation::bordered(&columns, &rhs, row)
     }
 
-    fn work(&self) -> f64 {
+    fn work(&self, _: &Vector) -> f64 {
         5.0 + 3e-3 * (self.family.dimension() as f64).powi(3)
     }
 
@@ -105,7 +105,7 @@ impl Curve for EquilibriumCurve<'_> {
 
     fn sample(&self, at: &Point) -> EquilibriumSample {
         let (point, shares) = self.split(&at.unknowns);
-        let (state, signature) = (self.family.coordinates.state(point), signature(point, shares));
+        let (state, signature) = (self.family.coordinates.state(&without_residue(point)), signature(point, shares));
         EquilibriumSample { share: shares[0], state, eigenvalues: self.eigenvalues(at), signature }
     }
 

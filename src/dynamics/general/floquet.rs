@@ -12,7 +12,7 @@ const DECOUPLED: f64 = 1e-9;
 /// All but the trivial one, as [ln |μ|, arg μ], the largest first. `flows` are the unit directions of the flow at the
 /// start of each interval, and `divergence` is ∮ trace dt.
 pub(super) fn multipliers(maps: &[Matrix], flows: &[Vector], divergence: f64) -> Vec<[f64; 2]> {
-    let mut found = if flows[0].len() > 2 { by_iteration(maps, flows) } else { vec![[0.0; 2]] };
+    let mut found = by_iteration(maps, flows);
     // Collocation understates a fast decay or growth. Liouville's formula gives the fastest from the others.
     let missing = divergence - found.iter().map(|[growth, _]| growth).sum::<f64>();
     let fastest = found.iter().map(|[growth, _]| growth.abs()).fold(0.0, f64::max);

@@ -9,6 +9,8 @@ pub(super) type Matrix = DMatrix<f64>;
 const MAX_SCHUR_ITERATIONS: usize = 60;
 /// Balancing a larger matrix would overflow.
 const MAX_ENTRY: f64 = 1e100;
+/// A row counts as at least this share of the largest, so that one of zeros stays the weakest.
+const MIN_ROW: f64 = 1e-30;
 
 /// A unit vector that no symmetry of a model is likely to single out.
 pub(super) fn generic_vector(size: usize) -> Vector {
@@ -17,7 +19,8 @@ pub(super) fn generic_vector(size: usize) -> Vector {
 
 /// The rows divided by their largest entries, and those divisors.
 fn equilibrated(mut matrix: Matrix) -> (Matrix, Vec<f64>) {
-    let sizes: Vec<f64> = matrix.row_iter().map(|row| if row.amax() > 0.0 { row.amax() } else { 1.0 }).collect();
+    let floor = (MIN_ROW * matrix.amax()).max(MAX_ENTRY.recip());
+    let sizes: Vec<f64> = matrix.row_iter().map(|row| row.amax().max(floor)).collect();
     matrix.row_iter_mut().zip(&sizes).for_each(|(mut row, &size)| row /= size);
     (matrix, sizes)
 }
@@ -32,8 +35,8 @@ fn solve_columns(matrix: Matrix, columns: &[Option<&Vector>]) -> Option<Vec<Vect
         factors = (matrix + Matrix::from_diagonal(&generic_vector(size)) * (16.0 * f64::EPSILON)).lu();
     }
     let solve = |column: &Option<&Vector>| {
-        let scaled = |given: &Vector| Vector::from_fn(size, |row, _| given[row] / sizes[row]);
-        let mut solution = column.map_or_else(|| generic_vector(size), scaled);
+        let mut solution = column.map_or_else(|| generic_vector(size), Vector::clone);
+        solution.iter_mut().zip(&sizes).for_each(|(entry, size)| *entry /= size);
         (factors.solve_mut(&mut solution) && is_finite(solution.as_slice())).then_some(solution)
     };
     columns.iter().map(solve).collect()
@@ -82,6 +85,16 @@ impl Linearisation {
 
 pub(super) fn unit_vector(size: usize, index: usize) -> Vector {
     Vector::from_fn(size, |row, _| f64::from(u8::from(row == index)))
+}
+
+/// Some entries, and then zeros.
+pub(super) fn padded(entries: impl Iterator<Item = f64>, size: usize) -> Vector {
+    Vector::from_iterator(size, entries.chain(std::iter::repeat(0.0)).take(size))
+}
+
+/// 0 for a coordinate that is only what Newton's method left of 0, and would distract.
+pub(super) fn without_residue(point: &[f64]) -> Vec<f64> {
+    point.iter().map(|&value| if value.abs() < 1e-12 { 0.0 } else { value }).collect()
 }
 
 /// One vector after another.

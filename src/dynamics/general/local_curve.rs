@@ -183,11 +183,11 @@ impl Curve for LocalCurve<'_> {
         Linearisation::bordered(&columns, &residual, row)
     }
 
-    fn work(&self) -> f64 {
+    fn work(&self, _: &Vector) -> f64 {
         20.0 + 0.02 * (self.family.dimension() as f64).powi(3)
     }
 
-    fn adapt(&mut self, Point { unknowns, tangent }: &mut Point) -> Result<(), Obstacle> {
+    fn adapt(&mut self, Point { unknowns, tangent }: &mut Point) -> Result<bool, Obstacle> {
         let (point, vector, shares) = self.split(unknowns);
         let (size, jacobian) = (point.len(), self.family.with_field(shares, |field| field.jacobian(point)));
         match &mut self.condition {
@@ -203,7 +203,7 @@ impl Curve for LocalCurve<'_> {
                 tangent.as_mut_slice()[size..2 * size].fill(0.0);
             }
         }
-        Ok(())
+        Ok(false)
     }
 
     fn max_step(&self, _: &Point, _: &[LocalSample]) -> f64 {

@@ -10,8 +10,8 @@ use crate::numeric::{extent, mean};
 const TOLERANCE: f64 = 1e-6;
 /// The vector is never rescaled, so it must stop short of overflow: at e to this power.
 const MAX_GROWTH: f64 = 600.0;
-/// The orbit is chaotic if the vector is longer all through the last quarter than ever in the first eighth, by e to
-/// this power. On a cycle or a torus its length only follows the speed, or grows in proportion to the time.
+/// The orbit is chaotic if the vector is longer all through the last eighth than ever in the first, by e to this
+/// power, and still grows in the second half. On a cycle or a torus its length only follows the speed, or grows in proportion to the time.
 const CHAOTIC_GROWTH: f64 = 4.0;
 
 /// From the initial state of one of the family's models, which should lie on the attractor.
@@ -36,12 +36,13 @@ pub(super) fn largest_exponent(family: &Family, model: &Model, steps: usize) -> 
         }
     }
     let range = |part: &[[f64; 2]]| extent(part.iter().map(|[_, logarithm]| *logarithm));
-    let (early, late) = (range(&growth[..growth.len() / 8]), range(&growth[growth.len() * 3 / 4..]));
+    let [first, middle_eighth, last] =
+        [0, 4, 7].map(|eighth| range(&growth[growth.len() * eighth / 8..growth.len() * (eighth + 1) / 8]));
     let [middle, level] = [0, 1].map(|axis| mean(growth.iter().map(|point| point[axis])));
     let covariance = |axis: usize, centre: f64| mean(growth.iter().map(|at| (at[0] - middle) * (at[axis] - centre)));
     Lyapunov {
         exponent: covariance(1, level) / covariance(0, middle),
         span: solver.time(),
-        is_positive: growth.len() >= 8 && late[0] - early[1] > CHAOTIC_GROWTH,
+        is_positive: growth.len() >= 8 && last[0] - first[1] > CHAOTIC_GROWTH && last[1] - middle_eighth[1] > 1.0,
     }
 }

@@ -13,8 +13,10 @@ const TOLERANCE: f64 = 1e-6;
 const MIN_SWING: f64 = 1e-3;
 /// This share of the intervals is spread evenly, however flat the function is.
 const EVEN_SHARE: f64 = 0.15;
+/// A mesh is kept until an interval is this many times too long, or it has this many times too many.
+const SLACK: f64 = 1.4;
 const MIN_INTERVALS: usize = 12;
-pub(super) const MAX_INTERVALS: usize = 1200;
+const MAX_INTERVALS: usize = 1200;
 /// Samples of each of the two intervals beside an extreme node.
 const EXTREME_SAMPLES: usize = 48;
 
@@ -31,26 +33,27 @@ pub(super) fn basis_slopes(share: f64) -> [f64; DEGREE + 1] {
     std::array::from_fn(|node| values[node] * (sum - reciprocals[node]))
 }
 
-/// Intervals that cover the phases from 0 to 1.
+/// Intervals that cover one period, as the phases from 0 to 1.
 #[derive(Clone, Debug)]
 pub(super) struct Mesh {
     breaks: Vec<f64>,
+    pub(super) period: f64,
 }
 
 impl Mesh {
-    pub(super) fn new(breaks: Vec<f64>) -> Self {
-        Self { breaks }
+    pub(super) fn new(durations: impl Iterator<Item = f64>) -> Self {
+        let (mut breaks, mut period) = (vec![0.0], 0.0);
+        breaks.extend(durations.map(|duration| {
+            period += duration;
+            period
+        }));
+        breaks.iter_mut().for_each(|time| *time /= period);
+        Self { breaks, period }
     }
 
     /// One that suits a sinusoid.
-    pub(super) fn even() -> Self {
-        Self::new((0..=MIN_INTERVALS).map(|index| index as f64 / MIN_INTERVALS as f64).collect())
-    }
-
-    /// For two turns.
-    pub(super) fn doubled(&self) -> Self {
-        let second = self.breaks[1..].iter().map(|phase| phase + 1.0);
-        Self::new(self.breaks.iter().copied().chain(second).map(|phase| phase / 2.0).collect())
+    pub(super) fn even(period: f64) -> Self {
+        Self::new(std::iter::repeat_n(period / MIN_INTERVALS as f64, MIN_INTERVALS))
     }
 
     pub(super) fn intervals(&self) -> usize {
@@ -69,15 +72,15 @@ impl Mesh {
         self.breaks[node / DEGREE] + self.width(node / DEGREE) * (node % DEGREE) as f64 / DEGREE as f64
     }
 
-    /// The function with these values at the nodes. Any further numbers are ignored.
-    pub(super) fn function<'a>(&'a self, dimension: usize, values: &'a [f64]) -> PeriodicFunction<'a> {
-        PeriodicFunction { mesh: self, dimension, values: &values[..self.nodes() * dimension] }
+    pub(super) fn interval_at(&self, phase: f64) -> usize {
+        self.breaks.partition_point(|&start| start <= phase).clamp(1, self.intervals()) - 1
     }
 }
 
-#[derive(Clone, Copy)]
+/// The function with these values at the nodes of a mesh.
+#[derive(Clone)]
 pub(super) struct PeriodicFunction<'a> {
-    pub(super) mesh: &'a Mesh,
+    pub(super) mesh: Mesh,
     pub(super) dimension: usize,
     pub(super) values: &'a [f64],
 }
@@ -104,9 +107,23 @@ impl<'a> PeriodicFunction<'a> {
     }
 
     fn write_at(&self, phase: f64, value: &mut [f64]) {
-        let (breaks, phase) = (&self.mesh.breaks, phase.rem_euclid(1.0));
-        let interval = breaks.partition_point(|&start| start <= phase).clamp(1, breaks.len() - 1) - 1;
+        let (breaks, phase) = (&self.mesh.breaks, phase - phase.floor());
+        let interval = self.mesh.interval_at(phase);
         self.combine(interval, &basis((phase - breaks[interval]) / self.mesh.width(interval)), value);
+    }
+
+    /// From the start of an interval to its end.
+    pub(super) fn chord(&self, interval: usize) -> impl Iterator<Item = f64> {
+        self.node((interval + 1) * DEGREE).iter().zip(self.node(interval * DEGREE)).map(|(end, start)| end - start)
+    }
+
+    pub(super) fn chord_length(&self, interval: usize) -> f64 {
+        self.chord(interval).map(|part| part * part).sum::<f64>().sqrt()
+    }
+
+    /// The distance covered in one period.
+    pub(super) fn perimeter(&self) -> f64 {
+        (0..self.mesh.intervals()).map(|interval| self.chord_length(interval)).sum()
     }
 
     /// The values at the nodes of another mesh.
@@ -120,6 +137,22 @@ impl<'a> PeriodicFunction<'a> {
     /// The range of each coordinate over the nodes.
     pub(super) fn ranges(&self) -> Vec<[f64; 2]> {
         (0..self.dimension).map(|index| extent(self.nodes().map(|node| node[index]))).collect()
+    }
+
+    /// The mean and the standard deviation of each coordinate, by Boole's rule.
+    pub(super) fn moments(&self) -> Vec<[f64; 2]> {
+        let mean = |of: &dyn Fn(&[f64]) -> f64| {
+            let on_interval = |interval: usize| {
+                let terms = [7.0, 32.0, 12.0, 32.0, 7.0].iter().zip(interval * DEGREE..);
+                self.mesh.width(interval) / 90.0 * terms.map(|(weight, node)| weight * of(self.node(node))).sum::<f64>()
+            };
+            (0..self.mesh.intervals()).map(on_interval).sum::<f64>()
+        };
+        let of_coordinate = |index: usize| {
+            let centre = mean(&|node| node[index]);
+            [centre, mean(&|node| (node[index] - centre).powi(2)).sqrt()]
+        };
+        (0..self.dimension).map(of_coordinate).collect()
     }
 
     /// The range of a function of the value, between the nodes too.
@@ -149,9 +182,9 @@ impl<'a> PeriodicFunction<'a> {
         gaps.fold(0.0, f64::max)
     }
 
-    /// The mesh on which every interval has just the error allowed (de Boor 1973). `None` if it would be too large.
-    pub(super) fn fitting_mesh(&self) -> Option<Mesh> {
-        let (mesh, count) = (self.mesh, self.mesh.intervals());
+    /// For each interval, into how many it should be cut to have just the error allowed (de Boor 1973).
+    fn needs(&self) -> Vec<f64> {
+        let (mesh, count) = (&self.mesh, self.mesh.intervals());
         let swings: Vec<f64> = self.ranges().iter().map(|[low, high]| high - low).collect();
         let floor = MIN_SWING * swings.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let mut fourth = vec![0.0; count * self.dimension];
@@ -171,8 +204,20 @@ impl<'a> PeriodicFunction<'a> {
             mesh.width(interval) * densities[interval].midpoint(densities[(interval + count - 1) % count])
         };
         let even = EVEN_SHARE * (0..count).map(needed).sum::<f64>().max(1.0);
-        let mut cumulative = vec![0.0];
-        (0..count).for_each(|at| cumulative.push(cumulative[at] + needed(at) + even * mesh.width(at)));
+        (0..count).map(|interval| needed(interval) + even * mesh.width(interval)).collect()
+    }
+
+    /// Whether the mesh is neither too coarse anywhere nor much too fine.
+    pub(super) fn suits_mesh(&self) -> bool {
+        let needs = self.needs();
+        let total = needs.iter().sum::<f64>().max(MIN_INTERVALS as f64);
+        needs.iter().all(|&need| need < SLACK) && total * SLACK > needs.len() as f64
+    }
+
+    /// The mesh on which every interval needs the same. `None` if it would be too large.
+    pub(super) fn fitting_mesh(&self) -> Option<Mesh> {
+        let (mesh, count, mut cumulative) = (&self.mesh, self.mesh.intervals(), vec![0.0]);
+        self.needs().into_iter().enumerate().for_each(|(interval, need)| cumulative.push(cumulative[interval] + need));
         let total = Some(cumulative[count]).filter(|&total| total <= MAX_INTERVALS as f64)?;
         let intervals = (total.ceil() as usize).max(MIN_INTERVALS);
         let start = |index: usize| {
@@ -180,6 +225,6 @@ impl<'a> PeriodicFunction<'a> {
             let old = cumulative.partition_point(|&sum| sum <= level).clamp(1, count) - 1;
             mesh.breaks[old] + mesh.width(old) * (level - cumulative[old]) / (cumulative[old + 1] - cumulative[old])
         };
-        Some(Mesh::new((0..intervals).map(start).chain([1.0]).collect()))
+        Some(Mesh { breaks: (0..intervals).map(start).chain([1.0]).collect(), period: mesh.period })
     }
 }

@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | A model along some parameters, in scaled coordinates | `family`, `coordinates` |
 //! | Attractors at one point, by Newton's method and by following orbits | `equilibria`, `orbit`, `lyapunov`, `attractors` |
-//! | Cycles as boundary value problems | `mesh`, `collocation`, `cyclic_system`, `floquet`, `periodic_solution` |
+//! | Cycles as boundary value problems | `mesh`, `collocation`, `condensation`, `cyclic_system`, `floquet`, `periodic_solution` |
 //! | Pseudo-arclength continuation, and where stability changes in a step | `continuation`, `spectrum` |
 //! | What it follows in one parameter | `equilibrium_curve`, `cycle_curve`, `hopf` |
 //! | And in two | `local_curve`, `cycle_fold_curve` |
@@ -14,6 +14,7 @@
 mod attractors;
 mod branches;
 mod collocation;
+mod condensation;
 mod continuation;
 mod coordinates;
 mod cycle_curve;

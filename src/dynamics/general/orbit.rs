@@ -23,6 +23,8 @@ const MIN_SWING: f64 = 1e-4;
 const RETURN_NOISE: f64 = 30.0;
 /// A whole fraction of a period is worth a try if its returns differ by less than this share of the swing.
 const FRACTION_MISMATCH: f64 = 0.2;
+/// A share of the period at which no reset is likely to lie.
+const ODD_PHASE: f64 = 0.381_966;
 
 pub(super) enum Outcome {
     Rests,
@@ -44,7 +46,6 @@ struct Return {
 
 /// One period of an orbit, with an interval of the mesh for each step.
 pub(super) struct Turn {
-    pub(super) period: f64,
     pub(super) mesh: Mesh,
     /// The points at the mesh's nodes, and then the last.
     pub(super) nodes: Vec<f64>,
@@ -60,6 +61,8 @@ pub(super) struct Orbit<'a> {
     tolerance: f64,
     span: f64,
     steps_left: usize,
+    /// The periods that it must be seen to repeat: more where no multipliers can show that a cycle is unstable.
+    turns: usize,
     /// The section's weights.
     weights: Vector,
     returns: Vec<Return>,
@@ -89,6 +92,7 @@ impl<'a> Orbit<'a> {
             velocity: coordinates.point(solver.rhs()),
             span: options.span(),
             steps_left: steps,
+            turns: if model.description.has_resets() { 5 } else { 2 },
             returns: Vec::new(),
             voltages: Vec::new(),
             resets: Vec::new(),
@@ -154,12 +158,12 @@ impl<'a> Orbit<'a> {
         Ok(())
     }
 
-    /// The least number of returns after which the orbit has twice come back, and no farther off the second time, as
-    /// it would near an unstable cycle. Each state counts by its own swing, lest a slow drift pass for a cycle.
+    /// The least number of returns after which the orbit has come back each time, and no farther off the last
+    /// time, as it would near an unstable cycle. Each state counts by its own swing, lest a slow drift pass for a cycle.
     fn periods(&self, allowed: f64) -> Option<Vec<(f64, f64)>> {
         let (last, noise) = (self.returns.len() - 1, RETURN_NOISE * self.tolerance);
         let (mut swing, mut tried) = (Vector::zeros(self.point.len()), Vec::new());
-        for lag in 1..=(last / 2).min(MAX_LAG) {
+        for lag in 1..=(last / self.turns).min(MAX_LAG) {
             swing.zip_apply(&self.returns[last + 1 - lag].swing, |all, own| *all = all.max(own));
             let mismatch = |late: usize| {
                 let gaps = self.returns[late].point.iter().zip(&self.returns[late - lag].point).zip(&swing);
@@ -168,7 +172,9 @@ impl<'a> Orbit<'a> {
             let now = mismatch(last);
             if now < FRACTION_MISMATCH && swing.amax() > MIN_SWING {
                 tried.push((lag, (self.returns[last].time - self.returns[last - lag].time, now)));
-                if now <= allowed && (now..=10.0 * allowed).contains(&mismatch(last - lag)) {
+                let is_closing =
+                    |turns: usize| (now..=10.0 * allowed * turns as f64).contains(&mismatch(last - turns * lag));
+                if now <= allowed && (1..self.turns).all(is_closing) {
                     return Some(tried.into_iter().filter(|(own, _)| lag % own == 0).map(|(_, found)| found).collect());
                 }
             }
@@ -178,21 +184,33 @@ impl<'a> Orbit<'a> {
 
     /// Goes on for one period.
     pub(super) fn turn(&mut self, period: f64) -> Option<Turn> {
-        let (start, known_resets, coordinates) = (self.solver.time(), self.resets.len(), &self.family.coordinates);
-        let (mut breaks, mut nodes) = (vec![0.0], Vec::new());
+        // Away from the section, lest a reset at either end be missed or counted twice.
+        let start =
+            self.solver.time() + if self.family.model.description.has_resets() { ODD_PHASE * period } else { 0.0 };
+        while self.solver.time() < start {
+            self.step(start).ok()?;
+        }
+        let (known_resets, coordinates) = (self.resets.len(), &self.family.coordinates);
+        let (mut durations, mut nodes) = (Vec::new(), Vec::new());
         while let Some(before) = Some(self.solver.time()).filter(|&time| time < start + period) {
+            let last = self.point.clone();
             self.step(start + period).ok()?;
             let length = self.solver.time() - before;
             if length > 0.0 {
-                let times = (0..DEGREE).map(|node| before + length * node as f64 / DEGREE as f64);
-                times.for_each(|time| nodes.extend(&coordinates.point(&self.solver.interpolate(time))));
-                breaks.push((self.solver.time() - start) / period);
+                let at = |node: usize| {
+                    coordinates.point(&self.solver.interpolate(before + length * node as f64 / DEGREE as f64))
+                };
+                // The first two nodes hold both sides of a reset.
+                let second = usize::from(distance(&at(0), &last) <= self.tolerance);
+                nodes.extend(&last);
+                [second].into_iter().chain(2..DEGREE).for_each(|node| nodes.extend(&at(node)));
+                durations.push(length);
             }
         }
         nodes.extend(&self.point);
-        *breaks.last_mut()? = 1.0;
+
         let resets = self.resets[known_resets..].iter().map(|time| time - start).collect();
-        (breaks.len() > 1).then(|| Turn { period, mesh: Mesh::new(breaks), nodes, resets })
+        (durations.len() > 1).then(|| Turn { mesh: Mesh::new(durations.into_iter()), nodes, resets })
     }
 
     /// Whether the swings of the later half of its returns only shrink or only grow. Then it is still on its way.

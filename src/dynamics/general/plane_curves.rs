@@ -15,7 +15,7 @@ use super::cycle_fold_curve::CycleFoldCurve;
 use super::family::Family;
 use super::linear::{Vector, joined};
 use super::local_curve::LocalCurve;
-use super::periodic_solution::is_collocated;
+
 use crate::dynamics::branch::{BranchKind, CodimensionTwo, Event, Obstacle, PlaneCurves, Unfinished};
 
 /// The lines across each axis. Cycles are followed along the first three.
@@ -70,7 +70,7 @@ pub(in crate::dynamics) fn plane_curves(
     };
     lines.iter().zip(along(lines.len(), Scope::Local)).for_each(|(line, branches)| tracer.add_local(line, &branches));
     tracer.leave_bogdanov_takens_points();
-    if has_cycles && is_collocated(family) {
+    if has_cycles && Collocation(family).applies() {
         tracer.leave_bautin_points();
         for (line, branches) in lines.iter().zip(along(2 * CYCLE_LINES, Scope::Cycles)) {
             tracer.add_local(line, &branches);
@@ -186,9 +186,9 @@ impl<'a> Tracer<'a> {
             if visited.contains(&origin) || !self.may_start(BranchKind::CycleFolds, shares, &works) {
                 continue;
             }
-            let start = small_cycle(family, point, shares, period).and_then(|(problem, [from, direction])| {
+            let start = small_cycle(family, point, shares, period).and_then(|[from, direction]| {
                 let across = joined(&[&vec![0.0; from.len() - 2], family.shares(&tangent)]);
-                let curve = CycleFoldCurve { problem, across };
+                let curve = CycleFoldCurve { problem: Collocation(family), across };
                 branch_off(&curve, &from, &direction, &FIRST_DISTANCES).map(|start| Path::from(curve, start))
             });
             match start {
@@ -200,7 +200,7 @@ impl<'a> Tracer<'a> {
 
     fn add_cycle_folds(&mut self, line: &Line, branches: &Branches) {
         for (special, _) in branches.global.iter().filter(|(point, _)| matches!(point.event, Event::CycleFold { .. })) {
-            let problem = Collocation { family: self.family, mesh: special.curve.problem.mesh.clone() };
+            let problem = Collocation(self.family);
             let curve = CycleFoldCurve { problem, across: line.widened(&special.point.tangent, 0.0) };
             let guess =
                 Point { unknowns: line.widened(&special.point.unknowns, line.share), tangent: curve.across.clone() };

@@ -13,7 +13,7 @@ use crate::numeric::{evenly, sorted};
 const REGIME_SAMPLES: f64 = 64.0;
 const RATE_SAMPLES: usize = 101;
 /// Shares this near are one cut. The end of a branch is one with a bifurcation that is as near as the second.
-const SAME_CUT: [f64; 2] = [1e-9, 2e-4];
+const SAME_CUT: [f64; 2] = [1e-7, 2e-4];
 /// No orbit could tell the regime of a narrower stretch from that of its neighbours.
 const MIN_SAMPLED: f64 = 1e-4;
 
@@ -47,6 +47,7 @@ pub(in crate::dynamics) fn regimes(
         ends.map(|value| spacing.share(value)).filter(|end| named.iter().all(|cut| (end - cut).abs() > SAME_CUT[1]));
     let mut cuts = sorted(ends.chain(named.iter().copied()));
     cuts.dedup_by(|late, early| *late - *early < SAME_CUT[0]);
+    cuts.iter_mut().rev().take(1).for_each(|last| *last = 1.0);
 
     let mut pieces: Vec<([f64; 2], Vec<Regime>, bool)> = Vec::new();
     for pair in cuts.windows(2) {

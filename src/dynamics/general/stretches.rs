@@ -2,6 +2,7 @@
 
 use super::branches::{Branches, CyclePath, Origin};
 use super::continuation::{End, Path};
+use super::cycle_curve::MULTIPLIER_NOISE;
 use super::equilibria::kind;
 use super::equilibrium_curve::EquilibriumCurve;
 use crate::dynamics::branch::{
@@ -10,9 +11,9 @@ use crate::dynamics::branch::{
 
 /// Cuts a path wherever its class changes. A point without a class is a bifurcation, and belongs to both sides.
 fn stretches<P: Clone, K: Copy + PartialEq>(points: &[(P, Option<K>)]) -> Vec<(K, Vec<P>)> {
-    let mut found: Vec<(K, Vec<P>)> = Vec::new();
+    let (mut found, first) = (Vec::<(K, Vec<P>)>::new(), points.iter().find_map(|point| point.1));
     for pair in points.windows(2) {
-        let Some(class) = pair[1].1.or(pair[0].1) else { continue };
+        let Some(class) = pair[1].1.or(pair[0].1).or(found.last().map(|last| last.0)).or(first) else { break };
         match found.last_mut() {
             Some((last, points)) if *last == class => points.push(pair[1].0.clone()),
             _ => found.push((class, vec![pair[0].0.clone(), pair[1].0.clone()])),
@@ -80,7 +81,8 @@ impl Branches<'_> {
         let of_path = |CyclePath { path, origins }: &CyclePath| {
             let inner = path.samples.iter().map(|(sample, event)| {
                 let point = CyclePoint::new(self.family.value(sample.share), sample.cycle.clone());
-                (point, event.is_none().then(|| sample.cycle.is_stable()))
+                let is_clear = event.is_none() && sample.cycle.exponent().abs() > MULTIPLIER_NOISE;
+                (point, is_clear.then(|| sample.cycle.is_stable()))
             });
             let [first, last] = origins.map(|origin| Some((self.origin_point(origin?)?, None)));
             stretches(&Vec::from_iter(first.into_iter().chain(inner).chain(last)))
@@ -126,6 +128,7 @@ impl Branches<'_> {
             }
         }
         found.extend(self.unstarted.iter().map(|&(share, obstacle)| lost(BranchKind::Cycles, share, obstacle)));
+        found.extend(self.continuum.map(|share| lost(BranchKind::Equilibria, share, Obstacle::Continuum)));
         found.sort_by(|left, right| left.values[0].total_cmp(&right.values[0]));
         found
     }

@@ -48,6 +48,7 @@ fn cause(obstacle: Obstacle) -> &'static str {
         Obstacle::Work => "the limit on work was reached; a narrower range gets further",
         Obstacle::States => "the model has too many states for collocation",
         Obstacle::Cascade => "three branches in a row have left each other, as in a cascade of period doublings",
+        Obstacle::Continuum => "the equilibria are not isolated, so they form no branch",
         Obstacle::UnknownBranch => "the cycle shrinks onto a branch that was not found",
     }
 }
