@@ -12,7 +12,7 @@ use super::ode::Ode;
 use super::options::SolverOptions;
 use super::piece::Piece;
 use super::rosenbrock::Linearised;
-use super::stages::{Attempt, Stages};
+use super::stages::{Attempt, Stages, StepStart};
 use super::step_size::StepController;
 use super::stiffness::StiffnessMonitor;
 use super::vector::Vector;
@@ -76,6 +76,8 @@ pub(crate) struct Adaptive<T: Real, O: Ode<T>> {
     last_time: f64,
     last_state: O::State,
     pub(super) stages: Stages<O::State>,
+    /// The last fused attempt, for the next to overwrite.
+    spare: Option<Box<Attempt<O::State>>>,
     /// The event at which that step was cut short, and its whole solution. The event is yet to be passed.
     event: Option<Box<(Crossing, DenseOutput<O::State>)>>,
     span: f64,
@@ -103,6 +105,7 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
             last_time: options.start,
             last_state: state.clone(),
             stages: std::array::from_fn(|_| O::State::zeros(state.dimension())),
+            spare: None,
             event: None,
             span: options.span(),
             stiffness: StiffnessMonitor::default(),
@@ -192,6 +195,16 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
     /// Attempts the proposed step, and says whether it was accepted.
     #[inline(never)]
     pub(super) fn try_step(&mut self, size: f64) -> Result<bool, SolveError> {
+        if O::HAS_FUSED_ATTEMPT && !self.controller.is_stiff {
+            let mut attempt = self.spare.take().unwrap_or_else(|| Box::new(Attempt::zeros(self.state.dimension())));
+            let start = StepStart { time: self.time, within: self.piece.within, state: &self.state, rhs: &self.rhs };
+            let is_computed = self.ode.fused_attempt(start, size, &mut self.stages, &mut attempt);
+            let outcome = is_computed.then(|| self.accept_step(&attempt));
+            self.spare = Some(attempt);
+            if let Some(outcome) = outcome {
+                return outcome;
+            }
+        }
         let attempt = self.attempt(size);
         self.accept_step(&attempt)
     }
@@ -273,19 +286,27 @@ impl<T: Real, O: Ode<T>> Adaptive<T, O> {
 
     /// The solution within the last step.
     pub(crate) fn dense_output(&self) -> DenseOutput<O::State> {
+        let mut dense = DenseOutput::zeros(self.state.dimension());
+        self.write_dense_output(&mut dense);
+        dense
+    }
+
+    /// The same in place, which spares the heap.
+    #[inline(always)]
+    fn write_dense_output(&self, dense: &mut DenseOutput<O::State>) {
         if let Some(event) = self.event.as_ref().filter(|_| self.ode.events().is_some()) {
-            return event.1.clone();
+            return dense.clone_from(&event.1);
         }
-        let (dimension, last) = (self.state.dimension(), self.controller.last);
-        let change = O::State::from_fn(dimension, |index| self.state[index] - self.last_state[index]);
-        let mut coefficients = [change.clone(), change.clone(), change.clone()];
-        for index in 0..dimension {
+        let (DenseOutput { start, end, origin, change, coefficients }, last) = (dense, self.controller.last);
+        (*start, *end) = (self.last_time, self.time);
+        origin.assign(&self.last_state);
+        change.update(|index, _| self.state[index] - self.last_state[index]);
+        for index in 0..self.state.dimension() {
             [coefficients[0][index], coefficients[1][index], coefficients[2][index]] = match last.was_stiff {
                 true => rosenbrock::dense_coefficients(&self.stages, index),
                 false => dormand_prince::dense_coefficients(&self.stages, index, change[index], last.size),
             };
         }
-        DenseOutput { start: self.last_time, end: self.time, origin: self.last_state.clone(), change, coefficients }
     }
 }
 
@@ -346,7 +367,7 @@ pub(super) fn integrate<T: Real, O: Ode<T>>(
             while time > solver.time {
                 solver.step(last)?;
             }
-            dense = Some(solver.dense_output());
+            solver.write_dense_output(dense.get_or_insert_with(|| DenseOutput::zeros(solver.state.dimension())));
         }
         sink(index, dense.as_ref().map_or_else(|| solver.state.clone(), |dense| dense.at(time)));
     }

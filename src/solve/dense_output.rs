@@ -15,6 +15,15 @@ pub(crate) struct DenseOutput<S> {
 
 impl<S> DenseOutput<S> {
     #[inline(always)]
+    pub(super) fn zeros<T: Real>(dimension: usize) -> Self
+    where
+        S: Vector<T>,
+    {
+        let zeros = || S::zeros(dimension);
+        Self { start: 0.0, end: 0.0, origin: zeros(), change: zeros(), coefficients: [zeros(), zeros(), zeros()] }
+    }
+
+    #[inline(always)]
     pub(crate) fn at<T: Real>(&self, time: f64) -> S
     where
         S: Vector<T>,

@@ -6,6 +6,7 @@ use super::error::SolveError;
 use super::events::Events;
 use super::matrix::Matrix;
 use super::options::SolverOptions;
+use super::stages::{Attempt, Stages, StepStart};
 use super::vector::Vector;
 use crate::model::Real;
 
@@ -23,6 +24,8 @@ pub(crate) trait Ode<T: Real>: Clone {
     const IS_NORMALISED: bool;
     /// Whether the Jacobian's eigenvalues cost little beside a step.
     const HAS_CHEAP_EIGENVALUES: bool;
+    /// Whether [`Ode::fused_attempt`] is worth a try.
+    const HAS_FUSED_ATTEMPT: bool = false;
 
     /// Writes f(t, y) to `rhs`.
     fn rhs(&self, time: f64, within: f64, state: &Self::State, rhs: &mut Self::State);
@@ -71,6 +74,17 @@ pub(crate) trait Ode<T: Real>: Clone {
         within: f64,
         state: &mut Self::State,
     ) -> Result<(), SolveError>;
+
+    /// Computes a whole Dormand-Prince attempt, with the bits that it has stage by stage. Says whether it could.
+    fn fused_attempt(
+        &self,
+        _start: StepStart<Self::State>,
+        _size: f64,
+        _stages: &mut Stages<Self::State>,
+        _attempt: &mut Attempt<Self::State>,
+    ) -> bool {
+        false
+    }
 
     /// `None` if nothing happens at times that depend on the solution.
     #[inline(always)]

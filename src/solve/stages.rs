@@ -6,13 +6,30 @@ use crate::model::{Real, unrolled};
 /// Room for the stages of either method.
 pub(super) type Stages<S> = [S; 8];
 
+/// Where a step begins.
+pub(crate) struct StepStart<'a, S> {
+    pub(super) time: f64,
+    pub(super) within: f64,
+    pub(super) state: &'a S,
+    pub(super) rhs: &'a S,
+}
+
 /// The outcome of one trial step.
-pub(super) struct Attempt<S> {
+pub(crate) struct Attempt<S> {
     pub(super) state: S,
     /// The right-hand side at that state.
     pub(super) rhs: S,
     /// The estimate of the local error.
     pub(super) error: S,
+}
+
+impl<S> Attempt<S> {
+    pub(super) fn zeros<T: Real>(dimension: usize) -> Self
+    where
+        S: Vector<T>,
+    {
+        Self { state: S::zeros(dimension), rhs: S::zeros(dimension), error: S::zeros(dimension) }
+    }
 }
 
 /// base + factor·Σ weightsᵢ·stagesᵢ, for the state of this index. The newest stage comes last, so the rest need not

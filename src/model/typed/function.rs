@@ -64,7 +64,10 @@ impl Function {
             Self::Negate => -x,
             Self::Exp => elementary::exp(x),
             Self::ExpM1 => elementary::exp_m1(x),
-            Self::ExpM1Divisor => elementary::exp_m1(if x.abs() < NEAR_SINGULAR { f64::NAN } else { x }),
+            Self::ExpM1Divisor => {
+                let less_one = elementary::exp_m1(x);
+                if x.abs() < NEAR_SINGULAR { f64::NAN } else { less_one }
+            }
             Self::XppautDivisor if x == 0.0 => XPPAUT_ZERO,
             Self::XppautDivisor => x,
             Self::Exprel(order) => elementary::exprel(x, order),
@@ -128,7 +131,12 @@ impl Function {
 
     #[inline(always)]
     pub(super) fn of<T: Real>(self, x: T) -> T {
-        let y = self.value(x.value());
+        self.with_derivatives(x, self.value(x.value()))
+    }
+
+    /// The function of `x`, from its value `y` there.
+    #[inline(always)]
+    pub(crate) fn with_derivatives<T: Real>(self, x: T, y: f64) -> T {
         if T::DERIVATIVES == 0 { T::constant(y) } else { x.chain_rule(y, self.slope(x.value(), y)) }
     }
 

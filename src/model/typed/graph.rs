@@ -153,6 +153,12 @@ impl Graph {
             (_, Node::Number(bits)) => self.number(function.value(f64::from_bits(bits))),
             (Function::Negate, Node::Unary(Function::Negate, inner)) => inner,
             (Function::Negate, Node::Binary(Operation::Subtract, a, b)) => self.subtract(b, a),
+            (Function::Negate, Node::Binary(Operation::Multiply, a, b)) if self.is_scaling(a, b) => {
+                self.scaled_back(a, b)
+            }
+            (Function::Negate, Node::Binary(Operation::Multiply, a, b)) if self.is_scaling(b, a) => {
+                self.scaled_back(b, a)
+            }
             _ => self.insert(Node::Unary(function, argument)),
         }
     }
@@ -179,7 +185,7 @@ impl Graph {
     /// the time of a switch must stay where the user put it.
     fn simplified(&mut self, operation: Operation, a: Id, b: Id) -> Option<Id> {
         use {Function::*, Operation::*};
-        let is_scaling = self.dependence(a).states != 0 && !self.dependence(b).varies;
+        let is_scaling = self.is_scaling(a, b);
         Some(match (operation, self.node(a), self.node(b)) {
             (Add | Subtract, ..) if b == Id::ZERO => a,
             (Add, ..) if a == Id::ZERO => b,
@@ -198,10 +204,7 @@ impl Graph {
             (Multiply | Divide, ..) if b == Id::ONE => a,
             (Multiply, ..) if a == Id::ONE => b,
             (Multiply, ..) if self.dependence(b).states != 0 && !self.dependence(a).varies => self.multiply(b, a),
-            (Multiply, Node::Unary(Negate, inner), _) if is_scaling => {
-                let factor = self.negate(b);
-                self.multiply(inner, factor)
-            }
+            (Multiply, Node::Unary(Negate, inner), _) if is_scaling => self.scaled_back(inner, b),
             (Divide, _, Node::Unary(Negate, inner)) => {
                 let top = self.negate(a);
                 self.divide(top, inner)
@@ -213,6 +216,17 @@ impl Graph {
             (Power, _, Node::Number(bits)) => self.whole_power(a, f64::from_bits(bits))?,
             _ => return None,
         })
+    }
+
+    /// Whether `a` is a function of the state, and `factor` a constant.
+    fn is_scaling(&self, a: Id, factor: Id) -> bool {
+        self.dependence(a).states != 0 && !self.dependence(factor).varies
+    }
+
+    /// a·(−factor).
+    fn scaled_back(&mut self, a: Id, factor: Id) -> Id {
+        let factor = self.negate(factor);
+        self.multiply(a, factor)
     }
 
     /// By repeated squaring.

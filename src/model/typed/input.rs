@@ -47,16 +47,19 @@ pub(super) struct Dependence {
     pub(super) events: bool,
     /// On anything but constant parameters.
     pub(super) varies: bool,
+    /// On anything but the size of a step, which is a plain number on dual numbers too.
+    pub(super) has_derivatives: bool,
 }
 
 impl Dependence {
     pub(super) fn on(input: Input) -> Self {
-        let varying = Self { varies: true, ..Self::default() };
+        let varying = Self { varies: true, has_derivatives: true, ..Self::default() };
         match input {
-            Input::Parameter(_) => Self::default(),
+            Input::Parameter(_) => Self { varies: false, ..varying },
+            Input::StepSize => Self { has_derivatives: false, ..varying },
             Input::State(index) | Input::Before(index) => Self { states: 1 << index, ..varying },
             Input::Time(_) => Self { time: true, ..varying },
-            Input::TimeSwitch(_) | Input::StepSize | Input::Covariance(..) => varying,
+            Input::TimeSwitch(_) | Input::Covariance(..) => varying,
             Input::StateSwitch(_) | Input::Refractory(_) => Self { events: true, ..varying },
             Input::Rhs(_) | Input::Scheduled(..) | Input::ScheduledSlope(_) | Input::Noise(_) => {
                 Self { flows: true, ..varying }
@@ -84,6 +87,7 @@ impl BitOr for Dependence {
             flows: self.flows | other.flows,
             events: self.events | other.events,
             varies: self.varies | other.varies,
+            has_derivatives: self.has_derivatives | other.has_derivatives,
         }
     }
 }

@@ -25,6 +25,9 @@ pub(super) enum Code {
     MultiplySubtract,
     MultiplySubtractFrom,
     MultiplyMultiply,
+    /// To scale is to multiply by a b that has no derivatives, and so needs no product rule.
+    ScaleAdd,
+    ScaleSubtractFrom,
     Negate,
     Exp,
     ExpM1Divisor,
@@ -61,12 +64,17 @@ impl Code {
         }
     }
 
-    /// Roughly how long its result takes, where that of an addition takes 1.
-    pub(super) fn latency(self) -> u32 {
+    /// Whether it takes long, but no longer for several operands side by side.
+    pub(super) fn is_elementary(self) -> bool {
+        matches!(self, Self::Exp | Self::ExpM1Divisor | Self::Tanh | Self::Cosh)
+    }
+
+    /// The quicker code for the same, if b has no derivatives.
+    pub(super) fn scaling(self) -> Option<Self> {
         match self {
-            Self::Exp | Self::ExpM1Divisor | Self::Tanh | Self::Cosh | Self::Call(_) | Self::Operate(_) => 6,
-            Self::Divide => 2,
-            _ => 1,
+            Self::MultiplyAdd => Some(Self::ScaleAdd),
+            Self::MultiplySubtractFrom => Some(Self::ScaleSubtractFrom),
+            _ => None,
         }
     }
 
@@ -88,31 +96,61 @@ impl Code {
     }
 }
 
+/// The most operands of which an elementary function is taken side by side.
+pub(crate) const GROUP: usize = 4;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Instruction {
     pub(super) code: Code,
+    /// How many of those that follow share its dispatch. They have its code, and need no result of each other.
+    pub(super) followers: u8,
     /// Registers.
     pub(crate) result: u32,
     pub(crate) operands: [u32; 3],
+    /// The lowest byte of each operand and then of the result. Loads limit the speed of a tape, and this takes one.
+    pub(crate) bytes: u32,
 }
 
 /// Registers that a tape can run on.
-pub(crate) trait Machine<T> {
+pub(crate) trait Machine<T: Real> {
     /// Writes a function of an instruction's operands to its result.
     fn apply(&mut self, instruction: &Instruction, function: impl Fn(T, T, T) -> T);
+
+    /// Takes an elementary function for each of at most [`GROUP`] instructions.
+    #[inline(always)]
+    fn map(&mut self, group: &[Instruction], function: Function) {
+        for instruction in group {
+            self.apply(
+                instruction,
+                #[inline(always)]
+                |a, _, _| function.of(a),
+            );
+        }
+    }
 }
 
 #[inline(always)]
 pub(crate) fn execute<T: Real>(instructions: &[Instruction], tables: &[Table], machine: &mut impl Machine<T>) {
+    let mut rest = instructions.iter();
     macro_rules! dispatch {
-        ($instruction:ident, |$a:ident, $b:ident, $c:ident| $($code:pat => $result:expr,)*) => {
-            match $instruction.code {
-                $($code => machine.apply($instruction, #[inline(always)] |$a, $b, $c| { _ = ($b, $c); $result }),)*
+        ($first:ident, $($function:ident),*; |$a:ident, $b:ident, $c:ident| $($code:pat => $result:expr,)*) => {
+            match $first.code {
+                $(Code::$function => {
+                    let (group, after) = rest.as_slice().split_at(1 + usize::from($first.followers));
+                    machine.map(group, Function::$function);
+                    rest = after.iter();
+                })*
+                $($code => for instruction in rest.by_ref() {
+                    machine.apply(instruction, #[inline(always)] |$a, $b, $c| { _ = ($b, $c); $result });
+                    if instruction.followers == 0 {
+                        break;
+                    }
+                },)*
             }
         };
     }
-    for instruction in instructions {
-        dispatch!(instruction, |a, b, c|
+    while let Some(first) = rest.as_slice().first() {
+        dispatch!(first, Exp, ExpM1Divisor, Tanh, Cosh; |a, b, c|
             Code::Add => a + b,
             Code::Subtract => a - b,
             Code::Multiply => a * b,
@@ -129,12 +167,10 @@ pub(crate) fn execute<T: Real>(instructions: &[Instruction], tables: &[Table], m
             Code::MultiplySubtract => (a * b) - c,
             Code::MultiplySubtractFrom => c - (a * b),
             Code::MultiplyMultiply => (a * b) * c,
+            Code::ScaleAdd => (a * b.value()) + c,
+            Code::ScaleSubtractFrom => c - (a * b.value()),
             Code::Negate => -a,
-            Code::Exp => Function::Exp.of(a),
-            Code::ExpM1Divisor => Function::ExpM1Divisor.of(a),
             Code::XppautDivisor => Function::XppautDivisor.of(a),
-            Code::Tanh => Function::Tanh.of(a),
-            Code::Cosh => Function::Cosh.of(a),
             Code::Select => select(a, b, c),
             Code::Call(function) => call(function, a),
             Code::Operate(operation) => operate(operation, a, b),

@@ -6,6 +6,7 @@
 //! 3. `compiled` prepares a program for one kind of solution. It finds the discontinuities (`switches`), and derives
 //!    what each solver needs (`derivative`, `stages`).
 //! 4. Each of those becomes a `tape`, which runs on plain numbers, dual numbers and SIMD lanes alike (`instruction`).
+//!    `scheduling` chooses the order of its instructions.
 
 mod built_in;
 mod compiled;
@@ -21,6 +22,7 @@ mod interval;
 mod lowering;
 mod parser;
 mod program;
+mod scheduling;
 mod stages;
 mod switches;
 mod syntax;
@@ -35,7 +37,7 @@ pub(crate) use compiled::{Compiled, Kernel, TypedEquations, Variant};
 pub(crate) use error::EquationError;
 pub(crate) use function::Function;
 pub(crate) use input::Input;
-pub(crate) use instruction::{Instruction, Machine, execute};
+pub(crate) use instruction::{GROUP, Instruction, Machine, execute};
 pub(crate) use interval::IntervalExpression;
 pub(crate) use program::{Dialect, Program};
 pub(crate) use stages::{ButcherTableau, RK4_TIMES};

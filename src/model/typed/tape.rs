@@ -1,11 +1,10 @@
 //! Expressions as straight-line code over numbered registers.
 
+use super::function::Operation;
 use super::graph::{Graph, Id, Node};
 use super::input::Input;
 use super::instruction::{Code, Instruction};
-
-/// Instructions change places within runs of this length. In longer ones too many results would be held at once.
-const REORDERED: usize = 64;
+use super::scheduling::{Step, schedule};
 
 /// The registers hold the states, the other inputs that vary, the parameters, the numbers, and then results.
 #[derive(Clone, Debug)]
@@ -21,13 +20,6 @@ pub(crate) struct Tape {
     pub(crate) outputs: Vec<u32>,
     /// A power of two, so that a mask can stand in for a check of bounds.
     pub(crate) registers: usize,
-}
-
-/// An instruction on nodes.
-struct Step {
-    code: Code,
-    result: Id,
-    operands: [Id; 3],
 }
 
 impl Tape {
@@ -49,17 +41,18 @@ impl Tape {
         for id in leaves.chain(numbers.iter().map(|leaf| leaf.0)) {
             (register[id.index()], count) = (count, count + 1);
         }
-        let (mut body, setup): (Vec<Step>, Vec<Step>) =
+        let (body, setup): (Vec<Step>, Vec<Step>) =
             steps(graph, &needed, roots).into_iter().partition(|step| graph.dependence(step.result).varies);
         for step in &setup {
             (register[step.result.index()], count) = (count, count + 1);
         }
-        interleave(&mut body, graph.len());
+        let [setup, body] = [setup, body].map(|steps| schedule(&steps, graph.len()));
         let count = allocate(&body, roots, &mut register, count);
-        let numbered = |step: Step| Instruction {
-            code: step.code,
-            result: register[step.result.index()],
-            operands: step.operands.map(|operand| register[operand.index()]),
+        let numbered = |Step { code, followers, result, operands }| {
+            let [a, b, c] = operands.map(|operand| register[operand.index()]);
+            let result = register[result.index()];
+            let bytes = u32::from_le_bytes([a, b, c, result].map(|index| index as u8));
+            Instruction { code, followers, result, operands: [a, b, c], bytes }
         };
         Self {
             states,
@@ -79,7 +72,8 @@ impl Tape {
     }
 }
 
-/// The instructions in order. An operation whose result has one use joins the instruction that uses it.
+/// The instructions in order. An operation whose result has one use joins the instruction that uses it, and a shift
+/// joins every one that it can.
 fn steps(graph: &Graph, needed: &[Id], roots: &[Id]) -> Vec<Step> {
     let mut uses = vec![0_u32; graph.len()];
     let operands = needed.iter().flat_map(|&id| graph.node(id).operands());
@@ -95,38 +89,37 @@ fn steps(graph: &Graph, needed: &[Id], roots: &[Id]) -> Vec<Step> {
             Node::Binary(second, left, right) => {
                 let fuse = |(inner, other, is_reversed): (Id, Id, bool)| {
                     let Node::Binary(first, a, b) = graph.node(inner) else { return None };
-                    let is_own = uses[inner.index()] == 1 && graph.dependence(inner).varies;
-                    Some((inner, Code::fused(first, second, is_reversed).filter(|_| is_own)?, [a, b, other]))
+                    let joins = (uses[inner.index()] == 1 || is_shift(graph, inner)) && graph.dependence(inner).varies;
+                    Some((inner, Code::fused(first, second, is_reversed).filter(|_| joins)?, [a, b, other]))
                 };
                 match [(left, right, false), (right, left, true)]
                     .into_iter()
                     .filter_map(fuse)
-                    .max_by_key(|fused| fused.0)
+                    .max_by_key(|fused| (uses[fused.0.index()] == 1, fused.0))
                 {
                     Some((inner, code, operands)) => {
-                        uses[inner.index()] = 0;
+                        uses[inner.index()] -= 1;
                         (code, operands)
                     }
                     None => (Code::binary(second), [left, right, right]),
                 }
             }
         };
-        found.push(Step { code, result, operands });
+        let (code, operands) = match (code.scaling(), operands) {
+            (Some(scaling), [a, b, c]) if !graph.dependence(b).has_derivatives => (scaling, [a, b, c]),
+            (Some(scaling), [a, b, c]) if !graph.dependence(a).has_derivatives => (scaling, [b, a, c]),
+            _ => (code, operands),
+        };
+        found.push(Step { code, followers: 0, result, operands });
     }
     found.reverse();
     found
 }
 
-/// Orders the instructions by when their operands are ready, so that the processor can work on several chains of them
-/// at once.
-fn interleave(body: &mut [Step], nodes: usize) {
-    let (mut start, mut ready) = (vec![0; nodes], vec![0; nodes]);
-    for step in &*body {
-        let operands = step.operands.iter().map(|operand| ready[operand.index()]);
-        start[step.result.index()] = operands.max().unwrap_or(0);
-        ready[step.result.index()] = start[step.result.index()] + step.code.latency();
-    }
-    body.chunks_mut(REORDERED).for_each(|run| run.sort_by_key(|step| start[step.result.index()]));
+/// Whether a node is a sum or difference of inputs and constants, as v + 65 is. To repeat it costs less than to store it.
+fn is_shift(graph: &Graph, id: Id) -> bool {
+    let Node::Binary(Operation::Add | Operation::Subtract, a, b) = graph.node(id) else { return false };
+    [a, b].into_iter().all(|operand| matches!(graph.node(operand), Node::Input(_)) || !graph.dependence(operand).varies)
 }
 
 /// Gives each result a register from `count` on, and takes it back after its last use, so that the registers of SIMD

@@ -3,6 +3,7 @@
 use std::cell::{OnceCell, RefCell, RefMut};
 use std::sync::Arc;
 
+use super::attempt::Sums;
 use super::pace::Pace;
 use super::registers::Registers;
 use crate::model::typed::{Compiled, Input, Kernel, Program, Tape, TypedEquations, Variant};
@@ -40,6 +41,8 @@ pub(super) struct Evaluator<'a, T> {
     pub(super) noise: RefCell<Vec<f64>>,
     /// Of the switches in time. Once they come too fast they are NaN, which ends any solution.
     pub(super) pace: RefCell<Pace>,
+    /// A buffer for [`Evaluator::attempt`].
+    pub(super) sums: RefCell<Vec<Sums<T>>>,
     /// By kernel, from its first use on.
     registers: Vec<OnceCell<RefCell<Registers<T>>>>,
     /// A time within a piece, and the values of the switches in time there.
@@ -57,6 +60,7 @@ impl<'a, T: Real> Evaluator<'a, T> {
             program: &equations.program,
             discrete: RefCell::new(DiscreteState { values: vec![0.0; triggers], suspended: vec![None; triggers] }),
             noise: RefCell::default(),
+            sums: RefCell::default(),
             pace: RefCell::new(pace),
             registers: vec![OnceCell::new(); compiled.kernels()],
             time_switches: RefCell::new((f64::NAN, vec![T::constant(0.0); compiled.time_switches.len()])),

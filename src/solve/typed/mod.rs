@@ -1,10 +1,12 @@
 //! Typed equations as an [`Ode`](super::ode::Ode): their tapes at work, their discontinuities and their events.
 
+mod attempt;
 mod batch;
 mod discontinuity;
 mod evaluator;
 mod events;
 mod margin;
+mod machine;
 mod ode;
 mod pace;
 mod registers;

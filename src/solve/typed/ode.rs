@@ -14,6 +14,7 @@ use crate::solve::grid::StepGrid;
 use crate::solve::matrix::{Dense, Matrix};
 use crate::solve::ode::Ode;
 use crate::solve::options::{Solver, SolverOptions};
+use crate::solve::stages::{Attempt, Stages, StepStart};
 
 /// A sliding motion chatters at this share of the output step.
 const DWELL_SHARE: f64 = 0.05;
@@ -74,26 +75,28 @@ impl<'a, T: Real> TypedOde<'a, T> {
     fn steps(
         &self,
         options: &SolverOptions,
-        intervals: &mut dyn Iterator<Item = [f64; 2]>,
+        intervals: impl Iterator<Item = [f64; 2]>,
         [within, size]: [f64; 2],
         state: &mut Vec<T>,
     ) -> Result<(), SolveError> {
         let (evaluator, tables) = (self.evaluator(), &self.evaluator().program.dialect.tables);
         let (tape, mut registers) = evaluator.registers(step_kernel(options));
+        registers.load_state(state);
         for (count, interval) in (1..).zip(intervals) {
-            let times = options.stage_values(interval, |time| time);
+            let stage_times = || options.stage_values(interval, |time| time);
             if count == 1 || evaluator.compiled.is_forced {
+                let times = stage_times();
                 registers.load_varying(tape, |input| match input {
                     Input::StepSize => T::constant(size),
                     _ => evaluator.input(input, &times, within),
                 });
             }
-            registers.load_state(state);
             registers.run(&tape.body, tables);
             if registers.outputs(tape).all(Real::is_all_finite) {
-                state.iter_mut().zip(registers.outputs(tape)).for_each(|(old, new)| *old = new);
+                registers.advance(tape, state);
             } else {
-                self.step_by_stages(options, times, within, size, state);
+                self.step_by_stages(options, stage_times(), within, size, state);
+                registers.load_state(state);
             }
             check_wanted(count)?;
             if has_blown_up(state) {
@@ -134,6 +137,8 @@ impl<T: Real> Ode<T> for TypedOde<'_, T> {
 
     const IS_NORMALISED: bool = false;
     const HAS_CHEAP_EIGENVALUES: bool = false;
+    // Dual numbers gain nothing from its layout of the sums.
+    const HAS_FUSED_ATTEMPT: bool = T::DERIVATIVES == 0;
 
     #[inline(always)]
     fn rhs(&self, time: f64, within: f64, state: &Vec<T>, rhs: &mut Vec<T>) {
@@ -173,7 +178,7 @@ impl<T: Real> Ode<T> for TypedOde<'_, T> {
 
     fn fixed_step(&self, options: &SolverOptions, interval: [f64; 2], within: f64, state: &mut Vec<T>) {
         // The caller sees a blow-up in the state.
-        _ = self.steps(options, &mut std::iter::once(interval), [within, interval[1] - interval[0]], state);
+        _ = self.steps(options, std::iter::once(interval), [within, interval[1] - interval[0]], state);
     }
 
     fn fixed_steps(
@@ -183,7 +188,18 @@ impl<T: Real> Ode<T> for TypedOde<'_, T> {
         within: f64,
         state: &mut Vec<T>,
     ) -> Result<(), SolveError> {
-        self.steps(options, &mut nodes.map(|node| StepGrid(options).interval(node)), [within, options.step], state)
+        self.steps(options, nodes.map(|node| StepGrid(options).interval(node)), [within, options.step], state)
+    }
+
+    #[inline(always)]
+    fn fused_attempt(
+        &self,
+        start: StepStart<Vec<T>>,
+        size: f64,
+        stages: &mut Stages<Vec<T>>,
+        attempt: &mut Attempt<Vec<T>>,
+    ) -> bool {
+        self.evaluator().attempt(start, size, stages, attempt)
     }
 
     #[inline(always)]

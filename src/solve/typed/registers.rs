@@ -2,8 +2,10 @@
 
 use std::cell::OnceCell;
 
+use super::machine::{NARROW, run_narrow, run_wide};
 use crate::model::Real;
-use crate::model::typed::{Input, Instruction, Machine, Table, Tape, execute};
+use crate::model::typed::{Input, Instruction, Table, Tape};
+use crate::solve::simd::widest;
 
 /// A limit is approached from this share of 1 + |input| away, and from twice as far.
 const APPROACH: f64 = 1e-5;
@@ -20,30 +22,10 @@ const SATURATION: f64 = 1e150;
 #[derive(Clone)]
 pub(super) struct Registers<T>(Vec<T>);
 
-/// As many registers as the mask has values, and what is done to each result.
-struct Scalar<'a, T, F> {
-    registers: &'a mut [T],
-    mask: usize,
-    finish: F,
-}
-
-impl<T: Real, F: Fn(T) -> T> Machine<T> for Scalar<'_, T, F> {
-    #[inline(always)]
-    fn apply(
-        &mut self,
-        &Instruction { result, operands: [a, b, c], .. }: &Instruction,
-        function: impl Fn(T, T, T) -> T,
-    ) {
-        let (registers, mask) = (&mut *self.registers, self.mask);
-        let value = function(registers[a as usize & mask], registers[b as usize & mask], registers[c as usize & mask]);
-        registers[result as usize & mask] = (self.finish)(value);
-    }
-}
-
 impl<T: Real> Registers<T> {
     /// With all that depends on the parameters alone worked out.
     pub(super) fn new(tape: &Tape, tables: &[Table], parameter: impl Fn(usize) -> T) -> Self {
-        let mut registers = Self(vec![T::constant(0.0); tape.registers]);
+        let mut registers = Self(vec![T::constant(0.0); tape.registers.max(NARROW)]);
         let constants = tape.parameters.iter().map(|&index| parameter(index));
         let constants = constants.chain(tape.numbers.iter().copied().map(T::constant));
         registers.0[tape.first_parameter()..].iter_mut().zip(constants).for_each(|(register, value)| *register = value);
@@ -52,26 +34,48 @@ impl<T: Real> Registers<T> {
     }
 
     #[inline(always)]
-    pub(super) fn load_state(&mut self, state: &[T]) {
-        // The mask keeps this from becoming a call to `memcpy`, which is slower for a few numbers.
-        let mask = self.0.len() - 1;
-        state.iter().enumerate().for_each(|(index, &value)| self.0[index & mask] = value);
-    }
-
-    #[inline(always)]
     pub(super) fn load_varying(&mut self, tape: &Tape, value: impl Fn(Input) -> T) {
         self.0[tape.states..].iter_mut().zip(&tape.varying).for_each(|(register, &input)| *register = value(input));
     }
 
+    #[inline(always)]
+    pub(super) fn load_state(&mut self, state: &[T]) {
+        // The mask keeps this from becoming a call to `memcpy`, which is slower for a few numbers.
+        let (mask, registers) = (self.0.len() - 1, &mut self.0[..]);
+        state.iter().enumerate().for_each(|(index, &value)| registers[index & mask] = value);
+    }
+
+    /// `None` if there are more.
+    #[inline(always)]
+    pub(super) fn narrow(&mut self) -> Option<&mut [T; NARROW]> {
+        self.0.as_mut_array()
+    }
+
     #[inline(never)]
     pub(super) fn run(&mut self, instructions: &[Instruction], tables: &[Table]) {
-        let mask = self.0.len().saturating_sub(1);
-        execute(instructions, tables, &mut Scalar { registers: &mut self.0[..=mask], mask, finish: |value| value });
+        match self.narrow() {
+            Some(registers) => widest(
+                #[inline(always)]
+                move || run_narrow(registers, instructions, tables),
+            ),
+            None => run_wide(&mut self.0, instructions, tables, |value| value),
+        }
     }
 
     #[inline(always)]
     pub(super) fn outputs(&self, tape: &Tape) -> impl Iterator<Item = T> {
-        tape.outputs.iter().map(|&register| self.0[register as usize])
+        let registers = &self.0[..];
+        tape.outputs.iter().map(|&register| registers[register as usize])
+    }
+
+    /// Makes the results of a step the state, both here and in `state`. No result is in the register of a state.
+    #[inline(always)]
+    pub(super) fn advance(&mut self, tape: &Tape, state: &mut [T]) {
+        let registers = &mut self.0[..];
+        for (index, (entry, &register)) in state.iter_mut().zip(&tape.outputs).enumerate() {
+            let value = registers[register as usize];
+            (registers[index], *entry) = (value, value);
+        }
     }
 
     /// Replaces those of the tape's results that are not finite, as far as that is right.
@@ -123,7 +127,7 @@ impl<T: Real> Registers<T> {
     }
 
     fn run_guarded(mut self, tape: &Tape, tables: &[Table], is_jacobian: bool) -> Vec<T> {
-        let finish = |mut result: T| {
+        let guard = |mut result: T| {
             if is_jacobian && result.value().abs() > SATURATION {
                 return T::constant(SATURATION.copysign(result.value()));
             }
@@ -134,10 +138,8 @@ impl<T: Real> Registers<T> {
             }
             result
         };
-        let mask = self.0.len() - 1;
-        for instructions in [&tape.setup, &tape.body] {
-            execute(instructions, tables, &mut Scalar { registers: &mut self.0, mask, finish });
-        }
+        run_wide(&mut self.0, &tape.setup, tables, guard);
+        run_wide(&mut self.0, &tape.body, tables, guard);
         self.outputs(tape).collect()
     }
 }

@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::machine::NARROW;
 use crate::model::cubic::Form;
 use crate::model::typed::{Dialect, Program};
 use crate::model::{Description, Dual, Model, Observable, Output, ParameterKey, Schedule, Shape};
@@ -349,6 +350,23 @@ fn lanes_give_the_bits_of_a_solution_alone() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn an_attempt_has_the_same_bits_fused_as_stage_by_stage_and_with_any_number_of_registers() {
+    let rates =
+        "u' = v\nv' = sin(t) - u + m\nm' = exp(u/2) + exp(v/3) + exp(-m) + exp(u/5) + exp(v/7) - m/(exp(m) - 1)";
+    // Each term has two numbers, and each number a register.
+    let terms: String = (1..=NARROW).map(|term| format!(" + {term}.5e-3*tanh(u - {term}.25e-2)")).collect();
+    let wide = simulation(&format!("{rates} - 9*m\nz' = 0{terms}"), &[], 5.0);
+    let narrow = simulation(&format!("{rates} - 9*m\nz' = 0"), &[], 5.0);
+    let fixed = [&wide, &narrow].map(|case| last(&with_solver(case, Solver::Rk4, 0.01)));
+    assert_eq!(fixed[0][..3], fixed[1][..3]);
+    for case in [wide, narrow] {
+        // Derivatives of 0 leave the steps as they are, and dual numbers take them stage by stage.
+        let staged = case.sensitivities(&[case.model.key("v_offset").unwrap()], &[5.0]).unwrap();
+        assert_eq!(staged.states[0], last(&case)[..]);
     }
 }
 

@@ -1,0 +1,97 @@
+//! A Dormand-Prince attempt in one loop with the tape of the right-hand side.
+//!
+//! Each stage is added to all the sums that need it as soon as it is known. The sums of one state lie side by side, so
+//! that takes a few SIMD instructions. Their terms come in the same order as stage by stage, and so give the same bits.
+
+use super::evaluator::Evaluator;
+use super::machine::{NARROW, run_narrow};
+use crate::model::Real;
+use crate::model::typed::Kernel;
+use crate::solve::dormand_prince::{NODES, TABLEAU};
+use crate::solve::simd::widest;
+use crate::solve::stages::{Attempt, Stages, StepStart};
+
+/// The index of the last stage, and of the estimate of the error among the sums.
+const LAST: usize = TABLEAU.rows.len();
+const WIDTH: usize = (LAST + 1).next_power_of_two();
+
+/// For one state: its value at each stage after the first, and the estimate of its error.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Sums<T>([T; WIDTH]);
+
+/// The weights of each stage in the sums.
+const COLUMNS: [[f64; WIDTH]; LAST + 1] = {
+    let (mut columns, mut place) = ([[0.0; WIDTH]; LAST + 1], 0);
+    while place < columns.len() * columns.len() {
+        let (row, stage) = (place / columns.len(), place % columns.len());
+        let weights = if row == LAST { TABLEAU.error } else { TABLEAU.rows[row].1 };
+        if stage < weights.len() {
+            columns[stage][row] = weights[stage];
+        }
+        place += 1;
+    }
+    columns
+};
+
+impl<T: Real> Sums<T> {
+    #[inline(always)]
+    fn plus(mut self, slope: T, weights: [f64; WIDTH]) -> Self {
+        self.0.iter_mut().zip(weights).for_each(|(sum, weight)| *sum = *sum + slope * weight);
+        self
+    }
+}
+
+impl<T: Real> Evaluator<'_, T> {
+    /// See [`Ode::fused_attempt`](crate::solve::ode::Ode::fused_attempt). It takes no limits, and no wide tapes.
+    #[inline(always)]
+    pub(super) fn attempt(
+        &self,
+        start: StepStart<Vec<T>>,
+        size: f64,
+        stages: &mut Stages<Vec<T>>,
+        Attempt { state, rhs, error }: &mut Attempt<Vec<T>>,
+    ) -> bool {
+        let ((tape, mut registers), mut sums) = (self.registers(Kernel::Rhs), self.sums.borrow_mut());
+        let Some(registers) = registers.narrow() else { return false };
+        sums.resize(tape.states, Sums([T::constant(0.0); WIDTH]));
+        let (sums, tables) = (&mut sums[..], &self.program.dialect.tables[..]);
+        widest(
+            #[inline(always)]
+            move || {
+                let weights = COLUMNS[0].map(|weight| weight * size);
+                for (((sums, &value), &slope), first) in
+                    sums.iter_mut().zip(start.state).zip(start.rhs).zip(&mut stages[0])
+                {
+                    let mut own = Sums([value; WIDTH]);
+                    own.0[LAST] = T::constant(0.0);
+                    (*sums, *first) = (own.plus(slope, weights), slope);
+                }
+                for (row, &(node, _)) in TABLEAU.rows.iter().enumerate() {
+                    if row == 0 || self.compiled.is_forced {
+                        let times = [start.time + NODES[node] * size];
+                        for (register, &input) in registers[tape.states..].iter_mut().zip(&tape.varying) {
+                            *register = self.input(input, &times, start.within);
+                        }
+                    }
+                    sums.iter().enumerate().for_each(|(index, sums)| registers[index % NARROW] = sums.0[row]);
+                    run_narrow(registers, &tape.body, tables);
+                    let weights = COLUMNS[row + 1].map(|weight| weight * size);
+                    for ((sums, slope), &output) in sums.iter_mut().zip(&mut stages[row + 1]).zip(&tape.outputs) {
+                        let value = registers[output as usize % NARROW];
+                        (*sums, *slope) = (sums.plus(value, weights), value);
+                    }
+                }
+                // Even with a weight of 0, a stage that is not finite leaves no finite error.
+                let mut is_finite = true;
+                for ((((sums, state), rhs), error), &last) in
+                    sums.iter().zip(state).zip(rhs).zip(error).zip(&stages[LAST])
+                {
+                    (*state, *rhs, *error) = (sums.0[LAST - 1], last, sums.0[LAST]);
+                    is_finite &= error.is_all_finite();
+                }
+                is_finite
+            },
+        )
+    }
+}
