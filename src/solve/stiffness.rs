@@ -8,6 +8,9 @@ use super::step_size::StepController;
 
 /// An explicit step of this size times the decay rate is held back by stability.
 const STABILITY_LIMIT: f64 = 2.5;
+/// Below the first, the estimate is made only once in the second number of steps.
+const FAR_FROM_LIMIT: f64 = 1.0;
+const UNWATCHED_STEPS: u32 = 4;
 /// The controller's thresholds suit an implicit step that costs little more than an explicit one. It is told this
 /// share of the decay rate.
 const DECAY_SHARE: f64 = 0.6;
@@ -40,7 +43,7 @@ impl StiffnessMonitor {
         compute: impl FnOnce() -> SpectralBounds,
     ) -> SpectralBounds {
         (self.valid_for, self.pause) = (self.valid_for.saturating_sub(1), self.pause.saturating_sub(1));
-        if !controller.is_stiff && (self.pause > 0 || controller.size * estimate() < STABILITY_LIMIT) {
+        if !controller.is_stiff && (self.pause > 0 || self.is_stable(controller.size * estimate())) {
             return SpectralBounds { decay: 0.0, growth: 0.0 };
         }
         let SpectralBounds { decay, growth } = self.known.filter(|_| self.valid_for > 0).unwrap_or_else(|| {
@@ -54,5 +57,13 @@ impl StiffnessMonitor {
             self.pause = (PAUSE * cost) as u32;
         }
         SpectralBounds { decay: if self.pause > 0 { 0.0 } else { DECAY_SHARE * decay }, growth }
+    }
+
+    /// From an explicit step's size times the dominant rate.
+    fn is_stable(&mut self, stiffness: f64) -> bool {
+        if stiffness < FAR_FROM_LIMIT {
+            self.pause = UNWATCHED_STEPS;
+        }
+        stiffness < STABILITY_LIMIT
     }
 }
