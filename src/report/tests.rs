@@ -1,4 +1,4 @@
-//! Every report on a model that has three states, and whose stability is not known.
+//! Every report on a model that has three states.
 
 use serde_json::{Value, json};
 
@@ -63,8 +63,8 @@ fn fitted(method: Method) -> Report {
         &Uncertainty::of(&experiment, problem, iterate, IntervalKind::Wald, &Cancel::default()),
     );
     assert_eq!(titles(&fit::figures(context)), ["x(t)", "y(t)", "z(t)", "Phase plane"]);
-    assert_eq!(report.json["trace"][0]["regime"], "unknown");
-    assert_eq!(report.json["trace"][0]["equilibria"], Value::Null);
+    assert_eq!(report.json["trace"][0]["regime"], "oscillating");
+    assert_eq!(keys(&report.json["trace"][0]["equilibria"][0]["state"]), ["x", "y", "z"]);
     assert_eq!(report.json["uncertainty"]["residuals"][0]["state"][1], "y");
     report
 }
@@ -95,12 +95,12 @@ fn observations_and_spikes_are_named_after_their_states() {
 }
 
 #[test]
-fn a_fit_is_reported_with_an_unknown_regime() {
+fn a_fit_is_reported_with_its_regime() {
     for method in [Method::Lm, Method::Auto] {
         let report = fitted(method);
         let estimate = &report.estimate.as_ref().unwrap().values;
         assert!(!report.has_failed && (estimate[0] - 0.2).abs() < 0.01, "{estimate:?}");
-        assert!(written(&report, OutputFormat::Text).contains("unknown"));
+        assert!(written(&report, OutputFormat::Text).contains("oscillating"));
     }
 }
 
@@ -113,10 +113,9 @@ fn the_filter_reports_every_state() {
 }
 
 #[test]
-fn a_posterior_says_that_its_regimes_are_not_known() {
+fn a_posterior_has_the_shares_of_its_regimes() {
     let report = fitted(Method::Mcmc);
-    assert_eq!(report.json["posterior"]["regimes"], Value::Null);
-    assert!(written(&report, OutputFormat::Text).contains("Regime: not known for this model."));
+    assert_eq!(report.json["posterior"]["regimes"]["oscillating"], 1.0);
 }
 
 #[test]
@@ -133,13 +132,14 @@ fn a_design_names_the_observed_states() {
 }
 
 #[test]
-fn a_map_has_its_cost_and_no_regime() {
+fn a_map_has_its_cost_and_its_regimes() {
     let experiment = three_states().build().unwrap();
     let axes = ["a", "c"].map(|name| MapAxis::around(&experiment, name, &[], 5).unwrap());
     let landscape = Landscape::new(&experiment, axes, None, None).unwrap();
     let cells = landscape.run(Shard::WHOLE, &Cancel::default(), &mut |_| {});
     let report = map::report(&landscape, &cells, &Overlay::new(&landscape.axes, &experiment, None), ALL_OUTPUTS);
-    let text = written(&report, OutputFormat::Text);
-    assert!(text.contains("The regime is not known") && !text.contains("outside"), "{text}");
-    assert_eq!((titles(&report.figures), &report.json["regime"][2][2]), (vec!["Cost"], &json!("unknown")));
+    assert_eq!(
+        (titles(&report.figures), &report.json["regime"][2][2]),
+        (vec!["Cost", "Regime"], &json!("oscillating"))
+    );
 }

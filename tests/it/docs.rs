@@ -118,6 +118,24 @@ fn the_presets_in_the_docs_load() {
 }
 
 #[test]
+fn the_ways_to_write_fitzhugh_nagumo_solve() {
+    let (_, page) = pages().into_iter().find(|(path, _)| path.ends_with("equations.md")).unwrap();
+    let section = page.split("\n## ").find(|section| section.starts_with("Ways to write")).unwrap();
+    let variants = Vec::from_iter(section.lines().filter_map(|row| row.strip_suffix("` |")?.rsplit('`').next()));
+    let names = ["a", "b", "c", "d", "g", "z", "I", "c0", "c1", "c2", "c3", "α", "γ", "ε", "τ"];
+    let folder = tempfile::tempdir().unwrap();
+    for equations in &variants {
+        let is_used = |name: &&str| equations.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == *name);
+        let value = |name| format!("'{name}' = {}\n", if name == "c3" { -0.5 } else { 0.5 });
+        let values: String = names.into_iter().filter(is_used).map(value).collect();
+        fs::write(folder.path().join("shown.toml"), format!("[model]\nequations = \"{equations}\"\n{values}")).unwrap();
+        let ran = run_in(folder.path(), "simulate shown.toml", "");
+        assert_eq!(ran.code, 0, "{equations}: {}", ran.stderr);
+    }
+    assert_eq!(variants.len(), 8);
+}
+
+#[test]
 fn the_links_in_the_docs_lead_to_files() {
     for (path, page) in pages() {
         for link in page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next()) {

@@ -1,15 +1,14 @@
 //! A cycle as a boundary value problem, by orthogonal collocation at four Gauss points on a moving mesh.
 //!
 //! The unknowns are the points at the nodes, the logarithm of each interval's duration, and the family's parameters.
-//! Every change keeps the phase, by being orthogonal to the flow, and stretches all intervals alike in a length that
-//! counts both time and distance. So the mesh moves with each spike. On a fixed mesh, a step could shift a spike by no
-//! more than its width.
+//! The durations change so that each interval keeps its shape, which also fixes the phase. So the mesh moves with each
+//! spike. On a fixed mesh, a step could shift a spike by no more than its width.
 
 use super::condensation::Condensed;
 use super::cyclic_system::{CyclicSystem, add_multiple, dot};
 use super::family::Family;
 use super::floquet::multipliers;
-use super::linear::{Linearisation, Matrix, Vector, joined, padded};
+use super::linear::{Linearisation, Matrix, Vector, joined};
 use super::mesh::{DEGREE, Mesh, PeriodicFunction};
 
 /// The work of a linearisation grows as the cube of the number of states. With more, cycles are only simulated.
@@ -84,32 +83,28 @@ impl Collocation<'_> {
     /// With one added row for each parameter.
     pub(super) fn linearise(self, unknowns: &Vector, added: &[&Vector]) -> Option<Linearisation> {
         let (size, orbit) = (self.0.dimension(), self.orbit(unknowns));
-        let (condensed, count) = (Condensed::new(self.0, &orbit, self.0.shares(unknowns), true)?, orbit.mesh.nodes());
-        let flow = (0..count).flat_map(|node| orbit.node(node + 1).iter().zip(orbit.node(node + count - 1)));
-        let phase = padded(flow.map(|(after, before)| after - before), unknowns.len());
-        let dense: Vec<&Vector> = [&phase].into_iter().chain(added.iter().copied()).collect();
+        let condensed = Condensed::new(self.0, &orbit, self.0.shares(unknowns), true)?;
         // The rows take the size of the chain's, whose entries are near 1.
-        let factors: Vec<f64> = dense.iter().map(|row| row.amax().recip()).collect();
+        let factors: Vec<f64> = added.iter().map(|row| row.amax().recip()).collect();
         let (maps, rows) =
-            (condensed.intervals().map(|map| map.end).collect(), self.reduced(&condensed, &dense, &factors));
-        let found = CyclicSystem { dimension: size, globals: dense.len(), maps, rows }.solve()?;
+            (condensed.intervals().map(|map| map.end).collect(), self.reduced(&condensed, added, &factors));
+        let found = CyclicSystem { dimension: size + 1, globals: added.len(), maps, rows }.solve()?;
         let expand = |chain: &Vector, constant: f64| self.expanded(&condensed, chain, constant);
         Some(Linearisation {
             correction: expand(&found.correction, 1.0),
-            tangents: found.tangents.iter().zip(&factors[1..]).map(|(chain, &by)| expand(chain, 0.0) * by).collect(),
+            tangents: found.tangents.iter().zip(&factors).map(|(chain, &by)| expand(chain, 0.0) * by).collect(),
             null_vector: expand(&found.null_vector, 0.0),
         })
     }
 
-    /// For each interval, what multiples of some rows are in terms of its start and the global unknowns.
+    /// For each interval, what multiples of some rows are in terms of its start, its costate and the parameters.
     fn reduced(self, condensed: &Condensed, dense: &[&Vector], factors: &[f64]) -> Vec<f64> {
         let (size, width) = (self.0.dimension(), condensed.width);
         let parts: Vec<[&[f64]; 3]> = dense.iter().map(|row| self.split(row)).collect();
-        let mut rows = vec![0.0; parts[0][1].len() * dense.len() * width];
-        for (interval, (own, map)) in rows.chunks_exact_mut(dense.len() * width).zip(condensed.intervals()).enumerate()
-        {
-            for ((reduced, [nodes, durations, shares]), &factor) in own.chunks_exact_mut(width).zip(&parts).zip(factors)
-            {
+        let mut rows = vec![0.0; condensed.intervals().len() * dense.len() * width];
+        let mut unfilled = rows.chunks_exact_mut(width);
+        for (interval, map) in condensed.intervals().enumerate() {
+            for (([nodes, durations, shares], &factor), reduced) in parts.iter().zip(factors).zip(&mut unfilled) {
                 let nodes = &nodes[interval * DEGREE * size..];
                 add_multiple(&mut reduced[..size], factor, nodes);
                 for (terms, entry) in map.inner.chunks_exact(width).zip(&nodes[size..]) {
@@ -122,19 +117,19 @@ impl Collocation<'_> {
         rows
     }
 
-    /// The change of all unknowns, from those of the intervals' starts and of the global ones.
+    /// The change of all unknowns, from the chain's.
     fn expanded(self, condensed: &Condensed, chain: &Vector, constant: f64) -> Vector {
         let size = self.0.dimension();
-        let (starts, globals) = chain.as_slice().split_at(chain.len() - 1 - self.0.axes.len());
-        let mut known = [&starts[..size], globals, &[constant]].concat();
+        let (starts, globals) = chain.as_slice().split_at(chain.len() - self.0.axes.len());
+        let mut known = [&starts[..=size], globals, &[constant]].concat();
         let (mut nodes, mut durations) = (Vec::with_capacity(DEGREE * starts.len()), Vec::new());
-        for (start, map) in starts.chunks_exact(size).zip(condensed.intervals()) {
-            known[..size].copy_from_slice(start);
-            nodes.extend_from_slice(start);
+        for (start, map) in starts.chunks_exact(size + 1).zip(condensed.intervals()) {
+            known[..=size].copy_from_slice(start);
+            nodes.extend_from_slice(&start[..size]);
             nodes.extend(map.inner.chunks_exact(condensed.width).map(|terms| dot(terms, &known)));
             durations.push(dot(map.duration, &known));
         }
-        joined(&[&nodes, &durations, &globals[1..]])
+        joined(&[&nodes, &durations, globals])
     }
 
     /// The Floquet multipliers but the trivial one, as [ln |μ|, arg μ], the largest first.
@@ -146,7 +141,8 @@ impl Collocation<'_> {
         if size == 2 {
             return vec![[condensed.divergence, 0.0]];
         }
-        let maps: Vec<Matrix> = condensed.intervals().map(|map| Matrix::from_row_slice(size, size, map.end)).collect();
+        let maps: Vec<Matrix> =
+            condensed.intervals().map(|map| Matrix::from_row_slice(size, size, &map.end[..size * size])).collect();
         let flows = self.0.with_field(shares, |field| {
             Vec::from_iter(orbit.nodes().step_by(DEGREE).map(|node| field.rhs(node).normalize()))
         });

@@ -1,6 +1,10 @@
 //! The collocation equations of each interval, linearised and solved for all but its start (Doedel 1981).
+//!
+//! The durations h of the intervals are unknowns too. They change as little as keeps each interval's chord c alike:
+//! Σ (δ ln h)² + |δc|²/|c|² is least. A shift in time of the node between two intervals, where the velocity is f, must
+//! then gain nothing. So both have the same δ(ln h)/h + f·δc/|c|² there, which is carried along as a costate.
 
-use super::cyclic_system::{add_multiple, dot};
+use super::cyclic_system::add_multiple;
 use super::family::{Family, Field};
 use super::linear::is_finite;
 use super::mesh::{DEGREE, PeriodicFunction, basis, basis_slopes};
@@ -14,11 +18,13 @@ const GAUSS: [(f64, f64); DEGREE] = [
 ];
 /// The interval of the forward difference by a parameter, as a share of its range.
 const SHARE_DIFFERENCE: f64 = 1e-7;
-/// An interval's length is taken to grow by at least this share of what its duration does.
-const MIN_RESPONSE: f64 = 0.2;
+/// A chord counts as no shorter than this share of what the mean speed would cover, so that a cycle may linger freely.
+const MIN_CHORD: f64 = 0.1;
+/// h times the velocity at the start of an interval, from its nodes.
+const START_SLOPE: [f64; DEGREE + 1] = [-25.0 / 3.0, 16.0, -12.0, 16.0 / 3.0, -1.0];
 
 /// For each interval, the changes of its inner nodes, of its end and of the logarithm of its duration. They are given
-/// in terms of the change of its start, of the stretch that all intervals share, of the parameters, and of 1.
+/// in terms of the change of its start, of h times the costate there, of the parameters, and of 1.
 pub(super) struct Condensed {
     /// Row by row.
     entries: Vec<f64>,
@@ -31,6 +37,7 @@ pub(super) struct Condensed {
 /// The rows of one interval.
 pub(super) struct IntervalMap<'a> {
     pub(super) inner: &'a [f64],
+    /// The states, and then the next interval's costate.
     pub(super) end: &'a [f64],
     pub(super) duration: &'a [f64],
 }
@@ -51,7 +58,7 @@ impl Condensed {
         let (size, mesh, perimeter) = (family.dimension(), &orbit.mesh, orbit.perimeter());
         let (inner, width) = (DEGREE * size, if is_whole { size + shares.len() + 2 } else { size });
         let bases = GAUSS.map(|(share, weight)| (basis(share), basis_slopes(share), weight));
-        let entries = Vec::with_capacity(mesh.intervals() * (inner + 1) * width);
+        let entries = Vec::with_capacity(mesh.intervals() * (inner + 2) * width);
         let mut own = Self { entries, dimension: size, width, divergence: 0.0 };
         let (mut block, mut jacobian) = (vec![0.0; inner * (inner + width)], vec![0.0; size * size]);
         let [mut point, mut slope, mut rhs, mut moved] = [(); 4].map(|()| vec![0.0; size]);
@@ -90,38 +97,46 @@ impl Condensed {
             block
                 .chunks_exact(inner + width)
                 .for_each(|row| own.entries.extend(row[inner..].iter().map(|entry| -entry)));
-            own.entries.extend(std::iter::repeat_n(0.0, width));
+            own.entries.extend(std::iter::repeat_n(0.0, 2 * width));
             if is_whole {
-                own.stretch_last(&Vec::from_iter(orbit.chord(interval)), perimeter * mesh.width(interval));
+                let next = (interval + 1) % mesh.intervals();
+                orbit.combine(interval, &START_SLOPE, &mut slope);
+                orbit.combine(next, &START_SLOPE, &mut moved);
+                let floor = MIN_CHORD * perimeter * mesh.width(interval);
+                let weight = (orbit.chord_length(interval).powi(2) + floor * floor).recip();
+                own.free_last_duration([&slope, &moved], weight, mesh.width(next) / mesh.width(interval));
             }
         }
         is_finite(&own.entries).then_some(own)
     }
 
-    /// Replaces the last interval's duration by the shared stretch: its length, the hypotenuse of its chord and of the
-    /// `drift` that the mean speed would cover in it, must grow by that share.
-    fn stretch_last(&mut self, chord: &[f64], drift: f64) {
+    /// Puts the costate in place of the last interval's duration. `slopes` are h·f at its start and at the next one's,
+    /// `weight` is 1/|c|², and the next interval is `ratio` times as long.
+    fn free_last_duration(&mut self, slopes: [&[f64]; 2], weight: f64, ratio: f64) {
         let (size, width, count) = (self.dimension, self.width, self.entries.len());
-        let (nodes, duration) = self.entries[count - (DEGREE * size + 1) * width..].split_at_mut(DEGREE * size * width);
-        for (row, &part) in nodes[(DEGREE - 1) * size * width..].chunks_exact(width).zip(chord) {
-            add_multiple(duration, -part, row);
+        let (rows, duration) =
+            self.entries[count - (DEGREE * size + 2) * width..].split_at_mut((DEGREE * size + 1) * width);
+        let (ends, costate) = rows[(DEGREE - 1) * size * width..].split_at_mut(size * width);
+        for (sum, slope, factor) in [(&mut *duration, slopes[0], -weight), (&mut *costate, slopes[1], weight)] {
+            ends.chunks_exact(width).zip(slope).for_each(|(end, part)| add_multiple(sum, factor * part, end));
+            add_multiple(sum, -factor, slope);
         }
-        add_multiple(duration, 1.0, chord);
-        let squared_length = dot(chord, chord) + drift * drift;
-        let response = (drift * drift - duration[size]).max(MIN_RESPONSE * squared_length);
-        duration[size] = squared_length;
+        costate[size] += ratio;
+        // In a corner, a longer duration may even shorten the chord.
+        let response = (1.0 - std::mem::replace(&mut duration[size], 1.0)).max(1.0);
         duration.iter_mut().for_each(|entry| *entry /= response);
-        for row in nodes.chunks_exact_mut(width) {
+        for row in rows.chunks_exact_mut(width) {
             let by_duration = std::mem::take(&mut row[size]);
             add_multiple(row, by_duration, duration);
         }
     }
 
-    pub(super) fn intervals(&self) -> impl Iterator<Item = IntervalMap<'_>> {
+    pub(super) fn intervals(&self) -> impl ExactSizeIterator<Item = IntervalMap<'_>> {
         let rows = self.dimension * self.width;
-        self.entries.chunks_exact(DEGREE * rows + self.width).map(move |interval| {
+        self.entries.chunks_exact(DEGREE * rows + 2 * self.width).map(move |interval| {
             let (inner, rest) = interval.split_at((DEGREE - 1) * rows);
-            IntervalMap { inner, end: &rest[..rows], duration: &rest[rows..] }
+            let (end, duration) = rest.split_at(rows + self.width);
+            IntervalMap { inner, end, duration }
         })
     }
 }

@@ -256,16 +256,6 @@ impl<C: Curve> Path<C> {
                 Ok(reached) => reached,
                 Err(end) => break end,
             };
-            if std::env::var("TR").is_ok() {
-                eprintln!(
-                    "TRACE n={} len={:.2e} work={:.2e} tail={:?} t={:.2e}",
-                    next.unknowns.len(),
-                    length,
-                    path.work,
-                    &next.unknowns.as_slice()[next.unknowns.len() - 2..],
-                    next.tangent[next.tangent.len() - 1]
-                );
-            }
             plain.push(curve.sample(&next));
             let ends = [&plain[plain.len() - 2], &plain[plain.len() - 1]];
             if path.add_special_points(&Step { curve: &curve, from: &point, to: &next }, ends) {

@@ -6,7 +6,7 @@
 use super::linear::{Linearisation, Matrix, Vector};
 
 /// uⱼ₊₁ = Mⱼ·(uⱼ, g, 1) for j from 0 to N − 1, with u_N = u₀; and Σⱼ rⱼ·(uⱼ, g, 1) = 0 for as many rows as there are
-/// global unknowns g. The first row is part of the equations, and the others are the added ones of a [`Linearisation`].
+/// global unknowns g. These are the added rows of a [`Linearisation`].
 pub(super) struct CyclicSystem<'a> {
     pub(super) dimension: usize,
     pub(super) globals: usize,
@@ -31,7 +31,7 @@ impl CyclicSystem<'_> {
     fn columns(&self) -> Columns {
         let (size, globals) = (self.dimension, self.globals);
         let [first, sides] = [2 * size + globals, 3 * size + 2 * globals + 1];
-        Columns { next: size, tails: 2 * size, first, globals: first + size, sides, width: sides + globals - 1 }
+        Columns { next: size, tails: 2 * size, first, globals: first + size, sides, width: sides + globals }
     }
 
     fn dense_rows(&self, point: usize) -> std::slice::ChunksExact<'_, f64> {
@@ -56,7 +56,7 @@ impl CyclicSystem<'_> {
         let solution = |side: usize| Some(expand(solve(columns.sides - 1 + side)?, Some(side)));
         Some(Linearisation {
             correction: solution(0)?,
-            tangents: (1..self.globals).map(solution).collect::<Option<_>>()?,
+            tangents: (1..=self.globals).map(solution).collect::<Option<_>>()?,
             null_vector: expand(super::linear::null_vector(matrix.clone())?, None),
         })
     }
@@ -71,7 +71,7 @@ impl CyclicSystem<'_> {
                 None => (row[index], row[first + index]) = (1.0, -1.0),
                 Some(dense) => {
                     row[tails + dense] = 1.0;
-                    row[sides - 1 + dense] = if dense > 0 { -1.0 } else { 0.0 };
+                    row[sides + dense] = -1.0;
                 }
             }
         }
@@ -103,7 +103,7 @@ impl CyclicSystem<'_> {
         (pivots, work.split_off(size * width))
     }
 
-    /// All unknowns from u₀ and g. `side` is 0 for the constant 1, or the added row whose right-hand side is 1.
+    /// All unknowns from u₀ and g. `side` is 0 for the constant 1, or counts to the added row whose right-hand side is 1.
     fn substitute(&self, pivots: &[f64], reduced: &[f64], side: Option<usize>) -> Vector {
         let (size, Columns { next, tails, first, globals, sides, width }) = (self.dimension, self.columns());
         let (mut known, mut solution) = (vec![0.0; width], vec![0.0; self.maps.len() * size]);

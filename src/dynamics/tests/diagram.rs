@@ -5,7 +5,7 @@ use crate::dynamics::{Diagram, Event, Kind, Sweep};
 use crate::model::{Schedule, Shape};
 
 fn diagram(model: &Model, name: &str, range: [f64; 2]) -> Diagram {
-    Diagram::of(Sweep::new(model, model.key(name).unwrap(), 3.0, range).unwrap(), &Cancel::default()).unwrap()
+    Diagram::of(Sweep::new(model, model.key(name).unwrap(), 3.0, range).unwrap(), &Cancel::default())
 }
 
 fn hopf_points(diagram: &Diagram) -> Vec<(f64, f64)> {
@@ -82,7 +82,7 @@ fn a_closed_branch_is_traced_once() {
     let model = Model::new(Form::Threshold, &[("a", 19.1366), ("b", 0.08), ("c", 3.79714), ("I", 0.03004)]);
     let found = diagram(&model, "b", [0.01, 0.28]);
     let folds = found.points.iter().filter(|point| matches!(point.event, Event::CycleFold { .. }));
-    assert_eq!((folds.count(), found.lost.len()), (2, 0));
+    assert_eq!((folds.count(), found.unfinished.len()), (2, 0));
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn a_branch_ends_where_it_meets_the_saddle() {
 fn a_stiff_branch_is_followed_through_its_canard_explosion() {
     let found = diagram(&stiff(0.5), "b", [0.0, 1.0]);
     let [(value, lyapunov)] = hopf_points(&found)[..] else { panic!("{:?}", found.points) };
-    assert!((0.70..0.75).contains(&value) && lyapunov < 0.0 && found.lost.is_empty());
+    assert!((0.70..0.75).contains(&value) && lyapunov < 0.0 && found.unfinished.is_empty());
     let [branch] = &found.cycles[..] else { panic!("{} branches", found.cycles.len()) };
     let canards = branch.points.iter().filter(|point| (0.2..1.0).contains(&(point.v[1] - point.v[0])));
     assert!(canards.clone().count() > 15 && canards.into_iter().all(|point| (point.value - value).abs() < 1e-3));
@@ -128,8 +128,8 @@ fn branches_hold_the_cycles_that_a_search_finds_at_each_value() {
     for index in 0..60 {
         let model = random_model(&mut generator);
         let key = model.key(["a", "b", "c", "I"][index % 4]).unwrap();
-        let found = Diagram::of(Sweep::around(&model, key, 0.0), &Cancel::default()).unwrap();
-        assert!(found.lost.is_empty() && (0.0..=1.0).contains(&found.sweep.share(model.get(key))), "{model:?}");
+        let found = Diagram::of(Sweep::around(&model, key, 0.0, &Cancel::default()), &Cancel::default());
+        assert!(found.unfinished.is_empty() && (0.0..=1.0).contains(&found.sweep.share(model.get(key))), "{model:?}");
         for value in (0..11).map(|place| found.sweep.value((f64::from(place) + 0.37) / 11.0)) {
             let pieces = found.cycles.iter().flat_map(|branch| branch.points.windows(2));
             let traced = pieces.filter(|pair| (pair[0].value > value) != (pair[1].value > value)).count();

@@ -1,6 +1,7 @@
 //! The analysis against published values, and against plain simulation.
 
 mod diagram;
+mod general;
 mod spikes;
 mod stability;
 

@@ -6,7 +6,7 @@ use crate::numeric::extent;
 use crate::solve::{Simulation, SolverOptions};
 
 fn analyse(model: &Model) -> Stability {
-    Stability::of(model, 0.0).unwrap()
+    Stability::of(model, 0.0)
 }
 
 #[test]
@@ -14,9 +14,9 @@ fn periods_match_the_references() {
     for (model, period) in
         [(standard(0.15, 0.35, 10.0, 0.0), 29.11905), (classic(0.5), 39.47441), (stiff(0.5), 0.515606)]
     {
-        assert_near(analyse(&model).cycle.unwrap().period, period, 2e-6 * period);
+        assert_near(analyse(&model).cycle().unwrap().period, period, 2e-6 * period);
     }
-    let cycle = analyse(&stiff(0.5)).cycle.unwrap();
+    let cycle = analyse(&stiff(0.5)).cycle().unwrap().clone();
     assert_near(cycle.v_min, -0.0782, 1e-3);
     assert_near(cycle.v_max, 1.0774, 1e-3);
 }
@@ -26,7 +26,10 @@ fn a_cycle_around_a_stable_equilibrium_is_seen_right_up_to_its_fold() {
     let regimes = [0.324170, 0.324185, 0.3312, 0.3314].map(|input| Regime::of(&classic(input), 0.0));
     assert_eq!(regimes, [Regime::Resting, Regime::Bistable, Regime::Bistable, Regime::Oscillating]);
     let both = analyse(&classic(0.328));
-    assert_eq!((both.equilibria[0].kind, both.unstable_cycles.len()), (Kind::StableFocus, 1));
+    assert_eq!(
+        (both.equilibria[0].kind, both.cycles.iter().filter(|cycle| !cycle.is_stable()).count()),
+        (Kind::StableFocus, 1)
+    );
 }
 
 /// The extremes of v over the last third of a simulation.
@@ -55,8 +58,8 @@ fn cycles_agree_with_long_simulations_from_far_away() {
         let time_scale = system.trace().at(system.inflection()).abs() / turn + 1.0 / turn.sqrt();
         let [low, high] =
             settle(&model, State { v, w: system.nullcline(v) }, 300.0 * time_scale + 40.0 / slowest).unwrap();
-        assert_eq!(found.cycle.is_some(), high - low > 1e-3, "{model:?} {found:?}");
-        if let Some(cycle) = found.cycle {
+        assert_eq!(found.cycle().is_some(), high - low > 1e-3, "{model:?} {found:?}");
+        if let Some(cycle) = found.cycle() {
             assert!(cycle.v_min < low + 1e-4 && cycle.v_max > high - 1e-4, "{model:?}");
             assert_near(high - low, cycle.v_max - cycle.v_min, 0.05 * (high - low));
             coexisting += usize::from(found.regime == Regime::Bistable);
@@ -81,7 +84,7 @@ fn any_coefficients_give_an_answer() {
         threshold(&model, 0.0, &found, [[-3.0, 3.0], [-2.0, 2.0]]);
         if !is_wild {
             assert!(!found.equilibria.is_empty() && found.regime != Regime::Unbounded, "{model:?}");
-            assert!(found.regime != Regime::Oscillating || found.cycle.is_some(), "{model:?}");
+            assert!(found.regime != Regime::Oscillating || found.cycle().is_some(), "{model:?}");
         }
     }
 }
@@ -97,7 +100,7 @@ fn non_hyperbolic_points_are_judged_by_their_nonlinear_terms() {
         let found = analyse(&model);
         assert_eq!((found.equilibria.len(), found.equilibria[0].kind, found.regime), (1, Kind::NonHyperbolic, regime));
     }
-    let at_fold = equilibria(&standard(0.0, 2.0, 12.5, 0.5_f64.sqrt() / 3.0), 0.0).unwrap();
+    let at_fold = equilibria(&standard(0.0, 2.0, 12.5, 0.5_f64.sqrt() / 3.0), 0.0);
     assert_eq!(at_fold.iter().map(|point| point.kind).collect::<Vec<_>>(), [Kind::NonHyperbolic, Kind::StableNode]);
 }
 

@@ -42,8 +42,7 @@ impl Case {
     fn new(model: Model, cycles: f64, sd: f64, free: &[&'static str]) -> Self {
         let at_rest = (8.0 + 2.5 * model.key("tau").map_or(0.0, |tau| model.get(tau))) / model.time_scale();
         let period = Stability::of(&model, 0.0)
-            .unwrap()
-            .cycle
+            .cycle()
             .map(|cycle| cycle.period)
             .unwrap_or(if model.description.name == "threshold" { 0.5 } else { at_rest });
         let (options, observables) = (SolverOptions::adaptive(0.0, cycles * period), vec![Observable::V]);

@@ -1,4 +1,4 @@
-//! Stability that is not known, or that arrives late.
+//! Stability that arrives late, and that of more than two states.
 
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
@@ -75,15 +75,14 @@ fn the_regimes_of_a_posterior_are_found_for_the_details() {
 }
 
 #[test]
-fn a_model_of_three_states_has_three_traces_and_says_what_is_not_known() {
+fn a_model_of_three_states_has_three_traces_and_a_regime() {
     let mut harness = Harness::new(LoadedPreset::new(three_states()).unwrap());
     let screen = harness.press("nn.").screen(120, 40);
-    for text in ["x(t)", "y(t)", "z(t), not observed", "fit    not known for this model", "unknown", "initial.z", " z "]
-    {
+    for text in ["x(t)", "y(t)", "z(t), not observed", "saddle", "oscillating", "initial.z", " z "] {
         assert!(screen.contains(text), "{text} in {screen}");
     }
     harness.press("4").wait(|app| app.analysis().is_some_and(|analysis| analysis.pending.is_none()));
-    assert!(harness.screen(120, 40).contains("bifurcations of this model are not known"));
+    assert!(harness.screen(120, 40).contains("Bifurcation diagram"));
     for view in ["2", "3", "4", "5", "1"] {
         harness.press(view);
         for (width, height) in [(1, 1), (9, 5), (41, 7), (80, 24)] {

@@ -1,0 +1,55 @@
+//! View 4: the cursor, the second parameter, slow states and a fit's iterates.
+
+use super::built_in;
+use crate::dynamics::VariedName;
+use crate::report::figure::number;
+
+#[track_caller]
+fn assert_shows(screen: &str, texts: &[&str]) {
+    texts.iter().for_each(|text| assert!(screen.contains(text), "{text} in {screen}"));
+}
+
+#[test]
+fn the_cursor_moves_along_a_branch_and_enter_takes_its_value() {
+    let mut harness = built_in("morris-lecar");
+    let before = harness.text();
+    assert_shows(&harness.press("4").screen(120, 40), &["Hopf", "fold of cycles", "unstable cycle", "I = 100"]);
+    let start = harness.press("\t").app.selection().unwrap();
+    let moved = harness.press("lll").app.selection().unwrap();
+    assert!(moved.values[0] > start.values[0], "{} after {}", moved.text(), start.text());
+    let others: Vec<String> = (0..9).map(|_| harness.press("k").app.selection().unwrap().text()).collect();
+    assert!(others.iter().any(|text| text.contains(": stable cycle")), "{others:?}");
+    assert_shows(&harness.screen(120, 40), &["Orbit at I = "]);
+
+    let value = harness.app.selection().unwrap().values[0];
+    let model = &harness.press("\r").app.experiment().simulation.model;
+    assert!((model.get(model.key("I").unwrap()) / value - 1.0).abs() < 1e-4);
+    assert_eq!(harness.press("u").text(), before);
+}
+
+#[test]
+fn a_second_parameter_makes_a_plane_with_regions() {
+    let mut harness = built_in("classic");
+    assert_shows(&harness.press("4X").screen(120, 40), &["Hopf", "resting", "oscillating"]);
+    let start = harness.press("\t").app.selection().unwrap();
+    let moved = harness.press("lk").app.selection().unwrap();
+    assert!(moved.values.len() == 2 && moved.values.iter().zip(&start.values).all(|(now, then)| now > then));
+    let text = harness.press("\r").text();
+    for (name, value) in moved.names.iter().zip(moved.values) {
+        assert!(text.contains(&format!("{name} = {}", number(value, 5))), "{name} = {value} in {text}");
+    }
+}
+
+#[test]
+fn a_slow_state_is_frozen_and_the_orbit_drawn_over_the_fast_system() {
+    let mut harness = built_in("hindmarsh-rose");
+    harness.app.view_settings.diagram.varied = vec![VariedName { name: "z".into(), range: None }];
+    assert_shows(&harness.press("4").screen(160, 50), &["orbit", "homoclinic", "fast system"]);
+}
+
+#[test]
+fn the_iterates_of_a_fit_are_drawn_on_the_diagram() {
+    let mut harness = built_in("steady-wrong-guess");
+    assert!(!harness.press("4x").screen(160, 50).contains("iterates"));
+    assert_shows(&harness.press("nnn").screen(160, 50), &["iterates", "guess"]);
+}
