@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import batches, dashboard, local_fit, opening, pints_toy, random_problems, solvers, typed
+from . import batches, dashboard, diagrams, local_fit, opening, pints_toy, random_problems, solvers, typed
 from .product import Product
 from .table import Line, markdown
 
@@ -27,6 +27,7 @@ ROWS: dict[str, Callable[[Product], Iterator[Line]]] = {
     "diffsol": solvers.beside_diffsol,
     "typed": typed.beside_built_in,
     "xppaut": typed.beside_xppaut,
+    "diagram": diagrams.measure,
     "dashboard": dashboard.measure,
 }
 

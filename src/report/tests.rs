@@ -137,7 +137,8 @@ fn a_map_has_its_cost_and_its_regimes() {
     let axes = ["a", "c"].map(|name| MapAxis::around(&experiment, name, &[], 5).unwrap());
     let landscape = Landscape::new(&experiment, axes, None, None).unwrap();
     let cells = landscape.run(Shard::WHOLE, &Cancel::default(), &mut |_| {});
-    let report = map::report(&landscape, &cells, &Overlay::new(&landscape.axes, &experiment, None), ALL_OUTPUTS);
+    let overlay = Overlay::new(&landscape.axes, &experiment, None);
+    let report = map::report(&landscape, &cells, &overlay, ALL_OUTPUTS, &Cancel::default());
     assert_eq!(
         (titles(&report.figures), &report.json["regime"][2][2]),
         (vec!["Cost", "Regime"], &json!("oscillating"))

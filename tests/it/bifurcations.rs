@@ -177,6 +177,25 @@ fn roessler_doubles_its_period_on_the_way_to_chaos() {
 }
 
 #[test]
+fn a_window_in_chaos_is_followed_back_to_its_fold_and_is_not_bistable() {
+    let found = on(ROESSLER, "bifurcation", "--vary c=2:6");
+    assert!(!column(&found["regimes"], "regime").contains(&"bistable"), "{}", found["regimes"]);
+    assert!(column(&found["unfinished"], "obstacle").iter().all(|&obstacle| obstacle == "cascade"));
+    let is_window =
+        |point: &Value| point["kind"] == "cycle_fold" && (5.1..5.2).contains(&point["value"].as_f64().unwrap());
+    assert!(list(&found["points"]).iter().any(is_window), "{}", found["points"]);
+}
+
+#[test]
+fn a_stiff_model_is_followed_through_its_canards_and_far_from_its_usual_states() {
+    let model = r#"equations = "v' = 1e4*(1 - w - v*(v - 1)*(v - b)); w' = v - 0.3*w", b = 0.5, v0 = 0.1"#;
+    let found = on(model, "bifurcation", "--vary b=0.2:10");
+    assert_eq!(column(&found["points"], "kind"), ["hopf", "fold", "hopf"]);
+    assert_eq!(column(&found["regimes"], "regime"), ["oscillating", "resting", "bistable"]);
+    assert_eq!(found["unfinished"], value!([]));
+}
+
+#[test]
 fn a_cycle_loses_its_stability_to_a_torus() {
     let model = r#"equations = """x' = x*(1 - s) - y; y' = y*(1 - s) + x; s = x^2 + y^2
         p' = p*g - 0.37*q; q' = q*g + 0.37*p; g = a - s - p^2 - q^2""", a = 0.5, x0 = 1, p0 = 0.1"#;

@@ -11,7 +11,7 @@ use super::periodic_solution::{closed, measure, refined, signature};
 use crate::dynamics::attractor::{Aperiodic, Cycle, Regime, Search, Spiking, Stability};
 use crate::dynamics::equilibrium::{Equilibrium, Kind};
 use crate::model::Model;
-use crate::numeric::sorted;
+use crate::numeric::{extent, sorted};
 
 /// How far from an unstable equilibrium orbits start.
 const NUDGE: f64 = 0.02;
@@ -24,6 +24,8 @@ const CLOSED_MISMATCH: f64 = 100.0;
 const MAX_NEAR_MISSES: u32 = 6;
 /// Cycles whose signatures differ by less than this share of their size are one.
 const SAME_CYCLE: f64 = 5e-3;
+/// A short chaotic orbit is a transient if a stable cycle covers this share of its range, as in a periodic window.
+const WINDOW_SHARE: f64 = 0.8;
 /// A cycle neither attracts nor repels if the logarithm of its largest multiplier is within the first of 0, or
 /// the second if it was only simulated.
 const NEUTRAL: [f64; 2] = [1e-5, 1e-3];
@@ -80,6 +82,8 @@ pub(in crate::dynamics) struct Attractors {
     pub(super) equilibria: Vec<(Vector, Equilibrium)>,
     pub(super) cycles: Vec<FoundCycle>,
     pub(super) aperiodic: Option<Aperiodic>,
+    /// The lowest and the highest voltage on that orbit.
+    aperiodic_range: [f64; 2],
     /// Whether an orbit came to rest where the eigenvalues do not tell.
     rests_marginally: bool,
     escapes: bool,
@@ -124,9 +128,11 @@ impl Attractors {
             }
         }
         // An orbit that neither repeats nor is chaotic is most likely still creeping up on a cycle that others have reached.
-        let has_cycles = !found.cycles.is_empty();
-        found.search.unsettled +=
-            usize::from(found.aperiodic.take_if(|own| has_cycles && !own.lyapunov.is_positive).is_some());
+        let [low, high] = found.aperiodic_range;
+        let covers = |cycle: &Cycle| cycle.v_max.min(high) - cycle.v_min.max(low) > WINDOW_SHARE * (high - low);
+        let is_in_window = !effort.refines && found.cycles.iter().any(|known| covers(&known.cycle));
+        let is_transient = |own: &mut Aperiodic| is_in_window || !(found.cycles.is_empty() || own.lyapunov.is_positive);
+        found.search.unsettled += usize::from(found.aperiodic.take_if(is_transient).is_some());
         found
     }
 
@@ -188,7 +194,9 @@ impl Attractors {
         let identify = |solution: &Vector| {
             let swings = problem.orbit(solution).ranges().into_iter().map(|[low, high]| high - low);
             let (own, size) = (signature(problem, solution), swings.fold(0.0, f64::max).min(1.0));
-            self.cycles.iter().all(|known| (&known.signature - &own).amax() > SAME_CYCLE * size).then_some(own)
+            // The period, which comes first, does not count: an orbit may close only after two turns.
+            let differs = |known: &FoundCycle| (&known.signature - &own).remove_row(0).amax() > SAME_CYCLE * size;
+            self.cycles.iter().all(differs).then_some(own)
         };
         if identify(&simulated).is_none() {
             return true;
@@ -224,7 +232,9 @@ impl Attractors {
         } else if self.aperiodic.is_none() {
             let mut from_there = model.clone();
             from_there.set_initial_state(&family.coordinates.state(orbit.point.as_slice()));
-            let spiking = Spiking::of(model, &orbit.voltages[orbit.voltages.len() / 3..], &orbit.resets);
+            let late = &orbit.voltages[orbit.voltages.len() / 3..];
+            let spiking = Spiking::of(model, late, &orbit.resets);
+            self.aperiodic_range = extent(late.iter().map(|[_, voltage]| *voltage));
             self.aperiodic = Some(Aperiodic { lyapunov: largest_exponent(family, &from_there, steps), spiking });
         }
     }

@@ -1,7 +1,7 @@
 //! Choosing the branches of a diagram in one parameter, so that each is followed once.
 //!
 //! Equilibria come from searches across the range, and from the branch points of those. Cycles come from the Hopf
-//! points, then from orbits across the range, and from the branch points and period doublings of those.
+//! points, then from orbits across the range, and from the branch points and period doublings of those, either way.
 
 use std::collections::VecDeque;
 use std::mem::discriminant;
@@ -10,7 +10,7 @@ use rayon::prelude::*;
 
 use super::attractors::{Attractors, Effort};
 use super::collocation::Collocation;
-use super::continuation::{Curve, End, Path, Point, SpecialPoint, branch_off, correct_holding, crossing_direction};
+use super::continuation::{Curve, End, Path, Point, SpecialPoint, branch_off, correct_holding, crossing_direction, is_in_range};
 use super::cycle_curve::{CycleCurve, ON_CIRCLE, small_cycle};
 use super::equilibrium_curve::EquilibriumCurve;
 use super::family::Family;
@@ -84,10 +84,6 @@ fn is_new<'p, C: Curve + 'p>(point: &SpecialPoint<C>, mut known: impl Iterator<I
     })
 }
 
-fn is_in_range(point: &Point) -> bool {
-    (0.0..=1.0).contains(&point.unknowns[point.unknowns.len() - 1])
-}
-
 impl<'a> Branches<'a> {
     /// `progress` sees them after each kind of equilibria and each branch of cycles.
     pub(in crate::dynamics) fn of(family: &'a Family, scope: Scope, progress: &mut dyn FnMut(&Self)) -> Self {
@@ -114,7 +110,7 @@ impl<'a> Branches<'a> {
         let mut starts: VecDeque<Point> = found.equilibria.iter().filter_map(start).collect();
         while let Some(start) = starts.pop_front().filter(|_| self.equilibria.len() < MAX_BRANCHES) {
             let sample = curve.sample(&start);
-            if !is_in_range(&start) || self.equilibria.iter().any(|path| path.passes(&sample)) {
+            if !is_in_range(self.family, &start) || self.equilibria.iter().any(|path| path.passes(&sample)) {
                 continue;
             }
             let mut path = Path::through(curve.clone(), start);
@@ -151,6 +147,11 @@ impl<'a> Branches<'a> {
                     self.unexplained.push(share);
                 }
             }
+        }
+        let mut next = 0;
+        while next < self.cycles.len() {
+            self.halve(next, progress);
+            next += 1;
         }
         let mut next = 0;
         while self.scope == Scope::Whole && next < self.global.len() {
@@ -217,6 +218,17 @@ impl<'a> Branches<'a> {
         }
     }
 
+    /// Follows the cycles of half the period, where a branch has shrunk onto some that no other holds.
+    fn halve(&mut self, index: usize, progress: &mut dyn FnMut(&Self)) {
+        for end in 0..2 {
+            let (CyclePath { path, origins }, curve) = (&self.cycles[index], self.cycle_curve());
+            let is_open = path.ends[end] == End::Shrunk && origins[end].is_none();
+            if let Some(start) = is_open.then(|| curve.halved(&path.end_unknowns[end])).flatten() {
+                self.follow_through(curve, start, 0, progress);
+            }
+        }
+    }
+
     fn switch_at(&mut self, index: usize, progress: &mut dyn FnMut(&Self)) {
         let (SpecialPoint { event, sample, .. }, switches) = &self.global[index];
         let (is_doubling, share, switches) =
@@ -255,7 +267,7 @@ impl<'a> Branches<'a> {
         progress: &mut dyn FnMut(&Self),
     ) {
         match start {
-            Some((curve, point)) if is_in_range(&point) => {
+            Some((curve, point)) if is_in_range(self.family, &point) => {
                 self.add_path(Path::from(curve, point), Some(origin), switches)
             }
             Some(_) => return,
@@ -273,7 +285,7 @@ impl<'a> Branches<'a> {
         progress: &mut dyn FnMut(&Self),
     ) -> bool {
         let sample = curve.sample(&start);
-        if is_in_range(&start) && !self.cycles.iter().any(|known| known.path.passes(&sample)) {
+        if is_in_range(self.family, &start) && !self.cycles.iter().any(|known| known.path.passes(&sample)) {
             if !self.may_start(sample.share) {
                 return false;
             }
@@ -289,14 +301,16 @@ impl<'a> Branches<'a> {
                 self.global.push((special, switches));
             }
         }
-        let mut origins = [start, None];
-        for (end, index) in [0, path.samples.len() - 1].into_iter().enumerate() {
-            if path.ends[end] == End::Shrunk {
-                let (sample, _) = &path.samples[index];
-                origins[end] = self.origin(sample.share, sample.cycle.period, &sample.cycle.orbit[0]);
+        self.cycles.push(CyclePath { path, origins: [start, None] });
+        // An earlier branch may end on a point of this one.
+        for (index, end) in (0..self.cycles.len()).flat_map(|index| [(index, 0), (index, 1)]) {
+            let CyclePath { path, origins } = &self.cycles[index];
+            if path.ends[end] == End::Shrunk && origins[end].is_none() {
+                let (sample, _) = &path.samples[end * (path.samples.len() - 1)];
+                self.cycles[index].origins[end] =
+                    self.origin(sample.share, sample.cycle.period, &sample.cycle.orbit[0]);
             }
         }
-        self.cycles.push(CyclePath { path, origins });
     }
 
     /// The special point from which cycles grow that are like one that has shrunk away.

@@ -23,6 +23,9 @@ const MAX_GROWTH: f64 = 2.0;
 const NEAR_EDGE: f64 = 1e-3;
 /// A point lies on a curve if it misses the chord of a step by less than this share of it.
 const ON_CHORD: f64 = 0.2;
+/// One runs off to infinity if it is so many radii of the search out, and the parameters make up less of its tangent.
+const MAX_REMOTENESS: f64 = 2.0;
+const ASYMPTOTE: f64 = 0.02;
 const MAX_SAMPLES: usize = 6000;
 /// The work, in about microseconds, that one curve of a model of four states may take.
 const WORK: f64 = 4e6;
@@ -124,19 +127,36 @@ pub(super) fn correct_holding<C: Curve>(curve: &C, unknowns: Vector, from_last: 
     correct(curve, unknowns, &row)
 }
 
-/// A first point on the curve that leaves a singular one in a direction, at the first of the distances that works.
+pub(super) fn is_in_range(family: &Family, point: &Point) -> bool {
+    family.shares(&point.unknowns).iter().all(|share| (0.0..=1.0).contains(share))
+}
+
+/// A first point on the curve that leaves a singular one in a direction, at the first of the distances that works,
+/// and if possible within the ranges.
 pub(super) fn branch_off<C: Curve>(curve: &C, from: &Vector, direction: &Vector, distances: &[f64]) -> Option<Point> {
     let weights = curve.weights(from);
     let direction = direction / norm(direction, &weights);
-    distances
-        .iter()
-        .find_map(|&distance| correct(curve, from + &direction * distance, &direction.component_mul(&weights)))
+    let row = direction.component_mul(&weights);
+    let mut found = distances.iter().filter_map(|&distance| correct(curve, from + &direction * distance, &row)).peekable();
+    let first = found.peek().cloned();
+    found.find(|point| is_in_range(curve.family(), point)).or(first)
 }
 
 /// The direction in which another curve crosses this one at a branch point.
 pub(super) fn crossing_direction<C: Curve>(curve: &C, point: &Point) -> Option<Vector> {
     let row = point.tangent.component_mul(&curve.weights(&point.unknowns));
     Some(curve.linearise(&point.unknowns, &row)?.null_vector)
+}
+
+/// The end of a curve whose states, which are at these places, grow without bound while its parameters hardly move.
+pub(super) fn remote_end<'a>(
+    family: &Family,
+    point: &Point,
+    mut places: impl Iterator<Item = &'a [f64]>,
+) -> Option<End> {
+    let is_still = family.shares(&point.tangent).iter().all(|part| part.abs() < ASYMPTOTE);
+    (is_still && places.any(|at| family.coordinates.remoteness(at) > MAX_REMOTENESS))
+        .then_some(End::Lost(Obstacle::Infinity))
 }
 
 /// A point within a step, and the share of the step at which it lies.
@@ -197,6 +217,8 @@ pub(super) struct Path<C: Curve> {
     pub(super) special: Vec<SpecialPoint<C>>,
     /// At the first sample and at the last.
     pub(super) ends: [End; 2],
+    /// The unknowns there.
+    pub(super) end_unknowns: [Vector; 2],
     pub(super) work: f64,
 }
 
@@ -226,6 +248,7 @@ impl<C: Curve> Path<C> {
             path.samples.reverse();
             path.samples.extend(onward.samples.into_iter().skip(1));
             path.special.extend(onward.special);
+            path.end_unknowns = [path.end_unknowns, onward.end_unknowns].map(|[_, last]| last);
             (path.ends, path.work) = ([path.ends[1], onward.ends[1]], path.work + onward.work);
         }
         path
@@ -234,8 +257,13 @@ impl<C: Curve> Path<C> {
     /// Follows a curve along the tangent of a point.
     pub(super) fn from(mut curve: C, mut point: Point) -> Self {
         let mut plain = vec![curve.sample(&point)];
-        let mut path =
-            Self { samples: vec![(plain[0].clone(), None)], special: Vec::new(), ends: [End::Special; 2], work: 0.0 };
+        let mut path = Self {
+            samples: vec![(plain[0].clone(), None)],
+            special: Vec::new(),
+            ends: [End::Special; 2],
+            end_unknowns: [point.unknowns.clone(), Vector::zeros(0)],
+            work: 0.0,
+        };
         let (mut length, max_work) = (FIRST_STEP, WORK * (0.5 + curve.family().dimension() as f64 / 8.0));
         path.ends[1] = loop {
             if curve.family().cancel.is_requested() {
@@ -275,6 +303,7 @@ impl<C: Curve> Path<C> {
         if is_near_edge && matches!(path.ends[1], End::Lost(obstacle) if obstacle != Obstacle::Work) {
             path.ends[1] = End::Edge;
         }
+        path.end_unknowns[1] = point.unknowns;
         path
     }
 

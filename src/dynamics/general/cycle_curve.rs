@@ -4,7 +4,9 @@ use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use super::collocation::Collocation;
-use super::continuation::{Curve, End, Located, Point, Step, branch_off, crossing_direction};
+use super::continuation::{
+    Curve, End, Located, Point, Step, branch_off, correct_holding, crossing_direction, remote_end,
+};
 use super::equilibria::{kind, newton};
 use super::family::Family;
 use super::hopf::NormalForm;
@@ -23,6 +25,8 @@ const FIRST_DISTANCES: [f64; 4] = [5e-4, 5e-5, 5e-6, 5e-3];
 const MAX_GAP_CHANGE: f64 = 0.6;
 /// A cycle has shrunk away once that gap is below the first, and below the second's share of its largest.
 const SHRUNK: [f64; 2] = [2e-3, 0.05];
+/// If it still swings so many times as far as that gap, it is two turns of another cycle.
+const MIN_HALVED: f64 = 10.0;
 /// The error in the logarithm of a multiplier.
 pub(super) const MULTIPLIER_NOISE: f64 = 1e-7;
 /// That of one which has been located on the unit circle.
@@ -39,8 +43,6 @@ const HOMOCLINIC_SHIFT: f64 = 1e-6;
 const NEAR_FOLD: [f64; 3] = [0.02, 1e-4, 0.15];
 /// A branch is given up once its period has grown by this factor.
 const MAX_PERIOD_GROWTH: f64 = 1e4;
-/// Or so many radii of the search out.
-const MAX_REMOTENESS: f64 = 2.0;
 
 #[derive(Clone)]
 pub(super) struct CycleCurve<'a> {
@@ -95,10 +97,10 @@ pub(super) fn common_end(problem: Collocation, point: &Point, sizes: &[[f64; 2]]
         sizes.iter().fold((0.0, period), |(most, least), own| (own[0].max(most), own[1].min(least)));
     if gap < before && gap < SHRUNK[0].min(SHRUNK[1] * largest) {
         Some(End::Shrunk)
-    } else if problem.orbit(&point.unknowns).nodes().any(|at| problem.0.coordinates.remoteness(at) > MAX_REMOTENESS) {
-        Some(End::Lost(Obstacle::Infinity))
+    } else if period > MAX_PERIOD_GROWTH * shortest {
+        Some(End::Lost(Obstacle::Period))
     } else {
-        (period > MAX_PERIOD_GROWTH * shortest).then_some(End::Lost(Obstacle::Period))
+        remote_end(problem.0, point, problem.orbit(&point.unknowns).nodes())
     }
 }
 
@@ -132,6 +134,14 @@ impl CycleCurve<'_> {
         let twice = Point { unknowns: twice(&point.unknowns), tangent: twice(&point.tangent) };
         let direction = crossing_direction(self, &twice)?;
         self.clone().leaving(&[twice.unknowns, direction])
+    }
+
+    /// The cycle of half the period, beside one that has shrunk to two turns of it.
+    pub(super) fn halved(&self, unknowns: &Vector) -> Option<Point> {
+        let orbit = self.problem.orbit(unknowns);
+        let is_large = orbit.ranges().iter().any(|[low, high]| high - low > MIN_HALVED * orbit.half_period_gap());
+        let (mesh, nodes) = is_large.then(|| orbit.first_half())?;
+        correct_holding(self, Collocation::unknowns(&mesh, &nodes, self.problem.0.shares(unknowns)), 0)
     }
 
     /// Whether the period grows without bound as the branch nears a saddle or a fold.

@@ -2,15 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use super::continuation::{Curve, End, Located, Point, Step};
+use super::continuation::{Curve, End, Located, Point, Step, remote_end};
 use super::family::Family;
 use super::hopf::NormalForm;
 use super::linear::{Linearisation, Vector, eigenvalues, joined, without_residue};
 use super::spectrum::{Exponent, cautious_step, crossings};
-use crate::dynamics::branch::{Event, Obstacle};
+use crate::dynamics::branch::Event;
 
-/// A branch is followed up to so many radii of the search.
-const MAX_REMOTENESS: f64 = 2.0;
 /// The rounding error of an eigenvalue, as a share of the largest.
 const EIGENVALUE_NOISE: f64 = 1e-13;
 
@@ -36,11 +34,6 @@ pub(super) fn state_weights(unknowns: &Vector, size: usize) -> impl Iterator<Ite
 /// Numbers whose distances are about those lengths.
 pub(super) fn signature(point: &[f64], shares: &[f64]) -> Vector {
     joined(&[shares, &Vec::from_iter(point.iter().map(|value| value.asinh()))])
-}
-
-/// Whether a point has run off towards infinity.
-pub(super) fn remote_end(family: &Family, point: &[f64]) -> Option<End> {
-    (family.coordinates.remoteness(point) > MAX_REMOTENESS).then_some(End::Lost(Obstacle::Infinity))
 }
 
 impl EquilibriumCurve<'_> {
@@ -136,6 +129,6 @@ impl Curve for EquilibriumCurve<'_> {
     }
 
     fn end(&self, point: &Point, _: &[EquilibriumSample]) -> Option<End> {
-        remote_end(self.family, self.split(&point.unknowns).0)
+        remote_end(self.family, point, [self.split(&point.unknowns).0].into_iter())
     }
 }

@@ -5,8 +5,8 @@
 
 use std::f64::consts::FRAC_PI_4;
 
-use super::continuation::{Curve, End, Located, Point, Step, correct_holding};
-use super::equilibrium_curve::{remote_end, signature, state_weights};
+use super::continuation::{Curve, End, Located, Point, Step, correct_holding, remote_end};
+use super::equilibrium_curve::{signature, state_weights};
 use super::family::{Family, Field};
 use super::hopf::NormalForm;
 use super::linear::{Linearisation, Matrix, Vector, joined, null_vector, solve};
@@ -232,6 +232,6 @@ impl Curve for LocalCurve<'_> {
     }
 
     fn end(&self, point: &Point, _: &[LocalSample]) -> Option<End> {
-        remote_end(self.family, self.split(&point.unknowns).0)
+        remote_end(self.family, point, [self.split(&point.unknowns).0].into_iter())
     }
 }

@@ -134,6 +134,15 @@ impl<'a> PeriodicFunction<'a> {
         values
     }
 
+    /// The first half of the period as a whole one: its mesh, and the values at the nodes.
+    pub(super) fn first_half(&self) -> (Mesh, Vec<f64>) {
+        // The interval that holds the middle joins the one before, lest a sliver of it remain.
+        let starts = &self.mesh.breaks[..self.mesh.interval_at(0.5).max(1)];
+        let phases = Vec::from_iter(starts.iter().copied().chain([0.5]));
+        let durations = phases.windows(2).map(|pair| (pair[1] - pair[0]) * self.mesh.period);
+        (Mesh::new(durations), self.on(&Mesh { breaks: phases, period: self.mesh.period }))
+    }
+
     /// The range of each coordinate over the nodes.
     pub(super) fn ranges(&self) -> Vec<[f64; 2]> {
         (0..self.dimension).map(|index| extent(self.nodes().map(|node| node[index]))).collect()

@@ -25,7 +25,7 @@ pub(crate) fn report(diagram: &Diagram, orbit: &[[f64; 2]]) -> Report {
     });
     let mut text_table = TextTable::new(["from", "to", "regime"]);
     for ([from, to], regime) in &diagram.regimes {
-        text_table.push([number(*from, DIGITS), number(*to, DIGITS), regime.to_string()]);
+        text_table.push([border(diagram, *from, DIGITS), border(diagram, *to, DIGITS), regime.to_string()]);
     }
     report.text.push(text_table.into());
     report.text.extend(remarks(diagram, orbit));
@@ -49,6 +49,15 @@ pub(crate) fn report(diagram: &Diagram, orbit: &[[f64; 2]]) -> Report {
     report
 }
 
+/// The value at which a regime begins or ends. Unless a bifurcation lies there, it comes from samples.
+fn border(Diagram { sweep, points, .. }: &Diagram, value: f64, digits: usize) -> String {
+    let mut exact = points.iter().map(|point| point.value).chain(sweep.range);
+    match exact.any(|known| (sweep.share(known) - sweep.share(value)).abs() < 1e-6) {
+        true => number(value, digits),
+        false => format!("≈ {}", number(value, 3)),
+    }
+}
+
 fn point_table(Diagram { sweep, points, .. }: &Diagram) -> TextTable {
     let mut text_table =
         TextTable::new([&sweep.name(), "bifurcation", sweep.model.description.voltage_name(), "period"]);
@@ -68,7 +77,7 @@ pub(crate) fn summary(diagram: &Diagram, orbit: &[[f64; 2]]) -> Vec<TextBlock> {
     let describe_regime = |(index, ([from, _], regime)): (usize, &([f64; 2], Regime))| match index {
         0 if regimes.len() == 1 => format!("{regime} throughout"),
         0 => format!("{regime} at first"),
-        _ => format!("{regime} from {}", number(*from, 5)),
+        _ => format!("{regime} from {}", border(diagram, *from, 5)),
     };
     let segments: Vec<String> = regimes.iter().enumerate().map(describe_regime).collect();
     let course = (!segments.is_empty()).then(|| format!("As {} rises: {}.", sweep.name(), segments.join(", ")));

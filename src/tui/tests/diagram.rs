@@ -1,7 +1,6 @@
 //! View 4: the cursor, the second parameter, slow states and a fit's iterates.
 
 use super::built_in;
-use crate::dynamics::VariedName;
 use crate::report::figure::number;
 
 #[track_caller]
@@ -43,7 +42,8 @@ fn a_second_parameter_makes_a_plane_with_regions() {
 #[test]
 fn a_slow_state_is_frozen_and_the_orbit_drawn_over_the_fast_system() {
     let mut harness = built_in("hindmarsh-rose");
-    harness.app.view_settings.diagram.varied = vec![VariedName { name: "z".into(), range: None }];
+    let mut screens = (0..12).map(|_| harness.press_until("4x", |_| true).screen(160, 50));
+    assert!(screens.any(|screen| screen.contains("along z")));
     assert_shows(&harness.press("4").screen(160, 50), &["orbit", "homoclinic", "fast system"]);
 }
 

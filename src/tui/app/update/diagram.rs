@@ -1,5 +1,7 @@
 //! View 4's keys: what is varied, the cursor on the diagram, and taking its values.
 
+use std::cmp::Reverse;
+
 use crate::dynamics::{Diagram, Sweep, Variation, VariedName};
 use crate::numeric::extent;
 use crate::preset::number_value;
@@ -72,11 +74,13 @@ impl<'a> DrawnBranches<'a> {
 }
 
 impl App {
-    /// What can be varied: the usual parameter, then the free ones, then the rest.
+    /// What can be varied: the usual parameter, then the free ones, then the states from the last, then the rest.
     fn diagram_choices(&self) -> Vec<&str> {
         let (experiment, mut names) = (self.experiment(), Variation::choices(&self.experiment().simulation.model));
         if let [_, others @ ..] = &mut names[..] {
-            others.sort_by_key(|name| experiment.free.iter().all(|free| free.name != *name));
+            let is_fixed = |name: &str| experiment.free.iter().all(|free| free.name != name);
+let state = |name: &str| experiment.description().observable(name).map(|state| state.index());
+others.sort_by_key(|name| (is_fixed(name), Reverse(state(name))));
         }
         names
     }
