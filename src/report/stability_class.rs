@@ -31,6 +31,7 @@ impl StabilityClass {
     /// The kind of the equilibrium, or how many there are.
     pub(crate) fn kinds(&self) -> String {
         match &self.equilibria[..] {
+            [] => "none".into(),
             [only] => only.kind.to_string(),
             all => format!("{} equilibria", all.len()),
         }

@@ -119,7 +119,7 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(Scope::Pane(Pane::Design), "Enter", "accept", "Accept the proposal and refit", &[(Enter, InView(V::Accept))]),
         bind(Scope::Pane(Pane::Map), "←↑↓→", "cursor", "Move the cursor", &[]),
         bind(Scope::Pane(Pane::Map), "Enter", "fit from here", "Start a fit at the cursor", &[(Enter, InView(V::Accept))]),
-        bind(Scope::Pane(Pane::Diagram), "←↑↓→", "cursor", "On the diagram: move along a branch, to the next, or over the plane", &[]),
+        bind(Scope::Pane(Pane::Diagram), "←↑↓→", "cursor", "Move along a branch, to another, or over a plane", &[]),
         bind(Scope::Pane(Pane::Diagram), "Enter", "take", "Take the values at the cursor", &[(Enter, InView(V::Accept))]),
 
         bind(TRACES, ", .", "", "Move the time cursor (< > coarser)", &[
@@ -147,7 +147,7 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(MAP, "+ -", "zoom", "Zoom around the cursor", MORE),
         bind(MAP, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),
 
-        bind(DYNAMICS, "x", "axis", "Next parameter along the axis, or slow state to freeze", &[(Char('x'), InView(V::Axis(0)))]),
+        bind(DYNAMICS, "x", "axis", "Next parameter, or slow state to freeze", &[(Char('x'), InView(V::Axis(0)))]),
         bind(DYNAMICS, "X", "second", "Next second parameter, or none", &[(Char('X'), InView(V::Axis(1)))]),
         bind(DYNAMICS, "+ -", "zoom", "Zoom around the cursor, or the current value", MORE),
         bind(DYNAMICS, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),

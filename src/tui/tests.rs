@@ -77,6 +77,12 @@ impl Harness {
         self
     }
 
+    /// Waits for the whole result of the view.
+    fn finish(&mut self) -> &mut Self {
+        self.wait(|app| is_complete(app) && app.analysis().is_some_and(|analysis| analysis.pending.is_none()));
+        self
+    }
+
     fn screen(&mut self, width: u16, height: u16) -> String {
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
         terminal.draw(|frame| self.app.hit_map = super::views::draw(&self.app, frame)).unwrap();

@@ -196,6 +196,24 @@ fn a_stiff_model_is_followed_through_its_canards_and_far_from_its_usual_states()
 }
 
 #[test]
+fn a_loop_around_three_equilibria_ends_where_the_saddles_own_orbit_changes_course() {
+    // SciPy's LSODA at 1e-11, from the saddle along its unstable direction, changes course between 1.35724 and 1.35726.
+    let cell =
+        "bifurcation classic --vary b=0.9:1.7 --set model.I=0 --set model.a=0.01028003759 --set model.tau=4.944706398";
+    for equations in ["", "--set model.equations=v'=v-v^3/3-w+I;w'=(v+a-b*w)/tau"] {
+        assert_near(&json(&format!("{cell} {equations}"))["homoclinic"][1]["value"], 1.35725, 1e-5);
+    }
+}
+
+#[test]
+fn a_canard_of_three_states_has_one_fold_of_cycles() {
+    let oregonator = r#"equations = """0.04*x' = 0.0008*y - x*y + x*(1 - x); 0.0004*y' = f*z - 0.0008*y - x*y
+        z' = x - z""", f = 1, initial = { x = 0.1, y = 0.1, z = 0.1 }"#;
+    let found = on(oregonator, "bifurcation", "--vary f=0:3");
+    assert_eq!(column(&found["points"], "kind"), ["cycle_fold", "hopf", "hopf", "cycle_fold"]);
+}
+
+#[test]
 fn a_cycle_loses_its_stability_to_a_torus() {
     let model = r#"equations = """x' = x*(1 - s) - y; y' = y*(1 - s) + x; s = x^2 + y^2
         p' = p*g - 0.37*q; q' = q*g + 0.37*p; g = a - s - p^2 - q^2""", a = 0.5, x0 = 1, p0 = 0.1"#;

@@ -126,10 +126,9 @@ fn the_other_commands_work_and_their_results_run_again() {
         ran(&format!("map izhikevich --vary a=0.01:0.1:9 --vary d=1:9:9 --shard {shard}/2 --output {shard}.json"));
     }
     assert_eq!(timeless("merge 1.json 2.json"), timeless("map izhikevich --vary a=0.01:0.1:9 --vary d=1:9:9"));
-    assert_eq!(
-        timeless("study adex --runs 6 --method lm --threads 1"),
-        timeless("study adex --runs 6 --method lm --threads 2")
-    );
+    // A local fit of spike times needs a guess that is near.
+    let study = "study adex --runs 6 --method lm --set fit.guess.a=4.1 --set fit.guess.b=80 --set fit.guess.tauw=143";
+    assert_eq!(timeless(&format!("{study} --threads 1")), timeless(&format!("{study} --threads 2")));
 }
 
 #[test]

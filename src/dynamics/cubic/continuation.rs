@@ -23,9 +23,11 @@ const MIN_STEP: f64 = 2e-7;
 /// The turn, in radians, that a step longer than `CORNER_STEP` may take, and that any step may.
 const MAX_SMOOTH_TURN: f64 = 0.3;
 const MAX_CORNER_TURN: f64 = 2.7;
-/// The defect to which a point is solved, and above which it is a jump at a separatrix.
+/// The defect to which a point is solved, and the most that rounding may leave of it in a stiff system.
 const CORRECTOR_TOLERANCE: f64 = 1e-6;
-const SEPARATRIX_DEFECT: f64 = 1e-3;
+const MAX_DEFECT: f64 = 1e-3;
+/// Beside a saddle a larger one is a jump at its separatrix, which would carry a branch past its homoclinic end.
+const SEPARATRIX_DEFECT: f64 = 1e-5;
 /// Steps tried for the whole diagram.
 const MAX_ATTEMPTS: u32 = 6000;
 /// The factor on the step after one that hardly turned.
@@ -224,7 +226,10 @@ impl<'a> CycleContinuation<'a> {
         let gradient_norm = ((far.1 - near.1) / (far.0 - near.0) / step).abs();
         let (angle, residual) =
             find_root(defect, [near, far], 1e-13 / step, CORRECTOR_TOLERANCE.min(1e-3 * step * gradient_norm));
-        (residual.abs() < SEPARATRIX_DEFECT).then(|| (position(angle), Tangent { angle, gradient_norm, ..tangent }))
+        let has_saddle =
+            self.shooting_problem(here[0], side)?.equilibria.iter().any(|point| point.kind == Kind::Saddle);
+        let allowed = if has_saddle { SEPARATRIX_DEFECT } else { MAX_DEFECT };
+        (residual.abs() < allowed).then(|| (position(angle), Tangent { angle, gradient_norm, ..tangent }))
     }
 
     fn side(&self, point: &CyclePoint) -> f64 {
@@ -317,7 +322,7 @@ impl<'a> CycleContinuation<'a> {
                 .map(|width| [middle - width, middle + width].map(|share| (share, defect(share))));
             let (share, residual) =
                 find_root(defect, brackets.find(|ends| brackets_root(ends[0], ends[1]))?, 1e-14, DEFECT_TOLERANCE);
-            self.measure([share, amplitude], side).filter(|_| residual.abs() < SEPARATRIX_DEFECT)
+            self.measure([share, amplitude], side).filter(|_| residual.abs() < MAX_DEFECT)
         };
         at(crossing(|amplitude| at(amplitude).map_or(0.0, |point| point.exponent), [from[1], to[1]], 1e-6))
     }

@@ -204,6 +204,9 @@ impl Attractors {
         let refined = refines.then(|| refined(problem, simulated.clone())).flatten();
         let Some(solution) = refined.as_ref().or(is_closed.then_some(&simulated)) else { return false };
         let Some(signature) = identify(solution) else { return true };
+        if refined.is_none() && self.is_spiral(&problem.orbit(solution).ranges()) {
+            return false;
+        }
 
         let mut multipliers = if problem.applies() { problem.multipliers(solution) } else { Vec::new() };
         match multipliers.first_mut() {
@@ -222,6 +225,13 @@ impl Attractors {
         let cycle = measure(problem, solution, multipliers, &turn.resets);
         self.cycles.push(FoundCycle { solution: refined.filter(|_| cycle.is_stable()), cycle, signature });
         true
+    }
+
+    /// Whether an orbit with these ranges keeps so near a stable equilibrium that it may be closing in on it unnoticed.
+    fn is_spiral(&self, ranges: &[[f64; 2]]) -> bool {
+        let is_near =
+            |point: &Vector| point.iter().zip(ranges).all(|(at, [low, high])| (high - at).max(at - low) < NUDGE);
+        self.equilibria.iter().any(|(point, found)| found.kind.is_stable() && is_near(point))
     }
 
     fn add_wandering(&mut self, family: &Family, model: &Model, orbit: &Orbit, steps: usize) {

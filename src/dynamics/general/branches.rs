@@ -10,7 +10,9 @@ use rayon::prelude::*;
 
 use super::attractors::{Attractors, Effort};
 use super::collocation::Collocation;
-use super::continuation::{Curve, End, Path, Point, SpecialPoint, branch_off, correct_holding, crossing_direction, is_in_range};
+use super::continuation::{
+    Curve, End, Path, Point, SpecialPoint, branch_off, correct_holding, crossing_direction, is_in_range,
+};
 use super::cycle_curve::{CycleCurve, ON_CIRCLE, small_cycle};
 use super::equilibrium_curve::EquilibriumCurve;
 use super::family::Family;
@@ -179,6 +181,7 @@ impl<'a> Branches<'a> {
     fn cycle_curve(&self) -> CycleCurve<'a> {
         CycleCurve {
             problem: Collocation(self.family),
+            refinement: 1.0,
             folds: self.folds().map(|fold| fold.point.unknowns.clone()).collect(),
         }
     }

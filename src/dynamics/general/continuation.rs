@@ -121,6 +121,11 @@ pub(super) fn correct<C: Curve>(curve: &C, mut unknowns: Vector, row: &Vector) -
     None
 }
 
+/// The same at right angles to a point's own tangent.
+pub(super) fn correct_in_place<C: Curve>(curve: &C, point: &Point) -> Option<Point> {
+    correct(curve, point.unknowns.clone(), &point.tangent.component_mul(&curve.weights(&point.unknowns)))
+}
+
 /// The same with the unknown of this index, counted from the last, held still.
 pub(super) fn correct_holding<C: Curve>(curve: &C, unknowns: Vector, from_last: usize) -> Option<Point> {
     let row = unit_vector(unknowns.len(), unknowns.len() - 1 - from_last);
@@ -137,7 +142,8 @@ pub(super) fn branch_off<C: Curve>(curve: &C, from: &Vector, direction: &Vector,
     let weights = curve.weights(from);
     let direction = direction / norm(direction, &weights);
     let row = direction.component_mul(&weights);
-    let mut found = distances.iter().filter_map(|&distance| correct(curve, from + &direction * distance, &row)).peekable();
+    let mut found =
+        distances.iter().filter_map(|&distance| correct(curve, from + &direction * distance, &row)).peekable();
     let first = found.peek().cloned();
     found.find(|point| is_in_range(curve.family(), point)).or(first)
 }
@@ -273,10 +279,7 @@ impl<C: Curve> Path<C> {
             }
             match curve.adapt(&mut point) {
                 Ok(false) => {}
-                Ok(true) => {
-                    let row = point.tangent.component_mul(&curve.weights(&point.unknowns));
-                    point = correct(&curve, point.unknowns.clone(), &row).unwrap_or(point);
-                }
+                Ok(true) => point = correct_in_place(&curve, &point).unwrap_or(point),
                 Err(obstacle) => break End::Lost(obstacle),
             }
             length = length.min(curve.max_step(&point, &plain));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::collocation::Collocation;
 use super::continuation::{
-    Curve, End, Located, Point, Step, branch_off, correct_holding, crossing_direction, remote_end,
+    Curve, End, Located, Point, Step, branch_off, correct_holding, correct_in_place, crossing_direction, remote_end,
 };
 use super::equilibria::{kind, newton};
 use super::family::Family;
@@ -27,6 +27,9 @@ const MAX_GAP_CHANGE: f64 = 0.6;
 const SHRUNK: [f64; 2] = [2e-3, 0.05];
 /// If it still swings so many times as far as that gap, it is two turns of another cycle.
 const MIN_HALVED: f64 = 10.0;
+/// If a new mesh moves the parameter by this share of its range, meshes get finer, up to the factor.
+const MAX_MESH_SHIFT: f64 = 2e-7;
+const MAX_REFINEMENT: f64 = 4.0;
 /// The error in the logarithm of a multiplier.
 pub(super) const MULTIPLIER_NOISE: f64 = 1e-7;
 /// That of one which has been located on the unit circle.
@@ -47,6 +50,8 @@ const MAX_PERIOD_GROWTH: f64 = 1e4;
 #[derive(Clone)]
 pub(super) struct CycleCurve<'a> {
     pub(super) problem: Collocation<'a>,
+    /// The factor on the usual number of intervals.
+    pub(super) refinement: f64,
     /// The unknowns at each fold of equilibria, on which the branch may end.
     pub(super) folds: Arc<[Vector]>,
 }
@@ -80,12 +85,17 @@ pub(super) fn max_step(problem: Collocation, point: &Point, gap: f64) -> f64 {
 }
 
 /// Gives a point of a curve of cycles a new mesh if it needs one. Says whether it did.
-pub(super) fn remesh(problem: Collocation, point: &mut Point, across: Option<&mut Vector>) -> Result<bool, Obstacle> {
+pub(super) fn remesh(
+    problem: Collocation,
+    refinement: f64,
+    point: &mut Point,
+    across: Option<&mut Vector>,
+) -> Result<bool, Obstacle> {
     let orbit = problem.orbit(&point.unknowns);
-    if orbit.suits_mesh() {
+    if orbit.suits_mesh(refinement) {
         return Ok(false);
     }
-    let mesh = orbit.fitting_mesh().ok_or(Obstacle::Mesh)?;
+    let mesh = orbit.fitting_mesh(refinement).ok_or(Obstacle::Mesh)?;
     problem.remesh(&mesh, &mut point.unknowns, &mut Vec::from_iter([&mut point.tangent].into_iter().chain(across)));
     Ok(true)
 }
@@ -184,7 +194,18 @@ impl Curve for CycleCurve<'_> {
     }
 
     fn adapt(&mut self, point: &mut Point) -> Result<bool, Obstacle> {
-        remesh(self.problem, point, None)
+        // The parameter of a canard is far less exact than its shape, and a new mesh shows by how much.
+        while remesh(self.problem, self.refinement, point, None)? {
+            let share = |point: &Point| point.unknowns[point.unknowns.len() - 1];
+            let Some(corrected) = correct_in_place(self, point) else { break };
+            let shift = (share(&corrected) - share(point)).abs();
+            *point = corrected;
+            if shift < MAX_MESH_SHIFT || self.refinement >= MAX_REFINEMENT {
+                break;
+            }
+            self.refinement *= 2.0;
+        }
+        Ok(false)
     }
 
     fn max_step(&self, point: &Point, samples: &[CycleSample]) -> f64 {

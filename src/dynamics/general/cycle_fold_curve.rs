@@ -89,7 +89,7 @@ impl Curve for CycleFoldCurve<'_> {
         let surface = self.on_surface(unknowns, &tangent.component_mul(&self.weights(unknowns)));
         let across = surface.and_then(|mut surface| surface.tangents.pop()).ok_or(Obstacle::Divergence)?;
         self.across = &across / norm(&across, &self.weights(unknowns));
-        remesh(self.problem, point, Some(&mut self.across))
+        remesh(self.problem, 1.0, point, Some(&mut self.across))
     }
 
     fn max_step(&self, point: &Point, samples: &[CycleFoldSample]) -> f64 {

@@ -191,8 +191,9 @@ impl<'a> PeriodicFunction<'a> {
         gaps.fold(0.0, f64::max)
     }
 
-    /// For each interval, into how many it should be cut to have just the error allowed (de Boor 1973).
-    fn needs(&self) -> Vec<f64> {
+    /// For each interval, into how many it should be cut to have just the error allowed (de Boor 1973), times
+    /// the `refinement`.
+    fn needs(&self, refinement: f64) -> Vec<f64> {
         let (mesh, count) = (&self.mesh, self.mesh.intervals());
         let swings: Vec<f64> = self.ranges().iter().map(|[low, high]| high - low).collect();
         let floor = MIN_SWING * swings.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
@@ -206,7 +207,7 @@ impl<'a> PeriodicFunction<'a> {
             let [own, following] = [interval, next].map(|index| &fourth[index * self.dimension..][..self.dimension]);
             let jumps = own.iter().zip(following).zip(&swings).map(|((a, b), swing)| (b - a).abs() / swing.max(floor));
             let fifth = jumps.fold(0.0, f64::max) / mesh.width(interval).midpoint(mesh.width(next));
-            (fifth * ERROR_CONSTANT / TOLERANCE).powf(0.2)
+            refinement * (fifth * ERROR_CONSTANT / TOLERANCE).powf(0.2)
         };
         let densities: Vec<f64> = (0..count).map(density_at_end).collect();
         let needed = |interval: usize| {
@@ -217,16 +218,19 @@ impl<'a> PeriodicFunction<'a> {
     }
 
     /// Whether the mesh is neither too coarse anywhere nor much too fine.
-    pub(super) fn suits_mesh(&self) -> bool {
-        let needs = self.needs();
+    pub(super) fn suits_mesh(&self, refinement: f64) -> bool {
+        let needs = self.needs(refinement);
         let total = needs.iter().sum::<f64>().max(MIN_INTERVALS as f64);
         needs.iter().all(|&need| need < SLACK) && total * SLACK > needs.len() as f64
     }
 
     /// The mesh on which every interval needs the same. `None` if it would be too large.
-    pub(super) fn fitting_mesh(&self) -> Option<Mesh> {
+    pub(super) fn fitting_mesh(&self, refinement: f64) -> Option<Mesh> {
         let (mesh, count, mut cumulative) = (&self.mesh, self.mesh.intervals(), vec![0.0]);
-        self.needs().into_iter().enumerate().for_each(|(interval, need)| cumulative.push(cumulative[interval] + need));
+        self.needs(refinement)
+            .into_iter()
+            .enumerate()
+            .for_each(|(interval, need)| cumulative.push(cumulative[interval] + need));
         let total = Some(cumulative[count]).filter(|&total| total <= MAX_INTERVALS as f64)?;
         let intervals = (total.ceil() as usize).max(MIN_INTERVALS);
         let start = |index: usize| {

@@ -32,7 +32,7 @@ pub(super) fn closed(family: &Family, Turn { mesh, nodes, .. }: &Turn) -> Vector
 pub(super) fn refined(problem: Collocation, mut unknowns: Vector) -> Option<Vector> {
     let min_gap = MIN_SHRINKAGE * problem.orbit(&unknowns).half_period_gap();
     for _ in 0..2 {
-        problem.remesh(&problem.orbit(&unknowns).fitting_mesh()?, &mut unknowns, &mut []);
+        problem.remesh(&problem.orbit(&unknowns).fitting_mesh(1.0)?, &mut unknowns, &mut []);
         let weights = problem.weights(&unknowns);
         for iteration in 1.. {
             let correction = problem.linearise(&unknowns, &[])?.correction;

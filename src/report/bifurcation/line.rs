@@ -52,7 +52,7 @@ pub(crate) fn report(diagram: &Diagram, orbit: &[[f64; 2]]) -> Report {
 /// The value at which a regime begins or ends. Unless a bifurcation lies there, it comes from samples.
 fn border(Diagram { sweep, points, .. }: &Diagram, value: f64, digits: usize) -> String {
     let mut exact = points.iter().map(|point| point.value).chain(sweep.range);
-    match exact.any(|known| (sweep.share(known) - sweep.share(value)).abs() < 1e-6) {
+    match exact.any(|known| (sweep.spacing().share(known) - sweep.spacing().share(value)).abs() < 1e-6) {
         true => number(value, digits),
         false => format!("≈ {}", number(value, 3)),
     }

@@ -3,9 +3,9 @@
 use std::cell::{OnceCell, RefCell, RefMut};
 use std::sync::Arc;
 
-use super::attempt::Sums;
 use super::pace::Pace;
 use super::registers::Registers;
+use super::sums::Sums;
 use crate::model::typed::{Compiled, Input, Kernel, Program, Tape, TypedEquations, Variant};
 use crate::model::{Model, Real};
 use crate::solve::error::{SolveError, has_blown_up};

@@ -10,6 +10,7 @@ mod margin;
 mod ode;
 mod pace;
 mod registers;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod triggers;

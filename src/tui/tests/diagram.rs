@@ -12,7 +12,10 @@ fn assert_shows(screen: &str, texts: &[&str]) {
 fn the_cursor_moves_along_a_branch_and_enter_takes_its_value() {
     let mut harness = built_in("morris-lecar");
     let before = harness.text();
-    assert_shows(&harness.press("4").screen(120, 40), &["Hopf", "fold of cycles", "unstable cycle", "I = 100"]);
+    assert_shows(
+        &harness.press("t4").finish().screen(120, 40),
+        &["Hopf", "fold of cycles", "unstable cycle", "I = 100"],
+    );
     let start = harness.press("\t").app.selection().unwrap();
     let moved = harness.press("lll").app.selection().unwrap();
     assert!(moved.values[0] > start.values[0], "{} after {}", moved.text(), start.text());
@@ -29,7 +32,7 @@ fn the_cursor_moves_along_a_branch_and_enter_takes_its_value() {
 #[test]
 fn a_second_parameter_makes_a_plane_with_regions() {
     let mut harness = built_in("classic");
-    assert_shows(&harness.press("4X").screen(120, 40), &["Hopf", "resting", "oscillating"]);
+    assert_shows(&harness.press("4X").finish().screen(120, 40), &["Hopf", "resting", "oscillating"]);
     let start = harness.press("\t").app.selection().unwrap();
     let moved = harness.press("lk").app.selection().unwrap();
     assert!(moved.values.len() == 2 && moved.values.iter().zip(&start.values).all(|(now, then)| now > then));
@@ -42,14 +45,14 @@ fn a_second_parameter_makes_a_plane_with_regions() {
 #[test]
 fn a_slow_state_is_frozen_and_the_orbit_drawn_over_the_fast_system() {
     let mut harness = built_in("hindmarsh-rose");
-    let mut screens = (0..12).map(|_| harness.press_until("4x", |_| true).screen(160, 50));
-    assert!(screens.any(|screen| screen.contains("along z")));
-    assert_shows(&harness.press("4").screen(160, 50), &["orbit", "homoclinic", "fast system"]);
+    // I, the other two free parameters, and then the last state.
+    let screen = harness.press("t4xxx").finish().screen(160, 50);
+    assert_shows(&screen, &["orbit", "homoclinic", "fast system, with z frozen"]);
 }
 
 #[test]
 fn the_iterates_of_a_fit_are_drawn_on_the_diagram() {
     let mut harness = built_in("steady-wrong-guess");
-    assert!(!harness.press("4x").screen(160, 50).contains("iterates"));
-    assert_shows(&harness.press("nnn").screen(160, 50), &["iterates", "guess"]);
+    assert!(!harness.press("4x").finish().screen(160, 50).contains("iterates"));
+    assert_shows(&harness.press("nnn").finish().screen(160, 50), &["iterates", "guess"]);
 }

@@ -79,8 +79,8 @@ impl App {
         let (experiment, mut names) = (self.experiment(), Variation::choices(&self.experiment().simulation.model));
         if let [_, others @ ..] = &mut names[..] {
             let is_fixed = |name: &str| experiment.free.iter().all(|free| free.name != name);
-let state = |name: &str| experiment.description().observable(name).map(|state| state.index());
-others.sort_by_key(|name| (is_fixed(name), Reverse(state(name))));
+            let state = |name: &str| experiment.description().observable(name).map(|state| state.index());
+            others.sort_by_key(|name| (is_fixed(name), Reverse(state(name))));
         }
         names
     }
