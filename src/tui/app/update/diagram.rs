@@ -165,7 +165,10 @@ impl App {
             ViewAction::Axis(axis) => {
                 let other = varied.get(1 - axis).map(|own| own.name.clone());
                 let free = self.diagram_choices().into_iter().filter(|&name| Some(name) != other.as_deref()).map(Some);
-                let names: Vec<Option<&str>> = (axis == 1).then_some(None).into_iter().chain(free).collect();
+                let mut names: Vec<Option<&str>> = (axis == 1).then_some(None).into_iter().chain(free).collect();
+                // A second axis is seldom a state.
+                let is_state = |name: &str| self.experiment().description().observable(name).is_some();
+                names.sort_by_key(|name| axis == 1 && name.is_some_and(is_state));
                 let now = names.iter().position(|&name| name == varied.get(axis).map(|own| own.name.as_str()));
                 let next = names.get(wrapping_offset(now.unwrap_or(0), 1, names.len())).copied().flatten();
                 let replaced = axis.min(varied.len())..(axis + 1).min(varied.len());

@@ -77,10 +77,19 @@ impl App {
                 let what = if self.editor.is_on_guess() { format!("Guess for {}", field.label) } else { key };
                 self.popup = Some(Popup::prompt(Prompt::Value, format!("{what}, now {now}"), ""));
             }
-            EditAction::Column if field.free.is_none() => {
+            EditAction::Column if self.experiment().free.is_empty() => {
                 self.set_status(Tone::Note, format!("{} is fixed, so it has no guess; f frees it.", field.label));
             }
-            EditAction::Column => self.editor.edits_guess ^= true,
+            EditAction::Column => {
+                self.editor.edits_guess ^= true;
+                if field.free.is_none() {
+                    let column = if self.editor.edits_guess { "guesses" } else { "values in the model" };
+                    self.set_status(
+                        Tone::Note,
+                        format!("The free parameters' {column} are now edited, and shown in view 4."),
+                    );
+                }
+            }
             EditAction::Free | EditAction::Bounds | EditAction::Schedule if !field.is_in_model() => {
                 self.set_status(Tone::Note, format!("{} is a setting, not a parameter of the model.", field.label));
             }
