@@ -17,6 +17,7 @@ mod api;
 mod assess;
 mod cancel;
 mod cli;
+mod contour;
 mod data;
 mod dynamics;
 mod estimate;

@@ -16,12 +16,14 @@ from .table import Line, duration
 PRESETS = ["limit-cycle", "steady", "steady-wrong-guess", "steady-placed", "ramp", "ramp-placed"]
 KEYS = 60
 FRAME_END = b"\x1b[?2026l"
-RIGHT, LEFT, TAB = b"\x1b[C", b"\x1b[D", b"\t"
+RIGHT, LEFT, TAB, REPAINT = b"\x1b[C", b"\x1b[D", b"\t", b"\x0c"
 # Only changed cells are sent, so a frame that holds this mark is the one that shows a Tab.
 FOCUS = "▸".encode()
 # Seconds between the repeats of a held key, and after which a dashboard counts as hung.
 REPEAT = 1 / 30
 PATIENCE = 10.0
+# Seconds in which a landscape is complete.
+LANDSCAPE_TIME = 2.0
 
 
 class Terminal:
@@ -84,6 +86,7 @@ class Terminal:
 def measure(product: Product) -> Iterator[Line]:
     first_frames, idle, sizes, memory, endings = [], [], [], [], []
     busy: list[float] = []
+    landscapes = []
     for preset in PRESETS:
         terminal = Terminal(product.folder, preset)
         first_frames.append(terminal.first_frame)
@@ -94,6 +97,11 @@ def measure(product: Product) -> Iterator[Line]:
         terminal.press(b"n" * 50)
         terminal.settle()
         memory.append(peak_megabytes(terminal.process))
+        terminal.press(b"3")
+        terminal.drain(LANDSCAPE_TIME)
+        terminal.press(REPAINT)
+        terminal.settle()
+        landscapes.append(len(terminal.received))
         endings.append(terminal.hang_up())
 
         # `fsm` ends within a frame, so the fit is `mcmc`, asked for all its steps at once to keep every core busy.
@@ -116,9 +124,11 @@ def measure(product: Product) -> Iterator[Line]:
 
     yield latency("First frame, slowest", first_frames, 100, 50)
     yield latency("Key to frame, 99th percentile", idle, 99, 16)
-    yield latency("The same during a fit", busy, 99, 16)
+    yield latency("The same during a fit", busy, 99, 8)
     yield latency("Hang-up to exit, slowest", endings, 100, None)
     yield Line("Resident memory, most", max(memory), ("≤", 30), f"median {median(memory):.1f} MB", " MB")
     yield Line(
         "Bytes for a parameter change, most", max(sizes) / 1e3, ("≤", 12), f"median {median(sizes) / 1e3:.1f} kB", " kB"
     )
+    evidence = f"median {median(landscapes) / 1e3:.1f} kB"
+    yield Line("Bytes for a whole landscape in colour, most", max(landscapes) / 1e3, ("≤", 60), evidence, " kB")

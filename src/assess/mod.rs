@@ -8,6 +8,7 @@ pub(crate) mod intervals;
 pub(crate) mod map;
 pub(crate) mod quality;
 pub(crate) mod shard;
+pub(crate) mod step;
 pub(crate) mod study;
 pub(crate) mod summary;
 pub(crate) mod validation;

@@ -26,10 +26,15 @@ impl MethodArgs {
 
     /// Fits to the end or until interrupted, showing progress.
     pub(super) fn fit(&self, session: &Session) -> Result<Record> {
+        self.fit_until(session, usize::MAX)
+    }
+
+    /// The same, but no further than an iteration.
+    pub(super) fn fit_until(&self, session: &Session, iteration: usize) -> Result<Record> {
         let cancel = session.cancel_token()?;
         let mut fit = Fit::new(&session.experiment.problem()?, &self.settings(session))?;
         let progress = session.progress(None, "");
-        while fit.record.stop.is_none() {
+        while fit.record.stop.is_none() && fit.record.iterations() < iteration {
             fit.step_unless(cancel);
             let last = fit.record.last();
             let stage = last.stage.as_deref().unwrap_or(fit.record.method.name());

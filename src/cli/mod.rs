@@ -24,6 +24,7 @@ mod simulate;
 mod source;
 mod spikes;
 mod stability;
+mod step;
 mod study;
 mod vary;
 
@@ -71,9 +72,11 @@ enum Command {
     Observe(Invocation<observe::ObserveArgs>),
     /// Estimate the free parameters
     Fit(Invocation<fit::FitArgs>),
+    /// Show why one step of a fit was taken
+    Step(Invocation<step::StepArgs>),
     /// Find the equilibria, their kinds and the regime
     Stability(Invocation<stability::StabilityArgs>),
-    /// Follow equilibria and cycles along one parameter
+    /// Follow equilibria and cycles along one parameter or two
     Bifurcation(Invocation<bifurcation::BifurcationArgs>),
     /// Count spikes in a simulation or a recording
     Spikes(Invocation<spikes::SpikesArgs>),
@@ -118,6 +121,7 @@ fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {
         Command::Simulate(invocation) => invocation.run(&matches),
         Command::Observe(invocation) => invocation.run(&matches),
         Command::Fit(invocation) => invocation.run(&matches),
+        Command::Step(invocation) => invocation.run(&matches),
         Command::Stability(invocation) => invocation.run(&matches),
         Command::Bifurcation(invocation) => invocation.run(&matches),
         Command::Spikes(invocation) => invocation.run(&matches),

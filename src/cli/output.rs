@@ -9,7 +9,7 @@ use anyhow::{Error, Result, bail};
 use super::Session;
 use super::console::{print, print_excerpt, print_to_stderr};
 use crate::preset::PresetError;
-use crate::report::export::{ImageFormat, write_figures};
+use crate::report::export::ImageFormat;
 use crate::report::result::{OutputFormat, Provenance};
 use crate::report::{Report, WantedOutputs};
 use crate::solve::SolveError;
@@ -97,7 +97,7 @@ impl OutputArgs {
             (false, false) => OutputFormat::Text,
         };
         let saved = self.output.as_deref().map(|path| report.save(path, printed, provenance));
-        let drawn = self.plot.as_deref().map(|path| write_figures(path, &provenance.title, &report.figures));
+        let drawn = self.plot.as_deref().map(|path| report.draw(path, provenance));
         let holds_the_same = |path: &Path| {
             ImageFormat::of(path).is_err() && OutputFormat::of(path).is_none_or(|format| format == printed)
         };

@@ -2,7 +2,6 @@
 
 mod attractor;
 mod branch;
-mod contour;
 mod cubic;
 mod default_range;
 pub(crate) mod detect;

@@ -1,10 +1,13 @@
 //! Curves of the plane of two of a model's states, in its own units. What is not known for a model is left out.
 
 use super::attractor::Stability;
-use super::contour::Grid;
 use super::cubic;
+use crate::contour::Grid;
 use crate::model::cubic::State;
 use crate::model::{Model, Observable};
+
+/// Along each side of the grid on which nullclines are traced.
+const NODES: usize = 129;
 
 /// Points of the plane, in order.
 type PlaneCurve = Vec<[f64; 2]>;
@@ -24,7 +27,7 @@ pub(crate) fn nullclines(
     if axes[0] == axes[1] || is_defined == [false; 2] {
         return Default::default();
     }
-    let (grid, mut flow) = (Grid { ranges }, flow(model, time, axes));
+    let (grid, mut flow) = (Grid { ranges, nodes: [NODES; 2] }, flow(model, time, axes));
     let speeds: Vec<[f64; 2]> = grid.points().map(&mut flow).collect();
     [0, 1].map(|axis| if is_defined[axis] { grid.zero_contours(|node| speeds[node][axis]) } else { Vec::new() })
 }

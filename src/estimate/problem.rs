@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::likelihood::Likelihood;
-use super::observations::Observations;
+use super::observations::{Observation, Observations};
 use crate::model::{Description, Dual, Model, ParameterKey};
 use crate::numeric::extent;
 use crate::solve::{SensitivitySink, Simulation, SolveError};
@@ -133,6 +133,19 @@ impl Problem {
     /// That of all the datasets' models.
     pub(crate) fn description(&self) -> &Description {
         &self.datasets[0].simulation.model.description
+    }
+
+    /// Those of all datasets in order, each with the index of its dataset.
+    pub(crate) fn observations(&self) -> impl Iterator<Item = (usize, Observation)> {
+        self.datasets
+            .iter()
+            .enumerate()
+            .flat_map(|(index, dataset)| dataset.observations.iter().map(move |found| (index, found)))
+    }
+
+    /// What people call the cost.
+    pub(crate) fn cost_name(&self) -> &'static str {
+        if self.is_filtered() { "-2 ln L" } else { "chi²" }
     }
 
     /// The number of observed values.

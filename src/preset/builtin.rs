@@ -31,6 +31,15 @@ pub(super) const BUILT_IN: &[(&str, &str)] = &embed![
     "adex",
 ];
 
+/// The heading of each group of those, with its first preset.
+const GROUPS: [(&str, &str); 5] = [
+    ("Forward sensitivity paper", "limit-cycle"),
+    ("Harder fits", "gears"),
+    ("Dynamics", "classic"),
+    ("A moving threshold", "tonic"),
+    ("Other neurons", "coupled"),
+];
+
 /// The presets whose models `model.form` can name.
 pub(super) const TYPED_FORMS: [&str; 5] = ["morris-lecar", "hodgkin-huxley", "hindmarsh-rose", "izhikevich", "adex"];
 
@@ -38,6 +47,14 @@ pub(super) const TYPED_FORMS: [&str; 5] = ["morris-lecar", "hodgkin-huxley", "hi
 pub(super) fn form_table(form: &str) -> Option<toml::Table> {
     let (_, text) = BUILT_IN.iter().find(|(name, _)| *name == form && TYPED_FORMS.contains(name))?;
     text.parse::<toml::Table>().ok()?.remove("model")?.try_into().ok()
+}
+
+/// The group and the name of each built-in preset.
+pub(crate) fn groups() -> impl Iterator<Item = (&'static str, &'static str)> {
+    BUILT_IN.iter().scan("", |group, &(name, _)| {
+        *group = GROUPS.iter().find(|(_, first)| *first == name).map_or(*group, |(heading, _)| heading);
+        Some((*group, name))
+    })
 }
 
 /// The name and title of each built-in preset.

@@ -32,7 +32,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub(crate) use builtin::catalogue;
+pub(crate) use builtin::{catalogue, groups};
 pub(crate) use edit::{number_value, parse_value};
 pub(crate) use error::PresetError;
 pub(crate) use format::FORMAT;

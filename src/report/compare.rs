@@ -90,33 +90,28 @@ pub(crate) fn overview(experiment: &Experiment, comparison: &Comparison) -> Repo
 fn text_table(experiment: &Experiment, comparison: &Comparison) -> TextTable {
     let truth = experiment.truth();
     let names = experiment.free.iter().map(|free| free.name.as_str());
-    let mut text_table = TextTable::new(["method"].into_iter().chain(names).chain([
-        "error",
-        "chi²",
-        "validation",
-        "time",
-        "quality",
-        "status",
-    ]));
+    // How it went comes first, lest a failure's values pass for a result on a narrow screen.
+    let outcome = ["method", "status", "quality", "chi²", "error", "validation", "time"];
+    let mut text_table = TextTable::new(outcome.into_iter().chain(names));
     let numbers = |values: &[f64]| values.iter().map(|&value| number(value, 5)).collect::<Vec<_>>();
     if let Some(truth) = &truth {
-        text_table.push(["truth".into()].into_iter().chain(numbers(truth)));
+        let gaps = std::iter::repeat_n(String::new(), outcome.len() - 1);
+        text_table.push(["truth".into()].into_iter().chain(gaps).chain(numbers(truth)));
     }
     for entry in &comparison.entries {
         let (record, last) = (&entry.record, entry.record.last());
-        text_table.push([record.method.name().into()].into_iter().chain(numbers(&last.values)).chain([
-            truth.as_ref().map(|truth| largest_error(&last.values, truth)).unwrap_or_default(),
+        let cells = [
+            record.method.name().into(),
+            status(entry),
+            entry.quality.to_string(),
             chi2_text(last.chi2),
+            truth.as_ref().map(|truth| largest_error(&last.values, truth)).unwrap_or_default(),
             entry.summary.validation.as_ref().map(|validation| number(validation.nrmse, 3)).unwrap_or_default(),
             duration(record.seconds),
-            entry.quality.to_string(),
-            status(entry),
-        ]));
+        ];
+        text_table.push(cells.into_iter().chain(numbers(&last.values)));
     }
-    for method in &comparison.waiting {
-        let gaps = std::iter::repeat_n("", experiment.free.len() + 5);
-        text_table.push([method.name()].into_iter().chain(gaps).chain(["pending"]));
-    }
+    comparison.waiting.iter().for_each(|method| text_table.push([method.name(), "pending"]));
     text_table
 }
 
@@ -217,7 +212,11 @@ fn estimates(experiment: &Experiment, entries: &[MethodResult], index: usize) ->
     let [low, high] = extent(centres.chain(truth).chain(bars.iter().flat_map(|bar| [bar[1], bar[2]])));
     let margin = AXIS_MARGIN * (high - low);
     let x = if margin > 0.0 { Axis::new(name).range(low - margin, high + margin) } else { Axis::new(name) };
-    by_method(&format!("Estimate of {name}"), x, entries, value)
+    // A failure that lies far off is marked at the edge.
+    let shown = |entry: &MethodResult| {
+        if margin > 0.0 { value(entry).max(low - margin).min(high + margin) } else { value(entry) }
+    };
+    by_method(&format!("Estimate of {name}"), x, entries, shown)
         .with(Layer::intervals(LayerRole::Fit, bars).label("95%"))
         .with_all(truth.map(|truth| Layer::vertical(LayerRole::Truth, truth).label("truth")))
 }

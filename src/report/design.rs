@@ -135,8 +135,9 @@ pub(crate) fn shortfall(planner: &Planner, now: &Precision, proposal: &ProposedD
         Criterion::A => variance(now) / variance(&proposal.precision),
         Criterion::D | Criterion::Gramian => proposal.precision.determinant / now.determinant,
     };
+    let fewer = format!("they are fewer, {} against {}", proposal.times.len(), planner.times().len());
     let advice = match proposal.criterion {
-        _ if proposal.times.len() < planner.times().len() => "they are fewer",
+        _ if proposal.times.len() < planner.times().len() => &fewer,
         Criterion::Gramian => "this criterion ignores how the parameters correlate, as the criterion d does not",
         _ if proposal.settings > 1 => "they also serve other values of the parameters",
         _ => "keep those, or lower the least gap",

@@ -93,6 +93,8 @@ pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary
     }
     report.text.extend(misfit(experiment, record, summary));
     report.text.push(quality(&verdict, next_step.as_deref()));
+    report.caption = vec![estimates(experiment, summary).into()];
+    report.caption.extend(misfit(experiment, record, summary).into_iter().take(1).chain([quality(&verdict, None)]));
     report.warnings.extend(diagnosis);
     report.warnings.extend(verdict.warnings());
     report.estimate = Some(last.clone());
@@ -166,7 +168,8 @@ fn spike_line(experiment: &Experiment, spikes: SpikeMatch) -> TextBlock {
     ))
 }
 
-/// The traces and the phase plane of the first trial, and the traces of the observed states in every other.
+/// The traces, the phase plane, the residuals and the inputs of the first trial,
+/// and the traces of the observed states in every other.
 pub(crate) fn figures(context: IterateContext) -> Vec<Figure> {
     let IterateContext { experiment, iterate, .. } = context;
     let mut figures = Vec::new();
@@ -178,6 +181,8 @@ pub(crate) fn figures(context: IterateContext) -> Vec<Figure> {
             figures.extend(states.map(|state| plot_data.trace(state).with_all(method.overlay(state))));
             let end = plot_data.span[1];
             figures.push(plot_data.phase_plane(end, Some(&Stability::of(&plot_data.simulation.model, end))));
+            figures
+                .extend(plot_data.residuals(experiment, trial, index, iterate).into_iter().chain(plot_data.inputs()));
             continue;
         }
         let observed = trial.observations.covered().into_iter();

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::bifurcation::{curve_layers, regime_map};
+use super::bifurcation::{curve_layers, regime_map, region_labels};
 use super::export::{CsvCell, CsvTable};
 use super::figure::{Axis, Figure, HeatMap, Layer, LayerRole, Marker, number};
 use super::formatting::{assignments, percent};
@@ -60,21 +60,26 @@ pub(crate) fn figure(landscape: &Landscape, map: &Map, curves: &PlaneCurves, qua
             (title, heat("ends in", &index).categories(FIT_OUTCOMES.map(|(.., words)| words)))
         }
     };
+    let labels = region_labels([x.range, y.range], |at| map.shown(y.cell(at[1]) * x.count + x.cell(at[0]))?.regime);
     let [x, y] = [x, y].map(|axis| {
         let half = (axis.range[1] - axis.range[0]) / (axis.count - 1) as f64 / 2.0;
         Axis::new(&axis.name).range(axis.range[0] - half, axis.range[1] + half)
     });
-    Figure::new(title, x, y).with(Layer::heat(heat)).with_all(curve_layers(curves))
+    Figure::new(title, x, y).with(Layer::heat(heat)).with_all(curve_layers(curves)).with_all(labels)
 }
 
 /// A map's figure with a fit's path and confidence ellipse, and the truth.
-pub(crate) fn overlaid(figure: Figure, Overlay { path, ellipse, truth }: &Overlay) -> Figure {
+pub(crate) fn overlaid(figure: Figure, Overlay { path, is_descent, ellipse, truth }: &Overlay) -> Figure {
     let line =
         |points: &Vec<_>, role, label| (points.len() > 1).then(|| Layer::line(role, points.clone()).label(label));
     let mark = |at: Option<&[f64; 2]>, role, marker, label| Some(Layer::point(role, marker, *at?).label(label));
     figure
-        .with_all(line(path, LayerRole::Data, "path"))
         .with_all(line(ellipse, LayerRole::Fit, "95%"))
+        .with_all(line(path, LayerRole::Path, "path").filter(|_| *is_descent))
+        .with_all(
+            (!is_descent && path.len() > 2)
+                .then(|| Layer::points(LayerRole::Data, Marker::Plus, path.clone()).label("iterates")),
+        )
         .with_all(mark(path.first(), LayerRole::Data, Marker::Ring, "guess"))
         .with_all(mark(truth.as_ref(), LayerRole::Truth, Marker::Diamond, "truth"))
         .with_all(mark(path.last().filter(|_| path.len() > 1), LayerRole::Data, Marker::Dot, "fit"))

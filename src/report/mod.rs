@@ -19,6 +19,8 @@ pub(crate) mod simulate;
 pub(crate) mod spikes;
 pub(crate) mod stability;
 mod stability_class;
+pub(crate) mod step;
+pub(crate) mod strips;
 pub(crate) mod study;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -45,6 +47,8 @@ pub(crate) struct Report {
     /// The CSV. If there is none, the figures' points are exported in its place.
     pub(crate) table: Option<CsvTable>,
     pub(crate) figures: Vec<Figure>,
+    /// What an exported page says below them.
+    pub(crate) caption: Vec<TextBlock>,
     /// A fit's result, for a preset that is saved with it.
     pub(crate) estimate: Option<Iterate>,
     pub(crate) warnings: Vec<String>,

@@ -1,6 +1,6 @@
 //! The phase plane: nullclines, flow, orbits, observations and equilibria.
 
-use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
+use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number, turning_points};
 use super::traces::PlotData;
 use crate::dynamics::{Kind, Stability, flow, knees, nullclines, threshold};
 use crate::model::{Model, Observable};
@@ -12,6 +12,9 @@ const ARROWS_PER_AXIS: usize = 24;
 const PHASE_LINE_POINTS: usize = 400;
 /// On each side, as a share of the range.
 const AXIS_MARGIN: f64 = 0.1;
+/// Of a driven orbit with more turns than the first, as many as the second are drawn.
+const MAX_TURNS: usize = 20;
+const RECENT_TURNS: usize = 3;
 
 /// The symbol of an equilibrium: filled if it is stable, a square for a node and a diamond for a focus.
 fn symbol(kind: Kind) -> (LayerRole, Marker) {
@@ -37,7 +40,10 @@ impl PlotData {
         let project = |state: &[f64]| axes.map(|axis| axis.of(state));
         let record = |point: [f64; 2]| recorded(model, axes, point);
         let curve = |points: &[[f64; 2]]| points.iter().copied().map(record).collect::<PointSeries>();
-        let orbit = |path: &Trajectory| path.states.iter().map(project).collect::<PointSeries>();
+        let orbit = |path: &Trajectory| {
+            let shown = self.recent_part(path, time);
+            path.states.iter().take(shown.end).skip(shown.start).map(project).collect::<PointSeries>()
+        };
         let ranges = self.axis_ranges(time, stability);
         let own_ranges = [0, 1].map(|axis| extent(ranges[axis].map(|end| model.in_model_units(axes[axis], end))));
 
@@ -65,6 +71,19 @@ impl PlotData {
             .with(Layer::point(LayerRole::Fit, Marker::Ring, start).label("start"))
             .with_all(pairs.map(|pairs| Layer::points(LayerRole::Data, Marker::Dot, pairs).label("data")))
             .with_all(equilibria)
+    }
+
+    /// The samples of an orbit that are drawn. Many turns under a moving input would fill the plane, whose nullclines
+    /// hold only at `time`.
+    fn recent_part(&self, path: &Trajectory, time: f64) -> std::ops::Range<usize> {
+        let voltages = Vec::from_iter(path.states.of(self.description().voltage));
+        let [_, peaks] = turning_points(voltages.iter().copied());
+        if peaks.len() <= MAX_TURNS || self.simulation.model.is_autonomous() {
+            return 0..voltages.len();
+        }
+        let end = path.times.partition_point(|&sample| sample <= time);
+        let passed = peaks.partition_point(|&peak| peak < end);
+        passed.checked_sub(RECENT_TURNS).map_or(0, |first| peaks[first])..end
     }
 
     /// The right-hand side of a model's only state, against that state.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::export::{CsvTable, ImageFormat, write_atomic, write_figures};
+use super::export::{CsvTable, ImageFormat, Page, write_atomic, write_figures};
 use super::{Report, TextBlock, Tone};
 use crate::preset::FORMAT;
 
@@ -68,11 +68,16 @@ impl Report {
     /// Writes a file atomically: a figure, JSON, CSV or text by its extension, and otherwise in the format `fallback`.
     pub(crate) fn save(&self, path: &Path, fallback: OutputFormat, provenance: &Provenance) -> io::Result<()> {
         match ImageFormat::of(path) {
-            Ok(_) => write_figures(path, &provenance.title, &self.figures),
+            Ok(_) => self.draw(path, provenance),
             Err(_) => {
                 write_atomic(path, |writer| self.write(OutputFormat::of(path).unwrap_or(fallback), provenance, writer))
             }
         }
+    }
+
+    /// Writes the figures as an image.
+    pub(crate) fn draw(&self, path: &Path, provenance: &Provenance) -> io::Result<()> {
+        write_figures(path, Page { title: &provenance.title, figures: &self.figures, caption: &self.caption })
     }
 
     fn full_json(&self, Provenance { command, seed, settings, .. }: &Provenance) -> Value {

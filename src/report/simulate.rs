@@ -73,5 +73,9 @@ fn figures(experiment: &Experiment, columns: &NamedColumns) -> Vec<Figure> {
     );
     let sensitivities = Some(Figure::new("Sensitivities", "t", "derivative").with_all(sensitivities));
     let traces = experiment.plot.traces().map(|observable| plot_data.trace(observable));
-    traces.chain([phase]).chain(sensitivities.filter(|figure| !figure.layers.is_empty())).collect()
+    traces
+        .chain(plot_data.inputs())
+        .chain([phase])
+        .chain(sensitivities.filter(|figure| !figure.layers.is_empty()))
+        .collect()
 }

@@ -210,6 +210,14 @@ pub(crate) fn eigenvalues(point: &Equilibrium, digits: usize) -> String {
     complex_list(&point.eigenvalues, digits)
 }
 
+/// In few characters, the two with the largest real parts.
+pub(crate) fn leading_eigenvalues(point: &Equilibrium) -> String {
+    let is_pair_next = point.eigenvalues.get(1).is_some_and(|[_, im]| *im != 0.0) && point.eigenvalues[0][1] == 0.0;
+    let count = point.eigenvalues.len().min(if is_pair_next { 1 } else { 2 });
+    let more = if count < point.eigenvalues.len() { " …" } else { "" };
+    complex_list(&point.eigenvalues[..count], 2).replace(" ± ", "±") + more
+}
+
 fn complex_list(numbers: &[[f64; 2]], digits: usize) -> String {
     let (mut rest, mut parts) = (numbers.iter(), Vec::new());
     while let Some(&[re, im]) = rest.next() {

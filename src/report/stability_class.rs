@@ -2,9 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::stability::eigenvalues;
 use crate::assess::diagnosis::final_time;
 use crate::dynamics::{Equilibrium, Regime, classify, is_dissipative};
 use crate::estimate::{Iterate, Problem};
+
+const MAX_DESCRIBED: usize = 3;
 
 /// The stability class of an iterate, at the time of the last observation.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +37,17 @@ impl StabilityClass {
             [] => "none".into(),
             [only] => only.kind.to_string(),
             all => format!("{} equilibria", all.len()),
+        }
+    }
+
+    /// The kinds of the first few equilibria, with their eigenvalues.
+    pub(crate) fn sentence(&self) -> String {
+        let describe = |point: &Equilibrium| format!("{}, λ = {}", point.kind, eigenvalues(point, 3));
+        let listed = Vec::from_iter(self.equilibria.iter().take(MAX_DESCRIBED).map(describe)).join("; ");
+        match self.equilibria.len() {
+            0 => "No equilibrium.".into(),
+            1 => format!("Equilibrium: {listed}."),
+            count => format!("{count} equilibria: {listed}{}", if count > MAX_DESCRIBED { "; …" } else { "." }),
         }
     }
 

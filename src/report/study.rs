@@ -146,7 +146,7 @@ pub(crate) fn report(study: &Study, statistics: &StudyStatistics) -> Report {
     text.push(TextBlock::note(format!(
         "The bound is Cramér and Rao's: the least RMSE of an unbiased estimate.{ignored}"
     )));
-    text.push(TextBlock::note("[model] makes the data, and every fit starts from the preset's guess."));
+    text.push(TextBlock::note("The preset's model makes the data, and every fit starts from the preset's guess."));
     let (warnings, has_failed) = (warnings(study, statistics), statistics.converged == 0);
     let mut report = Report { text, table: Some(table), warnings, has_failed, ..Report::default() };
     report.add_json(json!({

@@ -62,7 +62,7 @@ fn fitted(method: Method) -> Report {
         context,
         &Uncertainty::of(&experiment, problem, iterate, IntervalKind::Wald, &Cancel::default()),
     );
-    assert_eq!(titles(&fit::figures(context)), ["x(t)", "y(t)", "z(t)", "Phase plane"]);
+    assert_eq!(titles(&fit::figures(context)), ["x(t)", "y(t)", "z(t)", "Phase plane", "Residuals of x"]);
     assert_eq!(report.json["trace"][0]["regime"], "oscillating");
     assert_eq!(keys(&report.json["trace"][0]["equilibria"][0]["state"]), ["x", "y", "z"]);
     assert_eq!(report.json["uncertainty"]["residuals"][0]["state"][1], "y");

@@ -50,6 +50,32 @@ impl TextTable {
         Self { rows: vec![header.into_iter().map(Into::into).collect()] }
     }
 
+    /// The table in parts that fit a width, each with the first column.
+    pub(crate) fn parts(&self, width: usize) -> Vec<Self> {
+        let (mut parts, mut rest) = (Vec::new(), self.clone());
+        while !rest.fits(width) && rest.rows[0].len() > 2 {
+            let fitting = (3..rest.rows[0].len()).take_while(|&count| rest.columns(1..count).fits(width));
+            let count = fitting.last().unwrap_or(2);
+            parts.push(rest.columns(1..count));
+            rest = rest.columns(count..usize::MAX);
+        }
+        parts.push(rest);
+        parts
+    }
+
+    /// The first column and some others.
+    fn columns(&self, others: std::ops::Range<usize>) -> Self {
+        let kept = |row: &Vec<String>| {
+            row.iter().take(1).chain(row.iter().take(others.end).skip(others.start)).cloned().collect()
+        };
+        Self { rows: self.rows.iter().map(kept).collect() }
+    }
+
+    /// Whether all its columns can be shown within a width.
+    pub(crate) fn fits(&self, width: usize) -> bool {
+        self.cells_within(width, &[])[0].len() == self.cells_within(usize::MAX, &[])[0].len()
+    }
+
     pub(crate) fn push(&mut self, row: impl IntoIterator<Item = impl Into<String>>) {
         self.rows.push(row.into_iter().map(Into::into).collect());
     }
@@ -62,6 +88,14 @@ impl TextTable {
             row.retain(|_| kept.next() == Some(&true));
         }
         self
+    }
+
+    /// The table with one column of ellipses, under a new header, in place of the columns that have these.
+    pub(crate) fn merged(mut self, headers: &[&str], header: &str) -> Self {
+        let Some(last) = self.rows[0].iter().rposition(|own| headers.contains(&own.as_str())) else { return self };
+        let cells = [header].into_iter().chain(std::iter::repeat("…"));
+        self.rows.iter_mut().zip(cells).for_each(|(row, cell)| row[last] = cell.into());
+        self.without(headers)
     }
 
     /// The header and then each row, aligned. A column with nothing under its header is left out.

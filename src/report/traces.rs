@@ -21,6 +21,8 @@ pub(crate) struct ObservedSeries {
     pub(crate) series: Vec<PointSeries>,
     /// The points of the phase plane, wherever both of its states were observed.
     pub(crate) pairs: PointSeries,
+    /// A file's stimulus against time; empty if it has none, or none but 0.
+    pub(crate) stimulus: PointSeries,
     /// The lowest and highest observed value of each state.
     pub(crate) extents: Vec<[f64; 2]>,
 }
@@ -36,7 +38,12 @@ impl ObservedSeries {
             whole.unwrap_or_else(|| observed.of(observable).map(|found| [found.time, found.value]).collect())
         });
         let extents = description.observables().map(|state| extent(observed.of(state).map(|found| found.value)));
-        Self { series: series.collect(), pairs: PointSeries::default(), extents: extents.collect() }
+        let stimulus = trial.file().and_then(|file| {
+            let values = file.trace.stimulus.as_ref().filter(|values| values.iter().any(|value| value.abs() > 0.0))?;
+            Some(PointSeries::zip(&file.trace.times, values))
+        });
+        let stimulus = stimulus.unwrap_or_default();
+        Self { series: series.collect(), pairs: PointSeries::default(), stimulus, extents: extents.collect() }
             .in_plane(trial, plane)
     }
 

@@ -28,6 +28,33 @@ pub(super) struct Binding {
     keys: &'static [(KeyCode, Action)],
 }
 
+impl Scope {
+    /// The view that it belongs to, if any.
+    pub(super) fn view(self) -> Option<View> {
+        match self {
+            Self::All(_) | Self::Preview => None,
+            Self::View(view) => Some(view),
+            Self::Pane(pane) => View::ALL.into_iter().find(|view| view.panes().contains(&pane)),
+        }
+    }
+
+    /// The heading of its part of the help.
+    pub(super) fn title(self) -> String {
+        match (self, self.view()) {
+            (Self::All(title), _) => title.into(),
+            (_, Some(view)) => format!("View {}, {}", view.key(), view.name()),
+            (_, None) => "Preview of an ambiguous file".into(),
+        }
+    }
+}
+
+impl Binding {
+    /// That of its first key. An arrow means nothing without its direction.
+    pub(super) fn action(&self) -> Option<Action> {
+        self.keys.first().map(|(_, action)| *action).filter(|action| !matches!(action, Action::Arrow(_)))
+    }
+}
+
 const fn bind(
     scope: Scope,
     shown: &'static str,
@@ -55,6 +82,7 @@ pub(super) const BINDINGS: &[Binding] = {
     const FITTING: Scope = Scope::All("Fitting");
     const EDITING: Scope = Scope::All("Editing");
     const FILES: Scope = Scope::All("Files");
+    const VIEWS: Scope = Scope::All("Views");
     const SCREEN: Scope = Scope::All("Screen");
     const TRACES: Scope = Scope::View(View::Fit);
     const DESIGN: Scope = Scope::View(View::Sensitivity);
@@ -69,10 +97,12 @@ pub(super) const BINDINGS: &[Binding] = {
         (Up, Arrow([0, 1])), (Char('k'), Arrow([0, 1])), (Char('K'), Arrow([0, SHIFT_FACTOR])),
         (Down, Arrow([0, -1])), (Char('j'), Arrow([0, -1])), (Char('J'), Arrow([0, -SHIFT_FACTOR])),
     ];
-    const MORE: &[(KeyCode, Action)] = &[(Char('+'), InView(V::Adjust(1))), (Char('='), InView(V::Adjust(1))), (Char('-'), InView(V::Adjust(-1)))];
+    const MORE: &[(KeyCode, Action)] = &[(Char('+'), InView(V::Adjust(1))), (Char('='), InView(V::Adjust(1)))];
+    const FEWER: &[(KeyCode, Action)] = &[(Char('-'), InView(V::Adjust(-1)))];
     &[
         bind(FITTING, "n", "step", "Next iteration", &[(Char('n'), Fit(F::Step(1)))]),
         bind(FITTING, "space", "run", "Run or pause", &[(Char(' '), Fit(F::Run))]),
+        bind(FITTING, "D", "why", "Why this step was taken, in detail; or back", &[(Char('D'), Show(View::Step))]),
         bind(FITTING, "p", "", "Previous iteration", &[(Char('p'), Fit(F::Step(-1)))]),
         bind(FITTING, "r", "", "Back to the guess", &[(Char('r'), Fit(F::Reset)), (Home, Fit(F::Reset))]),
         bind(FITTING, "End", "", "On to the latest iteration", &[(End, Fit(F::Latest))]),
@@ -89,23 +119,27 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(EDITING, "A", "", "Adopt the estimate as the guess", &[(Char('A'), Edit(E::Adopt))]),
         bind(EDITING, "E", "", "Edit the equations", &[(Char('E'), Equations)]),
         bind(EDITING, ":", "", "Set any key of the preset, like --set", &[(Char(':'), Edit(E::Assign))]),
-        bind(EDITING, "u U", "", "Undo, redo", &[(Char('u'), Edit(E::Undo)), (Char('U'), Edit(E::Redo))]),
+        bind(EDITING, "u", "", "Undo", &[(Char('u'), Edit(E::Undo))]),
+        bind(EDITING, "U", "", "Redo", &[(Char('U'), Edit(E::Redo))]),
 
         bind(FILES, "o", "open", "Open a preset or a data file", &[(Char('o'), Open)]),
         bind(FILES, "s", "save", "Save the preset", &[(Char('s'), Save)]),
         bind(FILES, "e", "export", "Export this view: SVG, PNG, CSV or JSON", &[(Char('e'), Export)]),
-        bind(FILES, "y Y", "", "Copy the estimates, or the command line", &[(Char('y'), CopyEstimates), (Char('Y'), CopyCommand)]),
+        bind(FILES, "y", "", "Copy the estimates", &[(Char('y'), CopyEstimates)]),
+        bind(FILES, "Y", "", "Copy the command line of this view", &[(Char('Y'), CopyCommand)]),
 
-        bind(SCREEN, "1…6", "", "Views", &[
-            (Char('1'), Show(View::Fit)), (Char('2'), Show(View::Sensitivity)), (Char('3'), Show(View::Landscape)),
-            (Char('4'), Show(View::Dynamics)), (Char('5'), Show(View::Uncertainty)), (Char('6'), Show(View::Compare)),
-        ]),
+        bind(VIEWS, "1", "", "Fit: traces, phase plane and log", &[(Char('1'), Show(View::Fit))]),
+        bind(VIEWS, "2", "", "Sensitivity: design, where to measure", &[(Char('2'), Show(View::Sensitivity))]),
+        bind(VIEWS, "3", "", "Landscape: a map of the cost", &[(Char('3'), Show(View::Landscape))]),
+        bind(VIEWS, "4", "", "Dynamics: bifurcations and firing rate", &[(Char('4'), Show(View::Dynamics))]),
+        bind(VIEWS, "5", "", "Uncertainty: intervals and studies", &[(Char('5'), Show(View::Uncertainty))]),
+        bind(VIEWS, "6", "", "Compare all methods on these data", &[(Char('6'), Show(View::Compare))]),
         bind(SCREEN, "Tab", "pane", "Next pane, which then has the focus", &[(Tab, NextPane(1)), (BackTab, NextPane(-1))]),
         bind(SCREEN, "z", "", "Zoom the pane", &[(Char('z'), ZoomPane)]),
         bind(SCREEN, "/", "", "Next figure, where not all fit", &[(Char('/'), NextFigure)]),
         bind(SCREEN, "PgUp PgDn", "", "Scroll the log or the text", &[(PageUp, Page(-1)), (PageDown, Page(1))]),
         bind(SCREEN, "g", "", "Draw in braille, blocks or ASCII", &[(Char('g'), Glyphs)]),
-        bind(SCREEN, "?", "help", "This help", &[(Char('?'), Help), (KeyCode::F(1), Help)]),
+        bind(SCREEN, "?", "help", "This help: type to search, Enter to run", &[(Char('?'), Help), (KeyCode::F(1), Help)]),
         bind(SCREEN, "q", "quit", "Quit (also Ctrl-C)", &[(Char('q'), Quit)]),
 
         bind(Scope::Pane(Pane::Parameters), "↑↓", "select", "", &[]),
@@ -119,44 +153,60 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(Scope::Pane(Pane::Design), "Enter", "accept", "Accept the proposal and refit", &[(Enter, InView(V::Accept))]),
         bind(Scope::Pane(Pane::Map), "←↑↓→", "cursor", "Move the cursor", &[]),
         bind(Scope::Pane(Pane::Map), "Enter", "fit from here", "Start a fit at the cursor", &[(Enter, InView(V::Accept))]),
-        bind(Scope::Pane(Pane::Diagram), "←↑↓→", "cursor", "Move along a branch, to another, or over a plane", &[]),
-        bind(Scope::Pane(Pane::Diagram), "Enter", "take", "Take the values at the cursor", &[(Enter, InView(V::Accept))]),
+        bind(Scope::Pane(Pane::Diagram), "←↑↓→", "cursor", "Move along a branch, or over the plane", &[]),
+        bind(Scope::Pane(Pane::Diagram), "Enter", "set these values", "Set the parameters to the cursor's values", &[(Enter, InView(V::Accept))]),
 
-        bind(TRACES, ", .", "", "Move the time cursor (< > coarser)", &[
-            (Char(','), Time(T::Cursor(-1))), (Char('.'), Time(T::Cursor(1))),
-            (Char('<'), Time(T::Cursor(-SHIFT_FACTOR))), (Char('>'), Time(T::Cursor(SHIFT_FACTOR))),
-        ]),
-        bind(TRACES, "+ -", "", "Zoom time", &[(Char('+'), Time(T::Zoom(1))), (Char('='), Time(T::Zoom(1))), (Char('-'), Time(T::Zoom(-1)))]),
-        bind(TRACES, "[ ]", "", "Pan", &[(Char('['), Time(T::Pan(-1))), (Char(']'), Time(T::Pan(1)))]),
+        bind(TRACES, ",", "", "Move the time cursor back (< coarser)", &[(Char(','), Time(T::Cursor(-1))), (Char('<'), Time(T::Cursor(-SHIFT_FACTOR)))]),
+        bind(TRACES, ".", "", "Move the time cursor on (> coarser)", &[(Char('.'), Time(T::Cursor(1))), (Char('>'), Time(T::Cursor(SHIFT_FACTOR)))]),
+        bind(TRACES, "+", "", "Zoom in on time", &[(Char('+'), Time(T::Zoom(1))), (Char('='), Time(T::Zoom(1)))]),
+        bind(TRACES, "-", "", "Zoom out of time", &[(Char('-'), Time(T::Zoom(-1)))]),
+        bind(TRACES, "[", "", "Pan left", &[(Char('['), Time(T::Pan(-1)))]),
+        bind(TRACES, "]", "", "Pan right", &[(Char(']'), Time(T::Pan(1)))]),
         bind(TRACES, "0", "", "Show everything, or the window again", &[(Char('0'), Time(T::FullRange))]),
         bind(TRACES, "w", "", "Fit only what is in view", &[(Char('w'), Time(T::Window))]),
-        bind(TRACES, "{ }", "", "Previous, next sweep", &[(Char('{'), Time(T::Sweep(-1))), (Char('}'), Time(T::Sweep(1)))]),
-        bind(TRACES, "T P", "", "Choose the traces, or the phase plane", &[(Char('T'), Traces), (Char('P'), Plane)]),
+        bind(TRACES, "{", "", "Previous sweep", &[(Char('{'), Time(T::Sweep(-1)))]),
+        bind(TRACES, "}", "", "Next sweep", &[(Char('}'), Time(T::Sweep(1)))]),
+        bind(TRACES, "T", "", "Choose the traces", &[(Char('T'), Traces)]),
+        bind(TRACES, "P", "", "Choose the states of the phase plane", &[(Char('P'), Plane)]),
         bind(TRACES, "c", "", "Next channel", &[(Char('c'), Time(T::Channel))]),
         bind(TRACES, "x", "", "Next experiment or validation set", &[(Char('x'), Time(T::Trial))]),
 
         bind(DESIGN, "a", "add", "Add the best next observation", &[(Char('a'), InView(V::Add))]),
         bind(DESIGN, "d", "delete", "Delete the selected observation", &[(Char('d'), InView(V::Delete)), (KeyCode::Delete, InView(V::Delete))]),
         bind(DESIGN, "c", "criterion", "Criterion: D, A or the paper's", &[(Char('c'), InView(V::NextOption))]),
-        bind(DESIGN, "+ -", "points", "Propose more or fewer times", MORE),
+        bind(DESIGN, "+ -", "points", "", &[]),
+        bind(DESIGN, "+", "", "Propose more times", MORE),
+        bind(DESIGN, "-", "", "Propose fewer times", FEWER),
         bind(DESIGN, "b", "", "Design at the model, estimate or uncertainty", &[(Char('b'), InView(V::ToggleMode))]),
         bind(DESIGN, "G", "", "Type the minimum gap between times", &[(Char('G'), InView(V::MinGap))]),
 
-        bind(MAP, "b", "basins", "Show the cost, or where a fit succeeds", &[(Char('b'), InView(V::ToggleMode))]),
-        bind(MAP, "x X", "axes", "Next parameter across, or up", &[(Char('x'), InView(V::Axis(0))), (Char('X'), InView(V::Axis(1)))]),
-        bind(MAP, "+ -", "zoom", "Zoom around the cursor", MORE),
+        bind(MAP, "b", "basins", "Show the basins of a fit, or the cost", &[(Char('b'), InView(V::ToggleMode))]),
+        bind(MAP, "x X", "axes", "", &[]),
+        bind(MAP, "x", "", "Next parameter across", &[(Char('x'), InView(V::Axis(0)))]),
+        bind(MAP, "X", "", "Next parameter up", &[(Char('X'), InView(V::Axis(1)))]),
+        bind(MAP, "+ -", "zoom", "", &[]),
+        bind(MAP, "+", "", "Zoom in around the cursor", MORE),
+        bind(MAP, "-", "", "Zoom out", FEWER),
         bind(MAP, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),
 
+        bind(DYNAMICS, "Tab", "cursor", "", &[]),
         bind(DYNAMICS, "x", "axis", "Next parameter, or slow state to freeze", &[(Char('x'), InView(V::Axis(0)))]),
         bind(DYNAMICS, "X", "second", "Next second parameter, or none", &[(Char('X'), InView(V::Axis(1)))]),
-        bind(DYNAMICS, "+ -", "zoom", "Zoom around the cursor, or the current value", MORE),
+        bind(DYNAMICS, "+ -", "zoom", "", &[]),
+        bind(DYNAMICS, "+", "", "Zoom in around the cursor or the value", MORE),
+        bind(DYNAMICS, "-", "", "Zoom out", FEWER),
         bind(DYNAMICS, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),
 
         bind(UNCERTAINTY, "c", "intervals", "Intervals: profile, posterior or Wald", &[(Char('c'), InView(V::NextOption))]),
         bind(UNCERTAINTY, "S", "study", "Repeat the experiment with fresh noise", &[(Char('S'), InView(V::ToggleMode))]),
-        bind(UNCERTAINTY, "+ -", "", "Ten times more or fewer runs", MORE),
+        bind(UNCERTAINTY, "+", "", "Ten times more runs", MORE),
+        bind(UNCERTAINTY, "-", "", "Ten times fewer runs", FEWER),
 
         bind(Scope::View(View::Compare), "R", "reproduce", "Recompute the papers' results", &[(Char('R'), InView(V::ToggleMode))]),
+
+        bind(Scope::View(View::Step), "n p", "next, previous", "", &[]),
+        bind(Scope::View(View::Step), "/", "figure", "", &[]),
+        bind(Scope::View(View::Step), "D", "back", "", &[]),
 
         bind(Scope::Preview, "←→", "column", "Select a column (also h l)", &[
             (Left, Preview(P::Column(-1))), (Char('h'), Preview(P::Column(-1))), (PageUp, Preview(P::Column(-SHIFT_FACTOR))),

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::jobs::{Analysis, Assessment, Classification, FitProgress, LoadResult, Scene, SceneKey, StabilityPanes};
+use super::jobs::{
+    Analysis, Assessment, Classification, FitProgress, LoadResult, Scene, SceneKey, StabilityPanes, Thumbnail,
+};
 use super::terminal::TerminalEvent;
 use crate::report::Tone;
 use crate::report::bifurcation::Selection;
@@ -23,6 +25,7 @@ pub(super) enum Message {
     Analysis(Box<Analysis>),
     /// The orbit at a diagram's cursor.
     Orbit(Box<(Figure, Selection)>),
+    Thumbnail(Box<Thumbnail>),
     /// The preset's file may have changed.
     FileChanged,
     /// A line for the status bar.

@@ -2,7 +2,7 @@
 
 use crate::experiment::PlotChoice;
 
-/// One of the numbered screens.
+/// One of the screens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum View {
     Fit,
@@ -11,14 +11,20 @@ pub(super) enum View {
     Dynamics,
     Uncertainty,
     Compare,
+    Step,
 }
 
 impl View {
-    pub(super) const ALL: [Self; 6] =
-        [Self::Fit, Self::Sensitivity, Self::Landscape, Self::Dynamics, Self::Uncertainty, Self::Compare];
+    pub(super) const ALL: [Self; 7] =
+        [Self::Fit, Self::Sensitivity, Self::Landscape, Self::Dynamics, Self::Uncertainty, Self::Compare, Self::Step];
 
     pub(super) fn name(self) -> &'static str {
-        ["Fit", "Sensitivity", "Landscape", "Dynamics", "Uncertainty", "Compare"][self as usize]
+        ["Fit", "Sensitivity", "Landscape", "Dynamics", "Uncertainty", "Compare", "Step"][self as usize]
+    }
+
+    /// The key that shows it.
+    pub(super) fn key(self) -> char {
+        ['1', '2', '3', '4', '5', '6', 'D'][self as usize]
     }
 
     /// Its panes in the order of Tab. The first has the focus when the view opens.
@@ -28,7 +34,7 @@ impl View {
             Self::Sensitivity => &[Pane::Design, Pane::Parameters, Pane::Text],
             Self::Landscape => &[Pane::Map, Pane::Parameters, Pane::Text],
             Self::Dynamics => &[Pane::Parameters, Pane::Diagram, Pane::Text],
-            Self::Uncertainty | Self::Compare => &[Pane::Text, Pane::Figures],
+            Self::Uncertainty | Self::Compare | Self::Step => &[Pane::Text, Pane::Figures],
         }
     }
 }

@@ -108,15 +108,20 @@ impl Runtime {
     fn run(&mut self, app: &mut App, frame_time: Duration) -> ExitReason {
         // When the oldest change that is not on screen happened, and the earliest time for the next frame.
         let (mut changed, mut allowed) = (Some(Instant::now()), Instant::now());
+        // Whether input awaits its frame, and whether the workers were already behind when it came.
+        let (mut has_input, mut was_behind) = (false, false);
         loop {
             self.scheduler.start_jobs(app);
             warn_if_unwatched(self.watcher.follow(app.document.preset.path.as_deref(), &self.sender), app);
             // A running fit never settles, and keys must not wait for it.
-            let debounce =
-                if app.playback.is_running || scheduler::is_settled(app) { Duration::ZERO } else { FRAME_DEBOUNCE };
-            let due = changed.map(|changed| allowed.max(changed + debounce));
+            let is_settled = scheduler::is_settled(app);
+            let waits = !(app.playback.is_running || is_settled || (has_input && was_behind));
+            // Input may borrow the next frame, which keeps the mean rate within the cap.
+            let earliest = allowed.checked_sub(frame_time).filter(|_| has_input).unwrap_or(allowed);
+            let due =
+                changed.map(|changed| earliest.max(changed + if waits { FRAME_DEBOUNCE } else { Duration::ZERO }));
             if due.is_some_and(|due| due <= Instant::now()) {
-                (changed, allowed) = (None, Instant::now() + frame_time);
+                (changed, allowed, has_input) = (None, allowed.max(Instant::now()) + frame_time, false);
                 if self.screen.draw(|frame| app.hit_map = views::draw(app, frame)).is_err() {
                     return ExitReason::Disconnected;
                 }
@@ -130,6 +135,9 @@ impl Runtime {
             changed.get_or_insert_with(Instant::now);
             // All that has arrived is handled before the next frame, so a held key builds no backlog.
             let batch: Vec<Message> = first.into_iter().chain(self.messages.try_iter()).collect();
+            if !has_input && batch.iter().any(|message| matches!(message, Message::Terminal(_))) {
+                (has_input, was_behind) = (true, !is_settled);
+            }
             for message in batch {
                 app.update(message);
                 while !app.effects.is_empty() {

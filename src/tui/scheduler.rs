@@ -1,7 +1,7 @@
 //! Starting jobs. Each is a function of the state, and starts whenever its inputs have changed.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 
@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use super::app::{App, Popup};
 use super::jobs::{
     self, AnalysisInputs, AnalysisKind, AnalysisRequest, AssessmentKey, Classification, DesignPoint, Export,
-    SceneInputs, SceneKey,
+    SceneInputs, SceneKey, Thumbnail,
 };
 use super::late::{LateWorker, Pending};
 use super::message::Message;
@@ -40,6 +40,8 @@ pub(super) struct Scheduler {
     analysis: JobSlot<AnalysisRequest>,
     /// Draws the orbit at a diagram's cursor.
     orbit: JobSlot<Selection>,
+    /// Draws what is selected in the picker.
+    thumbnail: JobSlot<PathBuf>,
 }
 
 impl Scheduler {
@@ -55,6 +57,7 @@ impl Scheduler {
             assessment: JobSlot::new("summary", sender)?,
             analysis: JobSlot::new("analysis", sender)?,
             orbit: JobSlot::new("orbit", sender)?,
+            thumbnail: JobSlot::new("thumbnail", sender)?,
         })
     }
 
@@ -66,6 +69,7 @@ impl Scheduler {
         self.start_assessment(app);
         self.start_analysis(app);
         self.start_orbit(app);
+        self.start_thumbnail(app);
     }
 
     fn start_load(&mut self, app: &App) {
@@ -104,13 +108,13 @@ impl Scheduler {
         let key = scene_key(app);
         self.scene.submit(key, || {
             let loaded = app.document.loaded.clone();
-            let iterate = loaded.iterate(app.playback.iterate());
+            let (iterate, earlier) = (loaded.iterate(app.playback.iterate()), app.playback.earlier_values());
             let stability = Arc::clone(&self.stability);
             move |context: &JobContext| {
                 let inputs = SceneInputs::new(key, &loaded, iterate);
                 let late_message = move |panes| Message::Stability(key, Box::new(panes));
                 let pending = stability.start(context, inputs.analysis(), late_message);
-                context.send(Message::Scene(Box::new(inputs.scene(|| pending.in_time()))));
+                context.send(Message::Scene(Box::new(inputs.scene(&earlier, || pending.in_time()))));
             }
         });
     }
@@ -128,7 +132,18 @@ impl Scheduler {
     fn start_orbit(&mut self, app: &App) {
         let (Some(selection), options) = (app.selection(), app.experiment().simulation.options) else { return };
         self.orbit.submit(selection.clone(), || {
-            move |context: &JobContext| context.send(Message::Orbit(Box::new((selection.figure(&options), selection))))
+            let plane = app.timeline.plot.unwrap_or(app.experiment().plot).plane;
+            let names = plane.map(|state| app.experiment().description().name_of(state).to_owned());
+            move |context: &JobContext| {
+                context.send(Message::Orbit(Box::new((selection.figure(&options, &names), selection))))
+            }
+        });
+    }
+
+    fn start_thumbnail(&mut self, app: &App) {
+        let Some(path) = app.picked_file() else { return self.thumbnail.cancel() };
+        self.thumbnail.submit(path.clone(), || {
+            move |context: &JobContext| context.send(Message::Thumbnail(Box::new(Thumbnail::of(path))))
         });
     }
 
@@ -162,7 +177,14 @@ pub(super) fn is_settled(app: &App) -> bool {
         app.view == View::Fit || app.analysis().map(|analysis| &analysis.request) == analysis_request(app).as_ref();
     let has_orbit =
         app.selection().is_none_or(|selection| app.orbit.as_ref().is_some_and(|orbit| orbit.1 == selection));
-    app.document.pending.is_none() && !app.playback.is_waiting() && has_scene && has_summary && has_view && has_orbit
+    let has_thumbnail = app.picked_file().is_none_or(|path| app.thumbnail.as_ref().is_some_and(|own| own.path == path));
+    app.document.pending.is_none()
+        && !app.playback.is_waiting()
+        && has_scene
+        && has_summary
+        && has_view
+        && has_orbit
+        && has_thumbnail
 }
 
 fn scene_key(app: &App) -> SceneKey {
@@ -212,6 +234,10 @@ fn analysis_request(app: &App) -> Option<AnalysisRequest> {
             return Some(AnalysisRequest { revision: 0, iteration: None, kind: AnalysisKind::Reproduce });
         }
         View::Compare => (AnalysisKind::Compare, false),
+        View::Step => {
+            let iteration = app.playback.current().map(|_| app.playback.shown());
+            return Some(AnalysisRequest { revision: app.document.revision, iteration, kind: AnalysisKind::Step });
+        }
     };
     let iteration = (uses_fit && app.document.loaded.problem.is_ok()).then(|| app.playback.shown());
     Some(AnalysisRequest { revision: app.document.revision, iteration, kind })
@@ -243,6 +269,7 @@ pub(super) fn export_job(app: &App, path: &Path) -> Result<impl FnOnce(&JobConte
                 .traces
                 .iter()
                 .chain([&scene.stability.phase])
+                .chain(scene.residuals.iter().chain(&scene.inputs))
                 .chain(&scene.method_report.figures)
                 .cloned()
                 .collect();
@@ -255,6 +282,7 @@ pub(super) fn export_job(app: &App, path: &Path) -> Result<impl FnOnce(&JobConte
         loaded: app.document.loaded.clone(),
         command: command(app)?,
         report,
+        has_estimates: is_image && app.view == View::Fit && app.playback.shown() > 0,
         record: app.playback.current().map(|progress| progress.record.until(app.playback.shown())),
     };
     let success = printable(&format!("Exported {}", path.display()));

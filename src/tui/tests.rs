@@ -2,8 +2,11 @@
 
 mod diagram;
 mod equations;
+mod finding;
+mod legibility;
 mod preview;
 mod stability;
+mod step;
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -19,10 +22,9 @@ use super::jobs::LoadedPreset;
 use super::message::Message;
 use super::scheduler::{self, Scheduler};
 use super::terminal::TerminalEvent;
-use super::theme::{Glyphs, Theme};
+use super::theme::{Colours, Glyphs, Theme};
 use crate::preset::Preset;
 use crate::random::{Purpose, generator};
-use crate::report::PENDING;
 
 struct Harness {
     app: App,
@@ -42,7 +44,7 @@ impl Harness {
     fn new(loaded: LoadedPreset) -> Self {
         let (sender, messages) = channel();
         let document = Document::new(Arc::new(loaded));
-        let app = App::new(document, Theme { colour: true, glyphs: Glyphs::Braille }, Instant::now());
+        let app = App::new(document, Theme { colours: Colours::Many, glyphs: Glyphs::Braille }, Instant::now());
         Self { app, scheduler: Scheduler::new(&sender).unwrap(), sender, messages }
     }
 
@@ -69,6 +71,7 @@ impl Harness {
                 '\r' => KeyCode::Enter,
                 '\t' => KeyCode::Tab,
                 '\x1b' => KeyCode::Esc,
+                '↓' => KeyCode::Down,
                 letter => KeyCode::Char(letter),
             };
             self.app.update(TerminalEvent::Key(KeyEvent::new(code, KeyModifiers::NONE)).into());
@@ -84,9 +87,13 @@ impl Harness {
     }
 
     fn screen(&mut self, width: u16, height: u16) -> String {
+        self.drawn(width, height).to_string()
+    }
+
+    fn drawn(&mut self, width: u16, height: u16) -> TestBackend {
         let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
         terminal.draw(|frame| self.app.hit_map = super::views::draw(&self.app, frame)).unwrap();
-        terminal.backend().to_string()
+        terminal.backend().clone()
     }
 
     fn text(&self) -> String {
@@ -96,9 +103,14 @@ impl Harness {
 
 /// Whether the late results have arrived too.
 fn is_complete(app: &App) -> bool {
-    let is_analysed = app.scene.iter().all(|scene| !scene.stability.tables[0].lines().concat().contains(PENDING));
+    let is_analysed = app.scene.iter().all(|scene| scene.stability.models.iter().all(|(_, found)| found.is_some()));
     let is_classified = app.playback.current().is_none_or(|fit| app.playback.classes.len() == fit.record.history.len());
     scheduler::is_settled(app) && is_analysed && is_classified
+}
+
+#[track_caller]
+fn assert_shows(screen: &str, texts: &[&str]) {
+    texts.iter().for_each(|text| assert!(screen.contains(text), "{text} in {screen}"));
 }
 
 fn built_in(name: &str) -> Harness {
@@ -108,7 +120,9 @@ fn built_in(name: &str) -> Harness {
 #[test]
 fn every_view_and_popup_draws_at_any_size() {
     let mut harness = built_in("limit-cycle");
-    for keys in ["nn", "2", "3", "4", "6", "1\tz", "\t", "\t", "\x1b?", "\x1bi", "\x1bm", "\x1bo", "\x1bs", "\x1blq"] {
+    for keys in
+        ["nn", "2", "3", "4", "6", "D", "1\tz", "\t", "\t", "\x1b?", "\x1bi", "\x1bm", "\x1bo", "\x1bs", "\x1blq"]
+    {
         harness.press(keys);
         for (width, height) in
             [1, 2, 3, 5, 9, 20, 41].into_iter().flat_map(|width| (1..8).map(move |height| (width, height)))
@@ -117,14 +131,6 @@ fn every_view_and_popup_draws_at_any_size() {
         }
         assert!([(80, 24), (250, 70)].into_iter().all(|(width, height)| harness.screen(width, height).contains('╭')));
     }
-}
-
-#[test]
-fn the_help_lists_every_key_at_the_smallest_size() {
-    let mut harness = built_in("classic");
-    let pages: String =
-        (0..9).map(|page| harness.press(if page == 0 { "?" } else { "jjjjjjjjjj" }).screen(80, 24)).collect();
-    assert!(super::keys::BINDINGS.iter().all(|binding| pages.contains(binding.help)));
 }
 
 #[test]
@@ -198,7 +204,7 @@ fn a_workers_panic_is_shown_and_the_dashboard_goes_on() {
 
 #[test]
 fn no_sequence_of_keys_panics_or_leaves_a_broken_preset() {
-    let keys: Vec<char> = "hjkljjlHJKL\t\t\r\x1bnnprtfvAuUzg/,.+-[]0w{}cxXadb112345".chars().collect();
+    let keys: Vec<char> = "hjkljjlHJKL\t\t\r\x1bnnprtfvAuUzg/,.+-[]0w{}cxXadb112345D".chars().collect();
     for (seed, name) in (0..).zip(["limit-cycle", "ramp", "classic", "steady"]) {
         let (mut harness, mut random) = (built_in(name), generator(seed, Purpose::Assessment, 0));
         for _ in 0..150 {

@@ -1,6 +1,7 @@
 //! Colours and symbols that read on any terminal.
 //!
-//! Only the 16 ANSI colours are used, on the terminal's own background, and colour never carries a meaning alone.
+//! Text and curves use the 16 ANSI colours on the terminal's own background, and colour never carries a meaning alone.
+//! Only maps use more.
 
 mod ascii;
 
@@ -40,15 +41,24 @@ impl Glyphs {
     }
 }
 
+/// The colours that a terminal has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Colours {
+    None,
+    Sixteen,
+    /// At least the 256 of xterm.
+    Many,
+}
+
 /// What the terminal can show, and the styles that follow from it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Theme {
-    pub(crate) colour: bool,
+    pub(crate) colours: Colours,
     pub(crate) glyphs: Glyphs,
 }
 
 impl Theme {
-    /// The theme that `NO_COLOR`, `TERM` and the locale ask for.
+    /// The theme that `NO_COLOR`, `TERM`, `COLORTERM` and the locale ask for.
     pub(crate) fn from_environment() -> Self {
         Self::from_variables(|name| std::env::var_os(name).map(|value| value.to_string_lossy().into_owned()))
     }
@@ -61,14 +71,30 @@ impl Theme {
         let plain = ["dumb", "vt100", "vt102", "vt220"].contains(&term.as_str());
         // The Linux console has colours, but its fonts have few symbols.
         let glyphs = if plain || !utf8 || term == "linux" { Glyphs::Ascii } else { Glyphs::Braille };
-        Self { colour: set("NO_COLOR").is_none() && !plain, glyphs }
+        let has_many = ["256color", "direct", "kitty", "alacritty", "ghostty", "wezterm", "foot"];
+        let colours = match set("NO_COLOR").is_none() && !plain {
+            false => Colours::None,
+            true if has_many.iter().any(|part| term.contains(part)) => Colours::Many,
+            true if set("COLORTERM").is_some_and(|kind| kind == "truecolor" || kind == "24bit") => Colours::Many,
+            true => Colours::Sixteen,
+        };
+        Self { colours, glyphs }
+    }
+
+    pub(crate) fn has_colour(&self) -> bool {
+        self.colours != Colours::None
+    }
+
+    /// Whether maps are drawn in coloured half blocks.
+    pub(crate) fn has_colour_maps(&self) -> bool {
+        self.colours == Colours::Many && self.glyphs != Glyphs::Ascii
     }
 
     /// Text in a colour. Without colour, grey is faint and the rest plain.
     pub(crate) fn hue(&self, hue: Hue) -> Style {
         let colour = match hue {
-            Hue::Grey if !self.colour => return Style::new().fg(Color::Reset).add_modifier(Modifier::DIM),
-            _ if !self.colour => Color::Reset,
+            Hue::Grey if !self.has_colour() => return Style::new().fg(Color::Reset).add_modifier(Modifier::DIM),
+            _ if !self.has_colour() => Color::Reset,
             Hue::Foreground => Color::Reset,
             Hue::Grey => Color::DarkGray,
             // Plain blue is nearly black in many palettes.
@@ -94,7 +120,7 @@ impl Theme {
 
     /// The border of the pane that has the focus.
     pub(crate) fn focused_border(&self) -> Style {
-        if self.colour { self.hue(Hue::Blue) } else { self.title() }
+        if self.has_colour() { self.hue(Hue::Blue) } else { self.title() }
     }
 
     /// Headers, units and hints.
@@ -162,7 +188,7 @@ impl Theme {
     /// The last pass over a frame. It takes out what the terminal cannot show, so that views need not care.
     pub(crate) fn finish(&self, buffer: &mut Buffer) {
         for cell in &mut buffer.content {
-            if !self.colour {
+            if !self.has_colour() {
                 (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
             }
             if let Some(first) = cell.symbol().chars().next().filter(|_| !cell.symbol().is_ascii())
@@ -183,7 +209,7 @@ mod tests {
     fn theme(variables: &[(&str, &str)]) -> (bool, Glyphs) {
         let lookup = |name: &str| variables.iter().find(|(key, _)| *key == name).map(|(_, value)| value.to_string());
         let theme = Theme::from_variables(lookup);
-        (theme.colour, theme.glyphs)
+        (theme.has_colour(), theme.glyphs)
     }
 
     #[test]
@@ -196,10 +222,18 @@ mod tests {
     }
 
     #[test]
+    fn maps_are_coloured_only_where_the_terminal_says_that_it_can() {
+        let colours =
+            |name: &str, value: &str| Theme::from_variables(|own| (own == name).then(|| value.into())).colours;
+        assert_eq!([colours("TERM", "screen"), colours("NO_COLOR", "1")], [Colours::Sixteen, Colours::None]);
+        assert_eq!([colours("TERM", "tmux-256color"), colours("COLORTERM", "truecolor")], [Colours::Many; 2]);
+    }
+
+    #[test]
     fn the_last_pass_leaves_only_ascii_and_no_colour() {
         let mut buffer = Buffer::empty(Rect::new(0, 0, 20, 1));
         buffer.set_string(0, 0, "╭─χ²·←→ ▁█ e\u{301}神│", Style::new().fg(Color::Red));
-        Theme { colour: false, glyphs: Glyphs::Ascii }.finish(&mut buffer);
+        Theme { colours: Colours::None, glyphs: Glyphs::Ascii }.finish(&mut buffer);
         assert_eq!(buffer, Buffer::with_lines(["+-X2.<> _# e? |     "]));
     }
 
@@ -208,7 +242,7 @@ mod tests {
         use Marker::*;
         let markers = [Dot, Ring, Diamond, OpenDiamond, Square, OpenSquare, TriangleDown];
         let markers = markers.into_iter().chain([OpenTriangle, Cross, Plus, Star, Target, Pixel]);
-        let theme = Theme { colour: false, glyphs: Glyphs::Ascii };
+        let theme = Theme { colours: Colours::None, glyphs: Glyphs::Ascii };
         let mut seen = vec!['?'];
         for symbol in markers.map(|marker| theme.marker(marker)) {
             assert!(symbol.is_ascii_graphic() && !seen.contains(&symbol), "{symbol}");

@@ -20,6 +20,7 @@ mod recordings;
 mod reproduce;
 mod search;
 mod simulator;
+mod step;
 mod studies;
 mod typed;
 mod typed_input;

@@ -85,6 +85,8 @@ fn value_of(experiment: &Experiment, name: &str) -> f64 {
 pub(crate) struct Overlay {
     /// From the guess to the latest iterate.
     pub(crate) path: Vec<[f64; 2]>,
+    /// Whether each iterate is a step from the last, and not the leader of a search.
+    pub(crate) is_descent: bool,
     /// The 95% confidence region around the latest iterate, if both parameters are free and determined.
     pub(crate) ellipse: Vec<[f64; 2]>,
     pub(crate) truth: Option<[f64; 2]>,
@@ -110,6 +112,7 @@ impl Overlay {
                 |angle: f64| [last.values[x] + across * angle.cos(), last.values[y] + up * (angle - phase).cos()];
             Some((0..=72).map(|step| point(TAU * f64::from(step) / 72.0)).collect())
         };
-        Self { path: history.iter().map(place).collect(), ellipse: ellipse().unwrap_or_default(), truth }
+        let is_descent = history.iter().all(|iterate| iterate.stage.is_none());
+        Self { path: history.iter().map(place).collect(), is_descent, ellipse: ellipse().unwrap_or_default(), truth }
     }
 }

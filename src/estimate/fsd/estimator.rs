@@ -53,7 +53,7 @@ fn check(problem: &Problem) -> Result<(), String> {
     };
     let model = &dataset.simulation.model;
     if model.as_cubic().is_none_or(|cubic| cubic.form != Form::Threshold) {
-        return Err(format!("needs the threshold form, not {}: use ekf, pinn or auto", model.description.name));
+        return Err(format!("needs the threshold form, not {}: use auto", model.description.name));
     }
     for &(index, key) in &dataset.keys {
         let name = &problem.free[index].name;

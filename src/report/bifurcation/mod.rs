@@ -5,6 +5,7 @@ mod iterates;
 mod line;
 mod orbit;
 mod plane;
+mod region_labels;
 mod tables;
 mod words;
 
@@ -13,4 +14,5 @@ pub(crate) use iterates::{iterates, with_iterates};
 pub(crate) use line::{report, summary};
 pub(crate) use orbit::Selection;
 pub(crate) use plane::{curve_layers, plane_report, regime_map};
+pub(super) use region_labels::region_labels;
 pub(crate) use tables::add_samples;

@@ -100,11 +100,15 @@ impl Selection {
     }
 
     /// A solution in the phase plane, beside the orbit from the initial state; or else that orbit's voltage in time.
-    pub(crate) fn figure(&self, options: &SolverOptions) -> Figure {
+    /// `plane` names the states to show, if this model has them.
+    pub(crate) fn figure(&self, options: &SolverOptions, plane: &[String; 2]) -> Figure {
         let (model, description) = (&self.model, &self.model.description);
         let options = SolverOptions { max_steps: MAX_STEPS, tolerance: options.tolerance.max(1e-6), ..*options };
         let path = Simulation { model: model.clone(), options }.trajectory(options.evenly_spaced(SAMPLES));
-        let (title, axes) = (format!("Orbit at {}", place(&self.names, &self.values, 4)), description.plane());
+        let title = format!("Orbit at {}", place(&self.names, &self.values, 4));
+        let [x, y] =
+            plane.each_ref().map(|name| description.states().find(|&state| description.name_of(state) == name));
+        let axes = x.zip(y).map_or(description.plane(), <[_; 2]>::from);
         let recorded = |state: &[f64]| axes.map(|axis| model.recorded(axis, axis.of(state)));
         let (points, layer) = match &self.solution {
             Solution::Equilibrium(kind, state) if axes[0] != axes[1] => (
@@ -136,7 +140,7 @@ impl Selection {
             [low - margin, high + margin]
         });
         let own_ranges = [0, 1].map(|axis| extent(ranges[axis].map(|end| model.in_model_units(axes[axis], end))));
-        let roles = [LayerRole::FirstNullcline, LayerRole::Truth];
+        let roles = [LayerRole::FirstNullcline, LayerRole::SecondNullcline];
         let nullclines = nullclines(model, 0.0, axes, own_ranges).into_iter().zip(roles).zip(axes).flat_map(
             |((curves, role), state)| {
                 curves.into_iter().map(move |curve| {
@@ -151,7 +155,7 @@ impl Selection {
             [0, 1].map(|axis| Axis::new(description.name_of(axes[axis])).range(ranges[axis][0], ranges[axis][1]));
         Figure::new(title, x, y)
             .with(layer.clone())
-            .with(Layer::line(LayerRole::Muted, orbit).label("from the start"))
+            .with(Layer::line(LayerRole::Fit, orbit).label("from the start"))
             .with_all(nullclines)
             .with(layer)
     }

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::figures::{axis, cycle_role};
+use super::region_labels::region_labels;
 use super::words::{by_name, place, unfinished};
 use crate::assess::diagnosis::REGIMES;
 use crate::dynamics::{BranchKind, CodimensionTwo, PlaneCurves, PlaneDiagram, Regime, Regions, Sweep};
@@ -66,6 +67,11 @@ fn figure(PlaneDiagram { sweeps, curves, regions }: &PlaneDiagram, orbit: &[[f64
         .with_all(regions.as_ref().map(map).map(Layer::heat))
         .with_all(curve_layers(curves))
         .with(position)
+        .with_all(
+            regions
+                .iter()
+                .flat_map(|found| region_labels(sweeps.each_ref().map(|sweep| sweep.range), |at| Some(found.at(at)))),
+        )
 }
 
 /// The points, the curves and the regions. `orbit` is drawn over them.

@@ -3,7 +3,8 @@
 use super::drawing::{Drawing, SvgPath, TextStyle};
 use super::marks::{area_fill, arrow, bar_fill, thin_pen};
 use super::palette;
-use crate::report::figure::{Direction, Figure, Layer, LayerMark, Marker, Shading};
+use super::points::PointStyle;
+use crate::report::figure::{Direction, Figure, Layer, LayerMark, LayerRole, Marker, Scale, Shading};
 
 const LABEL: TextStyle = TextStyle { size: 11.0, ..TextStyle::START };
 const ROW_HEIGHT: f64 = 16.0;
@@ -11,6 +12,7 @@ const ROW_HEIGHT: f64 = 16.0;
 /// The sample drawn beside a label.
 enum Swatch<'a> {
     Layer(&'a Layer),
+    Points(Marker, PointStyle, LayerRole),
     Category(usize),
 }
 
@@ -27,7 +29,7 @@ impl Swatch<'_> {
 pub(super) struct Legend<'a>(Vec<([f64; 2], Swatch<'a>, String)>);
 
 impl<'a> Legend<'a> {
-    pub(super) fn new(figure: &'a Figure, width: f64) -> Self {
+    pub(super) fn new(figure: &'a Figure, scales: &[Scale; 2], width: f64) -> Self {
         let names = match figure.heat_map().map(|map| &map.shading) {
             Some(Shading::Categories(names)) => names.as_slice(),
             _ => &[],
@@ -36,18 +38,23 @@ impl<'a> Legend<'a> {
             names.iter().enumerate().filter(|(index, _)| figure.heat_map().is_some_and(|map| map.has_category(*index)));
         let categories = categories.map(|(index, name)| (name.as_str(), Swatch::Category(index)));
         let layers = figure.legend().into_iter().filter(|(_, layer)| !matches!(layer.mark, LayerMark::Heat(_)));
+        let swatch = |layer: &'a Layer| match &layer.mark {
+            LayerMark::Points(marker, series) => {
+                Swatch::Points(*marker, PointStyle::of(*marker, series, scales), layer.role)
+            }
+            _ => Swatch::Layer(layer),
+        };
         let [mut x, mut y] = [0.0, ROW_HEIGHT / 2.0];
-        let entries =
-            categories.chain(layers.map(|(label, layer)| (label, Swatch::Layer(layer)))).map(|(label, swatch)| {
-                let label = LABEL.truncated(label, width - 30.0);
-                let length = swatch.width() + 5.0 + LABEL.width(&label);
-                if x > 0.0 && x + length > width {
-                    [x, y] = [0.0, y + ROW_HEIGHT];
-                }
-                let place = [x, y];
-                x += length + 13.0;
-                (place, swatch, label)
-            });
+        let entries = categories.chain(layers.map(|(label, layer)| (label, swatch(layer)))).map(|(label, swatch)| {
+            let label = LABEL.truncated(label, width - 30.0);
+            let length = swatch.width() + 5.0 + LABEL.width(&label);
+            if x > 0.0 && x + length > width {
+                [x, y] = [0.0, y + ROW_HEIGHT];
+            }
+            let place = [x, y];
+            x += length + 13.0;
+            (place, swatch, label)
+        });
         Self(entries.collect())
     }
 
@@ -63,11 +70,14 @@ impl<'a> Legend<'a> {
             patch.rectangle([x, y - 5.0], [right, y + 5.0]);
             match swatch {
                 Swatch::Category(index) => drawing.path(&patch, &format!(r#"fill="{}""#, palette::category(*index))),
+                Swatch::Points(marker, style @ PointStyle::Markers(_), role) => {
+                    style.draw(drawing, *marker, &[centre], *role)
+                }
+                Swatch::Points(marker, style, role) => {
+                    let sample = [[x, y + 1.0], [x + 4.0, y - 2.0], [x + 8.0, y + 2.0], [right, y - 1.0]];
+                    style.draw(drawing, *marker, &sample, *role);
+                }
                 Swatch::Layer(Layer { mark, role, .. }) => match mark {
-                    LayerMark::Points(marker, _) => {
-                        let radius = if *marker == Marker::Pixel { 1.2 } else { 3.0 };
-                        drawing.markers(*marker, &[centre], radius, palette::colour(*role));
-                    }
                     LayerMark::Band(_) | LayerMark::Span(_) => drawing.path(&patch, &area_fill(*role)),
                     LayerMark::Bars(_) => drawing.path(&patch, &bar_fill(*role)),
                     LayerMark::Arrows(_) => drawing.stroke(arrow(&mut line, centre, 0.0), &thin_pen(*role)),

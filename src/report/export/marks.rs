@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::drawing::{Drawing, SvgPath};
+use super::drawing::{Drawing, SvgPath, TextStyle};
 use super::palette::{self, SHADES};
+use super::points::{MAX_LARGE_MARKERS, MAX_SCATTER_POINTS, PointStyle, joined_pen};
 use crate::report::figure::{
     Direction, HeatMap, Layer, LayerMark, LayerRole, LineStyle, Marker, PointSeries, Scale, Shading, clip,
     thinned_arrows,
@@ -11,14 +12,10 @@ use crate::report::figure::{
 
 /// The finest detail that is kept, in units of the page.
 const RESOLUTION: f64 = 0.5;
-/// From this many points on, markers become single pixels.
-const MAX_MARKERS: usize = 1000;
 /// A finer heat map is sampled at this many cells each way.
 const MAX_CELLS: usize = 400;
-/// From this many points on, a trace is drawn as its envelope.
-const MAX_SCATTER_POINTS: usize = 10 * MAX_MARKERS;
-/// Beyond this many, markers shrink and error bars lose their caps.
-const MAX_LARGE_MARKERS: usize = 60;
+/// The most levels that a heat map marks, by contours and on its colour bar.
+pub(super) const MAX_LEVELS: usize = 7;
 /// The minimum distance between arrows, in units of the page.
 const ARROW_GAP: f64 = 16.0;
 
@@ -101,6 +98,16 @@ impl PlotArea {
                 drawing.stroke(&outline, &format!(r#"{} stroke-opacity="0.55""#, thin_pen(role)));
             }
             LayerMark::Heat(map) => self.heat(drawing, map),
+            LayerMark::Text(at, text) if self.contains(*at) => {
+                let ([x, y], half) = (self.at(self.place(*at)), TextStyle::MIDDLE.width(text) / 2.0 + 2.0);
+                let x = x.min(self.corner[0] + self.size[0] - half).max(self.corner[0] + half);
+                drawing.path(
+                    outline.rectangle([x - half, y - 8.0], [x + half, y + 8.0]),
+                    r##"fill="#fff" fill-opacity="0.75""##,
+                );
+                drawing.text([x, y], text, TextStyle::MIDDLE);
+            }
+            LayerMark::Text(..) => {}
         }
     }
 
@@ -134,28 +141,18 @@ impl PlotArea {
     }
 
     fn points(&self, drawing: &mut Drawing, marker: Marker, series: &PointSeries, role: LayerRole) {
-        let x = self.scales[0];
-        let visible = || series.within(&x, 0).iter().filter(|point| self.contains(**point));
-        let (count, colour) = (visible().take(MAX_SCATTER_POINTS).count(), palette::colour(role));
-        let mut outline = SvgPath::default();
-        if count == MAX_SCATTER_POINTS && marker != Marker::Pixel && series.is_sorted() {
+        let (x, style) = (self.scales[0], PointStyle::of(marker, series, &self.scales));
+        if style == PointStyle::Joined {
             let points = series.reduced(&x, self.columns());
-            let envelope = self.polyline(points.iter().map(|&point| self.place(point)), false);
-            return drawing.stroke(&envelope, &format!(r#"stroke="{colour}" stroke-width="0.7" stroke-opacity="0.4""#));
+            return drawing
+                .stroke(&self.polyline(points.iter().map(|&point| self.place(point)), false), &joined_pen(role));
         }
         // One point stands for all those that would be drawn on top of it.
-        let (mut taken, pixel) =
-            (HashSet::new(), if count < MAX_SCATTER_POINTS { RESOLUTION } else { 2.0 * RESOLUTION });
-        let points = visible().map(|&point| self.at(self.place(point)));
+        let pixel = if series.len() < MAX_SCATTER_POINTS { RESOLUTION } else { 2.0 * RESOLUTION };
+        let (mut taken, visible) = (HashSet::new(), series.within(&x, 0).iter().filter(|point| self.contains(**point)));
+        let points = visible.map(|&point| self.at(self.place(point)));
         let points: Vec<_> = points.filter(|point| taken.insert(point.map(|value| (value / pixel) as i32))).collect();
-        if marker == Marker::Pixel || count >= MAX_MARKERS {
-            for &[x, y] in &points {
-                outline.line([[x, y], [x + 0.01, y]]);
-            }
-            drawing.stroke(&outline, &format!(r#"stroke="{colour}" stroke-width="1.6" stroke-opacity="0.45""#));
-        } else {
-            drawing.markers(marker, &points, if count <= MAX_LARGE_MARKERS { 3.0 } else { 1.5 }, colour);
-        }
+        style.draw(drawing, marker, &points, role);
     }
 
     fn band(&self, rows: &[[f64; 3]]) -> SvgPath {
@@ -234,6 +231,10 @@ impl PlotArea {
         }
         for (fill, outline) in shades {
             drawing.path(&outline, &format!(r#"fill="{fill}" shape-rendering="crispEdges""#));
+        }
+        for line in map.contours(&edges, MAX_LEVELS).into_iter().flat_map(|(_, lines)| lines) {
+            let pen = format!(r#"stroke="{}" stroke-width="0.5" stroke-opacity="0.45""#, palette::FOREGROUND);
+            drawing.stroke(&self.polyline(line.into_iter(), false), &pen);
         }
     }
 }

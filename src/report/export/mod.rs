@@ -7,6 +7,7 @@ mod marks;
 mod page;
 mod palette;
 mod panel;
+mod points;
 mod raster;
 mod table;
 
@@ -14,11 +15,10 @@ use std::io;
 use std::path::Path;
 
 pub(crate) use atomic::{link_chain, write_atomic};
+pub(crate) use page::Page;
 use page::svg;
 use raster::png;
 pub(crate) use table::{CsvCell, CsvTable};
-
-use super::figure::Figure;
 
 /// A file format for figures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,11 +42,11 @@ impl ImageFormat {
 }
 
 /// Writes the figures as one page, in the format that the file's extension names.
-pub(crate) fn write_figures(path: &Path, title: &str, figures: &[Figure]) -> io::Result<()> {
+pub(crate) fn write_figures(path: &Path, page: Page) -> io::Result<()> {
     let format = ImageFormat::of(path)?;
     write_atomic(path, |writer| match format {
-        ImageFormat::Svg => writer.write_all(svg(title, figures).as_bytes()),
-        ImageFormat::Png => writer.write_all(&png(title, figures)?),
+        ImageFormat::Svg => writer.write_all(svg(page).as_bytes()),
+        ImageFormat::Png => writer.write_all(&png(page)?),
     })
 }
 
@@ -56,12 +56,31 @@ mod tests {
 
     use super::*;
     use crate::report::figure::samples::{edge_cases, every_mark};
-    use crate::report::figure::{Layer, LayerRole, Marker, PointSeries};
+    use crate::report::figure::{Figure, Layer, LayerRole, Marker, PointSeries};
+
+    fn page<'a>(title: &'a str, figures: &'a [Figure]) -> Page<'a> {
+        Page { title, figures, caption: &[] }
+    }
+
+    #[test]
+    fn dense_data_look_like_their_legend_and_unlike_a_rival() {
+        for count in [2000, 20_000] {
+            let data: PointSeries = (0..count).map(|i| [f64::from(i), f64::from(i).sin()]).collect();
+            let figure = Figure::default().with(Layer::line(LayerRole::Rival, data.clone()).label("rival"));
+            let text = svg(page("", &[figure.with(Layer::points(LayerRole::Data, Marker::Dot, data).label("data"))]));
+            let pens = Vec::from_iter(text.lines().filter_map(|line| Some(line.split_once(r#"fill="none""#)?.1)));
+            // The legend's two, then the data behind the rival, then the axes.
+            assert!(
+                pens.len() == 5 && pens[0] == pens[3] && pens[1] == pens[2] && pens[0][..18] != pens[1][..18],
+                "{pens:?}"
+            );
+        }
+    }
 
     #[test]
     fn any_figure_gives_well_formed_svg_with_finite_numbers() {
         for figures in edge_cases().chunks(5).chain([&[][..]]) {
-            let page = svg("", figures);
+            let page = svg(page("", figures));
             for node in Document::parse(&page).unwrap().descendants() {
                 let bad = node.attributes().find(|a| a.value().contains("NaN") || a.value().contains("inf"));
                 assert!(bad.is_none(), "{bad:?}");
@@ -74,7 +93,7 @@ mod tests {
         let text = "<script>\"a\" & 'b'</script>";
         let figure =
             Figure::new(text, text, "v\x1b\u{ffff}").with(Layer::line(LayerRole::Fit, [[0.0, 0.0]]).label(text));
-        let page = svg(text, &[figure]);
+        let page = svg(page(text, &[figure]));
         let document = Document::parse(&page).unwrap();
         assert!(!document.descendants().any(|node| node.has_tag_name("script")));
         assert_eq!(document.descendants().filter(|n| n.has_tag_name("text") && n.text() == Some(text)).count(), 4);
@@ -88,19 +107,19 @@ mod tests {
             let line = Layer::line(LayerRole::Fit, series.clone());
             Figure::new("", "x", "y").with(line).with(Layer::points(LayerRole::Data, Marker::Dot, series))
         });
-        assert!(svg("", &figures).len() < 400_000);
+        assert!(svg(page("", &figures)).len() < 400_000);
     }
 
     #[test]
     fn a_png_has_its_text_without_system_fonts() {
-        let [one, other] = ["1", "2"].map(|title| png(title, &[Figure::default()]).unwrap());
+        let [one, other] = ["1", "2"].map(|title| png(page(title, &[Figure::default()])).unwrap());
         assert!(one.starts_with(b"\x89PNG") && one != other);
     }
 
     #[test]
     fn the_extension_chooses_the_format() {
         let folder = tempfile::tempdir().unwrap();
-        let write = |name: &str| write_figures(&folder.path().join(name), "", &[every_mark([0.0, 1.0, 2.0])]);
+        let write = |name: &str| write_figures(&folder.path().join(name), page("", &[every_mark([0.0, 1.0, 2.0])]));
         write("fit.SVG").unwrap();
         assert!(std::fs::read_to_string(folder.path().join("fit.SVG")).unwrap().starts_with("<svg"));
         assert!(write("fit.pdf").unwrap_err().to_string().ends_with("must end in .svg or .png"));

@@ -2,13 +2,49 @@
 
 use super::drawing::{Drawing, TextStyle};
 use super::panel::Panel;
+use crate::report::TextBlock;
 use crate::report::figure::Figure;
 
 const MARGIN: f64 = 14.0;
+const LINE_HEIGHT: f64 = 17.0;
 const TITLE: TextStyle = TextStyle { size: 15.0, bold: true, ..TextStyle::START };
 
-/// The figures as lettered panels in a grid on white, under a title unless that is empty.
-pub(super) fn svg(title: &str, figures: &[Figure]) -> String {
+/// What goes on a page. Any part may be empty.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Page<'a> {
+    pub(crate) title: &'a str,
+    pub(crate) figures: &'a [Figure],
+    /// Set below the figures.
+    pub(crate) caption: &'a [TextBlock],
+}
+
+/// Draws text from a height down, and returns the height below it.
+fn write_caption(drawing: &mut Drawing, blocks: &[TextBlock], mut top: f64, width: f64) -> f64 {
+    for block in blocks {
+        let rows = match block {
+            TextBlock::Table(text_table) => text_table.cells_within(usize::MAX, &[]),
+            TextBlock::Text(_, text) => {
+                let lines = textwrap::wrap(text, (width / TextStyle::START.width("n")) as usize);
+                lines.into_iter().map(|line| vec![line.into_owned()]).collect()
+            }
+        };
+        let mut left = MARGIN;
+        for column in 0..rows.first().map_or(0, Vec::len) {
+            let mut widest = 0.0_f64;
+            for (row, cells) in rows.iter().enumerate() {
+                let style = TextStyle { bold: row == 0 && matches!(block, TextBlock::Table(_)), ..TextStyle::START };
+                drawing.text([left, top + (row as f64 + 0.5) * LINE_HEIGHT], cells[column].trim_end(), style);
+                widest = widest.max(style.width(cells[column].trim_end()));
+            }
+            left += widest + MARGIN;
+        }
+        top += (rows.len() as f64 + 0.4) * LINE_HEIGHT;
+    }
+    top + if blocks.is_empty() { 0.0 } else { MARGIN / 2.0 }
+}
+
+/// The figures as lettered panels in a grid on white.
+pub(super) fn svg(Page { title, figures, caption }: Page) -> String {
     let (columns, [width, height]) = match figures.len() {
         0 | 1 => (1, [612.0, 360.0]),
         count @ 2..=4 => (if count == 3 { 3 } else { 2 }, [if count == 3 { 400.0 } else { 460.0 }, 290.0]),
@@ -31,6 +67,7 @@ pub(super) fn svg(title: &str, figures: &[Figure]) -> String {
         }
         top += header + height + MARGIN;
     }
+    let top = write_caption(&mut drawing, caption, top, page_width - 2.0 * MARGIN);
     // An even height keeps the PNG's last row of pixels whole.
     let page_height = (top / 2.0).ceil() * 2.0;
     format!(

@@ -2,7 +2,7 @@
 
 use super::drawing::{Drawing, SvgPath, TextStyle};
 use super::legend::Legend;
-use super::marks::PlotArea;
+use super::marks::{MAX_LEVELS, PlotArea};
 use super::palette::{self, FOREGROUND, SHADES};
 use crate::report::figure::{AxisKind, Figure, HeatMap, Scale, Shading, Tick};
 
@@ -33,7 +33,7 @@ impl<'a> Panel<'a> {
         let scales = figure.scales();
         let spacing = if matches!(figure.y.kind, AxisKind::Categories(_)) { 13.0 } else { 28.0 };
         let y_ticks = typeset(&scales[1], &figure.y.kind, ((size[1] - X_AXIS_HEIGHT) / spacing) as usize);
-        let legend = Legend::new(figure, size[0] - 80.0);
+        let legend = Legend::new(figure, &scales, size[0] - 80.0);
         Self { figure, letter, size, scales, y_ticks, legend }
     }
 
@@ -52,7 +52,7 @@ impl<'a> Panel<'a> {
     pub(super) fn draw(&self, drawing: &mut Drawing, [left, top]: [f64; 2], gutter: f64, header: f64) {
         let figure = self.figure;
         let map = figure.heat_map().filter(|map| !matches!(map.shading, Shading::Categories(_)));
-        let colour_bar = map.map(|map| (map, typeset(&map.scale(), &AxisKind::Linear, 7)));
+        let colour_bar = map.map(|map| (map, typeset(&map.scale(), &AxisKind::Linear, MAX_LEVELS)));
         let right_margin = colour_bar.as_ref().map_or(10.0, |(_, ticks)| widest(ticks) + 52.0);
         let size = [self.size[0] - gutter - right_margin, self.size[1] - X_AXIS_HEIGHT];
         let area = PlotArea { corner: [left + gutter, top + header], size, scales: self.scales };

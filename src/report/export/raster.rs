@@ -5,8 +5,7 @@ use std::io;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Font, FontData, FontKey, FontResolver, Options, Resolvers, Tree};
 
-use super::page::svg;
-use crate::report::figure::Figure;
+use super::page::{Page, svg};
 
 /// Pixels to a unit of the SVG. One panel, printed 16 cm wide, then has 250 dots to the inch.
 const MAGNIFICATION: f32 = 2.5;
@@ -31,9 +30,9 @@ impl FontResolver for EmbeddedFont {
 }
 
 /// The page that [`svg`] draws, as the bytes of a PNG file.
-pub(super) fn png(title: &str, figures: &[Figure]) -> io::Result<Vec<u8>> {
+pub(super) fn png(page: Page) -> io::Result<Vec<u8>> {
     let resolvers = Resolvers { font: &EmbeddedFont, ..Resolvers::default() };
-    let tree = Tree::from_str(&svg(title, figures), &Options::default(), &resolvers).map_err(io::Error::other)?;
+    let tree = Tree::from_str(&svg(page), &Options::default(), &resolvers).map_err(io::Error::other)?;
     let (width, height) = (tree.size().width(), tree.size().height());
     let scale = MAGNIFICATION.min((MAX_PIXELS / (width * height)).sqrt());
     let mut pixmap = Pixmap::new((width * scale) as u32, (height * scale) as u32)

@@ -178,6 +178,7 @@ fn each_row(figure: &Figure, mark: &LayerMark, mut row: impl FnMut([f64; 2], &[C
         }
         LayerMark::Rule(Direction::Vertical, x) => row([*x, NONE], &[]),
         LayerMark::Rule(Direction::Horizontal, y) => row([NONE, *y], &[]),
+        LayerMark::Text(..) => {}
         LayerMark::Span(ends) => row([NONE; 2], &ends.map(Number)),
         LayerMark::Heat(map) => {
             let centre = |[low, high]: [f64; 2], kind: &AxisKind, index: usize, count: usize| {

@@ -56,7 +56,7 @@ impl Extent {
             LayerMark::Bars(rows) => self.add(false, rows.iter().flat_map(|row| [row[0], row[1]])),
             LayerMark::Arrows(rows) => self.add(false, rows.iter().map(|row| row[0])),
             LayerMark::Rule(Direction::Vertical, x) => self.add(false, [*x]),
-            LayerMark::Rule(Direction::Horizontal, _) => {}
+            LayerMark::Rule(Direction::Horizontal, _) | LayerMark::Text(..) => {}
             LayerMark::Span(ends) => self.add(true, *ends),
             LayerMark::Heat(map) => self.add_cells(map.x, map.columns),
         }
@@ -83,7 +83,7 @@ impl Extent {
             }
             LayerMark::Arrows(rows) => self.add(false, rows.iter().map(|row| row[1])),
             LayerMark::Rule(Direction::Horizontal, y) => self.add(false, [*y]),
-            LayerMark::Rule(Direction::Vertical, _) | LayerMark::Span(_) => {}
+            LayerMark::Rule(Direction::Vertical, _) | LayerMark::Span(_) | LayerMark::Text(..) => {}
             LayerMark::Heat(map) => self.add_cells(map.y, map.rows()),
         }
     }

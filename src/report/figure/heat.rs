@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Scale;
+use super::{AxisKind, Scale, Tick};
+use crate::contour::Grid;
+
+/// Each way. A finer map is sampled for its contours.
+const MAX_CONTOUR_NODES: usize = 129;
 
 /// Values on a grid that is regular on the figure's axes (so in the logarithm, on a log axis).
 #[derive(Clone, Debug)]
@@ -80,6 +84,25 @@ impl HeatMap {
             let half = if cells > 1 && first != last { (last - first) / (cells - 1) as f64 / 2.0 } else { 0.5 };
             [first - half, last + half]
         })
+    }
+
+    /// The curves of equal value at up to so many round levels, in axes coordinates like the map's `edges`.
+    pub(crate) fn contours(&self, edges: &[[f64; 2]; 2], max_levels: usize) -> Vec<(Tick, Vec<Vec<[f64; 2]>>)> {
+        if matches!(self.shading, Shading::Categories(_)) {
+            return Vec::new();
+        }
+        let (scale, nodes) = (self.scale(), [self.columns, self.rows()].map(|cells| cells.min(MAX_CONTOUR_NODES)));
+        let ranges = [0, 1].map(|axis| {
+            let ([from, to], half) = (edges[axis], 0.5 / nodes[axis] as f64);
+            [from + half * (to - from), to - half * (to - from)]
+        });
+        let grid = Grid { ranges, nodes };
+        let levels = Vec::from_iter(grid.points().map(|place| scale.fraction(self.sample(edges, place))));
+        let trace = |tick: Tick| {
+            let level = scale.fraction(tick.value);
+            (tick, grid.zero_contours(|node| levels[node] - level))
+        };
+        scale.ticks(&AxisKind::Linear, max_levels).into_iter().map(trace).collect()
     }
 
     /// The value at `place`, given like the map's `edges` in axes coordinates; NaN outside the map.

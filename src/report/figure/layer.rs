@@ -52,6 +52,8 @@ pub(crate) enum LayerMark {
     /// `[from, to]` in x.
     Span([f64; 2]),
     Heat(HeatMap),
+    /// Centred on a point.
+    Text([f64; 2], String),
 }
 
 impl LayerMark {
@@ -65,7 +67,7 @@ impl LayerMark {
             Self::Points(_, series) if series.len() > MAX_FOREGROUND_POINTS => 3,
             Self::Rule(..) => 4,
             Self::Line(_) | Self::ErrorBars(..) => 5,
-            Self::Points(..) => 6,
+            Self::Points(..) | Self::Text(..) => 6,
         }
     }
 }
@@ -149,6 +151,11 @@ impl Layer {
     /// A heat map behind everything else, with its colour bar.
     pub(crate) fn heat(map: HeatMap) -> Self {
         Self::new(LayerRole::Muted, LayerMark::Heat(map))
+    }
+
+    /// A word on the figure.
+    pub(crate) fn text(role: LayerRole, at: [f64; 2], text: impl Into<String>) -> Self {
+        Self::new(role, LayerMark::Text(at, text.into()))
     }
 
     /// Names the layer in the legend.

@@ -11,6 +11,12 @@ pub(crate) enum LayerRole {
     Data,
     /// The model at the starting values.
     Guess,
+    /// The fit so many iterations before the one that is shown.
+    Earlier(usize),
+    /// The way that a fit took through its parameters.
+    Path,
+    /// Another minimum that fits about as well.
+    Rival,
     /// Where the first state of the phase plane stands still.
     FirstNullcline,
     /// Where the second does.
@@ -59,9 +65,9 @@ impl LayerRole {
         match self {
             Self::Fit => Hue::Cyan,
             Self::Truth => Hue::Amber,
-            Self::Data => Hue::Foreground,
-            Self::Guess | Self::Muted => Hue::Grey,
-            Self::FirstNullcline | Self::Accent => Hue::Purple,
+            Self::Data | Self::Path => Hue::Foreground,
+            Self::Guess | Self::Muted | Self::Earlier(_) => Hue::Grey,
+            Self::FirstNullcline | Self::Accent | Self::Rival => Hue::Purple,
             Self::SecondNullcline => Hue::Green,
             Self::Stable => Hue::Blue,
             Self::Unstable | Self::Warning => Hue::Red,
@@ -74,11 +80,13 @@ impl LayerRole {
         const CYCLE: [LineStyle; 5] =
             [LineStyle::Solid, LineStyle::Dashed, LineStyle::Dotted, LineStyle::DashDot, LineStyle::Long];
         match self {
-            Self::Fit | Self::Stable | Self::Accent => LineStyle::Solid,
+            Self::Fit | Self::Stable | Self::Accent | Self::Path => LineStyle::Solid,
             Self::Truth | Self::Unstable => LineStyle::Dashed,
             Self::Data | Self::Guess | Self::Muted | Self::SecondNullcline => LineStyle::Dotted,
             Self::FirstNullcline => LineStyle::DashDot,
-            Self::Warning => LineStyle::Long,
+            Self::Warning | Self::Rival => LineStyle::Long,
+            // They fade by losing ink.
+            Self::Earlier(age) => CYCLE[age.clamp(1, 3) - 1],
             Self::Indexed(index) => CYCLE[index % CYCLE.len()],
         }
     }

@@ -117,7 +117,7 @@ fn figure(Diagnostics { minima, rivals, .. }: &Diagnostics, problem: &Problem) -
     let x_axis = Axis::new(&problem.free[index].name);
     Figure::new("Minima", if space.is_logarithmic(index) { x_axis.log() } else { x_axis }, Axis::new("chi²").log())
         .with_all(layer(LayerRole::Muted, Marker::Dot, "worse", &minima[1 + rivals..]))
-        .with_all(layer(LayerRole::Warning, Marker::Cross, "rival", &minima[1..=*rivals]))
+        .with_all(layer(LayerRole::Rival, Marker::Cross, "rival", &minima[1..=*rivals]))
         .with_all(layer(LayerRole::Fit, Marker::Diamond, "best", &minima[..1]))
 }
 
@@ -125,6 +125,6 @@ fn figure(Diagnostics { minima, rivals, .. }: &Diagnostics, problem: &Problem) -
 fn overlays(rival: &Minimum, IterateContext { experiment, .. }: IterateContext) -> Vec<Vec<Layer>> {
     let trial = experiment.trials.first().map(|trial| (trial, ObservedSeries::default()));
     let path = PlotData::new(experiment, trial, Some(&rival.values), None).path;
-    let line = |state| Layer::line(LayerRole::Muted, series(&path, state)).label("rival").without_autoscale();
+    let line = |state| Layer::line(LayerRole::Rival, series(&path, state)).label("rival").without_autoscale();
     experiment.description().observables().map(|state| vec![line(state)]).collect()
 }

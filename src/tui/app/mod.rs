@@ -5,6 +5,7 @@ mod editor;
 mod effect;
 mod equation_editor;
 mod fields;
+mod help;
 mod hit_map;
 mod picker;
 mod playback;
@@ -14,6 +15,7 @@ mod update;
 mod view_settings;
 
 use std::collections::VecDeque;
+use std::path::PathBuf;
 use std::time::Instant;
 
 pub(super) use document::Document;
@@ -21,6 +23,7 @@ pub(super) use editor::Editor;
 pub(super) use effect::{Effect, ExitReason, WriteTarget};
 pub(super) use equation_editor::EquationEditor;
 pub(super) use fields::EditorField;
+pub(super) use help::Help;
 pub(super) use hit_map::HitMap;
 pub(super) use picker::{Picker, PickerEntry};
 pub(super) use playback::FitPlayback;
@@ -28,7 +31,7 @@ pub(super) use popup::{Popup, Prompt, Question};
 pub(super) use preview::Preview;
 pub(super) use view_settings::ViewSettings;
 
-use super::jobs::{Analysis, Assessment, Scene};
+use super::jobs::{Analysis, Assessment, Scene, Thumbnail};
 use super::navigation::{Pane, Timeline, View};
 use super::terminal::TerminalEvent;
 use super::theme::Theme;
@@ -49,6 +52,7 @@ pub(super) struct App {
     pub(super) assessment: Option<Assessment>,
     pub(super) analyses: [Option<Analysis>; View::ALL.len()],
     pub(super) orbit: Option<(Figure, Selection)>,
+    pub(super) thumbnail: Option<Thumbnail>,
     pub(super) view: View,
     pub(super) pane: Pane,
     pub(super) is_zoomed: bool,
@@ -81,6 +85,7 @@ impl App {
             assessment: None,
             analyses: Default::default(),
             orbit: None,
+            thumbnail: None,
             view: View::Fit,
             pane: Pane::Parameters,
             is_zoomed: false,
@@ -102,6 +107,11 @@ impl App {
 
     pub(super) fn analysis(&self) -> Option<&Analysis> {
         self.analyses[self.view as usize].as_ref()
+    }
+
+    /// The preset or file that is selected in the picker.
+    pub(super) fn picked_file(&self) -> Option<PathBuf> {
+        if let Some(Popup::Picker(picker)) = &self.popup { picker.selected_file() } else { None }
     }
 
     pub(super) fn set_status(&mut self, tone: Tone, text: impl Into<String>) {

@@ -4,14 +4,17 @@ use std::path::{Path, PathBuf};
 
 use tui_input::Input;
 
-use crate::preset::catalogue;
+use crate::preset::groups;
 
 /// A line of the picker.
 #[derive(Clone, Debug, PartialEq)]
 pub(in crate::tui) struct PickerEntry {
     /// A folder's name ends in a slash.
     pub(in crate::tui) name: String,
-    pub(in crate::tui) about: String,
+    /// The heading that it stands under.
+    pub(in crate::tui) group: &'static str,
+    /// Of a file, in words.
+    pub(in crate::tui) size: String,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -35,7 +38,7 @@ impl Picker {
 
     /// Takes the listing of [`Picker::folder`].
     pub(in crate::tui) fn fill(&mut self, listing: Vec<PickerEntry>) {
-        let built_in = catalogue().map(|(name, about)| PickerEntry { name: name.into(), about });
+        let built_in = groups().map(|(group, name)| PickerEntry { name: name.into(), group, size: String::new() });
         self.entries = built_in.filter(|_| self.parts().0.is_empty()).chain(listing).collect();
     }
 
@@ -46,6 +49,11 @@ impl Picker {
             self.entries.iter().filter(|entry| entry.name.to_lowercase().contains(&typed)).collect();
         matches.sort_by_key(|entry| (entry.name != self.parts().1, !entry.name.to_lowercase().starts_with(&typed)));
         matches
+    }
+
+    /// The selected entry, unless that is a folder.
+    pub(super) fn selected_file(&self) -> Option<PathBuf> {
+        self.matches().get(self.selected).filter(|entry| !entry.name.ends_with('/')).map(|_| expanded(&self.choice()))
     }
 
     /// The path of the selected entry, or else what is typed.

@@ -12,6 +12,10 @@ use crate::tui::keys::FitAction;
 /// Steps that were asked for and not yet computed expire this long after the key, so a held key leaves no backlog.
 const STEP_REQUEST_TIMEOUT: Duration = Duration::from_millis(400);
 
+/// So many iterates fade behind the one on screen, if a value differs by this share.
+const EARLIER_ITERATES: usize = 3;
+const VISIBLE_CHANGE: f64 = 1e-3;
+
 pub(in crate::tui) struct FitPlayback {
     /// The fit so far, or why there is none. It may belong to the last revision until the new one reports.
     pub(in crate::tui) progress: Option<Result<Arc<FitProgress>, String>>,
@@ -66,6 +70,16 @@ impl FitPlayback {
         self.current()?.record.history.get(self.shown())
     }
 
+    /// The values of the last few iterates before the one on screen that differ visibly from it, the latest first.
+    pub(in crate::tui) fn earlier_values(&self) -> Vec<Vec<f64>> {
+        let Some((progress, now)) = self.current().zip(self.iterate()) else { return Vec::new() };
+        let differs = |iterate: &&Iterate| {
+            iterate.values.iter().zip(&now.values).any(|(then, now)| (then - now).abs() > VISIBLE_CHANGE * now.abs())
+        };
+        let earlier = progress.record.history[..self.shown()].iter().rev().take(EARLIER_ITERATES);
+        earlier.filter(|_| now.filter.is_none()).filter(differs).map(|iterate| iterate.values.clone()).collect()
+    }
+
     /// The number of the worker's next step, if one is needed.
     pub(in crate::tui) fn wanted_step(&self) -> Option<usize> {
         let progress = self.current().filter(|progress| progress.record.stop.is_none())?;
@@ -117,7 +131,10 @@ impl FitPlayback {
             FitAction::Step(steps @ 1..) => self.go_to(self.target.saturating_add_signed(steps), now),
             FitAction::Step(steps) => self.go_to(self.shown().saturating_add_signed(steps), now),
             FitAction::Reset => self.go_to(0, now),
-            FitAction::Latest => self.go_to(latest, now),
+            FitAction::Latest => {
+                self.is_running = was_running;
+                self.go_to(if was_running { self.target.max(latest) } else { latest }, now);
+            }
             FitAction::Run if was_running => self.pause(),
             FitAction::Run => {
                 self.is_running = !matches!((&self.progress, self.is_current), (Some(Err(_)), true));

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use tui_input::Input;
 
-use super::{EquationEditor, Picker, WriteTarget};
+use super::{EquationEditor, Help, Picker, WriteTarget};
 use crate::data::printable;
 use crate::preset::Preset;
 
 pub(in crate::tui) enum Popup {
+    Help(Help),
     /// With the lines scrolled.
-    Help(usize),
     Details(usize),
     /// With the selected row.
     Methods(usize),

@@ -21,15 +21,20 @@ pub(in crate::tui) struct Export {
     pub(in crate::tui) command: Vec<String>,
     /// `None` stands for the report of the fit or the simulation, which is made on the worker.
     pub(in crate::tui) report: Option<Report>,
+    /// Whether the fit's estimates go below the figures of that report.
+    pub(in crate::tui) has_estimates: bool,
     /// The fit up to the iterate on screen.
     pub(in crate::tui) record: Option<Record>,
 }
 
 impl Export {
     pub(in crate::tui) fn write(self) -> io::Result<()> {
-        let Self { path, loaded, command, report, record } = self;
+        let Self { path, loaded, command, report, has_estimates, record } = self;
         let (experiment, is_csv) = (&loaded.experiment, OutputFormat::of(&path) == Some(OutputFormat::Csv));
-        let report = report.unwrap_or_else(|| main_report(experiment, record.as_ref(), is_csv));
+        let mut report = report.unwrap_or_else(|| main_report(experiment, record.as_ref(), is_csv));
+        if has_estimates {
+            report.caption = main_report(experiment, record.as_ref(), false).caption;
+        }
         let settings = loaded.preset.settings().map_err(io::Error::other)?;
         let provenance = Provenance {
             title: experiment.title.clone(),

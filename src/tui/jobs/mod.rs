@@ -7,6 +7,7 @@ mod fit;
 mod load;
 mod scene;
 mod stability;
+mod thumbnail;
 
 pub(super) use analysis::{
     Analysis, AnalysisDetail, AnalysisInputs, AnalysisKind, AnalysisRequest, DesignPoint, DesignSettings, analyse,
@@ -17,3 +18,4 @@ pub(super) use fit::{Classification, FitProgress, run_fit};
 pub(super) use load::{LoadFailure, LoadRequest, LoadResult, LoadedPreset};
 pub(super) use scene::{Scene, SceneInputs, SceneKey};
 pub(super) use stability::StabilityPanes;
+pub(super) use thumbnail::Thumbnail;

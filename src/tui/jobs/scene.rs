@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{LoadedPreset, StabilityPanes};
 use crate::estimate::Iterate;
 use crate::report::figure::{Figure, Layer, LayerRole, number};
-use crate::report::traces::PlotData;
+use crate::report::traces::{PlotData, series};
 use crate::report::{IterateContext, Report, methods};
 use crate::tui::navigation::Timeline;
 
@@ -24,6 +24,10 @@ pub(in crate::tui) struct Scene {
     pub(in crate::tui) plot_data: Arc<PlotData>,
     /// Each chosen state or output against time.
     pub(in crate::tui) traces: Vec<Figure>,
+    /// Of the first observed state, if something is fitted.
+    pub(in crate::tui) residuals: Option<Figure>,
+    /// The stimulus and the schedules.
+    pub(in crate::tui) inputs: Vec<Figure>,
     /// The time at which schedules are frozen, if there are any.
     pub(in crate::tui) frozen_time: Option<f64>,
     /// A placeholder while the analysis is late.
@@ -96,21 +100,39 @@ impl<'a> SceneInputs<'a> {
         move || StabilityPanes::of(&plot_data, time)
     }
 
+    /// The solutions at the `earlier` values fade behind the fit.
     /// `analysed` is asked last, and gives the result of the analysis unless that is late.
-    pub(in crate::tui) fn scene(self, analysed: impl FnOnce() -> Option<StabilityPanes>) -> Scene {
+    pub(in crate::tui) fn scene(
+        self,
+        earlier: &[Vec<f64>],
+        analysed: impl FnOnce() -> Option<StabilityPanes>,
+    ) -> Scene {
         let Self { key, loaded, iterate, plot_data, time } = self;
         let (experiment, Timeline { trial, cursor, .. }) = (&loaded.experiment, key.timeline);
         let shown = loaded.problem.as_ref().ok().zip(iterate.as_ref());
         let method = shown
             .map(|(problem, iterate)| methods::report_without_regimes(IterateContext { experiment, problem, iterate }))
             .unwrap_or_default();
+        let shown_trial = loaded.trial(trial).map(|(own, _)| own);
+        let earlier = shown_trial.filter(|_| !earlier.is_empty()).map_or(Vec::new(), |own| {
+            let dataset = experiment.dataset(own);
+            Vec::from_iter(earlier.iter().map(|values| dataset.at(values).trajectory(plot_data.path.times.clone())))
+        });
+        let with_cursor = |figure: Figure| {
+            figure.with_all(cursor.map(|time| Layer::vertical(LayerRole::Accent, time).without_autoscale()))
+        };
         let trace = |state| {
-            plot_data
-                .trace(state)
-                .with_all(if trial == 0 { method.overlay(state) } else { Vec::new() })
-                .with_all(cursor.map(|time| Layer::vertical(LayerRole::Accent, time).without_autoscale()))
+            let faded = (1..).zip(&earlier).map(|(age, path)| {
+                Layer::line(LayerRole::Earlier(age), series(path, state)).label("earlier").without_autoscale()
+            });
+            let overlay = if trial == 0 { method.overlay(state) } else { Vec::new() };
+            with_cursor(plot_data.trace(state).with_all(overlay).with_all(faded))
         };
         let traces = plot_data.plot.traces().map(trace).collect();
+        let residuals = shown_trial.zip(iterate.as_ref());
+        let residuals =
+            residuals.and_then(|(own, iterate)| plot_data.residuals(experiment, own, trial, iterate)).map(with_cursor);
+        let inputs = plot_data.inputs().into_iter().map(with_cursor).collect();
 
         let mut method_report = method.report;
         let others = (0..loaded.measured.len()).filter(|&other| other != trial).take(MAX_OTHER_TRIALS).map(|other| {
@@ -122,6 +144,6 @@ impl<'a> SceneInputs<'a> {
         let frozen_time = (!plot_data.simulation.model.is_autonomous()).then_some(time);
         let readout = cursor.map(|time| readout(&plot_data, time));
         let stability = analysed().unwrap_or_else(|| StabilityPanes::pending(&plot_data, time));
-        Scene { key, plot_data, traces, frozen_time, stability, readout, method_report }
+        Scene { key, plot_data, traces, residuals, inputs, frozen_time, stability, readout, method_report }
     }
 }

@@ -1,12 +1,7 @@
 //! View 4: the cursor, the second parameter, slow states and a fit's iterates.
 
-use super::built_in;
+use super::{assert_shows, built_in};
 use crate::report::figure::number;
-
-#[track_caller]
-fn assert_shows(screen: &str, texts: &[&str]) {
-    texts.iter().for_each(|text| assert!(screen.contains(text), "{text} in {screen}"));
-}
 
 #[test]
 fn the_cursor_moves_along_a_branch_and_enter_takes_its_value() {

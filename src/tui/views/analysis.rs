@@ -11,6 +11,8 @@ use crate::tui::navigation::{Pane, View};
 
 /// The minimum width and height at which a figure is worth drawing.
 const MIN_FIGURE_SIZE: [u16; 2] = [38, 10];
+/// Inside the panes below the figures.
+const MIN_LOWER_LINES: usize = 5;
 /// Of a figure, in columns to a row.
 const PREFERRED_ASPECT_RATIO: f64 = 3.5;
 
@@ -19,15 +21,13 @@ impl Painter<'_> {
         let panes = self.app.view.panes();
         let plots =
             panes.iter().copied().find(|pane| !matches!(pane, Pane::Parameters | Pane::Text)).unwrap_or(Pane::Figures);
-        if self.app.view == View::Landscape {
-            let width = (area.width * 2 / 5).min(56);
-            let [map, side] = Layout::horizontal([Constraint::Fill(1), Constraint::Length(width)]).areas(area);
-            let [text, editor] = upper_and_lower(side);
-            self.figures(plots, map);
-            self.report_text(text);
-            self.parameters(editor);
-        } else if panes.contains(&Pane::Parameters) {
-            let [upper, lower] = upper_and_lower(area);
+        if panes.contains(&Pane::Parameters) {
+            // The lower row is only as high as its text and the free parameters need.
+            let [_, most] = upper_and_lower(area);
+            let text = Rect { width: editor_and_rest(most)[1].width.saturating_sub(3), ..most };
+            let lines = self.wrapped(&self.report_blocks(), text).len().max(self.app.experiment().free.len() + 1);
+            let height = (lines.max(MIN_LOWER_LINES) + 2).min(usize::from(most.height.min(area.height / 3))) as u16;
+            let [upper, lower] = Layout::vertical([Constraint::Fill(1), Constraint::Length(height)]).areas(area);
             let [editor, text] = editor_and_rest(lower);
             self.figures(plots, upper);
             self.parameters(editor);
@@ -65,14 +65,14 @@ impl Painter<'_> {
         if figures.is_empty() {
             self.border(Some(pane), area, self.app.view.name(), Line::default());
         }
-        self.figure_grid(Some(pane), &figures, area);
+        self.figure_grid(Some(pane), &figures, area, usize::MAX);
     }
 
-    /// As many figures as fit, from the current page.
-    pub(super) fn figure_grid(&mut self, pane: Option<Pane>, figures: &[Figure], area: Rect) {
+    /// As many figures as fit, up to `most`, from the current page.
+    pub(super) fn figure_grid(&mut self, pane: Option<Pane>, figures: &[Figure], area: Rect, most: usize) {
         let capacity =
             [(area.width / MIN_FIGURE_SIZE[0]).max(1), (area.height / min_height(figures)).max(1)].map(usize::from);
-        let count = figures.len().min(capacity[0] * capacity[1]);
+        let count = figures.len().min(capacity[0] * capacity[1]).min(most);
         if count == 0 {
             return;
         }
@@ -108,6 +108,7 @@ impl Painter<'_> {
     fn report_blocks(&self) -> Vec<TextBlock> {
         let Some(analysis) = self.app.analysis() else { return Vec::new() };
         let warnings = analysis.report.warnings.iter().map(|warning| TextBlock::Text(Tone::Warning, warning.clone()));
+        let warnings = warnings.filter(|warning| !analysis.report.text.contains(warning));
         self.app
             .cursor_readout(analysis)
             .into_iter()
@@ -120,10 +121,24 @@ impl Painter<'_> {
         let analysis = self.app.analysis();
         let title = analysis.map_or(self.app.view.name(), |analysis| &analysis.title);
         let pending = analysis.map_or(Some("working"), |analysis| analysis.pending.as_deref());
-        let note =
-            pending.map(|pending| Line::styled(format!("{pending} …"), self.theme.warning())).unwrap_or_default();
+        let has_truth = self.app.experiment().is_truth_known() && !self.app.experiment().free.is_empty();
+        let hint =
+            (self.app.view == View::Dynamics && has_truth).then(|| Line::styled("t truth or guess", self.theme.dim()));
+        let note = pending
+            .map(|pending| Line::styled(format!("{pending} …"), self.theme.warning()))
+            .or(hint)
+            .unwrap_or_default();
         let inside = indented(self.border(Some(Pane::Text), area, title, note));
-        self.scrolled(self.wrapped(&self.report_blocks(), inside), self.app.scroll, area, inside);
+        let blocks = self.report_blocks();
+        // Tables are set off where there is room.
+        let parts = blocks.chunk_by(|one, next| {
+            !matches!((one, next), (_, TextBlock::Table(_)) | (TextBlock::Table(_), TextBlock::Text(Tone::Plain, _)))
+        });
+        let spaced = Vec::from_iter(parts.map(|part| self.wrapped(part, inside))).join(&Line::default());
+        let has_room =
+            spaced.len() <= usize::from(inside.height) || (self.app.view == View::Step && inside.height > 30);
+        let lines = if has_room { spaced } else { self.wrapped(&blocks, inside) };
+        self.scrolled(lines, self.app.scroll, area, inside);
     }
 }
 

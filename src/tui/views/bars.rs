@@ -9,7 +9,7 @@ use super::layout::indented;
 use crate::report::{TextBlock, Tone};
 use crate::tui::jobs::LoadRequest;
 use crate::tui::keys::{self, Binding, ESSENTIAL_KEYS, Scope};
-use crate::tui::navigation::View;
+use crate::tui::navigation::{Pane, View};
 use crate::tui::widgets::text::shortened;
 
 const MAX_STATUS_LINES: u16 = 4;
@@ -18,7 +18,7 @@ impl Painter<'_> {
     /// The preset's name, the views, and the title if there is room.
     pub(super) fn header(&mut self, area: Rect) {
         let (app, theme) = (self.app, self.theme);
-        let tab = |view: View, names: [&str; View::ALL.len()]| match (view as usize + 1, names[view as usize]) {
+        let tab = |view: View, names: [&str; View::ALL.len()]| match (view.key(), names[view as usize]) {
             (number, _) if view == app.view => Span::styled(format!("[{number} {}]", view.name()), theme.accent()),
             (number, "") => Span::styled(format!(" {number} "), theme.dim()),
             (number, name) => Span::styled(format!(" {number} {name} "), theme.dim()),
@@ -27,7 +27,11 @@ impl Painter<'_> {
         let (whole, room) = (app.document.preset.short_name(), usize::from(area.width / 4).max(20));
         let name = shortened(whole, room);
         let tabs_width = |names| View::ALL.map(|view| tab(view, names).width()).iter().sum::<usize>();
-        let spellings = [View::ALL.map(View::name), ["Fit", "Sens.", "Landsc.", "Dyn.", "Uncert.", "Comp."]];
+        let spellings = [
+            View::ALL.map(View::name),
+            ["Fit", "Sens.", "Landsc.", "Dyn.", "Uncert.", "Comp.", "Step"],
+            ["Fit", "Sens", "Land", "Dyn", "Unc", "Comp", "Step"],
+        ];
         let mut line = Line::from(format!(" {name}{mark} "));
         let names = spellings.into_iter().find(|&names| line.width() + tabs_width(names) <= usize::from(area.width));
         if line.width() + tabs_width(names.unwrap_or_default()) + 5 <= usize::from(area.width) {
@@ -72,6 +76,13 @@ impl Painter<'_> {
         let mut hints: Vec<&Binding> =
             keys::active(app.view, app.pane).filter(|binding| !binding.hint.is_empty()).collect();
         hints.retain(|binding| !is_about_fit(binding) || (has_fit && app.view != View::Compare));
+        hints.retain(|binding| {
+            app.view != View::Step || !(is_about_fit(binding) && ["n", "D"].contains(&binding.shown))
+        });
+        hints.retain(|binding| {
+            binding.shown != "Tab"
+                || (binding.hint == "cursor") == (app.view == View::Dynamics && app.pane == Pane::Parameters)
+        });
         hints.sort_by_key(|binding| !(app.view == View::Fit && is_about_fit(binding)));
         let hint =
             |binding: &Binding| if binding.hint == "run" && app.playback.is_running { "pause" } else { binding.hint };

@@ -38,6 +38,7 @@ impl Painter<'_> {
         let [gutter, text] = Layout::horizontal([Constraint::Length(GUTTER), Constraint::Fill(1)]).areas(text);
         let first = first_visible(editor.row, editor.lines.len(), usize::from(text.height));
         let rows = first..editor.lines.len().min(first + usize::from(text.height));
+        self.caption(area, if rows.end < editor.lines.len() { "↓ more" } else { "" });
         let bad = self.theme.tone(Tone::Bad);
         self.lines(
             rows.clone().map(|row| Line::styled(editor.fault_in(row).map_or("", |_| "!"), bad)).collect(),

@@ -1,60 +1,45 @@
-//! The help, made from the table of keys.
+//! The help: a search in the table of keys.
 
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::Painter;
-use crate::tui::keys::{BINDINGS, Binding, Scope};
-use crate::tui::navigation::View;
+use crate::tui::app::Help;
 
 const KEYS_WIDTH: usize = 10;
-pub(super) const COLUMN_WIDTH: usize = 60;
+const COLUMN_WIDTH: u16 = 58;
+const MAX_COLUMNS: u16 = 3;
 
 impl Painter<'_> {
-    /// All keys, this view's own first, in as many columns as fit.
-    pub(super) fn help(&self, width: u16) -> Vec<Line<'static>> {
-        let mut sections: Vec<(String, Vec<&Binding>)> = Vec::new();
-        let applies = |binding: &Binding| self.app.preview.is_none() || binding.scope == Scope::Preview;
-        for binding in BINDINGS.iter().filter(|binding| !binding.help.is_empty() && applies(binding)) {
-            let title = title(binding.scope);
-            match sections.iter_mut().find(|(known, _)| *known == title) {
-                Some((_, bindings)) => bindings.push(binding),
-                None => sections.push((title, vec![binding])),
-            }
-        }
-        let here = title(Scope::View(self.app.view));
-        sections.sort_by_key(|(title, _)| self.app.view == View::Fit || *title != here);
-        let total: usize = sections.iter().map(|(_, bindings)| bindings.len() + 2).sum();
-        let mut columns: Vec<Vec<Line>> = vec![Vec::new(); (usize::from(width) / COLUMN_WIDTH).max(1)];
-        let mut filled = 0;
-        for (title, bindings) in sections {
-            let place = (filled + bindings.len() / 2) * columns.len() / total;
-            filled += bindings.len() + 2;
-            columns[place].push(Line::from(Span::styled(title, self.theme.title())));
-            columns[place].extend(bindings.iter().map(|binding| {
-                Line::from(vec![
-                    Span::styled(format!("{:KEYS_WIDTH$}", binding.shown), self.theme.accent()),
-                    Span::raw(binding.help),
-                ])
-            }));
-            columns[place].push(Line::default());
-        }
-        let rows = columns.iter().map(Vec::len).max().unwrap_or(1) - 1;
-        let cell = |line: Line<'static>| {
-            let padding = " ".repeat(COLUMN_WIDTH.saturating_sub(line.width()));
-            line.spans.into_iter().chain([Span::raw(padding)])
-        };
-        (0..rows)
-            .map(|row| columns.iter().flat_map(|column| cell(column.get(row).cloned().unwrap_or_default())).collect())
-            .collect()
-    }
-}
+    /// The matches flow down as many columns as fit, on the page that holds the selected one.
+    pub(super) fn help(&mut self, help: &Help, screen: Rect) {
+        let columns = (screen.width.saturating_sub(4) / COLUMN_WIDTH).clamp(1, MAX_COLUMNS);
+        let hints = [("type", "to search"), ("↑↓", "select"), ("Enter", "run"), ("Esc", "close")];
+        let (area, inside) = self.window("Keys", hints, [columns * COLUMN_WIDTH, screen.height], screen);
+        let [search, list] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(inside);
+        self.input(&help.input, search);
 
-fn title(scope: Scope) -> String {
-    let view = match scope {
-        Scope::All(title) => return title.into(),
-        Scope::Preview => return "Preview of an ambiguous file".into(),
-        Scope::View(view) => view,
-        Scope::Pane(pane) => View::ALL.into_iter().find(|view| view.panes().contains(&pane)).unwrap_or(View::Fit),
-    };
-    format!("View {}, {}", view as usize + 1, view.name())
+        let (mut lines, mut selected, mut section) = (Vec::new(), 0, String::new());
+        for (index, binding) in help.matches().into_iter().enumerate() {
+            if binding.scope.title() != section {
+                section = binding.scope.title();
+                lines.push(Line::styled(section.clone(), self.theme.title()));
+            }
+            let (mark, style) = if index == help.selected { ("> ", self.theme.accent()) } else { ("  ", Style::new()) };
+            selected = if index == help.selected { lines.len() } else { selected };
+            let keys = Span::styled(format!("{mark}{:KEYS_WIDTH$}", binding.shown), self.theme.accent());
+            lines.push(Line::from(vec![keys, Span::styled(binding.help, style)]));
+        }
+        lines.extend(lines.is_empty().then(|| Line::styled("No key matches.", self.theme.dim())));
+        let height = usize::from(list.height).max(1);
+        let page = height * usize::from(columns);
+        let places = Layout::horizontal(vec![Constraint::Fill(1); usize::from(columns)]).split(list);
+        for (column, place) in lines[selected / page * page..].chunks(height).zip(places.iter()) {
+            self.lines(column.to_vec(), *place);
+        }
+        if lines.len() > page {
+            self.caption(area, &format!("{}/{}", selected / page + 1, lines.len().div_ceil(page)));
+        }
+    }
 }

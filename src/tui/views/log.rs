@@ -8,11 +8,14 @@ use super::layout::{first_visible, indented};
 use crate::assess::diagnosis::Diagnosis;
 use crate::estimate::Method;
 use crate::experiment::NothingToFit;
-use crate::report::figure::LayerRole;
-use crate::report::{TextBlock, Tone, fit};
+use crate::report::figure::{LayerRole, number};
+use crate::report::{TextBlock, TextTable, Tone, fit};
 use crate::tui::jobs::FitProgress;
 use crate::tui::navigation::Pane;
 use crate::tui::widgets::text::{sparkline, table_lines};
+
+/// In the order in which they give way.
+const OPTIONAL_COLUMNS: [&str; 4] = ["equilibrium", "crossed", "|step|", "stage"];
 
 impl Painter<'_> {
     pub(super) fn log(&mut self, area: Rect) {
@@ -67,7 +70,10 @@ impl Painter<'_> {
             (Some(_), 1) => Line::styled("working …", theme.dim()),
             (_, 1) => Line::default(),
             _ => {
-                let bars = sparkline(record.history.iter().map(|iterate| iterate.chi2), usize::from(area.width / 4));
+                // A filter's chi² is of other residuals.
+                let alike =
+                    record.history.iter().filter(|iterate| iterate.filter.is_some() == record.last().filter.is_some());
+                let bars = sparkline(alike.map(|iterate| iterate.chi2), usize::from(area.width / 4));
                 Line::from(vec![Span::styled("chi² ", theme.dim()), Span::styled(bars, theme.role(LayerRole::Fit))])
             }
         };
@@ -76,21 +82,18 @@ impl Painter<'_> {
         let warnings = blocks.iter().filter(|block| matches!(block, TextBlock::Text(Tone::Warning, _))).count();
         let mut remarks = self.wrapped(&blocks, indented(inside));
         let room = usize::from(inside.height).saturating_sub(1);
-        let kept = remarks.len().min(room.saturating_sub(count.min(room / 4).max(1)));
+        // The outcome of a fit matters more than its rows, and any other remark less.
+        let least_rows = if shown == record.iterations() && record.stop.is_some() { room / 4 } else { room * 3 / 5 };
+        let kept = remarks.len().min(room.saturating_sub(count.min(least_rows).max(1)));
         let is_cut = kept < remarks.len();
         remarks.truncate(kept);
         let height = (room - kept).min(count);
         let first = first_visible(shown, count, height);
         let text_table =
             fit::log(record, &app.playback.classes, first..first + height, if inside.width < 60 { 4 } else { 5 });
-        let names = record.problem.names();
-        let droppable = ["equilibrium", "crossed"].into_iter().chain(names.iter().skip(2).rev().copied());
-        let droppable: Vec<&str> = droppable.chain(["|step|"]).chain(names.iter().rev().copied()).collect();
-        // Many columns are hard to read, and the editor shows all parameters of the selected row.
         let width = inside.width.saturating_sub(2);
-        let text_table =
-            text_table.without(names.get(usize::from(width.saturating_sub(36) / 10).max(3)..).unwrap_or_default());
-        let mut lines = table_lines(&text_table, &droppable, &theme, width);
+        let (text_table, hidden) = self.with_fitting_parameters(text_table, &record.problem.names(), width);
+        let mut lines = table_lines(&text_table, &OPTIONAL_COLUMNS, &theme, width);
         lines[0].spans.insert(0, Span::raw("  "));
         for (row, line) in (first..).zip(&mut lines[1..]) {
             let marks =
@@ -108,11 +111,38 @@ impl Painter<'_> {
         self.lines(lines, inside);
         self.lines(remarks, indented(Rect { y: inside.y + used, height: inside.height - used, ..inside }));
         match (is_cut, warnings) {
+            (false, _) if hidden > 0 => self.caption(area, &format!("+{hidden} parameters: select one to see it")),
             (false, _) => {}
             (true, 0) => self.caption(area, "i details"),
             (true, 1) => self.caption(area, "! i shows the warning"),
             (true, _) => self.caption(area, &format!("! i shows all {warnings} warnings")),
         }
+    }
+
+    /// The log with as many parameters as fit, among them the selected one, and a column for the rest. Gives their number.
+    fn with_fitting_parameters(&self, whole: TextTable, names: &[&str], width: u16) -> (TextTable, usize) {
+        let selected = self.app.editor.field().free.unwrap_or(0).min(names.len() - 1);
+        let keeping = |count: usize| {
+            let first = (selected + 1).saturating_sub(count);
+            let others = Vec::from_iter(names[..first].iter().chain(&names[first + count..]).copied());
+            (whole.clone().merged(&others, &format!("+{}", others.len())), others.len())
+        };
+        let fits = |(table, _): &(TextTable, usize)| table.clone().without(&OPTIONAL_COLUMNS).fits(usize::from(width));
+        (1..=names.len()).rev().map(keeping).find(fits).unwrap_or_else(|| keeping(1))
+    }
+
+    /// What was chosen for a recording in one line, or else the preset's comment.
+    fn introduction(&self) -> Option<TextBlock> {
+        let (preset, trial) = (&self.app.document.preset, self.app.experiment().trials.first()?);
+        if preset.notes.is_empty() {
+            return preset.preamble().map(TextBlock::note);
+        }
+        let sweep =
+            trial.file().filter(|file| file.recording.sweeps() > 1).map(|file| format!("sweep {}, ", file.trace.sweep));
+        let window = trial.window.map(|[from, to]| format!("t = {} to {}, ", number(from, 5), number(to, 5)));
+        let (data, form) =
+            (String::from_iter(sweep.into_iter().chain(window)), &self.app.experiment().description().name);
+        Some(TextBlock::note(format!("Chosen: {data}the {form} form. i says why.")))
     }
 
     /// What to say under the rows, most urgent first.
@@ -128,7 +158,7 @@ impl Painter<'_> {
                 } else {
                     String::new()
                 };
-                TextBlock::Text(Tone::Warning, format!("{cause} Try {offer}{remedy}."))
+                TextBlock::Text(Tone::Warning, format!("{cause} Try {offer}{remedy}. D shows each step."))
             }));
             let verdict = app.assessment.as_ref().and_then(|assessment| assessment.verdict.as_ref());
             blocks.extend(verdict.map(|verdict| {
@@ -136,12 +166,15 @@ impl Painter<'_> {
             }));
         } else if shown == 0 && record.iterations() == 0 {
             blocks.push(TextBlock::plain("Paused at the guess: n takes one step, space runs the fit."));
-            blocks.extend(app.document.preset.notes.iter().map(TextBlock::note));
-            blocks.extend(
-                app.document.preset.preamble().filter(|_| app.document.preset.notes.is_empty()).map(TextBlock::note),
-            );
-        } else if let Some(crossing) = app.playback.crossing(shown).filter(|_| !app.playback.is_running) {
-            blocks.push(TextBlock::Text(Tone::Warning, format!("Step {shown} crossed a bifurcation: {crossing}.")));
+            blocks.extend(self.introduction());
+        } else if !app.playback.is_running {
+            let crossing = app.playback.crossing(shown).map(|crossing| {
+                let meaning =
+                    if crossing == "at infinity" { ", where distant orbits begin or cease to escape" } else { "" };
+                format!("Step {shown} crossed a bifurcation: {crossing}{meaning}.")
+            });
+            blocks.extend(crossing.map(|text| TextBlock::Text(Tone::Warning, text)));
+            blocks.extend(app.playback.classes.get(shown).map(|class| TextBlock::plain(class.sentence())));
         }
         if let Some(assessment) = app.assessment.as_ref().filter(|_| has_ended || shown == 0) {
             let (notes, findings): (Vec<_>, Vec<_>) =

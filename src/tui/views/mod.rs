@@ -9,8 +9,11 @@ mod layout;
 mod log;
 mod painter;
 mod parameters;
+mod picker;
 mod popups;
 mod preview;
+mod stack;
+mod step;
 mod traces;
 
 use painter::Painter;
@@ -44,10 +47,14 @@ impl Painter<'_> {
         match self.app.view {
             _ if self.app.is_zoomed => self.pane(self.app.pane, body),
             View::Fit => self.fit_view(body),
+            View::Step => self.step_view(body),
             _ => self.analysis_view(body),
         }
         self.status(body);
-        self.footer(footer);
+        // A popup has keys of its own.
+        if self.app.popup.is_none() {
+            self.footer(footer);
+        }
     }
 
     fn pane(&mut self, pane: Pane, area: Rect) {

@@ -72,7 +72,7 @@ impl Painter<'_> {
         text::lines(blocks, &self.theme, area.width)
     }
 
-    /// Draws a figure in a border of its own. Its legend goes into the border if it fits, and otherwise below it.
+    /// Draws a figure in a border of its own. Its legend begins in the border, and goes on below it.
     pub(super) fn figure(&mut self, pane: Option<Pane>, figure: &Figure, area: Rect) {
         // A long label would cost the plot a row, so it joins the title.
         let mut figure = figure.clone();
@@ -81,12 +81,11 @@ impl Painter<'_> {
             _ => figure.title.clone(),
         };
         let figure = &figure;
-        let room = area.width.saturating_sub(title.chars().count() as u16 + 8);
-        let mut legend = legend_rows(figure, &self.theme, room, 2);
-        let fits = legend.len() <= 1 && room >= 16;
-        let inside = self.border(pane, area, &title, legend.pop().filter(|_| fits).unwrap_or_default());
-        let most = if fits { 0 } else { usize::from(inside.height / 8).min(2) };
-        let legend = legend_rows(figure, &self.theme, inside.width.saturating_sub(1), most);
+        let room = area.width.saturating_sub(title.chars().count() as u16 + 7);
+        let below = std::iter::repeat_n(area.width.saturating_sub(3), usize::from(area.height / 5).min(3));
+        let mut legend = legend_rows(figure, &self.theme, &Vec::from_iter([room].into_iter().chain(below))).into_iter();
+        let inside = self.border(pane, area, &title, legend.next().unwrap_or_default());
+        let legend = Vec::from_iter(legend);
         let [above, plot] =
             Layout::vertical([Constraint::Length(legend.len() as u16), Constraint::Fill(1)]).areas(inside);
         self.lines(legend, indented(above));

@@ -32,8 +32,8 @@ impl Painter<'_> {
         };
         let has_guesses = !app.experiment().free.is_empty();
         let (label, value) = (
-            widest(&|field| field.label.clone()).min(16) + usize::from(inside.width > 36),
-            widest(&|field| field.text(&app.document.preset)).max(5),
+            widest(&|field| field.label.clone()).clamp(2, 16) + usize::from(inside.width > 36),
+            widest(&|field| self.value(field)).max(5),
         );
         let guess = if has_guesses { widest(&|field| self.guess(field)).max(5) + 2 } else { 0 };
         let widths = Widths {
@@ -50,7 +50,11 @@ impl Painter<'_> {
         let header = format!(
             "  {:label$} {:<width$}{:guess$}{}",
             "",
-            if is_truth { "truth" } else { "value" },
+            match (is_truth, has_guesses && editor.edits_guess) {
+                (true, _) => "truth",
+                (false, true) => "fixed",
+                (false, false) => "value",
+            },
             titles[0],
             titles[1],
             width = value + 1
@@ -73,6 +77,12 @@ impl Painter<'_> {
         self.caption(area, format!("{keys}{more}").trim());
     }
 
+    /// Measured data have no truth, so a free parameter has only its guess, unless the model is being edited.
+    fn value(&self, field: &EditorField) -> String {
+        let is_unknown = field.free.is_some() && self.app.editor.edits_guess && !self.app.experiment().is_truth_known();
+        if is_unknown { String::new() } else { field.text(&self.app.document.preset) }
+    }
+
     fn guess(&self, field: &EditorField) -> String {
         let guess = field.free.and_then(|_| self.app.document.preset.number(&field.guess_key()));
         guess.map(|guess| number(guess, 4)).unwrap_or_default()
@@ -87,7 +97,7 @@ impl Painter<'_> {
         let (mark, style) = if is_selected { ("> ", theme.accent()) } else { ("  ", Style::new()) };
         let label = field.label.chars().skip(field.label.chars().count().saturating_sub(widths.label));
         let mut line = Line::from(Span::styled(format!("{mark}{:1$}", label.collect::<String>(), widths.label), style));
-        line.push_span(cell(field.text(&app.document.preset), widths.value, !app.editor.is_on_guess()));
+        line.push_span(cell(self.value(field), widths.value, !app.editor.is_on_guess()));
         let summary = app.assessment.as_ref().and_then(|assessment| assessment.summary.as_ref());
         if field.free.is_none() {
             line.push_span(Span::styled(format!(" {}", field.note), theme.dim()));

@@ -1,4 +1,4 @@
-//! Popups: help, details, the method menu, the picker, prompts, questions and errors.
+//! Popups: their frames, and the details, the method menu, prompts, questions and errors.
 
 use ratatui::layout::{Constraint, Position, Rect};
 use ratatui::style::Style;
@@ -7,13 +7,12 @@ use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 use tui_input::Input;
 
 use super::Painter;
-use super::help::COLUMN_WIDTH;
 use super::layout::first_visible;
 use crate::data::printable;
 use crate::estimate::Method;
 use crate::report::figure::Hue;
 use crate::report::{TextBlock, Tone, fit};
-use crate::tui::app::{Picker, Popup, Prompt, Question, WriteTarget};
+use crate::tui::app::{Popup, Prompt, Question, WriteTarget};
 
 /// The width of a popup's text, where the screen allows.
 const WIDTH: u16 = 72;
@@ -24,15 +23,7 @@ impl Painter<'_> {
         let Some(popup) = &self.app.popup else { return };
         let text_area = |width: u16| Rect { width: width.min(screen.width.saturating_sub(4)), ..screen };
         match popup {
-            Popup::Help(scroll) => {
-                let width = (screen.width.saturating_sub(2) / COLUMN_WIDTH as u16)
-                    .clamp(1, 3)
-                    .max(screen.width / 120 * 2)
-                    .min(3)
-                    * COLUMN_WIDTH as u16;
-                let width = if self.app.preview.is_some() { COLUMN_WIDTH as u16 } else { width };
-                self.page("Keys", self.help(width), *scroll, width, screen);
-            }
+            Popup::Help(help) => self.help(help, screen),
             Popup::Details(scroll) => self.page(
                 "Details",
                 self.wrapped(&self.details(), text_area(DETAILS_WIDTH)),
@@ -81,7 +72,7 @@ impl Painter<'_> {
     }
 
     /// Clears a box in the middle of the screen for text of a size. Returns the box and its inside.
-    fn window<'a>(
+    pub(super) fn window<'a>(
         &mut self,
         title: &str,
         hints: impl IntoIterator<Item = (&'a str, &'a str)>,
@@ -119,16 +110,6 @@ impl Painter<'_> {
         self.scrolled(lines, scroll, area, inside);
     }
 
-    fn picker(&mut self, picker: &Picker, screen: Rect) {
-        let hints = [("type", "a name or path"), ("↑↓", "select"), ("Enter", "open"), ("Esc", "cancel")];
-        let (_, inside) = self.window("Open a preset or a data file", hints, [WIDTH + 8, 24], screen);
-        self.input(&picker.input, inside);
-        let matches = picker.matches();
-        let rows: Vec<(&str, &str)> = matches.iter().map(|entry| (entry.name.as_str(), entry.about.as_str())).collect();
-        let skipped = inside.height.min(2);
-        self.list(&rows, picker.selected, Rect { y: inside.y + skipped, height: inside.height - skipped, ..inside });
-    }
-
     /// Rows of a name and a remark, one of them selected.
     fn list(&mut self, rows: &[(&str, &str)], selected: usize, area: Rect) {
         let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(40);
@@ -143,7 +124,7 @@ impl Painter<'_> {
         self.lines(rows.iter().enumerate().skip(first).take(usize::from(area.height)).map(line).collect(), area);
     }
 
-    fn input(&mut self, input: &Input, area: Rect) {
+    pub(super) fn input(&mut self, input: &Input, area: Rect) {
         if area.width < 3 || area.height == 0 {
             return;
         }
@@ -185,7 +166,7 @@ impl Painter<'_> {
             }
         }
         if let Some(scene) = &app.scene {
-            blocks.extend([gap(), scene.stability.tables[0].clone().into(), gap()]);
+            blocks.extend([gap(), scene.stability.table(true, false).into(), gap()]);
             let whole = app.assessment.as_ref().and_then(|assessment| assessment.method_text.as_ref());
             blocks.extend(whole.unwrap_or(&scene.method_report.text).iter().cloned());
         }

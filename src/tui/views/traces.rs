@@ -1,19 +1,24 @@
-//! The pane of the traces: each state against time, one above the other.
+//! The pane of the traces: each state against time, one above the other, and then the residuals and the inputs.
 
-use ratatui::layout::{Constraint, Layout, Margin, Rect};
+use ratatui::layout::Rect;
 use ratatui::text::Line;
 
 use super::Painter;
+use super::stack::{self, Need};
 use crate::data::printable;
 use crate::experiment::Trial;
 use crate::model::Observable;
-use crate::report::figure::{Axis, Figure};
+use crate::report::figure::{Axis, Figure, LayerMark, LayerRole, Scale, number};
 use crate::report::traces::{PlotData, with_unit};
+use crate::tui::jobs::Scene;
 use crate::tui::navigation::Pane;
-use crate::tui::widgets::plot::{Plot, legend};
+use crate::tui::theme::Theme;
+use crate::tui::widgets::plot::{Plot, legend, legend_rows};
 
 /// The rows of the time axis.
 const AXIS_HEIGHT: u16 = 2;
+/// Fewer are markers, whose distance from the fit can be seen without residuals.
+const MAX_SPARSE_OBSERVATIONS: usize = 40;
 
 impl Painter<'_> {
     pub(super) fn traces(&mut self, area: Rect) {
@@ -22,7 +27,9 @@ impl Painter<'_> {
             self.border(Some(Pane::Traces), area, "Traces", Line::styled("solving …", theme.dim()));
             return;
         };
-        let plot_data = &scene.plot_data;
+        let (plot_data, all) = (&scene.plot_data, self.trace_rows(scene));
+        let needs = Vec::from_iter(all.iter().map(|(_, need)| *need));
+        let heights = stack::heights(&needs, area.height.saturating_sub(2 + AXIS_HEIGHT));
         // A pan shows at once, before the worker has solved the model over the new range.
         let [from, to] = app.timeline.span.unwrap_or(plot_data.span);
         let in_view = |figure: Figure| Figure {
@@ -30,35 +37,81 @@ impl Painter<'_> {
             y: Axis { label: String::new(), ..figure.y },
             ..figure
         };
-        let (mut titles, hidden): (Vec<String>, Vec<bool>) = self.trace_titles(plot_data).into_iter().unzip();
-        let count = count_that_fits(area.inner(Margin::new(1, 1)), &hidden);
-        if count < titles.len() {
-            titles[0] += &format!(" · {count} of {} shown", hidden.len());
+        let states = heights.iter().take(scene.traces.len()).filter(|&&height| height > 0).count();
+        let shown = all.into_iter().zip(heights).filter(|(_, height)| *height > 0);
+        let mut rows = Vec::from_iter(shown.map(|((figure, _), height)| (in_view(figure), height)));
+        if states < scene.traces.len() && rows[0].0.title.len() < usize::from(area.width / 3) {
+            rows[0].0.title += &format!(" · {states} of {} shown", scene.traces.len());
         }
-        let figures: Vec<Figure> = scene.traces.iter().take(count).cloned().map(in_view).collect();
-        let room = area.width.saturating_sub(titles[0].chars().count() as u16 + 8);
-        let inside = self.border(Some(Pane::Traces), area, &titles[0], legend(&figures[0], &theme, room));
-        let (plot_areas, rules) = stacked(inside, &hidden[..count]);
+        let room = area.width.saturating_sub(rows[0].0.title.chars().count() as u16 + 7);
+        // The faded curves explain themselves well enough.
+        if legend_rows(&rows[0].0, &theme, &[room, room]).len() > 1 {
+            let layers = rows.iter_mut().flat_map(|(figure, _)| &mut figure.layers);
+            layers.filter(|layer| matches!(layer.role, LayerRole::Earlier(_))).for_each(|layer| layer.label = None);
+        }
+        let (first, last) = (&rows[0].0, rows.len() - 1);
+        let below =
+            area.width.saturating_sub(if last > 0 { rows[1].0.title.chars().count() as u16 + 7 } else { area.width });
+        let widths = [room, below];
+        let mut names = legend_rows(first, &theme, &widths[..=last.min(1)]).into_iter();
+        let inside = self.border(Some(Pane::Traces), area, &first.title, names.next().unwrap_or_default());
 
-        let last = figures.len() - 1;
-        let plot = |(index, figure)| match Plot::new(figure, &theme) {
-            plot if index < last => plot.without_x_axis(),
-            plot => plot,
-        };
-        let plots: Vec<_> = figures.iter().enumerate().map(plot).zip(plot_areas).collect();
+        let mut top = inside.y;
+        let plots = Vec::from_iter(rows.iter().enumerate().map(|(index, (figure, height))| {
+            let (plot, height) = match Plot::new(figure, &theme) {
+                plot if index < last => (plot.without_x_axis(), *height),
+                plot => (plot, height + AXIS_HEIGHT),
+            };
+            let own = Rect { y: top, height, ..inside }.intersection(inside);
+            top += height + 1;
+            (plot, own)
+        }));
         let gutter = plots.iter().map(|(plot, area)| plot.gutter_width(*area)).max().unwrap_or(0);
-        for (plot, area) in plots {
-            let placement = plot.gutter(gutter).draw(area, self.buffer);
+        let mut has_envelope = false;
+        for (index, ((plot, own), (figure, _))) in plots.iter().zip(&rows).enumerate() {
+            let placement = plot.gutter(gutter).draw(*own, self.buffer);
+            has_envelope |= placement.has_envelope;
             self.hit_map.plots.push((Pane::Traces, placement));
-        }
-        for (index, rule) in (1..).zip(rules) {
-            self.rule(Pane::Traces, &titles[index], Rect { x: area.x, width: area.width, ..rule });
-            self.own_legend(&figures[index], &figures[0], rule);
+            if index > 0 {
+                let rule = Rect { y: own.y - 1, height: 1, ..area };
+                let rest =
+                    names.next().unwrap_or_else(|| own_legend(figure, first, &theme, rule.width.saturating_sub(24)));
+                self.rule(Pane::Traces, &figure.title, rest, rule);
+            }
         }
 
         let equations = theme.ascii_maths(&summary(&plot_data.simulation.model.equations(), area.width));
+        let outlined = has_envelope.then_some("envelopes of dense spikes: + zooms in");
         let hint = app.trial().and_then(Trial::file).map(|_| "+ - zoom  [ ] pan  w fit this  { } sweep");
-        self.caption(area, scene.readout.as_deref().or(hint).unwrap_or(&equations));
+        self.caption(area, scene.readout.as_deref().or(outlined).or(hint).unwrap_or(&equations));
+    }
+
+    /// The traces and then the strips, each with its title and the room that it asks for.
+    fn trace_rows(&self, scene: &Scene) -> Vec<(Figure, Need)> {
+        let traces = self.trace_titles(&scene.plot_data).into_iter().zip(&scene.traces).enumerate();
+        let traces = traces.map(|(index, ((title, is_hidden), figure))| {
+            let need = match (index, is_hidden) {
+                (0, _) => Need::FIRST,
+                (_, false) => Need::TRACE,
+                (_, true) => Need::HIDDEN_TRACE,
+            };
+            (Figure { title, ..figure.clone() }, need)
+        });
+        let is_dense = self.app.trial().is_some_and(|trial| trial.observations.len() > MAX_SPARSE_OBSERVATIONS);
+        let need = if is_dense { Need::STRIP } else { Need::SPARE_STRIP };
+        let residuals = scene.residuals.iter().map(|figure| (figure.clone(), need));
+        let inputs = scene.inputs.iter().map(|figure| match level(figure) {
+            Some(value) => (
+                Figure {
+                    title: format!("{}: {}", figure.title, number(value, 4)),
+                    y: Axis::default(),
+                    ..figure.clone()
+                },
+                Need::LEVEL,
+            ),
+            None => (figure.clone(), Need::INPUT),
+        });
+        traces.chain(residuals).chain(inputs).collect()
     }
 
     /// For each state its title, and whether it is marked as not observed. The first title is that of the pane.
@@ -82,18 +135,25 @@ impl Painter<'_> {
         }
         titles
     }
+}
 
-    /// Names on a figure's rule what the first figure lacks, such as a method's reconstruction.
-    fn own_legend(&mut self, figure: &Figure, first: &Figure, rule: Rect) {
-        let is_new = |label: &String| first.layers.iter().all(|layer| layer.label.as_ref() != Some(label));
-        let layers = figure.layers.iter().filter(|layer| layer.label.as_ref().is_some_and(is_new)).cloned();
-        let mut names = legend(&Figure::default().with_all(layers), &self.theme, rule.width.saturating_sub(24));
-        if names.width() > 0 {
-            names.spans.insert(0, " ".into());
-            names.push_span(" ");
-            self.lines(vec![names.right_aligned()], rule);
-        }
-    }
+/// The value of a figure's curves, if they have only one in view.
+fn level(figure: &Figure) -> Option<f64> {
+    let [from, to] = figure.x.range?;
+    let curves = figure
+        .layers
+        .iter()
+        .filter_map(|layer| if let LayerMark::Line(points) = &layer.mark { Some(points) } else { None });
+    let mut values = curves.flat_map(|points| points.within(&Scale::new(from, to, false), 0)).map(|point| point[1]);
+    let first = values.next()?;
+    values.all(|value| value == first).then_some(first)
+}
+
+/// Names what the first figure lacks, such as a method's reconstruction.
+fn own_legend(figure: &Figure, first: &Figure, theme: &Theme, width: u16) -> Line<'static> {
+    let is_new = |label: &String| first.layers.iter().all(|layer| layer.label.as_ref() != Some(label));
+    let layers = figure.layers.iter().filter(|layer| layer.label.as_ref().is_some_and(is_new)).cloned();
+    legend(&Figure::default().with_all(layers), theme, width)
 }
 
 /// The equations on one line, without comments. What does not fit gives way to the key that shows them all.
@@ -106,28 +166,4 @@ fn summary(equations: &str, width: u16) -> String {
         true => all,
         false => all.chars().take(room.saturating_sub(MORE.len())).chain(MORE.chars()).collect(),
     }
-}
-
-/// How many of the plots to draw: as many as get two rows each, or else two with one row, or else the first.
-fn count_that_fits(area: Rect, hidden: &[bool]) -> usize {
-    let fits = |&count: &usize| {
-        let least = if count > 2 { 2 } else { 1 };
-        let axis = |index: usize| if index + 1 == count { AXIS_HEIGHT } else { 0 };
-        stacked(area, &hidden[..count]).0.iter().enumerate().all(|(index, plot)| plot.height >= least + axis(index))
-    };
-    (2..=hidden.len()).rev().find(fits).unwrap_or(1)
-}
-
-/// The area of each plot, and the rules between them. The last has the time axis, and hidden states get half the height.
-fn stacked(area: Rect, hidden: &[bool]) -> (Vec<Rect>, Vec<Rect>) {
-    let heights = hidden.iter().enumerate().flat_map(|(index, is_hidden)| {
-        let share = if hidden.contains(&true) && !is_hidden { 2 } else { 1 };
-        [Constraint::Fill(share), Constraint::Length(if index + 1 < hidden.len() { 1 } else { AXIS_HEIGHT })]
-    });
-    let areas = Layout::vertical(heights).split(area);
-    let (mut plots, mut rules): (Vec<Rect>, Vec<Rect>) = areas.chunks(2).map(|pair| (pair[0], pair[1])).unzip();
-    if let Some((last, axis)) = plots.last_mut().zip(rules.pop()) {
-        *last = last.union(axis);
-    }
-    (plots, rules)
 }

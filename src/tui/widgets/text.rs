@@ -5,6 +5,7 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use crate::numeric::extent;
+use crate::report::figure::Hue;
 use crate::report::{TextBlock, TextTable, Tone};
 use crate::tui::theme::{Glyphs, Theme};
 
@@ -39,7 +40,7 @@ impl Theme {
     }
 }
 
-/// Paragraphs are wrapped, and tables lose the columns that do not fit.
+/// Paragraphs are wrapped, and so are tables.
 pub(in crate::tui) fn lines(blocks: &[TextBlock], theme: &Theme, width: u16) -> Vec<Line<'static>> {
     let lines_of = |block: &TextBlock| match block {
         TextBlock::Text(tone, text) => {
@@ -47,12 +48,15 @@ pub(in crate::tui) fn lines(blocks: &[TextBlock], theme: &Theme, width: u16) -> 
             let [first, rest] = if *tone == Tone::Warning { ["! ", "  "] } else { [""; 2] };
             let options =
                 textwrap::Options::new(usize::from(width).max(4)).initial_indent(first).subsequent_indent(rest);
-            textwrap::wrap(&theme.ascii_maths(text), options)
-                .into_iter()
-                .map(|line| Line::styled(line.into_owned(), theme.tone(*tone)))
-                .collect()
+            let text = theme.ascii_maths(text);
+            let lines = textwrap::wrap(&text, options);
+            // A whole paragraph in bold shouts.
+            let style = if *tone == Tone::Bad && lines.len() > 1 { theme.hue(Hue::Red) } else { theme.tone(*tone) };
+            lines.into_iter().map(|line| Line::styled(line.into_owned(), style)).collect::<Vec<_>>()
         }
-        TextBlock::Table(text_table) => table_lines(text_table, &[], theme, width),
+        TextBlock::Table(text_table) => {
+            text_table.parts(usize::from(width)).iter().flat_map(|part| table_lines(part, &[], theme, width)).collect()
+        }
     };
     blocks.iter().flat_map(lines_of).collect()
 }

@@ -17,6 +17,17 @@ fn an_idle_dashboard_sends_nothing_and_a_change_little() {
     assert!((1..=12_000).contains(&change), "{change} bytes");
 }
 
+#[test]
+fn a_whole_landscape_in_colour_stays_within_its_bytes() {
+    let folder = tempdir().unwrap();
+    let mut terminal = Terminal::open(folder.path(), "steady-wrong-guess");
+    terminal.press("3").expect("Lowest cell");
+    let before = terminal.settle();
+    terminal.press("\x0c").expect("▄");
+    let whole = terminal.settle() - before;
+    assert!((5000..=60_000).contains(&whole), "{whole} bytes");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn an_idle_dashboard_never_wakes() {

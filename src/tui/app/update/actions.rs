@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::estimate::Method;
 use crate::report::Tone;
-use crate::tui::app::{App, Effect, ExitReason, Picker, Popup, Prompt, Question, WriteTarget};
+use crate::tui::app::{App, Effect, ExitReason, Help, Picker, Popup, Prompt, Question, WriteTarget};
 use crate::tui::keys::{Action, FitAction, TimeAction};
 use crate::tui::navigation::{Pane, View, clamped_offset, wrapping_offset};
 
@@ -21,6 +21,7 @@ impl App {
             Action::Time(action) => self.handle_time_action(action),
             Action::InView(action) => self.handle_view_action(action),
             Action::Preview(action) => self.handle_preview_action(action),
+            Action::Show(View::Step) if self.view == View::Step => self.act(Action::Show(View::Fit)),
             Action::Show(view) => {
                 (self.view, self.pane, self.is_zoomed) = (view, view.panes()[0], false);
                 (self.figure, self.scroll) = (0, 0);
@@ -69,7 +70,7 @@ impl App {
             Action::Traces => self.ask_what_to_plot(Prompt::Traces),
             Action::Plane => self.ask_what_to_plot(Prompt::Plane),
             Action::Details => self.popup = Some(Popup::Details(0)),
-            Action::Help => self.popup = Some(Popup::Help(0)),
+            Action::Help => self.popup = Some(Popup::Help(Help::new(self.preview.is_none().then_some(self.view)))),
             Action::Quit if self.document.has_unsaved_edits() => self.popup = Some(Popup::Ask(Question::Quit)),
             Action::Quit => self.effects.push(Effect::Exit(ExitReason::Quit)),
         }

@@ -44,6 +44,9 @@ impl App {
                 _ => false,
             },
             TerminalEvent::Mouse(_) => is_edit,
+            TerminalEvent::Key(key) if key.code == KeyCode::Enter && matches!(self.popup, Some(Popup::Help(_))) => {
+                false
+            }
             _ => is_edit && matches!(self.popup, Some(Popup::Equations(_) | Popup::Help(_) | Popup::Details(_))),
         }
     }
@@ -58,6 +61,11 @@ impl App {
                 keys::preview_action(key).into_iter().for_each(|action| self.act(action));
             }
             (_, None) if self.preview.is_some() => {}
+            (TerminalEvent::Key(key), None)
+                if key.code == KeyCode::Esc && self.view == View::Step && !self.is_zoomed =>
+            {
+                self.act(Action::Show(View::Fit));
+            }
             (TerminalEvent::Key(key), None) if key.code == KeyCode::Esc => {
                 (self.is_zoomed, self.pane, self.timeline.cursor) = (false, self.view.panes()[0], None);
             }

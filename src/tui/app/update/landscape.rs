@@ -14,6 +14,8 @@ const CURSOR_STEPS: f64 = 48.0;
 const FINE_CELLS: usize = 97;
 const COARSE_CELLS: usize = 33;
 const MAX_OBSERVATIONS_FOR_FINE_MAP: usize = 2000;
+/// An iterate that has run off further, in widths of the range of a search, does not widen the map.
+const MAX_PATH_DISTANCE: f64 = 10.0;
 
 impl App {
     /// The axes of the map, with about a cell for each character unless cells are costly.
@@ -28,11 +30,16 @@ impl App {
         Some(axes.map(|axis| MapAxis { count, ..axis }))
     }
 
+    /// Its range holds the fit's path and estimate.
     fn default_axis(&self, name: &str) -> Option<MapAxis> {
-        let ended = self.playback.current().map(|progress| &progress.record).filter(|record| record.stop.is_some());
         let index = self.experiment().free.iter().position(|free| free.name == name);
-        let estimate = ended.zip(index).map(|(record, index)| record.last().values[index]);
-        MapAxis::around(self.experiment(), name, estimate.as_slice(), 2).ok()
+        let path = self.playback.current().zip(index).map_or(Vec::new(), |(progress, index)| {
+            let (record, [low, high]) = (&progress.record, self.experiment().free[index].search);
+            let is_near = |value: &f64| (value - low.midpoint(high)).abs() < MAX_PATH_DISTANCE * (high - low);
+            let values = record.history.iter().map(|iterate| iterate.values[index]).filter(is_near);
+            values.chain(record.has_converged().then(|| record.last().values[index])).collect()
+        });
+        MapAxis::around(self.experiment(), name, &path, 2).ok()
     }
 
     /// The cursor, or the point from which it starts.

@@ -53,6 +53,7 @@ impl App {
                 self.analyses[view as usize] = Some(*analysis);
             }
             Message::Orbit(orbit) => self.orbit = Some(*orbit),
+            Message::Thumbnail(thumbnail) => self.thumbnail = Some(*thumbnail),
             Message::FileChanged => self.effects.push(Effect::Reload),
             Message::Status(tone, text) => self.set_status(tone, text),
             Message::Clipboard(text) => self.effects.push(Effect::Copy(text)),

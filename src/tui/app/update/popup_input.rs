@@ -9,8 +9,9 @@ use crate::estimate::Method;
 use crate::preset::{Preset, PresetError, parse_value};
 use crate::report::Tone;
 use crate::tui::app::picker::expanded;
-use crate::tui::app::{App, Effect, ExitReason, Picker, Popup, Prompt, Question, WriteTarget};
+use crate::tui::app::{App, Effect, ExitReason, Help, Picker, Popup, Prompt, Question, WriteTarget};
 use crate::tui::jobs::LoadRequest;
+use crate::tui::keys::{Action, Scope};
 use crate::tui::navigation::{clamped_offset, wrapping_offset};
 use crate::tui::terminal::TerminalEvent;
 
@@ -27,7 +28,7 @@ impl App {
             TerminalEvent::Mouse(mouse) if mouse.kind == MouseEventKind::ScrollDown => KeyCode::Down,
             _ => KeyCode::Null,
         };
-        let takes_text = matches!(popup, Popup::Picker(_) | Popup::Prompt { .. });
+        let takes_text = matches!(popup, Popup::Help(_) | Popup::Picker(_) | Popup::Prompt { .. });
         let lines = match code {
             KeyCode::Up => -1,
             KeyCode::Down => 1,
@@ -42,9 +43,7 @@ impl App {
         match popup {
             Popup::Equations(editor) => self.handle_equation_event(editor, event),
             _ if code == KeyCode::Esc => None,
-            Popup::Help(scroll) => {
-                stays.then_some(Popup::Help(clamped_offset(scroll.min(max_scroll), lines, max_scroll + 1)))
-            }
+            Popup::Help(help) => self.handle_help_event(help, code, lines, &event).map(Popup::Help),
             Popup::Details(scroll) => {
                 stays.then_some(Popup::Details(clamped_offset(scroll.min(max_scroll), lines, max_scroll + 1)))
             }
@@ -97,6 +96,33 @@ impl App {
             }
             _ => Some(Popup::Methods(row)),
         }
+    }
+
+    /// Enter runs the selected action, in the view and the pane that it belongs to.
+    fn handle_help_event(&mut self, mut help: Help, code: KeyCode, lines: i32, event: &TerminalEvent) -> Option<Help> {
+        match (code, help.matches().get(help.selected)) {
+            _ if lines != 0 => help.selected = clamped_offset(help.selected, lines, help.matches().len()),
+            (KeyCode::Char('?'), _) if help.input.value().is_empty() => return None,
+            (KeyCode::Enter, Some(binding)) => {
+                binding
+                    .scope
+                    .view()
+                    .filter(|&view| view != self.view)
+                    .into_iter()
+                    .for_each(|view| self.act(Action::Show(view)));
+                if let Scope::Pane(pane) = binding.scope {
+                    self.pane = pane;
+                }
+                binding.action().into_iter().for_each(|action| self.act(action));
+                return None;
+            }
+            (KeyCode::Null, _) if matches!(event, TerminalEvent::Mouse(_)) => {}
+            _ => {
+                type_into(&mut help.input, event);
+                help.selected = 0;
+            }
+        }
+        Some(help)
     }
 
     fn handle_picker_event(

@@ -23,7 +23,13 @@ impl AnalysisJob<'_> {
         ensure!(!varied.is_empty(), "This model has no parameter to vary.");
         let time = time.unwrap_or(simulation.options.end);
         let Variation { sweeps, orbit } = Variation::new(&simulation, varied, time, self.cancel)?;
-        self.title = format!("Dynamics of {}", self.values_label());
+        let has_ended = |iteration| {
+            self.inputs.progress.iter().any(|fit| fit.record.stop.is_some() && fit.record.iterations() == iteration)
+        };
+        self.title = match self.inputs.request.iteration {
+            Some(iteration @ 1..) if !has_ended(iteration) => format!("Dynamics of iterate {iteration}"),
+            _ => format!("Dynamics of {}", self.values_label()),
+        };
         let vary = sweeps.iter().map(|sweep| format!("--vary={}={}:{}", sweep.name(), sweep.range[0], sweep.range[1]));
         self.command =
             [arguments(["bifurcation"]), vary.collect(), vec![format!("--at={time}")], self.set_flags()].concat();

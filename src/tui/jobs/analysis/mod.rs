@@ -1,9 +1,10 @@
-//! The computations behind views 2 to 6. Each reports early and often, and stops when its view is left.
+//! The computations behind all views but the first. Each reports early and often, and stops when its view is left.
 
 mod dynamics;
 mod job;
 mod request;
 mod result;
+mod step;
 mod tasks;
 
 use std::sync::OnceLock;

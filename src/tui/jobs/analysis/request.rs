@@ -24,6 +24,7 @@ pub(in crate::tui) enum AnalysisKind {
     Study { runs: u32 },
     Compare,
     Reproduce,
+    Step,
 }
 
 impl AnalysisRequest {
@@ -34,6 +35,7 @@ impl AnalysisRequest {
             AnalysisKind::Dynamics { .. } => View::Dynamics,
             AnalysisKind::Uncertainty(_) | AnalysisKind::Study { .. } => View::Uncertainty,
             AnalysisKind::Compare | AnalysisKind::Reproduce => View::Compare,
+            AnalysisKind::Step => View::Step,
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::assess::compare::{ComparisonPlan, compare};
 use crate::assess::design::{Planner, Request, draws};
 use crate::assess::intervals::{IntervalKind, Uncertainty};
 use crate::assess::map::{Landscape, Map, MapAxis, Overlay};
-use crate::assess::quality::Verdict;
+use crate::assess::quality::{Quality, Verdict};
 use crate::assess::shard::Shard;
 use crate::assess::study::{Study, StudyStatistics};
 use crate::dynamics::PlaneCurves;
@@ -31,6 +31,7 @@ impl AnalysisJob<'_> {
             AnalysisKind::Study { runs } => self.study(runs),
             AnalysisKind::Compare => self.compare(),
             AnalysisKind::Reproduce => self.reproduce(),
+            AnalysisKind::Step => self.step(),
         }
     }
 
@@ -43,7 +44,7 @@ impl AnalysisJob<'_> {
         }
         let is_averaged = !request.draws.is_empty();
         let place = if is_averaged { "over the uncertainty".into() } else { format!("at {}", self.values_label()) };
-        self.title = format!("Design · {} · {place}", criterion.name());
+        self.title = format!("Design · criterion {} · {place}", criterion.name());
         let (curves, now) = (planner.curves()?, planner.present()?);
         let proposal = match planner.propose(&request, cancel) {
             Ok(proposal) => proposal,
@@ -76,7 +77,10 @@ impl AnalysisJob<'_> {
         );
         text.extend(design::assumptions(&planner).into_iter().map(TextBlock::note));
         let figures = design::figures(&planner, &curves, &proposal.times);
-        self.show(Report { text, figures, ..design::report(&planner, &now, &proposal, self.values_label()) }, None);
+        let mut report = Report { text, figures, ..design::report(&planner, &now, &proposal, self.values_label()) };
+        // They must be seen before the proposal is accepted.
+        report.text.splice(0..0, report.warnings.iter().map(|warning| TextBlock::Text(Tone::Warning, warning.clone())));
+        self.show(report, None);
         Ok(())
     }
 
@@ -128,8 +132,11 @@ impl AnalysisJob<'_> {
             let mut whole = fit::report(experiment, &record, &found.summary);
             uncertainty::add_to_fit(&mut whole, context, &found);
             let mut report = Report { json: whole.json, table: whole.table, ..uncertainty::report(context, &found) };
-            report.warnings.extend(Verdict::of(experiment, &record, &found.summary).warnings());
-            report.text.splice(0..0, convergence_warning.clone());
+            let verdict = Verdict::of(experiment, &record, &found.summary);
+            report.warnings.extend(verdict.warnings());
+            // The intervals hold only as far as the fit does.
+            let doubt = (verdict.quality() != Quality::Good).then(|| fit::quality(&verdict, None));
+            report.text.splice(0..0, convergence_warning.clone().or(doubt));
             self.show(report, (step != kind).then(|| format!("{} intervals", kind.name())));
         }
         Ok(())

@@ -5,14 +5,15 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
+use super::heat::max_levels;
 use super::placement::{Placement, bin_index};
-use super::shades;
-use crate::report::figure::{AxisKind, Figure, Hue, LayerMark, Scale, Shading, Tick};
+use super::shades::Shade;
+use crate::report::figure::{AxisKind, Figure, Hue, LayerMark, Scale, Shading, Tick, number};
 use crate::tui::theme::Theme;
 use crate::tui::widgets::text::shortened;
 
 /// Below this size, in cells, the axes would leave no room for data.
-const MIN_SIZE: (u16, u16) = (12, 4);
+const MIN_SIZE: (u16, u16) = (12, 3);
 /// From this height, an axis label that fits nowhere else gets a row of its own.
 const MIN_HEIGHT_FOR_LABEL_ROW: u16 = 10;
 /// How much an automatic y range may grow to put how many ticks on the centres of rows, in order of preference.
@@ -54,7 +55,7 @@ pub(super) struct Axes<'a> {
 
 impl<'a> Axes<'a> {
     pub(super) fn new(spec: &'a AxesSpec<'a>, area: Rect) -> Self {
-        let placement = Placement { area, scales: spec.scales };
+        let placement = Placement { area, scales: spec.scales, has_envelope: false };
         let mut axes =
             Self { spec, area, placement, x: vec![], y: vec![], colour_bar: vec![], captions: [Caption::Nowhere; 2] };
         if area.width < MIN_SIZE.0 || area.height < if spec.x_axis { MIN_SIZE.1 } else { 1 } {
@@ -84,20 +85,25 @@ impl<'a> Axes<'a> {
         let height = area.height - above - below - if spec.x_axis { 2 } else { 0 };
         let (y_scale, y_ticks) = self.y_ticks(height);
         self.y = place_ticks(&y_scale, y_ticks, height);
+        // One tick gives no scale.
+        let is_named = matches!(spec.figure.y.kind, AxisKind::Categories(_));
+        if height > 1 && !is_named && self.y.iter().all(|tick| tick.0 == self.y[0].0) {
+            self.y = end_ticks(&y_scale, height);
+        }
         let gutter = spec.gutter.unwrap_or(widest(&self.y).max(2).saturating_add(1)).clamp(1, area.width / 2);
 
         let map = spec.figure.heat_map().filter(|map| !matches!(map.shading, Shading::Categories(_)));
-        self.colour_bar = map.map_or(Vec::new(), |map| {
+        self.colour_bar = map.filter(|_| spec.theme.has_colour_maps()).map_or(Vec::new(), |map| {
             let scale = map.scale();
-            place_ticks(&scale, scale.ticks(&AxisKind::Linear, usize::from(height / 3).max(3)), height)
+            place_ticks(&scale, scale.ticks(&AxisKind::Linear, max_levels(height)), height)
         });
-        if area.width - gutter < widest(&self.colour_bar) + 24 {
+        if area.width - gutter < widest(&self.colour_bar) + 20 {
             self.colour_bar.clear();
         }
         let width = area.width - gutter - if self.colour_bar.is_empty() { 0 } else { widest(&self.colour_bar) + 4 };
 
         let inner = Rect::new(area.x + gutter, area.y + above, width, height);
-        self.placement = Placement { area: inner, scales: [spec.scales[0], y_scale] };
+        self.placement = Placement { area: inner, scales: [spec.scales[0], y_scale], has_envelope: false };
         self.x = self.x_ticks();
     }
 
@@ -193,8 +199,9 @@ impl<'a> Axes<'a> {
             let text = shortened(&label(&self.y).unwrap_or_default(), usize::from(spine - area.x));
             put(spine - display_width(&text), y, &text, ink);
             if !self.colour_bar.is_empty() {
-                let (symbol, hue) = shades::level(theme, (f64::from(row) + 0.5) / f64::from(inner.height));
-                put(inner.right() + 1, y, &String::from_iter([symbol; 2]), theme.hue(hue));
+                let [lower, upper] =
+                    [0.25, 0.75].map(|up| Shade::of_level((f64::from(row) + up) / f64::from(inner.height)).colour());
+                put(inner.right() + 1, y, "▄▄", Style::new().fg(lower).bg(upper));
                 put(inner.right() + 4, y, &label(&self.colour_bar).unwrap_or_default(), ink);
             }
         }
@@ -244,6 +251,17 @@ fn aligned(scale: &Scale, kind: &AxisKind, max_ticks: usize, rows: f64) -> Optio
 fn place_ticks(scale: &Scale, ticks: Vec<Tick>, length: u16) -> Vec<PlacedTick> {
     let place = |tick: Tick| (bin_index(scale.fraction(tick.value), usize::from(length)) as u16, tick.label);
     ticks.into_iter().map(place).collect()
+}
+
+/// The values in the lowest and the highest row, with the fewest digits that keep them there.
+fn end_ticks(scale: &Scale, height: u16) -> Vec<PlacedTick> {
+    let tick = |row: u16| {
+        let value = scale.value((f64::from(row) + 0.5) / f64::from(height));
+        let is_in_row = |fraction: f64| (0.0..=1.0).contains(&(fraction * f64::from(height) - f64::from(row)));
+        let mut labels = (1..=6).map(|digits| number(value, digits));
+        Some((row, labels.find(|label| label.parse().is_ok_and(|shown| is_in_row(scale.fraction(shown))))?))
+    };
+    [0, height - 1].into_iter().filter_map(tick).collect()
 }
 
 fn widest(placed: &[PlacedTick]) -> u16 {

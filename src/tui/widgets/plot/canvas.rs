@@ -6,6 +6,7 @@ use ratatui::buffer::Buffer;
 use ratatui::style::Modifier;
 
 use super::placement::{Placement, bin_index};
+use super::shades::Shade;
 use crate::report::figure::{Hue, LineStyle, Marker, clip};
 use crate::tui::theme::{Glyphs, Theme};
 
@@ -19,9 +20,11 @@ const QUADRANTS: [char; 16] = [' ', '▖', '▘', '▌', '▗', '▄', '▚', '�
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum ZOrder {
     Area,
+    Contour,
     Guide,
     DensePoints,
     Curve,
+    Text,
     Marker,
 }
 
@@ -47,6 +50,9 @@ pub(super) struct Canvas {
     /// Columns and rows of dots in one cell.
     dots_per_cell: [usize; 2],
     cells: Vec<Option<CanvasCell>>,
+    /// Of the lower and the upper half of each cell.
+    backgrounds: Vec<[Option<Shade>; 2]>,
+    pub(super) has_shades: bool,
 }
 
 impl Canvas {
@@ -57,7 +63,8 @@ impl Canvas {
             Glyphs::Block => [2, 2],
             Glyphs::Ascii => [2, 3],
         };
-        Self { placement, theme, size, dots_per_cell, cells: vec![None; size[0] * size[1]] }
+        let (cells, backgrounds) = (vec![None; size[0] * size[1]], vec![[None; 2]; size[0] * size[1]]);
+        Self { placement, theme, size, dots_per_cell, cells, backgrounds, has_shades: false }
     }
 
     /// Columns and rows of dots.
@@ -80,6 +87,17 @@ impl Canvas {
         [0, 1].map(|axis| bin_index(place[axis], self.size[axis]))
     }
 
+    pub(super) fn shade(&mut self, [column, row]: [usize; 2], halves: [Option<Shade>; 2]) {
+        (self.backgrounds[row * self.size[0] + column], self.has_shades) = (halves, true);
+    }
+
+    /// Colours half a cell, and clears the cell of all but a marker.
+    pub(super) fn shade_half(&mut self, [column, half]: [usize; 2], shade: Shade) {
+        let index = half / 2 * self.size[0] + column;
+        self.backgrounds[index][half % 2] = Some(shade);
+        self.cells[index].take_if(|cell| cell.z_order < ZOrder::Text);
+    }
+
     fn z_order_at(&self, [column, row]: [usize; 2]) -> Option<ZOrder> {
         self.cells[row * self.size[0] + column].map(|cell| cell.z_order)
     }
@@ -90,6 +108,19 @@ impl Canvas {
             self.cells[at[1] * self.size[0] + at[0]] =
                 Some(CanvasCell { content: CellContent::Symbol(symbol), hue, z_order });
         }
+    }
+
+    /// Writes a word around a place in axes coordinates, and says so, unless it would touch another or a marker.
+    pub(super) fn write(&mut self, place: [f64; 2], text: &str, hue: Hue) -> bool {
+        let (width, [column, row]) = (text.chars().count(), self.cell_at(place));
+        let first = column.saturating_sub(width / 2).min(self.size[0].saturating_sub(width));
+        let mut around = first.saturating_sub(1)..(first + width + 1).min(self.size[0]);
+        let is_inside = width <= self.size[0] && place.iter().all(|share| (0.0..=1.0).contains(share));
+        let is_clear = is_inside && around.all(|column| self.z_order_at([column, row]) < Some(ZOrder::Text));
+        for (column, symbol) in (first..).zip(text.chars()).filter(|_| is_clear) {
+            self.symbol([column, row], symbol, hue, ZOrder::Text);
+        }
+        is_clear
     }
 
     /// Sets a dot. It joins the dots of its own z-order in the cell, and clears those of a lower one.
@@ -104,6 +135,10 @@ impl Canvas {
         let cell = &mut self.cells[row * self.size[0] + column];
         let bits = match *cell {
             Some(old) if old.z_order > z_order => return,
+            // A cell has one colour, so a curve that runs on dense data takes turns with them.
+            Some(old) if old.z_order == ZOrder::DensePoints && z_order == ZOrder::Curve && (column + row) % 2 == 0 => {
+                return;
+            }
             Some(CanvasCell { content: CellContent::Dots(bits), z_order: old, .. }) if old == z_order => bits | bit,
             _ => bit,
         };
@@ -142,6 +177,10 @@ impl Canvas {
                 match symbol {
                     Some(symbol) => self.symbol(self.cell_of(dot), symbol, hue, z_order),
                     None if pattern[usize::from(here)] == b'#' => self.dot(dot, hue, z_order),
+                    // A gap would otherwise show half blocks between dashes that have none.
+                    None if self.has_shades && self.z_order_at(self.cell_of(dot)).is_none() => {
+                        self.symbol(self.cell_of(dot), ' ', hue, ZOrder::Area);
+                    }
                     None => {}
                 }
             }
@@ -151,8 +190,18 @@ impl Canvas {
     pub(super) fn copy_to(&self, buffer: &mut Buffer) {
         let area = self.placement.area;
         let position = |[column, row]: [usize; 2]| (area.x + column as u16, area.bottom() - 1 - row as u16);
-        for (index, cell) in self.cells.iter().enumerate() {
-            let Some(CanvasCell { content, hue, z_order }) = *cell else { continue };
+        for (index, (cell, &[lower, upper])) in self.cells.iter().zip(&self.backgrounds).enumerate() {
+            let target = &mut buffer[position([index % self.size[0], index / self.size[0]])];
+            let Some(CanvasCell { content, hue, z_order }) = *cell else {
+                _ = match (lower, upper) {
+                    (None, None) => target,
+                    (None, Some(upper)) => target.set_char('▀').set_fg(upper.colour()),
+                    (Some(lower), None) => target.set_char('▄').set_fg(lower.colour()),
+                    (Some(lower), Some(upper)) if lower == upper => target.set_bg(upper.colour()),
+                    (Some(lower), Some(upper)) => target.set_char('▄').set_fg(lower.colour()).set_bg(upper.colour()),
+                };
+                continue;
+            };
             let symbol = match (content, self.theme.glyphs) {
                 (CellContent::Symbol(symbol), _) => self.theme.symbol(symbol),
                 (CellContent::Dots(bits), Glyphs::Braille) => char::from_u32(0x2800 + u32::from(bits)).unwrap_or(' '),
@@ -165,8 +214,10 @@ impl Canvas {
                 ZOrder::Marker if hue != Hue::Grey && symbol.is_ascii_graphic() => Modifier::BOLD,
                 _ => Modifier::empty(),
             };
-            let style = self.theme.hue(hue).add_modifier(emphasis);
-            buffer[position([index % self.size[0], index / self.size[0]])].set_char(symbol).set_style(style);
+            target.set_char(symbol).set_style(self.theme.hue(hue).add_modifier(emphasis));
+            if let Some(shade) = upper.or(lower) {
+                target.set_fg(shade.ink(hue)).set_bg(shade.colour());
+            }
         }
     }
 }

@@ -4,9 +4,8 @@ use std::f64::consts::TAU;
 
 use super::canvas::{Canvas, ZOrder};
 use super::placement::bin_index;
-use super::shades;
 use crate::report::figure::{
-    Direction, HeatMap, Hue, Layer, LayerMark, LayerRole, LineStyle, Marker, PointSeries, Shading, thinned_arrows,
+    Direction, Hue, Layer, LayerMark, LayerRole, LineStyle, Marker, PointSeries, thinned_arrows,
 };
 use crate::tui::theme::{Glyphs, Theme};
 
@@ -53,7 +52,7 @@ impl Density {
 
     /// Without colour, a mass of dots is faint, or the curves could not be told from it.
     fn hue(self, hue: Hue, theme: &Theme) -> Hue {
-        if self == Self::Solid && !theme.colour { Hue::Grey } else { hue }
+        if matches!(self, Self::Solid | Self::Dense) && !theme.has_colour() { Hue::Grey } else { hue }
     }
 }
 
@@ -66,12 +65,10 @@ fn outline(bars: &[[f64; 3]]) -> PointSeries {
 
 impl Canvas {
     pub(super) fn draw_layer(&mut self, layer: &Layer) {
-        let (hue, line_style, placement) = (layer.role.hue(), layer.role.line_style(), self.placement);
+        let (hue, line_style) = (layer.role.hue(), layer.role.line_style());
         match &layer.mark {
-            LayerMark::Line(series) => {
-                let points = series.reduced(&placement.scales[0], self.dots()[0]);
-                self.stroke(points.iter().map(|&point| placement.fractions(point)), line_style, hue, ZOrder::Curve);
-            }
+            LayerMark::Line(series) if layer.role == LayerRole::Path && self.trail(series) => {}
+            LayerMark::Line(series) => self.line(series, layer.role),
             LayerMark::Points(marker, series) => self.points(*marker, series, hue),
             LayerMark::Band(rows) => self.band(rows, band_hue(layer.role)),
             LayerMark::ErrorBars(direction, rows) => rows.iter().for_each(|row| self.error_bar(*direction, *row, hue)),
@@ -80,7 +77,27 @@ impl Canvas {
             LayerMark::Rule(direction, at) => self.rule(*direction, *at, line_style, hue),
             LayerMark::Span(ends) => self.span(*ends, hue),
             LayerMark::Heat(map) => self.heat(map),
+            LayerMark::Text(at, text) => _ = self.write(self.placement.fractions(*at), text, hue),
         }
+    }
+
+    fn line(&mut self, series: &PointSeries, role: LayerRole) {
+        let z_order = if matches!(role, LayerRole::Earlier(_)) { ZOrder::Area } else { ZOrder::Curve };
+        if !self.outline_train(series, role.line_style(), role.hue(), z_order) {
+            let placement = self.placement;
+            let points = series.reduced(&placement.scales[0], self.dots()[0]);
+            self.stroke(points.iter().map(|&point| placement.fractions(point)), role.line_style(), role.hue(), z_order);
+        }
+    }
+
+    /// Draws the envelope of a series that would fill an area. Says whether it has one.
+    fn outline_train(&mut self, series: &PointSeries, line_style: LineStyle, hue: Hue, z_order: ZOrder) -> bool {
+        let (placement, found) = (self.placement, series.envelope(&self.placement.scales[0], self.dots()[0]));
+        for outline in found.iter().flatten() {
+            self.stroke(outline.iter().map(|&point| placement.fractions(point)), line_style, hue, z_order);
+        }
+        self.placement.has_envelope |= found.is_some();
+        found.is_some()
     }
 
     fn points(&mut self, marker: Marker, series: &PointSeries, hue: Hue) {
@@ -90,6 +107,9 @@ impl Canvas {
         let density = Density::of(marker, count, self.size[0]);
         let (symbol, hue) = (density.symbol(marker, &self.theme), density.hue(hue, &self.theme));
         if density == Density::Solid && marker != Marker::Pixel && series.is_sorted() {
+            if self.outline_train(series, LineStyle::Solid, hue, ZOrder::DensePoints) {
+                return;
+            }
             for (column, strip) in series.strips(&x, self.dots()[0]).into_iter().flatten().enumerate() {
                 let [low, high] =
                     PointSeries::extremes(strip).map_or([f64::NAN; 2], |ends| ends.map(|end| strip[end][1]));
@@ -205,21 +225,6 @@ impl Canvas {
             // Only a frame, since a fill of dots would pass for data.
             for row in (0..rows).filter(|&row| edge || row == 0 || row + 1 == rows) {
                 self.symbol([column, row], if edge { '╎' } else { '·' }, hue, ZOrder::Area);
-            }
-        }
-    }
-
-    fn heat(&mut self, map: &HeatMap) {
-        let ([x, y], [columns, rows]) = (self.placement.scales, self.size);
-        let (edges, scale) = (map.edges(&x, &y), map.scale());
-        for cell in (0..rows).flat_map(|row| (0..columns).map(move |column| [column, row])) {
-            let value = map.sample(&edges, [0, 1].map(|axis| (cell[axis] as f64 + 0.5) / self.size[axis] as f64));
-            let shade = match map.shading {
-                Shading::Categories(_) => (value >= 0.0).then(|| shades::category(&self.theme, value as usize)),
-                _ => HeatMap::level(&scale, value).map(|level| shades::level(&self.theme, level)),
-            };
-            if let Some((symbol, hue)) = shade {
-                self.symbol(cell, symbol, hue, ZOrder::Area);
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod axes;
 mod canvas;
+mod heat;
 mod legend;
 mod marks;
 mod placement;
@@ -60,6 +61,7 @@ impl<'a> Plot<'a> {
             }
             canvas.copy_to(buffer);
             axes.draw(buffer);
+            return canvas.placement;
         }
         axes.placement
     }

@@ -9,6 +9,8 @@ use crate::report::figure::Scale;
 pub(crate) struct Placement {
     pub(crate) area: Rect,
     pub(crate) scales: [Scale; 2],
+    /// Whether a train was too dense for anything but its outline.
+    pub(crate) has_envelope: bool,
 }
 
 impl Placement {

@@ -3,14 +3,14 @@ use ratatui::layout::Position;
 use super::*;
 use crate::report::figure::samples::{edge_cases, every_mark};
 use crate::report::figure::{Axis, HeatMap, Layer, LayerRole, Marker, PointSeries};
-use crate::tui::theme::Glyphs;
+use crate::tui::theme::{Colours, Glyphs};
 
 const GLYPHS: [Glyphs; 3] = [Glyphs::Braille, Glyphs::Block, Glyphs::Ascii];
 
 /// The plot's rows without colour, and where its data went.
 fn drawn(figure: &Figure, glyphs: Glyphs, width: u16, height: u16) -> (Vec<Vec<char>>, Placement) {
     let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
-    let placement = Plot::new(figure, &Theme { colour: false, glyphs }).draw(buffer.area, &mut buffer);
+    let placement = Plot::new(figure, &Theme { colours: Colours::None, glyphs }).draw(buffer.area, &mut buffer);
     let row = |y| (0..width).filter_map(|x| buffer[(x, y)].symbol().chars().next()).collect();
     ((0..height).map(row).collect(), placement)
 }
@@ -67,7 +67,7 @@ fn any_figure_at_any_size_stays_in_its_area() {
     let figures = edge_cases();
     for (index, (width, height)) in sizes.enumerate() {
         for (figure, glyphs) in figures.iter().zip(GLYPHS.into_iter().cycle().skip(index)) {
-            let (theme, area) = (Theme { colour: true, glyphs }, Rect::new(2, 1, width, height));
+            let (theme, area) = (Theme { colours: Colours::Many, glyphs }, Rect::new(2, 1, width, height));
             let mut buffer = Buffer::empty(Rect::new(0, 0, width + 4, height + 2));
             let plot = Plot::new(figure, &theme);
             plot.draw(area, &mut buffer);
@@ -87,7 +87,7 @@ fn ascii_plots_are_ascii() {
 #[test]
 fn curves_that_are_shown_together_differ_without_colour() {
     for glyphs in GLYPHS {
-        let theme = Theme { colour: false, glyphs };
+        let theme = Theme { colours: Colours::None, glyphs };
         let looks =
             [LayerRole::Fit, LayerRole::Truth, LayerRole::FirstNullcline, LayerRole::SecondNullcline].map(|role| {
                 let figure = Figure::new("", "t", "v").with(Layer::line(role, wave(200)).label("curve"));
@@ -100,28 +100,32 @@ fn curves_that_are_shown_together_differ_without_colour() {
 }
 
 #[test]
-fn a_fit_shows_through_dense_data() {
+fn a_fit_takes_turns_with_dense_data() {
     let figure = Figure::new("", "t", Axis::new("v").range(-3.0, 3.0)).with(Layer::line(LayerRole::Fit, wave(200)));
-    let noisy: PointSeries = wave(50_000).iter().zip(0..).map(|(&[t, v], i)| [t, v + f64::from(i % 3 - 1)]).collect();
+    let noisy: PointSeries =
+        wave(50_000).iter().zip(0..).map(|(&[t, v], i)| [t, v + 0.3 * f64::from(i % 3 - 1)]).collect();
     let alone = drawn(&figure, Glyphs::Braille, 60, 14).0.concat();
     let both =
         drawn(&figure.with(Layer::points(LayerRole::Data, Marker::Dot, noisy)), Glyphs::Braille, 60, 14).0.concat();
-    assert!(alone.iter().zip(&both).all(|(alone, both)| *alone == ' ' || alone == both));
+    let cells = Vec::from_iter(alone.iter().zip(&both).filter(|(alone, _)| ('⠁'..='⣿').contains(*alone)));
+    let kept = cells.iter().filter(|(alone, both)| alone == both).count();
+    assert!((35..65).contains(&(100 * kept / cells.len())), "{kept} of {}", cells.len());
     assert!(both.contains(&'⣿'));
 }
 
 #[test]
-fn a_heat_map_reads_without_colour_and_leaves_failed_cells_blank() {
-    let map = HeatMap::new("cost", [0.0, 3.0], [0.0, 0.0], 4, vec![1.0, 10.0, 100.0, f64::NAN]).log();
+fn a_heat_map_reads_without_colour_and_hatches_failed_cells() {
+    let map = HeatMap::new("cost", [0.0, 3.0], [0.0, 1.0], 4, [0.5, 5.0, 50.0, f64::NAN].repeat(2)).log();
     let (rows, Placement { area, .. }) = drawn(&Figure::new("", "", "").with(Layer::heat(map)), Glyphs::Braille, 60, 9);
-    let mut shades = rows[2][usize::from(area.x)..usize::from(area.right())].to_vec();
-    shades.dedup();
-    assert_eq!(shades, ['·', '▒', '█', ' ']);
+    let inside = rows[..7].iter().map(|row| String::from_iter(&row[usize::from(area.x)..]));
+    let labelled = inside.max_by_key(|row| row.matches(char::is_numeric).count()).unwrap();
+    let labels = Vec::from_iter(labelled.split(|symbol: char| !symbol.is_numeric()).filter(|part| !part.is_empty()));
+    assert!(labels == ["1", "3", "10", "30"] && labelled.ends_with("╱╱╱"), "{labelled}");
 }
 
 #[test]
 fn stacked_plots_share_their_columns() {
-    let (theme, area) = (Theme { colour: true, glyphs: Glyphs::Braille }, Rect::new(5, 0, 60, 10));
+    let (theme, area) = (Theme { colours: Colours::Many, glyphs: Glyphs::Braille }, Rect::new(5, 0, 60, 10));
     let figures = [1.0, 0.01].map(|top| Figure::new("", "t", Axis::new("").range(0.0, top)));
     let plots = [Plot::new(&figures[0], &theme).without_x_axis(), Plot::new(&figures[1], &theme)];
     let widths = plots.map(|plot| plot.gutter_width(area));
@@ -132,10 +136,10 @@ fn stacked_plots_share_their_columns() {
 
 #[test]
 fn a_legend_wraps_or_says_that_it_is_cut() {
-    let theme = Theme { colour: false, glyphs: Glyphs::Ascii };
+    let theme = Theme { colours: Colours::None, glyphs: Glyphs::Ascii };
     let named = |label| Layer::point(LayerRole::Data, Marker::Dot, [0.0; 2]).label(label);
     let figure = Figure::default().with_all(["one", "two", "one", "three"].map(named));
-    let rows = |most| legend_rows(&figure, &theme, 14, most).iter().map(ToString::to_string).collect::<Vec<_>>();
+    let rows = |most| legend_rows(&figure, &theme, &vec![14; most]).iter().map(ToString::to_string).collect::<Vec<_>>();
     assert_eq!(rows(3), ["o one  o two", "o three"]);
     assert_eq!(rows(1), ["o one o two ."]);
 }

@@ -2,46 +2,46 @@
 
 use std::collections::BTreeMap;
 
-/// The nodes along each side of the grid on which the curves are traced.
-const NODES: usize = 129;
-
 /// Two neighbouring nodes of the grid, the lower number first.
 type Edge = [usize; 2];
 
 /// Evenly spaced nodes across the ranges of x and y.
 #[derive(Clone, Copy)]
-pub(super) struct Grid {
-    pub(super) ranges: [[f64; 2]; 2],
+pub(crate) struct Grid {
+    pub(crate) ranges: [[f64; 2]; 2],
+    /// How many there are each way; x varies fastest.
+    pub(crate) nodes: [usize; 2],
 }
 
 impl Grid {
     fn place(self, node: usize) -> [f64; 2] {
-        let shares = [node % NODES, node / NODES].map(|index| index as f64 / (NODES - 1) as f64);
+        let indices = [node % self.nodes[0], node / self.nodes[0]];
+        let shares = [0, 1].map(|axis| indices[axis] as f64 / (self.nodes[axis].max(2) - 1) as f64);
         [0, 1].map(|axis| self.ranges[axis][0] + shares[axis] * (self.ranges[axis][1] - self.ranges[axis][0]))
     }
 
     /// Those of the nodes, in order.
-    pub(super) fn points(self) -> impl Iterator<Item = [f64; 2]> {
-        (0..NODES * NODES).map(move |node| self.place(node))
+    pub(crate) fn points(self) -> impl Iterator<Item = [f64; 2]> {
+        (0..self.nodes[0] * self.nodes[1]).map(move |node| self.place(node))
     }
 
     /// Each as a list of points, from the function's value at each node.
-    pub(super) fn zero_contours(self, value: impl Fn(usize) -> f64) -> Vec<Vec<[f64; 2]>> {
+    pub(crate) fn zero_contours(self, value: impl Fn(usize) -> f64) -> Vec<Vec<[f64; 2]>> {
         let crossing = |[from, to]: Edge| {
             let share = value(from) / (value(from) - value(to));
             [0, 1].map(|axis| self.place(from)[axis] + share * (self.place(to)[axis] - self.place(from)[axis]))
         };
-        chained(links(&value)).into_iter().map(|chain| chain.into_iter().map(crossing).collect()).collect()
+        chained(links(self.nodes, &value)).into_iter().map(|chain| chain.into_iter().map(crossing).collect()).collect()
     }
 }
 
 /// Marching squares: for each edge on which a function changes sign, the edges to which its contour goes on.
-fn links(value: impl Fn(usize) -> f64) -> BTreeMap<Edge, Vec<Edge>> {
+fn links([columns, rows]: [usize; 2], value: impl Fn(usize) -> f64) -> BTreeMap<Edge, Vec<Edge>> {
     let mut links: BTreeMap<Edge, Vec<Edge>> = BTreeMap::new();
     let is_crossed =
         |&[from, to]: &Edge| (value(from) - value(to)).is_finite() && (value(from) > 0.0) != (value(to) > 0.0);
-    for corner in (0..NODES * (NODES - 1)).filter(|corner| corner % NODES < NODES - 1) {
-        let (right, above, far) = (corner + 1, corner + NODES, corner + NODES + 1);
+    for corner in (0..columns * rows.saturating_sub(1)).filter(|corner| corner % columns < columns - 1) {
+        let (right, above, far) = (corner + 1, corner + columns, corner + columns + 1);
         let mut crossed = [[corner, right], [right, far], [above, far], [corner, above]].into_iter().filter(is_crossed);
         while let (Some(one), Some(other)) = (crossed.next(), crossed.next()) {
             links.entry(one).or_default().push(other);

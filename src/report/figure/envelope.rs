@@ -1,0 +1,66 @@
+//! The outline of a train of spikes that are too close to be drawn one by one.
+
+use super::{PointSeries, Scale};
+use crate::numeric::extent;
+
+/// A swing counts if it covers this share of the whole range, which noise does not.
+const MIN_SWING: f64 = 0.15;
+/// Peaks no further apart than so many columns are joined, once there are so many such pairs.
+const MAX_JOINED_GAP: f64 = 4.0;
+const MIN_JOINED: usize = 12;
+
+/// The indices of the troughs and of the peaks of some values.
+pub(crate) fn turning_points(values: impl Iterator<Item = f64> + Clone) -> [Vec<usize>; 2] {
+    let [low, high] = extent(values.clone().filter(|value| value.is_finite()));
+    let (mut found, mut is_rising, mut extreme) = ([Vec::new(), Vec::new()], true, (0, f64::NEG_INFINITY));
+    for (index, value) in values.enumerate() {
+        let beyond = if is_rising { value - extreme.1 } else { extreme.1 - value };
+        if beyond < -MIN_SWING * (high - low) {
+            found[usize::from(is_rising)].push(extreme.0);
+            (is_rising, extreme) = (!is_rising, (index, value));
+        } else if beyond > 0.0 {
+            extreme = (index, value);
+        }
+    }
+    found
+}
+
+impl PointSeries {
+    /// The lower and the upper outline, if at a width of `columns` the series would fill an area. Where it is calm, both
+    /// follow it.
+    pub(crate) fn envelope(&self, x: &Scale, columns: usize) -> Option<[Vec<[f64; 2]>; 2]> {
+        let points = self.is_sorted().then(|| self.reduced(x, columns))?;
+        let turns = turning_points(points.iter().map(|point| point[1]));
+        let gap = |pair: &[usize]| (x.fraction(points[pair[1]][0]) - x.fraction(points[pair[0]][0])) * columns as f64;
+        let outline = |turns: &Vec<usize>| {
+            let (mut kept, mut next) = (Vec::new(), 0);
+            // The odd longer gap within a train is joined too.
+            for pair in turns.windows(2).filter(|pair| gap(pair) <= 1.5 * MAX_JOINED_GAP) {
+                kept.extend_from_slice(&points[next..=pair[0]]);
+                next = pair[1];
+            }
+            kept.extend_from_slice(&points[next..]);
+            kept
+        };
+        let joined = turns[1].windows(2).filter(|pair| gap(pair) <= MAX_JOINED_GAP).count();
+        (joined >= MIN_JOINED).then(|| turns.each_ref().map(outline))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_burst_is_outlined_until_its_spikes_are_apart() {
+        let value = |time: f64| if (20.0..80.0).contains(&time) { (time * 10.0).sin() } else { -1.0 };
+        let burst: PointSeries =
+            (0..20_000).map(|index| f64::from(index) / 200.0).map(|time| [time, value(time)]).collect();
+        // A column may end just short of a peak.
+        let [lower, upper] = burst.envelope(&Scale::new(0.0, 100.0, false), 120).unwrap();
+        let inside = |point: &&[f64; 2]| (22.0..78.0).contains(&point[0]);
+        assert!(upper.iter().filter(inside).all(|point| point[1] > 0.5) && upper[0][1] == -1.0);
+        assert!(lower.iter().filter(inside).all(|point| point[1] < -0.5) && lower.iter().any(|point| inside(&point)));
+        assert!(burst.envelope(&Scale::new(40.0, 50.0, false), 120).is_none());
+    }
+}

@@ -1,0 +1,88 @@
+//! The numbers of a step.
+
+use crate::assess::step::{LinearModel, StepAnalysis};
+use crate::estimate::Problem;
+use crate::report::export::{CsvCell, CsvTable};
+use crate::report::figure::number;
+use crate::report::{TextBlock, TextTable};
+
+/// Of more observations, those that pull hardest are listed.
+const MAX_LISTED: usize = 12;
+const DIGITS: usize = 3;
+
+/// The parameters that have sensitivities.
+fn differentiated<'a>(problem: &'a Problem, linear: &LinearModel) -> Vec<&'a str> {
+    problem.names().into_iter().take(linear.pulls.ncols()).collect()
+}
+
+pub(super) fn parameters(analysis: &StepAnalysis) -> TextTable {
+    let mut text_table = TextTable::new(["", "from", "step", "to"]);
+    for (index, (name, step)) in analysis.problem.names().into_iter().zip(analysis.step()).enumerate() {
+        text_table.push([name.into(), number(analysis.from[index], 5), number(step, 4), number(analysis.to[index], 5)]);
+    }
+    text_table
+}
+
+pub(super) fn gramian(problem: &Problem, linear: &LinearModel) -> [TextBlock; 2] {
+    let mut text_table = TextTable::new(["Gramian"].into_iter().chain(problem.names()).chain(["weakest"]));
+    for ((name, row), &weakest) in
+        problem.names().into_iter().zip(linear.gramian.row_iter()).zip(&linear.weakest_direction)
+    {
+        let entries = row.iter().map(|&entry| number(entry, 4));
+        text_table.push([name.into()].into_iter().chain(entries).chain([format!("{weakest:.3}")]));
+    }
+    let condition = match linear.covariance.confounded.is_empty() {
+        true => format!(
+            "Its condition is {}; \"weakest\" is the eigenvector of its least eigenvalue.",
+            number(linear.condition, DIGITS)
+        ),
+        false => "It is singular: the data do not see its weakest direction, and the step leaves that out.".into(),
+    };
+    [text_table.into(), TextBlock::note(condition)]
+}
+
+pub(super) fn observations(problem: &Problem, linear: &LinearModel) -> [TextBlock; 2] {
+    let names = differentiated(problem, linear);
+    let mut listed = Vec::from_iter(problem.observations().enumerate());
+    let weight = |row: usize| if names.is_empty() { linear.residuals[row].abs() } else { linear.strength(row) };
+    if listed.len() > MAX_LISTED {
+        listed.select_nth_unstable_by(MAX_LISTED, |one, other| weight(other.0).total_cmp(&weight(one.0)));
+        listed.truncate(MAX_LISTED);
+        listed.sort_by_key(|(row, _)| *row);
+    }
+    let headers =
+        ["∂/∂", "pull "].into_iter().flat_map(|prefix| names.iter().map(move |name| format!("{prefix}{name}")));
+    let mut text_table = TextTable::new(["at".into(), "residual".into()].into_iter().chain(headers));
+    for (row, (dataset, found)) in listed {
+        let trial = if problem.datasets.len() > 1 { format!("{dataset}: ") } else { String::new() };
+        let at = format!("{trial}{}({})", problem.description().name_of(found.observable), number(found.time, 5));
+        let (sensitivities, pulls) = (linear.sensitivities.row(row), linear.pulls.row(row));
+        let numbers = [&linear.residuals[row]].into_iter().chain(&sensitivities).chain(&pulls);
+        text_table.push([at].into_iter().chain(numbers.map(|&value| number(value, DIGITS))));
+    }
+    let mut note = match names.is_empty() {
+        true => "A residual is data less the filter's prediction, before the step.".to_owned(),
+        false => {
+            "A residual is data less model, before the step. The pulls add up to the full Gauss-Newton step.".into()
+        }
+    };
+    if problem.len() > MAX_LISTED {
+        note += &format!(" Listed are the {MAX_LISTED} largest of {}.", problem.len());
+    }
+    [text_table.into(), TextBlock::note(note)]
+}
+
+pub(super) fn csv(problem: &Problem, linear: &LinearModel) -> CsvTable {
+    let names = differentiated(problem, linear);
+    let headers = ["sensitivity_", "pull_"]
+        .into_iter()
+        .flat_map(|prefix| names.iter().map(move |name| format!("{prefix}{name}")));
+    let mut table = CsvTable::new(["dataset", "t", "state", "residual"].map(String::from).into_iter().chain(headers));
+    for (row, (dataset, found)) in problem.observations().enumerate() {
+        let (sensitivities, pulls) = (linear.sensitivities.row(row), linear.pulls.row(row));
+        let numbers = [&linear.residuals[row]].into_iter().chain(&sensitivities).chain(&pulls);
+        let place = [CsvCell::from(dataset), found.time.into(), problem.description().name_of(found.observable).into()];
+        table.push(place.into_iter().chain(numbers.map(|&value| value.into())));
+    }
+    table
+}

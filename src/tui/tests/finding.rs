@@ -1,0 +1,53 @@
+//! The help and the picker.
+
+use super::{assert_shows, built_in};
+use crate::tui::app::Popup;
+use crate::tui::navigation::View;
+use crate::tui::{disk, keys};
+
+#[test]
+fn the_help_lists_every_key_at_the_smallest_size() {
+    let mut harness = built_in("classic");
+    let pages: String =
+        (0..12).map(|page| harness.press(if page == 0 { "?" } else { "↓↓↓↓↓↓↓↓↓↓" }).screen(80, 24)).collect();
+    assert_shows(&pages, &Vec::from_iter(keys::BINDINGS.iter().map(|binding| binding.help)));
+}
+
+#[test]
+fn the_help_is_searched_and_enter_runs_the_choice_in_its_own_view() {
+    let mut harness = built_in("limit-cycle");
+    let found = harness.press("?next it").screen(80, 24);
+    assert!(found.contains("> n ") && !found.contains("Undo"), "{found}");
+    assert_eq!(harness.press("\r").app.playback.shown(), 1);
+    assert_shows(&harness.press("?criterion\r").finish().screen(120, 40), &["Design · criterion a"]);
+    assert_eq!(harness.app.view, View::Sensitivity);
+    assert_shows(&harness.press("?xyz\r").screen(80, 24), &["No key matches."]);
+}
+
+#[test]
+fn the_picker_groups_the_presets_and_previews_the_selected_one() {
+    let mut harness = built_in("classic");
+    harness.press("o");
+    let Some(Popup::Picker(picker)) = &mut harness.app.popup else { panic!("o opens the picker") };
+    picker.fill(Vec::new());
+    assert_shows(
+        &harness.press("↓").screen(80, 24),
+        &["Forward sensitivity paper", "Dynamics", "A cell at rest", "● data"],
+    );
+    assert_shows(&harness.press("morr").screen(120, 40), &["Other neurons", "A barnacle's muscle fibre"]);
+}
+
+#[test]
+fn the_picker_leaves_out_the_files_of_other_programs() {
+    let folder = tempfile::tempdir().unwrap();
+    let own = [
+        ("a.toml", "# Mine\n[model]\na = oops"),
+        ("b.json", r#"{"settings": {}}"#),
+        ("c.txt", "t v\n0 -1"),
+        ("d.ode", ""),
+    ];
+    let others = [("Cargo.toml", "[package]\nname = 'x'"), ("package.json", "{}"), ("requirements.txt", "numpy==2")];
+    own.iter().chain(&others).for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
+    let listed = Vec::from_iter(disk::listing(folder.path()).into_iter().map(|entry| entry.name));
+    assert_eq!(listed, ["a.toml", "b.json", "c.txt", "d.ode", "../"]);
+}
