@@ -99,7 +99,9 @@ impl Code {
 /// The most operands of which an elementary function is taken side by side.
 pub(crate) const GROUP: usize = 4;
 
+/// Its size is a power of two, which spares the dispatch a division.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
 pub(crate) struct Instruction {
     pub(super) code: Code,
     /// How many of those that follow share its dispatch. They have its code, and need no result of each other.
