@@ -10,7 +10,7 @@ use crate::numeric::extent;
 /// times the usual range away, in the cubic and in other models.
 const SHIFT_MARGINS: [f64; 2] = [100.0, 8.0];
 /// Other models' positive parameters are searched up to this factor from their value.
-const POSITIVE_FACTOR: f64 = 30.0;
+const POSITIVE_FACTOR: f64 = 8.0;
 
 impl Sweep {
     /// A sweep over the current value and the Hopf points and folds near it. Its ends are round, so they stay put while

@@ -246,7 +246,11 @@ impl Curve for CycleCurve<'_> {
         let found = crossings(step, spectra, &[0.0, PI], MULTIPLIER_NOISE, multipliers).into_iter();
         // On a stiff canard, a multiplier that is far from the unit circle may seem to jump across it.
         let is_on_circle = |point: &Point| multipliers(point).iter().any(|[growth, _]| growth.abs() < ON_CIRCLE);
-        found.filter(|(located, angle)| *angle == 0.0 || is_on_circle(&located.point)).map(name).collect()
+        let [before, after] = spectra.map(|own| own.iter().filter(|[growth, _]| *growth > 0.0).count());
+        found
+            .filter(|(located, angle)| (*angle == 0.0 && before != after) || is_on_circle(&located.point))
+            .map(name)
+            .collect()
     }
 
     fn end(&self, point: &Point, samples: &[CycleSample]) -> Option<End> {

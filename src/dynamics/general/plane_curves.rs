@@ -231,6 +231,9 @@ impl<'a> Tracer<'a> {
             all.min_by(|a, b| miss(a).total_cmp(&miss(b)))
                 .filter(|at| path.ends[end] == End::Shrunk && miss(at) < NEAR_BAUTIN)
         });
+        // A curve that could not be started from a Bautin point may yet arrive there.
+        let reached = Vec::from_iter([first, last].iter().flatten().map(|shares| self.values(shares)));
+        self.found.unfinished.retain(|lost| reached.iter().all(|values| lost.values != values));
         self.record(BranchKind::CycleFolds, &path, [start.or(first), last]);
         self.cycle_folds.push(path);
         last
