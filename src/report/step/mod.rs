@@ -36,13 +36,11 @@ pub(crate) fn report(
         report.table = Some(tables::csv(&analysis.problem, linear));
     }
     report.text.extend(words::slice_note(analysis, slice));
-    if wants.json {
-        report.add_json(fields(record, analysis));
-    }
+    report.add_json(fields(record, analysis, wants));
     report
 }
 
-fn fields(record: &Record, analysis: &StepAnalysis) -> Value {
+fn fields(record: &Record, analysis: &StepAnalysis, wants: WantedOutputs) -> Value {
     let StepAnalysis { iteration, problem, from, to, costs, linear, predicted_fall } = analysis;
     let (named, linear) = (|values: &[f64]| by_parameter(problem, values), linear.as_ref());
     let rows = |linear: &LinearModel| {
@@ -70,6 +68,6 @@ fn fields(record: &Record, analysis: &StepAnalysis) -> Value {
         "gramian": linear.map(|linear| by_parameter(problem, linear.gramian.column_iter().map(|row| named(row.as_slice())))),
         "condition": linear.map(|linear| linear.condition),
         "weakest_direction": linear.map(|linear| named(&linear.weakest_direction)),
-        "observations": linear.map(rows),
+        "observations": linear.filter(|_| wants.json).map(rows),
     })
 }

@@ -26,7 +26,9 @@ impl Painter<'_> {
         let mark = if app.document.has_unsaved_edits() { "*" } else { "" };
         let (whole, room) = (app.document.preset.short_name(), usize::from(area.width / 4).max(20));
         let name = shortened(whole, room);
-        let tabs_width = |names| View::ALL.map(|view| tab(view, names).width()).iter().sum::<usize>();
+        // The step has a tab only while it is open.
+        let views = View::ALL.into_iter().filter(|&view| view != View::Step || view == app.view);
+        let tabs_width = |names| views.clone().map(|view| tab(view, names).width()).sum::<usize>();
         let spellings = [
             View::ALL.map(View::name),
             ["Fit", "Sens.", "Landsc.", "Dyn.", "Uncert.", "Comp.", "Step"],
@@ -37,7 +39,7 @@ impl Painter<'_> {
         if line.width() + tabs_width(names.unwrap_or_default()) + 5 <= usize::from(area.width) {
             line.spans.insert(0, Span::styled(" fhn ", theme.title()));
         }
-        for view in View::ALL {
+        for view in views {
             let tab = tab(view, names.unwrap_or_default());
             let place = Rect::new(area.x.saturating_add(line.width() as u16), area.y, tab.width() as u16, 1);
             self.hit_map.tabs.push((view, place.intersection(area)));

@@ -132,14 +132,11 @@ fn resets_are_xppauts() {
 
 #[test]
 #[ignore = "needs xppaut"]
-fn a_parameter_that_a_reset_changes_is_a_state_after_the_others() {
+fn a_parameter_that_a_reset_changes_is_a_state_without_a_column() {
     let text = "# quirk\npar a=1\n!b=2*a\nx'=b\ny'=0\naux c=a\nglobal 1 x-.333 {a=a+1;x=0;y=a+b}\n@ total=.5,dt=.01\n";
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("quirk.ode"), text).unwrap();
-    let mut solution = fhn(folder.path(), "quirk.ode").unwrap();
-    assert_eq!(solution.columns, ["t", "x", "y", "a", "c"]);
-    for row in &mut solution.rows {
-        row.remove(3);
-    }
+    let solution = fhn(folder.path(), "quirk.ode").unwrap();
+    assert_eq!(solution.columns, ["t", "x", "y", "c"]);
     compare(&solution.rows, &xppaut(folder.path(), text, "").rows, ROUNDING).unwrap();
 }

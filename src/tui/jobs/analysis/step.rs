@@ -11,6 +11,8 @@ use crate::report::{WantedOutputs, step};
 
 /// About how many times as long as the analysis its contours take.
 const CONTOUR_COST: u32 = 100;
+/// More observations would fill the memory for an export that may never come. The CSV has them.
+const MAX_ROWS_IN_JSON: usize = 5000;
 
 impl AnalysisJob<'_> {
     pub(super) fn step(&mut self) -> Result<()> {
@@ -30,7 +32,7 @@ impl AnalysisJob<'_> {
             self.show(report(&slice, false), Some("contours".into()));
         }
         slice.fill(&analysis, self.cancel);
-        self.show(report(&slice, true), None);
+        self.show(report(&slice, analysis.problem.len() <= MAX_ROWS_IN_JSON), None);
         Ok(())
     }
 }
