@@ -73,6 +73,7 @@ pub(crate) fn run(
     let mut app = App::new(document, Theme { glyphs: options.glyphs.unwrap_or(theme.glyphs), ..theme }, Instant::now());
     app.preview = preview.map(|file| Preview::new(file, true));
     listen(sender.clone())?;
+    rayon::spawn_broadcast(|_| worker::yield_to_keys());
     let (scheduler, screen) = (Scheduler::new(&sender)?, Screen::enter(options.mouse)?);
     let mut runtime =
         Runtime { screen, scheduler, sender, messages, watcher: FileWatcher::default(), exports: Vec::new() };

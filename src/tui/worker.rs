@@ -37,6 +37,7 @@ impl<K: PartialEq> JobSlot<K> {
         let (jobs, waiting) = channel::<(Job, Cancel)>();
         let sender = sender.clone();
         thread::Builder::new().name(name.into()).spawn(move || {
+            yield_to_keys();
             while let Ok(first) = waiting.recv() {
                 let (job, cancel) = waiting.try_iter().last().unwrap_or(first);
                 cancel::abandon_slow_work_on(cancel.clone());
@@ -61,6 +62,13 @@ impl<K: PartialEq> JobSlot<K> {
             cancel.request();
         }
     }
+}
+
+/// Lowers this thread's priority a little, so that a key is answered at once while every core computes. Only Linux has
+/// one for each thread.
+pub(super) fn yield_to_keys() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(5);
 }
 
 /// Runs a job that no later one may replace, such as writing a file.

@@ -1,6 +1,6 @@
 //! The outline of a train of spikes that are too close to be drawn one by one.
 
-use super::{PointSeries, Scale};
+use super::Scale;
 use crate::numeric::extent;
 
 /// A swing counts if it covers this share of the whole range, which noise does not.
@@ -25,26 +25,23 @@ pub(crate) fn turning_points(values: impl Iterator<Item = f64> + Clone) -> [Vec<
     found
 }
 
-impl PointSeries {
-    /// The lower and the upper outline, if at a width of `columns` the series would fill an area. Where it is calm, both
-    /// follow it.
-    pub(crate) fn envelope(&self, x: &Scale, columns: usize) -> Option<[Vec<[f64; 2]>; 2]> {
-        let points = self.is_sorted().then(|| self.reduced(x, columns))?;
-        let turns = turning_points(points.iter().map(|point| point[1]));
-        let gap = |pair: &[usize]| (x.fraction(points[pair[1]][0]) - x.fraction(points[pair[0]][0])) * columns as f64;
-        let outline = |turns: &Vec<usize>| {
-            let (mut kept, mut next) = (Vec::new(), 0);
-            // The odd longer gap within a train is joined too.
-            for pair in turns.windows(2).filter(|pair| gap(pair) <= 1.5 * MAX_JOINED_GAP) {
-                kept.extend_from_slice(&points[next..=pair[0]]);
-                next = pair[1];
-            }
-            kept.extend_from_slice(&points[next..]);
-            kept
-        };
-        let joined = turns[1].windows(2).filter(|pair| gap(pair) <= MAX_JOINED_GAP).count();
-        (joined >= MIN_JOINED).then(|| turns.each_ref().map(outline))
-    }
+/// The lower and the upper outline of a trace, if at a width of `columns` it would fill an area. Where it is calm, both
+/// follow it.
+pub(crate) fn envelope(points: &[[f64; 2]], x: &Scale, columns: usize) -> Option<[Vec<[f64; 2]>; 2]> {
+    let turns = turning_points(points.iter().map(|point| point[1]));
+    let gap = |pair: &[usize]| (x.fraction(points[pair[1]][0]) - x.fraction(points[pair[0]][0])) * columns as f64;
+    let outline = |turns: &Vec<usize>| {
+        let (mut kept, mut next) = (Vec::new(), 0);
+        // The odd longer gap within a train is joined too.
+        for pair in turns.windows(2).filter(|pair| gap(pair) <= 1.5 * MAX_JOINED_GAP) {
+            kept.extend_from_slice(&points[next..=pair[0]]);
+            next = pair[1];
+        }
+        kept.extend_from_slice(&points[next..]);
+        kept
+    };
+    let joined = turns[1].windows(2).filter(|pair| gap(pair) <= MAX_JOINED_GAP).count();
+    (joined >= MIN_JOINED).then(|| turns.each_ref().map(outline))
 }
 
 #[cfg(test)]
@@ -54,13 +51,15 @@ mod tests {
     #[test]
     fn a_burst_is_outlined_until_its_spikes_are_apart() {
         let value = |time: f64| if (20.0..80.0).contains(&time) { (time * 10.0).sin() } else { -1.0 };
-        let burst: PointSeries =
+        let burst: crate::report::figure::PointSeries =
             (0..20_000).map(|index| f64::from(index) / 200.0).map(|time| [time, value(time)]).collect();
         // A column may end just short of a peak.
-        let [lower, upper] = burst.envelope(&Scale::new(0.0, 100.0, false), 120).unwrap();
+        let over =
+            |from, to| Some(Scale::new(from, to, false)).and_then(|x| envelope(&burst.reduced(&x, 120), &x, 120));
+        let [lower, upper] = over(0.0, 100.0).unwrap();
         let inside = |point: &&[f64; 2]| (22.0..78.0).contains(&point[0]);
         assert!(upper.iter().filter(inside).all(|point| point[1] > 0.5) && upper[0][1] == -1.0);
         assert!(lower.iter().filter(inside).all(|point| point[1] < -0.5) && lower.iter().any(|point| inside(&point)));
-        assert!(burst.envelope(&Scale::new(40.0, 50.0, false), 120).is_none());
+        assert!(over(40.0, 50.0).is_none());
     }
 }

@@ -25,7 +25,7 @@ mod style;
 mod ticks;
 
 pub(crate) use axis::{Axis, AxisKind};
-pub(crate) use envelope::turning_points;
+pub(crate) use envelope::{envelope, turning_points};
 pub(crate) use flow::thinned_arrows;
 pub(crate) use heat::{HeatMap, Shading};
 pub(crate) use layer::{Direction, Layer, LayerMark};

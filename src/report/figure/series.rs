@@ -70,9 +70,8 @@ impl PointSeries {
         let mut kept: Vec<_> = visible.first().filter(|point| point[0] < x.low).into_iter().copied().collect();
         for strip in strips.filter(|strip| !strip.is_empty()) {
             let [lowest, highest] = Self::extremes(strip).unwrap_or_default();
-            let mut indices = vec![0, lowest.min(highest), lowest.max(highest), strip.len() - 1];
-            indices.dedup();
-            kept.extend(indices.into_iter().map(|index| strip[index]));
+            let indices = [0, lowest.min(highest), lowest.max(highest), strip.len() - 1];
+            kept.extend(indices.chunk_by(|one, other| one == other).map(|alike| strip[alike[0]]));
         }
         kept.extend(visible.last().filter(|point| point[0] > x.high));
         Cow::Owned(kept)

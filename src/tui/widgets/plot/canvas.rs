@@ -74,7 +74,8 @@ impl Canvas {
 
     /// The dot nearest to a place in axes coordinates.
     pub(super) fn dot_at(&self, place: [f64; 2]) -> [usize; 2] {
-        [0, 1].map(|axis| bin_index(place[axis], self.dots()[axis]))
+        let [columns, rows] = self.dots();
+        [bin_index(place[0], columns), bin_index(place[1], rows)]
     }
 
     /// The cell that holds a dot.
@@ -164,14 +165,22 @@ impl Canvas {
         let [columns, rows] = self.dots();
         // A dot keeps its place in the pattern, or an orbit would fill its own gaps on the next turn.
         let (mut phases, mut phase) = (vec![None; columns * rows], 0_u8);
-        let mut previous = [f64::NAN; 2];
+        let (mut previous, mut pen) = ([f64::NAN; 2], None);
         for place in places {
             let start = std::mem::replace(&mut previous, place);
             let start = if start[0].is_finite() && start[1].is_finite() { start } else { place };
-            let Some([from, to]) = clip(start, place).map(|ends| ends.map(|end| self.dot_at(end))) else { continue };
-            let steps = from[0].abs_diff(to[0]).max(from[1].abs_diff(to[1])).max(1);
-            for step in 0..=steps {
-                let dot = [0, 1].map(|axis| (from[axis] * (steps - step) + to[axis] * step + steps / 2) / steps);
+            let Some(ends) = clip(start, place) else {
+                pen = None;
+                continue;
+            };
+            // Most segments begin on the dot that was set last, and many end there too.
+            let (continued, to) = (pen.filter(|_| ends[0] == start), self.dot_at(ends[1]));
+            let from = continued.unwrap_or_else(|| self.dot_at(ends[0]));
+            let steps = from[0].abs_diff(to[0]).max(from[1].abs_diff(to[1]));
+            pen = Some(to);
+            for step in usize::from(continued.is_some())..=steps {
+                let between = |axis: usize| (from[axis] * (steps - step) + to[axis] * step + steps / 2) / steps;
+                let dot = if step == steps { to } else { [between(0), between(1)] };
                 let here = *phases[dot[1] * columns + dot[0]].get_or_insert(phase);
                 phase = (here + 1) % pattern.len() as u8;
                 match symbol {

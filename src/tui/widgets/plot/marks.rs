@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::canvas::{Canvas, ZOrder};
 use super::placement::bin_index;
 use crate::report::figure::{
-    Direction, Hue, Layer, LayerMark, LayerRole, LineStyle, Marker, PointSeries, thinned_arrows,
+    Direction, Hue, Layer, LayerMark, LayerRole, LineStyle, Marker, PointSeries, envelope, thinned_arrows,
 };
 use crate::tui::theme::{Glyphs, Theme};
 
@@ -83,16 +83,16 @@ impl Canvas {
 
     fn line(&mut self, series: &PointSeries, role: LayerRole) {
         let z_order = if matches!(role, LayerRole::Earlier(_)) { ZOrder::Area } else { ZOrder::Curve };
-        if !self.outline_train(series, role.line_style(), role.hue(), z_order) {
-            let placement = self.placement;
-            let points = series.reduced(&placement.scales[0], self.dots()[0]);
+        let placement = self.placement;
+        let points = series.reduced(&placement.scales[0], self.dots()[0]);
+        if !(series.is_sorted() && self.outline_train(&points, role.line_style(), role.hue(), z_order)) {
             self.stroke(points.iter().map(|&point| placement.fractions(point)), role.line_style(), role.hue(), z_order);
         }
     }
 
-    /// Draws the envelope of a series that would fill an area. Says whether it has one.
-    fn outline_train(&mut self, series: &PointSeries, line_style: LineStyle, hue: Hue, z_order: ZOrder) -> bool {
-        let (placement, found) = (self.placement, series.envelope(&self.placement.scales[0], self.dots()[0]));
+    /// Draws the envelope of a reduced trace that would fill an area. Says whether it has one.
+    fn outline_train(&mut self, points: &[[f64; 2]], line_style: LineStyle, hue: Hue, z_order: ZOrder) -> bool {
+        let (placement, found) = (self.placement, envelope(points, &self.placement.scales[0], self.dots()[0]));
         for outline in found.iter().flatten() {
             self.stroke(outline.iter().map(|&point| placement.fractions(point)), line_style, hue, z_order);
         }
@@ -107,7 +107,7 @@ impl Canvas {
         let density = Density::of(marker, count, self.size[0]);
         let (symbol, hue) = (density.symbol(marker, &self.theme), density.hue(hue, &self.theme));
         if density == Density::Solid && marker != Marker::Pixel && series.is_sorted() {
-            if self.outline_train(series, LineStyle::Solid, hue, ZOrder::DensePoints) {
+            if self.outline_train(&series.reduced(&x, self.dots()[0]), LineStyle::Solid, hue, ZOrder::DensePoints) {
                 return;
             }
             for (column, strip) in series.strips(&x, self.dots()[0]).into_iter().flatten().enumerate() {
