@@ -10,7 +10,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::message::Message;
-use super::worker::{Job, JobContext, run_catching_panic};
+use super::worker::{Job, JobContext, run_catching_panic, yield_to_keys};
 
 /// The longest that a job waits for a result. It is less than a frame at 60 a second.
 const GRACE: Duration = Duration::from_millis(15);
@@ -31,7 +31,10 @@ pub(super) struct Pending<T> {
 impl LateWorker {
     pub(super) fn new(name: &'static str) -> io::Result<Self> {
         let (tasks, waiting) = channel::<(Job, JobContext)>();
-        let run = move || waiting.iter().for_each(|(task, context)| run_catching_panic(name, &context, task));
+        let run = move || {
+            yield_to_keys();
+            waiting.iter().for_each(|(task, context)| run_catching_panic(name, &context, task));
+        };
         thread::Builder::new().name(name.into()).spawn(run)?;
         Ok(Self { tasks, unfinished: Arc::default() })
     }

@@ -23,6 +23,8 @@ use crate::report::Tone;
 
 /// How long a frame waits for quick workers, so that one key costs one frame and not three.
 const FRAME_DEBOUNCE: Duration = Duration::from_millis(5);
+/// The least time before a frame that shows only a fit's progress. More of them would stand in the way of keys.
+const PROGRESS_FRAME_TIME: Duration = Duration::from_millis(40);
 
 /// How the dashboard uses its terminal.
 #[derive(Clone, Copy, Debug)]
@@ -118,7 +120,11 @@ impl Runtime {
             let is_settled = scheduler::is_settled(app);
             let waits = !(app.playback.is_running || is_settled || (has_input && was_behind));
             // Input may borrow the next frame, which keeps the mean rate within the cap.
-            let earliest = allowed.checked_sub(frame_time).filter(|_| has_input).unwrap_or(allowed);
+            let earliest = match app.playback.is_running || app.playback.wanted_step().is_some() {
+                _ if has_input => allowed.checked_sub(frame_time).unwrap_or(allowed),
+                true => allowed + PROGRESS_FRAME_TIME.saturating_sub(frame_time),
+                false => allowed,
+            };
             let due =
                 changed.map(|changed| earliest.max(changed + if waits { FRAME_DEBOUNCE } else { Duration::ZERO }));
             if due.is_some_and(|due| due <= Instant::now()) {
