@@ -64,11 +64,11 @@ impl<K: PartialEq> JobSlot<K> {
     }
 }
 
-/// Lowers this thread's priority a little, so that a key is answered at once while every core computes. Only Linux has
+/// Lowers this thread's priority as `nice` does, so that a key is answered at once while every core computes. Only Linux has
 /// one for each thread.
 pub(super) fn yield_to_keys() {
     #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(5);
+    let _ = rustix::process::nice(10);
 }
 
 /// Runs a job that no later one may replace, such as writing a file.

@@ -75,7 +75,9 @@ impl<'a> Axes<'a> {
         if wanted[0] && axes.inline_x_caption(&axes.x).is_none() {
             axes.captions[0] = fallback;
         }
-        axes.lay_out();
+        if axes.captions.contains(&Caption::OwnRow) {
+            axes.lay_out();
+        }
         axes
     }
 
