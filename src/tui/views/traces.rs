@@ -104,7 +104,8 @@ impl Painter<'_> {
             Some(value) => (
                 Figure {
                     title: format!("{}: {}", figure.title, number(value, 4)),
-                    y: Axis::default(),
+                    // The title has the value, and a round tick beside it would be misread.
+                    y: Axis::default().categories([""; 0]).range(value - 1.0, value + 1.0),
                     ..figure.clone()
                 },
                 Need::LEVEL,
