@@ -66,12 +66,12 @@ fn figure(PlaneDiagram { sweeps, curves, regions }: &PlaneDiagram, orbit: &[[f64
     Figure::new("Bifurcations", axis(&sweeps[0]), axis(&sweeps[1]))
         .with_all(regions.as_ref().map(map).map(Layer::heat))
         .with_all(curve_layers(curves))
-        .with(position)
         .with_all(
             regions
                 .iter()
                 .flat_map(|found| region_labels(sweeps.each_ref().map(|sweep| sweep.range), |at| Some(found.at(at)))),
         )
+        .with(position)
 }
 
 /// The points, the curves and the regions. `orbit` is drawn over them.

@@ -6,9 +6,10 @@ use crate::report::figure::number;
 use crate::report::formatting::rounded_chi2;
 use crate::report::{TextBlock, Tone};
 
-/// The usual limits of trust regions on the actual fall as a share of the predicted one.
+/// Limits, as for trust regions, on the actual fall as a share of the predicted one.
 const GOOD_GAIN: f64 = 0.75;
 const POOR_GAIN: f64 = 0.25;
+const EXCESS_GAIN: f64 = 1.5;
 /// A fall below this share of the cost is the solver's error.
 const NEGLIGIBLE_FALL: f64 = 1e-9;
 /// A step lies along the weakest direction if its cosine with that is larger, in a Gramian of at least this condition.
@@ -64,6 +65,7 @@ pub(super) fn story(record: &Record, analysis: &StepAnalysis) -> Vec<TextBlock> 
             let (tone, verdict) = match actual / predicted {
                 _ if predicted.abs() < NEGLIGIBLE_FALL * analysis.costs[0] => (Tone::Good, "nothing is left to gain"),
                 _ if predicted < 0.0 => (Tone::Warning, "a bound turned the step aside"),
+                EXCESS_GAIN.. => (Tone::Plain, "that is far more than the quadratic model foresaw"),
                 GOOD_GAIN.. => (Tone::Good, "the quadratic model holds over the step"),
                 POOR_GAIN.. => (Tone::Plain, "the quadratic model holds only roughly"),
                 _ => (Tone::Warning, "the step overshot the region in which the quadratic model holds"),

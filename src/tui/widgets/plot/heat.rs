@@ -16,7 +16,8 @@ pub(super) fn max_levels(rows: u16) -> usize {
 }
 
 pub(super) fn contour_look(theme: &Theme) -> (LineStyle, Hue) {
-    let line_style = if theme.glyphs == Glyphs::Braille { LineStyle::Solid } else { LineStyle::Dotted };
+    let line_style =
+        if theme.glyphs == Glyphs::Braille && theme.has_colour() { LineStyle::Solid } else { LineStyle::Dotted };
     (line_style, if theme.has_colour() && !theme.has_colour_maps() { Hue::Blue } else { Hue::Grey })
 }
 
