@@ -85,6 +85,11 @@ impl Theme {
         self.colours != Colours::None
     }
 
+    /// What stands before a row of a list, and the style of its name.
+    pub(crate) fn row_mark(&self, is_selected: bool) -> (&'static str, Style) {
+        if is_selected { ("> ", self.accent()) } else { ("  ", Style::new()) }
+    }
+
     /// Whether maps are drawn in coloured half blocks.
     pub(crate) fn has_colour_maps(&self) -> bool {
         self.colours == Colours::Many && self.glyphs != Glyphs::Ascii

@@ -75,14 +75,13 @@ impl LinearModel {
         self.gramian[(parameter, parameter)].sqrt().recip()
     }
 
-    /// How hard an observation pulls, with each parameter in its [`Self::unit`].
+    /// The length of a step, with each parameter in its [`Self::unit`].
+    pub(crate) fn scaled_length<'a>(&self, step: impl IntoIterator<Item = &'a f64>) -> f64 {
+        step.into_iter().enumerate().map(|(parameter, part)| (part / self.unit(parameter)).powi(2)).sum::<f64>().sqrt()
+    }
+
+    /// How hard an observation pulls.
     pub(crate) fn strength(&self, row: usize) -> f64 {
-        self.pulls
-            .row(row)
-            .iter()
-            .enumerate()
-            .map(|(parameter, pull)| (pull / self.unit(parameter)).powi(2))
-            .sum::<f64>()
-            .sqrt()
+        self.scaled_length(self.pulls.row(row))
     }
 }

@@ -17,7 +17,6 @@ use super::cycle_curve::{CycleCurve, ON_CIRCLE, small_cycle};
 use super::equilibrium_curve::EquilibriumCurve;
 use super::family::Family;
 use super::linear::{Vector, joined};
-
 use crate::dynamics::branch::{Event, Obstacle};
 use crate::numeric::sorted;
 

@@ -97,7 +97,8 @@ impl Curve for CycleFoldCurve<'_> {
     }
 
     fn sample(&self, Point { unknowns, .. }: &Point) -> CycleFoldSample {
-        let size = [self.problem.orbit(unknowns).half_period_gap(), self.problem.orbit(unknowns).mesh.period];
+        let orbit = self.problem.orbit(unknowns);
+        let size = [orbit.half_period_gap(), orbit.mesh.period];
         CycleFoldSample { signature: signature(self.problem, unknowns), size }
     }
 

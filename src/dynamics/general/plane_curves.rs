@@ -15,7 +15,6 @@ use super::cycle_fold_curve::CycleFoldCurve;
 use super::family::Family;
 use super::linear::{Vector, joined};
 use super::local_curve::LocalCurve;
-
 use crate::dynamics::branch::{BranchKind, CodimensionTwo, Event, Obstacle, PlaneCurves, Unfinished};
 
 /// The lines across each axis. Cycles are followed along the first three.

@@ -10,9 +10,16 @@ use crate::report::{TextBlock, TextTable};
 const MAX_LISTED: usize = 12;
 const DIGITS: usize = 3;
 
-/// The parameters that have sensitivities.
-fn differentiated<'a>(problem: &'a Problem, linear: &LinearModel) -> Vec<&'a str> {
-    problem.names().into_iter().take(linear.pulls.ncols()).collect()
+/// Of the sensitivities and then of the pulls, for the parameters that have them.
+fn headers(problem: &Problem, linear: &LinearModel, prefixes: [&str; 2]) -> Vec<String> {
+    let names = &problem.names()[..linear.pulls.ncols()];
+    prefixes.iter().flat_map(|prefix| names.iter().map(move |name| format!("{prefix}{name}"))).collect()
+}
+
+/// An observation's residual, and then what stands under the [`headers`].
+fn numbers(linear: &LinearModel, row: usize) -> Vec<f64> {
+    let (sensitivities, pulls) = (linear.sensitivities.row(row), linear.pulls.row(row));
+    [&linear.residuals[row]].into_iter().chain(&sensitivities).chain(&pulls).copied().collect()
 }
 
 pub(super) fn parameters(analysis: &StepAnalysis) -> TextTable {
@@ -42,27 +49,24 @@ pub(super) fn gramian(problem: &Problem, linear: &LinearModel) -> [TextBlock; 2]
 }
 
 pub(super) fn observations(problem: &Problem, linear: &LinearModel) -> [TextBlock; 2] {
-    let names = differentiated(problem, linear);
+    let has_pulls = !linear.pulls.is_empty();
     let mut listed = Vec::from_iter(problem.observations().enumerate());
-    let weight = |row: usize| if names.is_empty() { linear.residuals[row].abs() } else { linear.strength(row) };
+    let weight = |row: usize| if has_pulls { linear.strength(row) } else { linear.residuals[row].abs() };
     if listed.len() > MAX_LISTED {
         listed.select_nth_unstable_by(MAX_LISTED, |one, other| weight(other.0).total_cmp(&weight(one.0)));
         listed.truncate(MAX_LISTED);
         listed.sort_by_key(|(row, _)| *row);
     }
-    let headers =
-        ["∂/∂", "pull "].into_iter().flat_map(|prefix| names.iter().map(move |name| format!("{prefix}{name}")));
+    let headers = headers(problem, linear, ["∂/∂", "pull "]);
     let mut text_table = TextTable::new(["at".into(), "residual".into()].into_iter().chain(headers));
     for (row, (dataset, found)) in listed {
         let trial = if problem.datasets.len() > 1 { format!("{dataset}: ") } else { String::new() };
         let at = format!("{trial}{}({})", problem.description().name_of(found.observable), number(found.time, 5));
-        let (sensitivities, pulls) = (linear.sensitivities.row(row), linear.pulls.row(row));
-        let numbers = [&linear.residuals[row]].into_iter().chain(&sensitivities).chain(&pulls);
-        text_table.push([at].into_iter().chain(numbers.map(|&value| number(value, DIGITS))));
+        text_table.push([at].into_iter().chain(numbers(linear, row).into_iter().map(|value| number(value, DIGITS))));
     }
-    let mut note = match names.is_empty() {
-        true => "A residual is data less the filter's prediction, before the step.".to_owned(),
-        false => {
+    let mut note = match has_pulls {
+        false => "A residual is data less the filter's prediction, before the step.".to_owned(),
+        true => {
             "A residual is data less model, before the step. The pulls add up to the full Gauss-Newton step.".into()
         }
     };
@@ -73,16 +77,11 @@ pub(super) fn observations(problem: &Problem, linear: &LinearModel) -> [TextBloc
 }
 
 pub(super) fn csv(problem: &Problem, linear: &LinearModel) -> CsvTable {
-    let names = differentiated(problem, linear);
-    let headers = ["sensitivity_", "pull_"]
-        .into_iter()
-        .flat_map(|prefix| names.iter().map(move |name| format!("{prefix}{name}")));
+    let headers = headers(problem, linear, ["sensitivity_", "pull_"]);
     let mut table = CsvTable::new(["dataset", "t", "state", "residual"].map(String::from).into_iter().chain(headers));
     for (row, (dataset, found)) in problem.observations().enumerate() {
-        let (sensitivities, pulls) = (linear.sensitivities.row(row), linear.pulls.row(row));
-        let numbers = [&linear.residuals[row]].into_iter().chain(&sensitivities).chain(&pulls);
         let place = [CsvCell::from(dataset), found.time.into(), problem.description().name_of(found.observable).into()];
-        table.push(place.into_iter().chain(numbers.map(|&value| value.into())));
+        table.push(place.into_iter().chain(numbers(linear, row).into_iter().map(CsvCell::from)));
     }
     table
 }

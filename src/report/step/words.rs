@@ -82,10 +82,7 @@ pub(super) fn causes(analysis: &StepAnalysis, linear: &LinearModel) -> Vec<Strin
         return Vec::new();
     }
     let (step, problem) = (analysis.step(), &analysis.problem);
-    let scaled_length = |entries: &mut dyn Iterator<Item = f64>| {
-        entries.enumerate().map(|(index, entry)| (entry / linear.unit(index)).powi(2)).sum::<f64>().sqrt()
-    };
-    let [taken, full] = [&step, &linear.full_step].map(|own| scaled_length(&mut own.iter().copied()));
+    let [taken, full] = [&step, &linear.full_step].map(|own| linear.scaled_length(own));
     let shortened = (taken < (1.0 - SHORTENED) * full)
         .then(|| format!("Damping or a bound cut the step to {}% of the full one.", number(100.0 * taken / full, 2)));
     let length = step.iter().map(|entry| entry * entry).sum::<f64>().sqrt();

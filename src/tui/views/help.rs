@@ -1,7 +1,6 @@
 //! The help: a search in the table of keys.
 
 use ratatui::layout::{Constraint, Layout, Rect};
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::Painter;
@@ -26,7 +25,7 @@ impl Painter<'_> {
                 section = binding.scope.title();
                 lines.push(Line::styled(section.clone(), self.theme.title()));
             }
-            let (mark, style) = if index == help.selected { ("> ", self.theme.accent()) } else { ("  ", Style::new()) };
+            let (mark, style) = self.theme.row_mark(index == help.selected);
             selected = if index == help.selected { lines.len() } else { selected };
             let keys = Span::styled(format!("{mark}{:KEYS_WIDTH$}", binding.shown), self.theme.accent());
             lines.push(Line::from(vec![keys, Span::styled(binding.help, style)]));

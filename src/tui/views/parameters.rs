@@ -1,7 +1,6 @@
 //! The parameter editor.
 
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::Painter;
@@ -94,7 +93,7 @@ impl Painter<'_> {
             true => Span::styled(format!("{:width$}", format!("‹{text}›")), theme.accent()),
             false => Span::raw(format!("{:width$}", format!(" {text}"))),
         };
-        let (mark, style) = if is_selected { ("> ", theme.accent()) } else { ("  ", Style::new()) };
+        let (mark, style) = theme.row_mark(is_selected);
         let label = field.label.chars().skip(field.label.chars().count().saturating_sub(widths.label));
         let mut line = Line::from(Span::styled(format!("{mark}{:1$}", label.collect::<String>(), widths.label), style));
         line.push_span(cell(self.value(field), widths.value, !app.editor.is_on_guess()));

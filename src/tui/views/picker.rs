@@ -1,7 +1,6 @@
 //! The picker: presets and files in groups, beside a glance at the selected one.
 
 use ratatui::layout::{Constraint, Layout, Rect};
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::Painter;
@@ -38,8 +37,7 @@ impl Painter<'_> {
             if std::mem::replace(&mut group, entry.group) != entry.group {
                 lines.push(Line::styled(group, self.theme.title()));
             }
-            let (mark, style) =
-                if index == picker.selected { ("> ", self.theme.accent()) } else { ("  ", Style::new()) };
+            let (mark, style) = self.theme.row_mark(index == picker.selected);
             selected = if index == picker.selected { lines.len() } else { selected };
             let name = format!("{mark}{}", shortened(&entry.name, usize::from(area.width).saturating_sub(2)));
             let mut line = Line::from(Span::styled(name, style));

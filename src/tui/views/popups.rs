@@ -1,7 +1,6 @@
 //! Popups: their frames, and the details, the method menu, prompts, questions and errors.
 
 use ratatui::layout::{Constraint, Position, Rect};
-use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 use tui_input::Input;
@@ -115,7 +114,7 @@ impl Painter<'_> {
         let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0).min(40);
         let first = first_visible(selected, rows.len(), usize::from(area.height));
         let line = |(index, (name, about)): (usize, &(&str, &str))| {
-            let (mark, style) = if index == selected { ("> ", self.theme.accent()) } else { ("  ", Style::new()) };
+            let (mark, style) = self.theme.row_mark(index == selected);
             Line::from(vec![
                 Span::styled(format!("{mark}{name:width$}  "), style),
                 Span::styled(about.to_string(), self.theme.dim()),

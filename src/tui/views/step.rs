@@ -14,17 +14,14 @@ impl Painter<'_> {
         let width = (area.width / 2).min(MAX_TEXT_WIDTH);
         let [text, plots] = Layout::horizontal([Constraint::Length(width), Constraint::Fill(1)]).areas(area);
         self.report_text(text);
-        match self.app.analysis().and_then(|analysis| analysis.report.figures.split_first()) {
-            Some((cost, others @ [_, ..])) if area.height >= MIN_HEIGHT_FOR_OTHERS => {
+        match self.app.analysis().map_or(&[][..], |analysis| &analysis.report.figures) {
+            [] => self.figures(Pane::Figures, plots),
+            [cost, others @ ..] if !others.is_empty() && area.height >= MIN_HEIGHT_FOR_OTHERS => {
                 let [upper, lower] = Layout::vertical([Constraint::Fill(2), Constraint::Fill(1)]).areas(plots);
                 self.figure(Some(Pane::Figures), cost, upper);
                 self.figure_grid(Some(Pane::Figures), others, lower, usize::MAX);
             }
-            Some(_) => {
-                let figures = self.app.analysis().map_or(&[][..], |analysis| &analysis.report.figures);
-                self.figure_grid(Some(Pane::Figures), figures, plots, 1);
-            }
-            None => self.figures(Pane::Figures, plots),
+            figures => self.figure_grid(Some(Pane::Figures), figures, plots, 1),
         }
     }
 }
