@@ -51,3 +51,12 @@ fn the_picker_leaves_out_the_files_of_other_programs() {
     let listed = Vec::from_iter(disk::listing(folder.path()).into_iter().map(|entry| entry.name));
     assert_eq!(listed, ["a.toml", "b.json", "c.txt", "d.ode", "../"]);
 }
+
+#[test]
+fn the_menu_of_methods_opens_on_auto_once_a_local_fit_is_under_way() {
+    for (keys, selected) in [("m", "> fsm "), ("nnm", "> auto "), (" m", "> auto ")] {
+        assert_shows(&built_in("steady-wrong-guess").press(keys).screen(80, 24), &[selected]);
+    }
+    assert_shows(&built_in("steady-wrong-guess").press("nm\r").screen(80, 24), &["Iterations · auto"]);
+    assert_shows(&built_in("limit-cycle").press(&"n".repeat(20)).press("m").screen(80, 24), &["> fsm "]);
+}

@@ -58,13 +58,9 @@ impl App {
             }
             Action::CopyCommand => self.effects.push(Effect::CopyCommand),
             Action::Method => {
-                let current = Method::ALL.iter().position(|&method| method == self.experiment().settings.method);
-                let is_offered = self
-                    .playback
-                    .current()
-                    .and(self.playback.diagnosis.as_ref())
-                    .is_some_and(|found| found.suggests_auto);
-                self.popup = Some(Popup::Methods(current.filter(|_| !is_offered).unwrap_or(0)));
+                let offered = if self.offers_auto() { Method::Auto } else { self.experiment().settings.method };
+                self.popup =
+                    Some(Popup::Methods(Method::ALL.iter().position(|&method| method == offered).unwrap_or(0)));
             }
             Action::Equations => self.open_equations(),
             Action::Traces => self.ask_what_to_plot(Prompt::Traces),
@@ -74,6 +70,19 @@ impl App {
             Action::Quit if self.document.has_unsaved_edits() => self.popup = Some(Popup::Ask(Question::Quit)),
             Action::Quit => self.effects.push(Effect::Exit(ExitReason::Quit)),
         }
+    }
+
+    /// Whether the menu of methods opens on `auto`: during a local fit, and after one that `auto` may mend.
+    fn offers_auto(&self) -> bool {
+        let playback = &self.playback;
+        if let Some(diagnosis) = playback.current().and(playback.diagnosis.as_ref()) {
+            return diagnosis.suggests_auto;
+        }
+        let has_begun = playback.shown() > 0 || playback.is_running || playback.wanted_step().is_some();
+        let has_converged = playback
+            .current()
+            .is_some_and(|fit| fit.record.has_converged() && playback.shown() == fit.record.iterations());
+        matches!(self.experiment().settings.method, Method::Fsm | Method::Lm) && has_begun && !has_converged
     }
 
     fn handle_arrow(&mut self, [across, up]: [i32; 2]) {
