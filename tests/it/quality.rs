@@ -31,6 +31,18 @@ fn a_bound_that_decides_an_estimate_is_named() {
 }
 
 #[test]
+fn a_profile_interval_that_ends_at_a_bound_is_not_well_determined() {
+    let words = "fit voltage-only --method lm --intervals profile";
+    let free = json(words);
+    let a = &free["parameters"]["a"];
+    assert_eq!(a["determined"], "well");
+    let bound = estimate(&free, "a") + 0.5 * a["std_error"].as_f64().unwrap();
+    let text =
+        run(&format!("{words} --set fit.guess.a={} --set fit.bounds.a=[0,{bound}]", estimate(&free, "a"))).stdout;
+    assert!(text.contains("a is weakly determined: the data limit it from below only; it reaches its upper"), "{text}");
+}
+
+#[test]
 fn data_without_information_are_refused_by_every_method() {
     for method in ["auto", "fsm", "lm", "gears", "mcmc", "ekf", "ekf-euler", "pinn"] {
         let ran = run_on_case(&format!("fit one-row.toml --method {method}"));

@@ -198,7 +198,13 @@ fn identifiability(problem: &Problem, summary: &Summary, source: &IntervalSource
             Identifiability::Confounded(group.iter().copied().filter(|&other| other != index).collect())
         }
         _ if estimate.is_held => Identifiability::HeldByBound,
-        (None, Some(interval)) => Identifiability::of(problem, index, estimate.value, interval, confined),
+        (None, Some(interval)) => {
+            let by_width = Identifiability::of(problem, index, estimate.value, interval, confined);
+            match source {
+                IntervalSource::Profile(profiles) => by_width.with_ends(profiles.each[index].ends),
+                _ => by_width,
+            }
+        }
         (None, None) => Identifiability::Unknown,
     }
 }

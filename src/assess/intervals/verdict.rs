@@ -5,6 +5,7 @@
 
 use serde::Serialize;
 
+use super::branch::IntervalEnd;
 use crate::estimate::{FreeParameter, Problem};
 use crate::model::ParameterKind;
 use crate::numeric::extent;
@@ -55,6 +56,17 @@ impl Identifiability {
             [true, false] if low > confined[0] => Self::OneSided(0),
             [false, true] if high < confined[1] => Self::OneSided(1),
             _ => Self::Unlimited,
+        }
+    }
+
+    /// A profile interval that a bound cuts short is narrow because of the bound, and not of the data.
+    pub(super) fn with_ends(self, ends: [IntervalEnd; 2]) -> Self {
+        match ends.map(|end| end == IntervalEnd::Bound) {
+            _ if self.verdict() != Determined::Well => self,
+            [false, false] => self,
+            [false, true] => Self::OneSided(0),
+            [true, false] => Self::OneSided(1),
+            [true, true] => Self::Unlimited,
         }
     }
 
