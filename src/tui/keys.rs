@@ -26,7 +26,18 @@ pub(super) struct Binding {
     pub(super) hint: &'static str,
     pub(super) help: &'static str,
     keys: &'static [(KeyCode, Action)],
+    /// The hint while a fit runs, if that differs.
+    running_hint: Option<&'static str>,
+    /// The actions whose own hints give way to this one.
+    replaces: &'static [Action],
+    /// The only pane of its scope in which the hint shows.
+    hint_pane: Option<Pane>,
+    /// Whether it works everywhere, and stays in the footer whatever else has to go.
+    pub(super) is_essential: bool,
 }
+
+/// The keys that drive a fit.
+pub(super) const FITTING: Scope = Scope::All("Fitting");
 
 impl Scope {
     /// The view that it belongs to, if any.
@@ -53,6 +64,27 @@ impl Binding {
     pub(super) fn action(&self) -> Option<Action> {
         self.keys.first().map(|(_, action)| *action).filter(|action| !matches!(action, Action::Arrow(_)))
     }
+
+    /// Its word in the footer.
+    pub(super) fn hint_while(&self, is_running: bool) -> &'static str {
+        self.running_hint.filter(|_| is_running).unwrap_or(self.hint)
+    }
+
+    const fn while_running(self, hint: &'static str) -> Self {
+        Self { running_hint: Some(hint), ..self }
+    }
+
+    const fn replacing(self, replaces: &'static [Action]) -> Self {
+        Self { replaces, ..self }
+    }
+
+    const fn only_in(self, pane: Pane) -> Self {
+        Self { hint_pane: Some(pane), ..self }
+    }
+
+    const fn essential(self) -> Self {
+        Self { is_essential: true, ..self }
+    }
 }
 
 const fn bind(
@@ -62,11 +94,8 @@ const fn bind(
     help: &'static str,
     keys: &'static [(KeyCode, Action)],
 ) -> Binding {
-    Binding { scope, shown, hint, help, keys }
+    Binding { scope, shown, hint, help, keys, running_hint: None, replaces: &[], hint_pane: None, is_essential: false }
 }
-
-/// The keys that work everywhere, and stay in the footer whatever else has to go.
-pub(super) const ESSENTIAL_KEYS: [&str; 2] = ["?", "q"];
 
 /// The factor by which Shift lengthens an arrow's step.
 pub(super) const SHIFT_FACTOR: i32 = 10;
@@ -79,7 +108,6 @@ pub(super) const BINDINGS: &[Binding] = {
     use PreviewAction as P;
     use TimeAction as T;
     use self::ViewAction as V;
-    const FITTING: Scope = Scope::All("Fitting");
     const EDITING: Scope = Scope::All("Editing");
     const FILES: Scope = Scope::All("Files");
     const VIEWS: Scope = Scope::All("Views");
@@ -101,7 +129,7 @@ pub(super) const BINDINGS: &[Binding] = {
     const FEWER: &[(KeyCode, Action)] = &[(Char('-'), InView(V::Adjust(-1)))];
     &[
         bind(FITTING, "n", "step", "Next iteration", &[(Char('n'), Fit(F::Step(1)))]),
-        bind(FITTING, "space", "run", "Run or pause", &[(Char(' '), Fit(F::Run))]),
+        bind(FITTING, "space", "run", "Run or pause", &[(Char(' '), Fit(F::Run))]).while_running("pause"),
         bind(FITTING, "D", "why", "Why this step was taken, in detail; or back", &[(Char('D'), Show(View::Step))]),
         bind(FITTING, "p", "", "Previous iteration", &[(Char('p'), Fit(F::Step(-1)))]),
         bind(FITTING, "r", "", "Back to the guess", &[(Char('r'), Fit(F::Reset)), (Home, Fit(F::Reset))]),
@@ -139,8 +167,8 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(SCREEN, "/", "", "Next figure, where not all fit", &[(Char('/'), NextFigure)]),
         bind(SCREEN, "PgUp PgDn", "", "Scroll the log or the text", &[(PageUp, Page(-1)), (PageDown, Page(1))]),
         bind(SCREEN, "g", "", "Draw in braille, blocks or ASCII", &[(Char('g'), Glyphs)]),
-        bind(SCREEN, "?", "help", "This help: type to search, Enter to run", &[(Char('?'), Help), (KeyCode::F(1), Help)]),
-        bind(SCREEN, "q", "quit", "Quit (also Ctrl-C)", &[(Char('q'), Quit)]),
+        bind(SCREEN, "?", "help", "This help: type to search, Enter to run", &[(Char('?'), Help), (KeyCode::F(1), Help)]).essential(),
+        bind(SCREEN, "q", "quit", "Quit (also Ctrl-C)", &[(Char('q'), Quit)]).essential(),
 
         bind(Scope::Pane(Pane::Parameters), "↑↓", "select", "", &[]),
         bind(Scope::Pane(Pane::Parameters), "←→", "change", "", &[]),
@@ -189,7 +217,7 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(MAP, "-", "", "Zoom out", FEWER),
         bind(MAP, "0", "", "Back to the first range", &[(Char('0'), InView(V::FullRange))]),
 
-        bind(DYNAMICS, "Tab", "cursor", "", &[]),
+        bind(DYNAMICS, "Tab", "cursor", "", &[]).only_in(Pane::Parameters).replacing(&[NextPane(1)]),
         bind(DYNAMICS, "x", "axis", "Next parameter, or slow state to freeze", &[(Char('x'), InView(V::Axis(0)))]),
         bind(DYNAMICS, "X", "second", "Next second parameter, or none", &[(Char('X'), InView(V::Axis(1)))]),
         bind(DYNAMICS, "+ -", "zoom", "", &[]),
@@ -204,9 +232,9 @@ pub(super) const BINDINGS: &[Binding] = {
 
         bind(Scope::View(View::Compare), "R", "reproduce", "Recompute the papers' results", &[(Char('R'), InView(V::ToggleMode))]),
 
-        bind(Scope::View(View::Step), "n p", "next, previous", "", &[]),
+        bind(Scope::View(View::Step), "n p", "next, previous", "", &[]).replacing(&[Fit(F::Step(1))]),
         bind(Scope::View(View::Step), "/", "figure", "", &[]),
-        bind(Scope::View(View::Step), "D", "back", "", &[]),
+        bind(Scope::View(View::Step), "D", "back", "", &[]).replacing(&[Show(View::Step)]),
 
         bind(Scope::Preview, "←→", "column", "Select a column (also h l)", &[
             (Left, Preview(P::Column(-1))), (Char('h'), Preview(P::Column(-1))), (PageUp, Preview(P::Column(-SHIFT_FACTOR))),
@@ -233,10 +261,19 @@ pub(super) fn active(view: View, pane: Pane) -> impl Iterator<Item = &'static Bi
     scoped(Scope::Pane(pane)).chain(scoped(Scope::View(view))).chain(global)
 }
 
+/// Those of them that the footer may show.
+pub(super) fn hinted(view: View, pane: Pane) -> Vec<&'static Binding> {
+    let has_hint = |binding: &&Binding| !binding.hint.is_empty() && binding.hint_pane.is_none_or(|own| own == pane);
+    let mut bindings = Vec::from_iter(active(view, pane).filter(has_hint));
+    let replaced = Vec::from_iter(bindings.iter().flat_map(|binding| binding.replaces).copied());
+    bindings.retain(|binding| binding.action().is_none_or(|action| !replaced.contains(&action)));
+    bindings
+}
+
 /// The bindings in force in the preview of a file.
 pub(super) fn in_preview() -> impl Iterator<Item = &'static Binding> {
     let own = BINDINGS.iter().filter(|binding| binding.scope == Scope::Preview);
-    own.chain(BINDINGS.iter().filter(|binding| ESSENTIAL_KEYS.contains(&binding.shown)))
+    own.chain(BINDINGS.iter().filter(|binding| binding.is_essential))
 }
 
 /// What a key does in a pane of a view.

@@ -60,3 +60,20 @@ fn the_menu_of_methods_opens_on_auto_once_a_local_fit_is_under_way() {
     assert_shows(&built_in("steady-wrong-guess").press("nm\r").screen(80, 24), &["Iterations · auto"]);
     assert_shows(&built_in("limit-cycle").press(&"n".repeat(20)).press("m").screen(80, 24), &["> fsm "]);
 }
+
+#[test]
+fn the_footer_names_each_key_once() {
+    let mut harness = built_in("limit-cycle");
+    for (keys, shown, hidden) in [
+        ("1", "n step  space run  D why", "next, previous"),
+        ("D", "n p next, previous", "n step"),
+        ("", "D back", "D why"),
+        ("4", "Tab cursor", "Tab pane"),
+        ("\t", "Tab pane", "Tab cursor"),
+        ("1 ", "space pause", "space run"),
+    ] {
+        let screen = harness.press(keys).screen(200, 55);
+        let footer = screen.lines().last().unwrap();
+        assert!(footer.contains(shown) && !footer.contains(hidden), "{footer}");
+    }
+}

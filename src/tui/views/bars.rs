@@ -8,8 +8,8 @@ use super::Painter;
 use super::layout::indented;
 use crate::report::{TextBlock, Tone};
 use crate::tui::jobs::LoadRequest;
-use crate::tui::keys::{self, Binding, ESSENTIAL_KEYS, Scope};
-use crate::tui::navigation::{Pane, View};
+use crate::tui::keys::{self, Binding};
+use crate::tui::navigation::View;
 use crate::tui::widgets::text::shortened;
 
 const MAX_STATUS_LINES: u16 = 4;
@@ -74,25 +74,16 @@ impl Painter<'_> {
     pub(super) fn footer(&mut self, area: Rect) {
         let app = self.app;
         let has_fit = app.document.loaded.problem.is_ok();
-        let is_about_fit = |binding: &Binding| binding.scope == Scope::All("Fitting");
-        let mut hints: Vec<&Binding> =
-            keys::active(app.view, app.pane).filter(|binding| !binding.hint.is_empty()).collect();
+        let is_about_fit = |binding: &Binding| binding.scope == keys::FITTING;
+        let mut hints = keys::hinted(app.view, app.pane);
         hints.retain(|binding| !is_about_fit(binding) || (has_fit && app.view != View::Compare));
-        hints.retain(|binding| {
-            app.view != View::Step || !(is_about_fit(binding) && ["n", "D"].contains(&binding.shown))
-        });
-        hints.retain(|binding| {
-            binding.shown != "Tab"
-                || (binding.hint == "cursor") == (app.view == View::Dynamics && app.pane == Pane::Parameters)
-        });
         hints.sort_by_key(|binding| !(app.view == View::Fit && is_about_fit(binding)));
-        let hint =
-            |binding: &Binding| if binding.hint == "run" && app.playback.is_running { "pause" } else { binding.hint };
+        let hint = |binding: &Binding| binding.hint_while(app.playback.is_running);
         let width = |hints: &[&Binding]| {
             hints.iter().map(|binding| binding.shown.chars().count() + hint(binding).len() + 3).sum::<usize>()
         };
         while width(&hints) > usize::from(area.width) + 1 {
-            let Some(last) = hints.iter().rposition(|binding| !ESSENTIAL_KEYS.contains(&binding.shown)) else { break };
+            let Some(last) = hints.iter().rposition(|binding| !binding.is_essential) else { break };
             hints.remove(last);
         }
         let line = self.hints(hints.iter().map(|binding| (binding.shown, hint(binding))));

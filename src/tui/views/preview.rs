@@ -10,7 +10,7 @@ use super::layout::indented;
 use crate::data::ColumnPreview;
 use crate::report::{TextBlock, Tone};
 use crate::tui::app::Preview;
-use crate::tui::keys;
+use crate::tui::keys::{self, Action, Binding, PreviewAction};
 use crate::tui::widgets::text::shortened;
 
 /// The narrowest column holds `‹stimulus›`, so that none moves when its role changes.
@@ -117,7 +117,9 @@ impl Painter<'_> {
     /// All keys of the preview, on as many lines as they need.
     fn preview_footer(&self, preview: &Preview, width: u16) -> Vec<Line<'static>> {
         let mut lines: Vec<Line> = Vec::new();
-        for binding in keys::in_preview().filter(|binding| binding.hint != "sheet" || preview.file.tables.len() > 1) {
+        let is_for_sheets =
+            |binding: &Binding| matches!(binding.action(), Some(Action::Preview(PreviewAction::Sheet(_))));
+        for binding in keys::in_preview().filter(|binding| !is_for_sheets(binding) || preview.file.tables.len() > 1) {
             let hint = self.hints([(binding.shown, binding.hint)]);
             match lines.last_mut().filter(|line| line.width() + hint.width() <= usize::from(width)) {
                 Some(line) => line.spans.extend(hint.spans),
