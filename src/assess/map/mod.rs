@@ -20,6 +20,12 @@ use crate::model::{Model, ParameterKey};
 
 /// A fit counts as the best one if its chi2 is within this many variances of it: a tenth of a standard error away.
 const SAME_FIT_VARIANCES: f64 = 0.01;
+const MAX_OBSERVATIONS_FOR_FINE_GRID: usize = 2000;
+
+/// Whether the cost sums so many observations that a fine grid of it would keep the user waiting.
+pub(crate) fn needs_coarse_grid(problem: &Problem) -> bool {
+    problem.len() > MAX_OBSERVATIONS_FOR_FINE_GRID
+}
 
 /// The fits of a basin map.
 #[derive(Clone, Debug)]

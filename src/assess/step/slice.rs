@@ -8,13 +8,13 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::{LinearModel, StepAnalysis};
+use crate::assess::map::needs_coarse_grid;
 use crate::cancel::Cancel;
 use crate::numeric::evenly;
 
-/// Along each axis, and fewer for a problem with more observations than the last.
+/// Along each axis, and fewer where cells are costly.
 const FINE_CELLS: usize = 65;
 const COARSE_CELLS: usize = 25;
-const MAX_OBSERVATIONS_FOR_FINE_GRID: usize = 2000;
 /// The slice reaches so many steps from the middle of the step, and at least so many standard errors.
 const HALF_WIDTH_IN_STEPS: f64 = 0.9;
 const HALF_WIDTH_IN_ERRORS: f64 = 3.0;
@@ -60,7 +60,7 @@ impl CostSlice {
             true => f64::from(u8::from(row == axes[column])),
             false => step[row] * step[axes[column]] / half_width(&axes[column]).powi(2) / squared_length,
         };
-        let is_costly = problem.len() > MAX_OBSERVATIONS_FOR_FINE_GRID || problem.is_filtered();
+        let is_costly = needs_coarse_grid(problem) || problem.is_filtered();
         Self {
             ranges: axes.iter().map(range).collect(),
             cells: if is_costly { COARSE_CELLS } else { FINE_CELLS },

@@ -19,17 +19,12 @@ impl Painter<'_> {
         let [search, list] = Layout::vertical([Constraint::Length(1), Constraint::Fill(1)]).areas(inside);
         self.input(&help.input, search);
 
-        let (mut lines, mut selected, mut section) = (Vec::new(), 0, String::new());
-        for (index, binding) in help.matches().into_iter().enumerate() {
-            if binding.scope.title() != section {
-                section = binding.scope.title();
-                lines.push(Line::styled(section.clone(), self.theme.title()));
-            }
+        let rows = help.matches().into_iter().enumerate().map(|(index, binding)| {
             let (mark, style) = self.theme.row_mark(index == help.selected);
-            selected = if index == help.selected { lines.len() } else { selected };
             let keys = Span::styled(format!("{mark}{:KEYS_WIDTH$}", binding.shown), self.theme.accent());
-            lines.push(Line::from(vec![keys, Span::styled(binding.help, style)]));
-        }
+            (binding.scope.title(), Line::from(vec![keys, Span::styled(binding.help, style)]))
+        });
+        let (mut lines, selected) = self.under_headings(rows, help.selected);
         lines.extend(lines.is_empty().then(|| Line::styled("No key matches.", self.theme.dim())));
         let height = usize::from(list.height).max(1);
         let page = height * usize::from(columns);

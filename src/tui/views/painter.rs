@@ -68,6 +68,26 @@ impl Painter<'_> {
         }
     }
 
+    /// Rows with a heading above each run that shares one, and the line of the row `selected`.
+    pub(super) fn under_headings(
+        &self,
+        rows: impl Iterator<Item = (String, Line<'static>)>,
+        selected: usize,
+    ) -> (Vec<Line<'static>>, usize) {
+        let (mut lines, mut selected_line, mut last_heading) = (Vec::new(), 0, String::new());
+        for (index, (heading, row)) in rows.enumerate() {
+            if heading != last_heading {
+                lines.push(Line::styled(heading.clone(), self.theme.title()));
+                last_heading = heading;
+            }
+            if index == selected {
+                selected_line = lines.len();
+            }
+            lines.push(row);
+        }
+        (lines, selected_line)
+    }
+
     pub(super) fn wrapped(&self, blocks: &[TextBlock], area: Rect) -> Vec<Line<'static>> {
         text::lines(blocks, &self.theme, area.width)
     }

@@ -32,20 +32,16 @@ impl Painter<'_> {
     }
 
     fn picker_list(&mut self, picker: &Picker, area: Rect, window: Rect) {
-        let (mut lines, mut selected, mut group) = (Vec::new(), 0, "");
-        for (index, entry) in picker.matches().into_iter().enumerate() {
-            if std::mem::replace(&mut group, entry.group) != entry.group {
-                lines.push(Line::styled(group, self.theme.title()));
-            }
+        let rows = picker.matches().into_iter().enumerate().map(|(index, entry)| {
             let (mark, style) = self.theme.row_mark(index == picker.selected);
-            selected = if index == picker.selected { lines.len() } else { selected };
             let name = format!("{mark}{}", shortened(&entry.name, usize::from(area.width).saturating_sub(2)));
             let mut line = Line::from(Span::styled(name, style));
             if let Some(gap @ 1..) = usize::from(area.width).checked_sub(line.width() + entry.size.len()) {
                 line.push_span(Span::styled(format!("{:gap$}{}", "", entry.size), self.theme.dim()));
             }
-            lines.push(line);
-        }
+            (entry.group.to_owned(), line)
+        });
+        let (lines, selected) = self.under_headings(rows, picker.selected);
         let first = first_visible(selected, lines.len(), usize::from(area.height));
         if first + usize::from(area.height) < lines.len() {
             let has_files = picker.matches().iter().any(|entry| !entry.size.is_empty());

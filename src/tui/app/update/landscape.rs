@@ -1,6 +1,6 @@
 //! View 3's keys: the axes, the cursor, and starting a fit from it.
 
-use crate::assess::map::{Landscape, Map, MapAxis};
+use crate::assess::map::{Landscape, Map, MapAxis, needs_coarse_grid};
 use crate::preset::number_value;
 use crate::report::figure::{Layer, LayerRole, Marker, number};
 use crate::report::{TextBlock, Tone, map};
@@ -13,7 +13,6 @@ const CURSOR_STEPS: f64 = 48.0;
 /// Along each axis.
 const FINE_CELLS: usize = 97;
 const COARSE_CELLS: usize = 33;
-const MAX_OBSERVATIONS_FOR_FINE_MAP: usize = 2000;
 /// An iterate that has run off further, in widths of the range of a search, does not widen the map.
 const MAX_PATH_DISTANCE: f64 = 10.0;
 
@@ -24,8 +23,7 @@ impl App {
         let chosen =
             self.view_settings.landscape.axes.clone().filter(|axes| axes.iter().all(|axis| names.contains(&axis.name)));
         let axes = chosen.or_else(|| Some([self.default_axis(names.first()?)?, self.default_axis(names.get(1)?)?]))?;
-        let is_long =
-            self.document.loaded.problem.as_ref().is_ok_and(|problem| problem.len() > MAX_OBSERVATIONS_FOR_FINE_MAP);
+        let is_long = self.document.loaded.problem.as_ref().is_ok_and(needs_coarse_grid);
         let count = if self.view_settings.landscape.is_basin || is_long { COARSE_CELLS } else { FINE_CELLS };
         Some(axes.map(|axis| MapAxis { count, ..axis }))
     }
