@@ -31,3 +31,8 @@ pub(super) fn rounded_chi2(chi2: f64, digits: usize) -> String {
 pub(super) fn two_digits(error: f64) -> String {
     if error > 1e-7 { format!("{error:.0$}", (1.0 - error.log10().floor()) as usize) } else { number(error, 2) }
 }
+
+/// "per ms", or "per time unit" where time has no unit.
+pub(crate) fn per_time(unit: Option<&str>) -> String {
+    format!("per {}", unit.unwrap_or("time unit"))
+}

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::export::{CsvCell, CsvTable};
 use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
-use super::formatting::two_digits;
+use super::formatting::{per_time, two_digits};
 use super::stability::DIGITS;
 use super::traces::{PlotData, with_unit};
 use super::{Report, TextBlock, TextTable};
@@ -54,6 +54,11 @@ pub(crate) fn simulated(experiment: &Experiment, runs: &Runs, with_figures: bool
         report.figures = figures(plot_data.voltage_trace(), marks, runs, None);
     }
     report
+}
+
+/// Only the text on the spikes of some runs, in the data's unit of time if they have one.
+pub(crate) fn text(runs: &Runs, time_unit: Option<&str>) -> Vec<TextBlock> {
+    statistics(runs, runs, time_unit).text
 }
 
 /// The report on a trial's observations of the voltage, within its window.
@@ -174,8 +179,8 @@ fn headline(runs: &Runs, first: &Train, unit: Option<&str>, hertz: Option<f64>) 
     };
     let error = runs.std_error().map(|error| format!(" ± {}", two_digits(error))).unwrap_or_default();
     let hertz = hertz.map(|hertz| format!(" ({} Hz)", number(hertz, 4))).unwrap_or_default();
-    let (rate, unit) = (number(runs.rate(), 4), unit.unwrap_or("time unit"));
-    format!("{count} from t = {from} to {to}: {rate}{error} per {unit}{hertz}.")
+    let (rate, per_time) = (number(runs.rate(), 4), per_time(unit));
+    format!("{count} from t = {from} to {to}: {rate}{error} {per_time}{hertz}.")
 }
 
 /// How many of a unit of time make a second.

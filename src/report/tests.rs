@@ -91,7 +91,7 @@ fn observations_and_spikes_are_named_after_their_states() {
     assert!(
         written(&report, OutputFormat::Text).contains("These follow from its range; model.spike_levels sets them.")
     );
-    assert!(spikes::misfire(simulation, noise, 1, cancel).is_none());
+    assert!(spikes::misfire(simulation, noise, 1, None, cancel).is_none());
 }
 
 #[test]

@@ -117,6 +117,19 @@ fn built_in(name: &str) -> Harness {
     Harness::open(Preset::built_in(name).unwrap())
 }
 
+/// A firing cell in mV, with a step of current.
+fn recording() -> Harness {
+    let (folder, mut cell) = (tempfile::tempdir().unwrap(), Preset::built_in("classic").unwrap());
+    cell.assign("time.end=400").unwrap();
+    let path = cell.build().unwrap().path((0..4000).map(|index| f64::from(index) / 10.0).collect());
+    let row = |(time, state): (&f64, &[f64])| {
+        format!("{time},{},{}\n", 25.0 * state[0] - 30.0, if *time < 5.0 { 0 } else { 150 })
+    };
+    let rows = String::from_iter(path.times.iter().zip(path.states.iter()).map(row));
+    std::fs::write(folder.path().join("cell.csv"), format!("Time (ms),Vm (mV),I (pA)\n{rows}")).unwrap();
+    Harness::open(Preset::open(&folder.path().join("cell.csv")).unwrap())
+}
+
 #[test]
 fn every_view_and_popup_draws_at_any_size() {
     let mut harness = built_in("limit-cycle");

@@ -3,6 +3,7 @@
 use super::words::place;
 use crate::dynamics::{CyclePoint, Diagram, Event, Kind, Sweep};
 use crate::report::figure::{Axis, Figure, Hue, Layer, LayerRole, LineStyle, Marker, PointSeries};
+use crate::report::formatting::per_time;
 use crate::report::stability::{has_spikes, recorded_extremes, stability_word};
 
 /// The equilibria and the extremes of the cycles against the varied parameter, with its current value marked.
@@ -59,7 +60,7 @@ fn symbol(event: Event) -> (Marker, &'static str) {
 
 /// The rate on each stable cycle against the varied parameter, and zero wherever the model can rest. `None` for a model
 /// that can have no cycle.
-pub(super) fn rate_figure(diagram: &Diagram) -> Option<Figure> {
+pub(super) fn rate_figure(diagram: &Diagram, time_unit: Option<&str>) -> Option<Figure> {
     let (sweep, is_spiking) = (&diagram.sweep, has_spikes(&diagram.sweep.model));
     let rests = diagram.equilibria.iter().filter(|branch| branch.kind.is_stable()).map(|branch| {
         Layer::line(LayerRole::Stable, branch.points.iter().map(|&(value, _)| [value, 0.0]).collect::<PointSeries>())
@@ -82,8 +83,8 @@ pub(super) fn rate_figure(diagram: &Diagram) -> Option<Figure> {
     });
     let simulated =
         (!diagram.rates.is_empty()).then(|| Layer::line(cycle_role(true), diagram.rates.clone()).label("simulated"));
-    let (title, unit) =
-        if is_spiking { ("Firing rate", "spikes per time unit") } else { ("Frequency", "swings per time unit") };
+    let (title, counted) = if is_spiking { ("Firing rate", "spikes") } else { ("Frequency", "swings") };
+    let unit = format!("{counted} {}", per_time(time_unit));
     let has_rates = diagram.cycles.iter().any(|branch| branch.is_stable) || diagram.rates.iter().any(|at| at[1] > 0.0);
     let rate = if has_rates { Axis::new(unit).including(0.0) } else { Axis::new(unit).range(0.0, 1.0) };
     (sweep.model.description.dimension() > 1 || simulated.is_some()).then(|| {

@@ -7,15 +7,25 @@ use super::tables::branches;
 use super::words::{describe, place, unfinished};
 use crate::dynamics::{Bifurcation, Diagram, Event, Regime, Sweep};
 use crate::report::figure::number;
+use crate::report::formatting::per_time;
 use crate::report::stability::{DIGITS, extreme_names, frozen_schedules_note, has_spikes, recorded_extremes};
 use crate::report::{Report, TextBlock, TextTable};
 
 /// The bifurcations, the regimes between them, and every point of every branch. `orbit` is drawn over the diagram.
 pub(crate) fn report(diagram: &Diagram, orbit: &[[f64; 2]]) -> Report {
+    in_full(diagram, orbit, None)
+}
+
+/// The same with a few sentences for its text, and its rates in the data's unit of time if they have one.
+pub(crate) fn summary(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> Report {
+    Report { text: sentences(diagram, orbit, time_unit), ..in_full(diagram, orbit, time_unit) }
+}
+
+fn in_full(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> Report {
     let Diagram { sweep, points, .. } = diagram;
     let name = sweep.name();
     let mut report = Report { figures: vec![figure(diagram, orbit)], ..Report::default() };
-    report.figures.extend(rate_figure(diagram));
+    report.figures.extend(rate_figure(diagram, time_unit));
     let [from, to] = sweep.range.map(|end| number(end, DIGITS));
     report.text.push(TextBlock::heading(format!("Bifurcations along {name}, from {from} to {to}")));
     report.text.push(if points.is_empty() {
@@ -28,7 +38,7 @@ pub(crate) fn report(diagram: &Diagram, orbit: &[[f64; 2]]) -> Report {
         text_table.push([border(diagram, *from, DIGITS), border(diagram, *to, DIGITS), regime.to_string()]);
     }
     report.text.push(text_table.into());
-    report.text.extend(remarks(diagram, orbit));
+    report.text.extend(remarks(diagram, orbit, time_unit));
     report.text.extend(sweep.model.description.program().map(|_| TextBlock::note(method_note(diagram))));
 
     let (loops, others): (Vec<_>, Vec<_>) = points.iter().partition(|point| has_infinite_period(point.event));
@@ -71,8 +81,8 @@ fn point_table(Diagram { sweep, points, .. }: &Diagram) -> TextTable {
     text_table
 }
 
-/// Where the model rests and where it fires, in a few sentences.
-pub(crate) fn summary(diagram: &Diagram, orbit: &[[f64; 2]]) -> Vec<TextBlock> {
+/// Where the model rests and where it fires.
+fn sentences(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> Vec<TextBlock> {
     let Diagram { sweep, regimes, points, .. } = diagram;
     let describe_regime = |(index, ([from, _], regime)): (usize, &([f64; 2], Regime))| match index {
         0 if regimes.len() == 1 => format!("{regime} throughout"),
@@ -86,14 +96,14 @@ pub(crate) fn summary(diagram: &Diagram, orbit: &[[f64; 2]]) -> Vec<TextBlock> {
         let (current, value) = (place(&[sweep.name()], &[sweep.current()], 5), number(nearest.value, 5));
         format!("The nearest change to {current} is a {} at {value}.", describe(nearest.event))
     });
-    course.into_iter().chain(nearest).map(TextBlock::plain).chain(remarks(diagram, orbit)).collect()
+    course.into_iter().chain(nearest).map(TextBlock::plain).chain(remarks(diagram, orbit, time_unit)).collect()
 }
 
-fn remarks(diagram: &Diagram, orbit: &[[f64; 2]]) -> impl Iterator<Item = TextBlock> {
+fn remarks(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> impl Iterator<Item = TextBlock> {
     let rates = firing(diagram).map(|point| point.spiking().rate).chain(diagram.rates.iter().map(|[_, rate]| *rate));
     let fastest = rates.filter(|&rate| rate > 0.0 && has_spikes(&diagram.sweep.model)).reduce(f64::max).map(|rate| {
         let [rate, period] = [rate, rate.recip()].map(|value| number(value, 3));
-        TextBlock::plain(format!("Firing reaches {rate} spikes per time unit (period {period})."))
+        TextBlock::plain(format!("Firing reaches {rate} spikes {} (period {period}).", per_time(time_unit)))
     });
     let slow = (!orbit.is_empty()).then(|| {
         let name = diagram.sweep.name();

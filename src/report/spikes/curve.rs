@@ -7,21 +7,30 @@ use crate::dynamics::{Protocol, Response, Runs, Varied, equilibria};
 use crate::model::{Description, Observable};
 use crate::report::export::{CsvCell, CsvTable};
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
-use crate::report::formatting::two_digits;
+use crate::report::formatting::{per_time, two_digits};
 use crate::report::serialise::json_name;
 use crate::report::{Report, TextBlock, TextTable};
 use crate::solve::{Noise, Simulation};
 
 /// A misfire curve with bounded work: one figure and a few sentences. `None` if the model's noise scales are unknown.
-pub(crate) fn misfire(simulation: &Simulation, noise: &Noise, seed: u64, cancel: &Cancel) -> Option<Report> {
+pub(crate) fn misfire(
+    simulation: &Simulation,
+    noise: &Noise,
+    seed: u64,
+    time_unit: Option<&str>,
+    cancel: &Cancel,
+) -> Option<Report> {
     let protocol = Protocol::quick_misfire(simulation, noise, seed)?;
     let responses = protocol.run(cancel.into());
     let model = &protocol.simulation.model;
     let is_resting = || equilibria(model, 0.0).iter().any(|point| point.kind.is_stable());
     let start = if model.is_autonomous() && is_resting() { " from rest" } else { "" };
-    let mut text: Vec<TextBlock> = trend(&protocol, &responses).into_iter().collect();
-    text.push(TextBlock::note(format!("{}{start}; the bars are one standard error.", averaging_note(&protocol))));
-    Some(Report { text, ..curve(&protocol, &responses) })
+    let mut text: Vec<TextBlock> = trend(&protocol, &responses, time_unit).into_iter().collect();
+    text.push(TextBlock::note(format!(
+        "{}{start}; the bars are one standard error.",
+        averaging_note(&protocol, time_unit)
+    )));
+    Some(Report { text, figures: vec![figure(&protocol, &responses, time_unit)], ..curve(&protocol, &responses) })
 }
 
 /// The table and the figure of a response curve.
@@ -52,13 +61,13 @@ pub(crate) fn curve(protocol: &Protocol, responses: &[Response]) -> Report {
     };
     let warnings: Vec<String> = responses.iter().filter_map(failure).collect();
     let mut text = vec![TextBlock::heading(format!("Spikes per time unit against {name}")), text_table.into()];
-    text.extend(trend(protocol, responses));
+    text.extend(trend(protocol, responses, None));
     text.extend(
         finished(responses)
             .any(|(_, runs)| runs.trains.len() > 1)
-            .then(|| TextBlock::note(format!("{}.", averaging_note(protocol)))),
+            .then(|| TextBlock::note(format!("{}.", averaging_note(protocol, None)))),
     );
-    let figures = vec![figure(protocol, responses)];
+    let figures = vec![figure(protocol, responses, None)];
     let mut report =
         Report { text, table: Some(table), figures, has_failed: !warnings.is_empty(), warnings, ..Report::default() };
     report.add_json(json!({"parameter": name, "curve": points}));
@@ -95,33 +104,35 @@ fn current(Protocol { varied, noise, simulation: Simulation { model, .. }, .. }:
     }
 }
 
-fn averaging_note(protocol: &Protocol) -> String {
+fn averaging_note(protocol: &Protocol, time_unit: Option<&str>) -> String {
     format!(
-        "Each point is the mean of {} runs of {} time units",
+        "Each point is the mean of {} runs of {} {}",
         protocol.runs,
-        number(protocol.simulation.options.span(), 4)
+        number(protocol.simulation.options.span(), 4),
+        time_unit.unwrap_or("time units")
     )
 }
 
 /// What noise does to the rate, in a sentence.
-fn trend(protocol: &Protocol, responses: &[Response]) -> Option<TextBlock> {
+fn trend(protocol: &Protocol, responses: &[Response], time_unit: Option<&str>) -> Option<TextBlock> {
     let Varied::Noise { .. } = protocol.varied else { return None };
     let ((weakest, first), (strongest, last)) = (finished(responses).next()?, finished(responses).last()?);
     let onset = finished(responses).find(|(_, runs)| runs.rate() > 0.0).map(|(value, _)| number(value, 3));
     let ([weakest, strongest], [from, to]) =
         ([weakest, strongest].map(|value| number(value, 3)), [first, last].map(|runs| number(runs.rate(), 3)));
+    let per_time = per_time(time_unit);
     Some(TextBlock::plain(match onset {
         None => format!("No misfire occurs with noise up to {strongest}."),
         Some(onset) if first.rate() == 0.0 => {
-            format!("Misfires are first seen at noise {onset}, and reach {to} per time unit at {strongest}.")
+            format!("Misfires are first seen at noise {onset}, and reach {to} {per_time} at {strongest}.")
         }
         Some(_) => {
-            format!("The cell fires {from} times per time unit at noise {weakest}, and {to} times at {strongest}.")
+            format!("The cell fires {from} times {per_time} at noise {weakest}, and {to} times at {strongest}.")
         }
     }))
 }
 
-fn figure(protocol: &Protocol, responses: &[Response]) -> Figure {
+fn figure(protocol: &Protocol, responses: &[Response], time_unit: Option<&str>) -> Figure {
     let means: PointSeries = finished(responses).map(|(value, runs)| [value, runs.rate()]).collect();
     let bars = finished(responses)
         .filter_map(|(value, runs)| runs.std_error().map(|error| [value, runs.rate() - error, runs.rate() + error]));
@@ -129,7 +140,7 @@ fn figure(protocol: &Protocol, responses: &[Response]) -> Figure {
     let is_in_view = |value: &f64| protocol.values.first() < Some(value) && Some(value) <= protocol.values.last();
     let cursor =
         |value| Layer::vertical(LayerRole::Accent, value).label(format!("{} = {}", name(protocol), number(value, 5)));
-    Figure::new(title, name(protocol), Axis::new("spikes per time unit").including(0.0))
+    Figure::new(title, name(protocol), Axis::new(format!("spikes {}", per_time(time_unit))).including(0.0))
         .with(Layer::line(LayerRole::Fit, means.clone()))
         .with(Layer::error_bars(LayerRole::Fit, bars))
         .with(Layer::points(LayerRole::Fit, Marker::Dot, means))

@@ -63,7 +63,8 @@ fn behaviour(experiment: &Experiment, cancel: &Cancel) -> Vec<TextBlock> {
 /// The firing mode, the count and the intervals of one run of the model.
 pub(super) fn firing(experiment: &Experiment, cancel: &Cancel) -> impl Iterator<Item = TextBlock> + use<> {
     let runs = Runs::of(&experiment.simulation, &experiment.noise, experiment.seed, 1, cancel.into());
-    headlines(runs.map(|runs| spikes::simulated(experiment, &runs, false).text).unwrap_or_default())
+    let time_unit = experiment.trials.first().and_then(|trial| trial.units().time);
+    headlines(runs.map(|runs| spikes::text(&runs, time_unit.as_deref())).unwrap_or_default())
 }
 
 /// The start of a report on spikes, without its remarks on method.

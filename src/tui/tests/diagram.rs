@@ -1,6 +1,6 @@
 //! View 4: the cursor, the second parameter, slow states and a fit's iterates.
 
-use super::{assert_shows, built_in};
+use super::{assert_shows, built_in, recording};
 use crate::report::figure::number;
 
 #[test]
@@ -50,4 +50,21 @@ fn the_iterates_of_a_fit_are_drawn_on_the_diagram() {
     let mut harness = built_in("steady-wrong-guess");
     assert!(!harness.press("4x").finish().screen(160, 50).contains("iterates"));
     assert_shows(&harness.press("nnn").finish().screen(160, 50), &["iterates", "guess"]);
+}
+
+#[test]
+fn the_diagram_says_whose_values_it_has_and_opens_on_the_estimate() {
+    let mut harness = built_in("limit-cycle");
+    assert_shows(&harness.press("4").finish().screen(80, 24), &["Bifurcations of the guess", "t truth"]);
+    assert_shows(&harness.press("t").finish().screen(80, 24), &["Bifurcations of the truth", "t guess"]);
+    assert_shows(&harness.press("1n4").finish().screen(80, 24), &["Bifurcations of iterate 1"]);
+    harness.press("1t").press(&"n".repeat(20));
+    assert_shows(&harness.press("4").finish().screen(80, 24), &["Bifurcations of the estimate"]);
+    assert_shows(&harness.press("t").finish().screen(80, 24), &["Bifurcations of the truth", "t estimate"]);
+}
+
+#[test]
+fn the_rates_of_a_recording_are_in_its_unit_of_time() {
+    let screen = recording().press("4").finish().screen(200, 70);
+    assert!(screen.contains("Firing rate · spikes per ms") && !screen.contains("time unit"), "{screen}");
 }

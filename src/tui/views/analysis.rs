@@ -122,8 +122,12 @@ impl Painter<'_> {
         let title = analysis.map_or(self.app.view.name(), |analysis| &analysis.title);
         let pending = analysis.map_or(Some("working"), |analysis| analysis.pending.as_deref());
         let has_truth = self.app.experiment().is_truth_known() && !self.app.experiment().free.is_empty();
-        let hint =
-            (self.app.view == View::Dynamics && has_truth).then(|| Line::styled("t truth or guess", self.theme.dim()));
+        let other = match (self.app.editor.edits_guess, self.app.playback.shown()) {
+            (true, _) => "t truth",
+            (false, 0) => "t guess",
+            (false, _) => "t estimate",
+        };
+        let hint = (self.app.view == View::Dynamics && has_truth).then(|| Line::styled(other, self.theme.dim()));
         let note = pending
             .map(|pending| Line::styled(format!("{pending} …"), self.theme.warning()))
             .or(hint)

@@ -25,6 +25,8 @@ impl App {
             Action::Show(view) => {
                 (self.view, self.pane, self.is_zoomed) = (view, view.panes()[0], false);
                 (self.figure, self.scroll) = (0, 0);
+                // The diagram is that of the column being edited, and opens on an estimate if there is one.
+                self.editor.edits_guess |= view == View::Dynamics && self.playback.shown() > 0;
                 // Uncertainty is that of an estimate, so a fit that has not begun is run.
                 if view == View::Uncertainty && self.playback.shown() == 0 && !self.playback.is_running {
                     self.playback.act(FitAction::Run, self.now);

@@ -23,13 +23,7 @@ impl AnalysisJob<'_> {
         ensure!(!varied.is_empty(), "This model has no parameter to vary.");
         let time = time.unwrap_or(simulation.options.end);
         let Variation { sweeps, orbit } = Variation::new(&simulation, varied, time, self.cancel)?;
-        let has_ended = |iteration| {
-            self.inputs.progress.iter().any(|fit| fit.record.stop.is_some() && fit.record.iterations() == iteration)
-        };
-        self.title = match self.inputs.request.iteration {
-            Some(iteration @ 1..) if !has_ended(iteration) => format!("Dynamics of iterate {iteration}"),
-            _ => format!("Dynamics of {}", self.values_label()),
-        };
+        self.title = format!("Dynamics of {}", self.subject());
         let vary = sweeps.iter().map(|sweep| format!("--vary={}={}:{}", sweep.name(), sweep.range[0], sweep.range[1]));
         self.command =
             [arguments(["bifurcation"]), vary.collect(), vec![format!("--at={time}")], self.set_flags()].concat();
@@ -40,10 +34,31 @@ impl AnalysisJob<'_> {
         Ok(())
     }
 
+    /// Whose values the diagram has.
+    fn subject(&self) -> String {
+        let experiment = &self.inputs.loaded.experiment;
+        let has_ended = |iteration| {
+            self.inputs.progress.iter().any(|fit| fit.record.stop.is_some() && fit.record.iterations() == iteration)
+        };
+        match self.inputs.request.iteration {
+            Some(iteration @ 1..) if !has_ended(iteration) => format!("iterate {iteration}"),
+            None if experiment.is_truth_known() && !experiment.free.is_empty() => "the truth".into(),
+            _ => self.values_label().into(),
+        }
+    }
+
+    /// The report with its diagram named after the subject.
+    fn named(&self, mut report: Report) -> Report {
+        if let Some(diagram) = report.figures.first_mut() {
+            diagram.title = format!("Bifurcations of {}", self.subject());
+        }
+        report
+    }
+
     fn plane(&mut self, sweeps: [Sweep; 2], orbit: &[[f64; 2]], started: Instant) {
         let cancel = self.cancel;
         let mut show = |diagram: PlaneDiagram, pending: Option<&str>| {
-            let report = bifurcation::plane_report(&diagram, orbit);
+            let report = self.named(bifurcation::plane_report(&diagram, orbit));
             self.detail = AnalysisDetail::Plane(Arc::new(diagram));
             self.show(report, pending.map(String::from));
         };
@@ -57,8 +72,10 @@ impl AnalysisJob<'_> {
 
     fn line(&mut self, sweep: Sweep, orbit: &[[f64; 2]], simulation: Simulation, started: Instant) {
         let (experiment, cancel) = (&self.inputs.loaded.experiment, self.cancel);
+        let units = experiment.trials.first().map(|trial| trial.units()).unwrap_or_default();
+        let time_unit = units.time.as_deref();
         let mut show = |diagram: Diagram, pending: &str| {
-            let report = Report { text: bifurcation::summary(&diagram, orbit), ..bifurcation::report(&diagram, orbit) };
+            let report = self.named(bifurcation::summary(&diagram, orbit, time_unit));
             // The last misfire curve keeps its place, so that the layout holds still while a key is held.
             let figures =
                 report.figures.iter().chain(self.inputs.previous_figures.get(report.figures.len())).cloned().collect();
@@ -75,7 +92,8 @@ impl AnalysisJob<'_> {
             return;
         }
         let mut report = show(whole, "noisy runs");
-        let misfire = spikes::misfire(&simulation, &experiment.noise, experiment.seed, cancel).unwrap_or_default();
+        let misfire =
+            spikes::misfire(&simulation, &experiment.noise, experiment.seed, time_unit, cancel).unwrap_or_default();
         report.text.extend(misfire.text);
         report.figures.extend(misfire.figures);
         report.text.extend(firing(&Experiment { simulation, ..experiment.clone() }, cancel));
