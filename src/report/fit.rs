@@ -10,7 +10,7 @@ use super::traces::PlotData;
 use super::{IterateContext, PENDING, Report, StabilityClass, TextBlock, TextTable, Tone, methods, process_noise};
 use crate::assess::diagnosis::Diagnosis;
 use crate::assess::goodness::SpikeMatch;
-use crate::assess::quality::{Quality, Verdict};
+use crate::assess::quality::{Beside, Quality, Verdict};
 use crate::assess::summary::{Estimate, Summary};
 use crate::dynamics::Stability;
 use crate::estimate::{Iterate, Record, Status};
@@ -57,15 +57,23 @@ pub(crate) fn outcome(record: &Record) -> Option<TextBlock> {
     Some(TextBlock::Text(tone, format!("{}: {}", stop.status, stop.reason)))
 }
 
-/// The verdict in a paragraph.
-pub(crate) fn quality(verdict: &Verdict, next_step: Option<&str>) -> TextBlock {
-    let reasons = verdict.reasons().join("; ");
-    let advice = next_step.map(|remedy| format!(" Try {remedy}.")).unwrap_or_default();
-    match verdict.quality() {
-        Quality::Good => TextBlock::Text(Tone::Good, "Quality: good".into()),
-        Quality::Doubtful => TextBlock::Text(Tone::Warning, format!("Quality: doubtful, as {reasons}.{advice}")),
-        Quality::Poor => TextBlock::Text(Tone::Bad, format!("Quality: poor, as {reasons}.{advice}")),
-    }
+/// The verdict in a paragraph, without what is said beside it.
+pub(crate) fn quality(verdict: &Verdict, beside: Beside, remedy: Option<&str>) -> TextBlock {
+    let (quality, reasons) = (verdict.quality(), verdict.reasons_beside(beside));
+    let tone = match quality {
+        Quality::Good => return TextBlock::Text(Tone::Good, "Quality: good".into()),
+        Quality::Doubtful => Tone::Warning,
+        Quality::Poor => Tone::Bad,
+    };
+    let has_warnings = beside == Beside::Warnings && verdict.warnings().next().is_some();
+    let grounds = match reasons.len() {
+        0 if has_warnings => "; the warnings say why".into(),
+        0 => String::new(),
+        count if count < verdict.reasons().len() => format!(", partly as {}", reasons.join("; ")),
+        _ => format!(", as {}", reasons.join("; ")),
+    };
+    let advice = remedy.map(|remedy| format!(" Try {remedy}.")).unwrap_or_default();
+    TextBlock::Text(tone, format!("Quality: {quality}{grounds}.{advice}"))
 }
 
 /// "[low, high]", or nothing.
@@ -92,9 +100,14 @@ pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary
         report.text.push(TextBlock::note("The fit has not converged, so these errors and intervals mean little."));
     }
     report.text.extend(misfit(experiment, record, summary));
-    report.text.push(quality(&verdict, next_step.as_deref()));
+    let remedy = verdict.remedy_beside(Beside::Warnings).filter(|_| diagnosis.is_none());
+    report.text.push(quality(&verdict, Beside::Warnings, remedy));
     report.caption = vec![estimates(experiment, summary).into()];
-    report.caption.extend(misfit(experiment, record, summary).into_iter().take(1).chain([quality(&verdict, None)]));
+    report.caption.extend(misfit(experiment, record, summary).into_iter().take(1).chain([quality(
+        &verdict,
+        Beside::Nothing,
+        None,
+    )]));
     report.warnings.extend(diagnosis);
     report.warnings.extend(verdict.warnings());
     report.estimate = Some(last.clone());

@@ -52,6 +52,8 @@ pub(crate) struct Report {
     /// A fit's result, for a preset that is saved with it.
     pub(crate) estimate: Option<Iterate>,
     pub(crate) warnings: Vec<String>,
+    /// More of them, which the text gives in short, so that only files list them.
+    pub(crate) summarised_warnings: Vec<String>,
     /// Whether the computation failed or did not converge. The report then holds what there is.
     pub(crate) has_failed: bool,
 }
@@ -71,6 +73,7 @@ impl Report {
         self.table = self.table.take().or(other.table);
         self.figures.extend(other.figures);
         self.warnings.extend(other.warnings);
+        self.summarised_warnings.extend(other.summarised_warnings);
         self.has_failed |= other.has_failed;
     }
 }

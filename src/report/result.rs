@@ -69,9 +69,15 @@ impl Report {
     pub(crate) fn save(&self, path: &Path, fallback: OutputFormat, provenance: &Provenance) -> io::Result<()> {
         match ImageFormat::of(path) {
             Ok(_) => self.draw(path, provenance),
-            Err(_) => {
-                write_atomic(path, |writer| self.write(OutputFormat::of(path).unwrap_or(fallback), provenance, writer))
-            }
+            Err(_) => write_atomic(path, |writer| {
+                let format = OutputFormat::of(path).unwrap_or(fallback);
+                self.write(format, provenance, writer)?;
+                // The text may refer to them, and a file has no second stream.
+                if format == OutputFormat::Text && !self.text.is_empty() {
+                    self.all_warnings().try_for_each(|warning| writeln!(writer, "warning: {warning}"))?;
+                }
+                Ok(())
+            }),
         }
     }
 
@@ -80,10 +86,14 @@ impl Report {
         write_figures(path, Page { title: &provenance.title, figures: &self.figures, caption: &self.caption })
     }
 
+    fn all_warnings(&self) -> impl Iterator<Item = &String> {
+        self.warnings.iter().chain(&self.summarised_warnings)
+    }
+
     fn full_json(&self, Provenance { command, seed, settings, .. }: &Provenance) -> Value {
         let mut full = Self { json: self.json.clone(), ..Self::default() };
         full.add_json(json!({
-            "warnings": self.warnings,
+            "warnings": Vec::from_iter(self.all_warnings()),
             "format": FORMAT,
             "version": env!("CARGO_PKG_VERSION"),
             "command": command,

@@ -7,6 +7,7 @@ mod legibility;
 mod preview;
 mod stability;
 mod step;
+mod verdict;
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};

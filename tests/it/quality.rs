@@ -77,6 +77,20 @@ fn euler_steps_that_miss_the_data_make_a_poor_fit() {
 }
 
 #[test]
+fn the_text_and_the_warnings_give_each_reason_and_remedy_once() {
+    let (folder, words) = (tempfile::tempdir().unwrap(), "fit voltage-only --method ekf-euler");
+    let ran = run(words);
+    run_in(folder.path(), &format!("{words} --output fit.txt"), "");
+    let saved = std::fs::read_to_string(folder.path().join("fit.txt")).unwrap();
+    for text in [ran.stdout + &ran.stderr, saved] {
+        let text = Vec::from_iter(text.split_whitespace()).join(" ");
+        for said in ["Quality: poor", "misses the data", "error of the Euler steps", "Try "] {
+            assert_eq!(text.matches(said).count(), 1, "{said} in {text}");
+        }
+    }
+}
+
+#[test]
 fn gears_adds_no_penalty_where_the_data_need_none() {
     let [gears, plain] = ["gears", "auto"].map(|method| json(&format!("fit voltage-only --method {method}")));
     assert_near(&gears["gears"]["alpha"], 0.0, 0.0);

@@ -32,14 +32,24 @@ impl std::fmt::Display for Quality {
 pub(crate) struct Concern {
     pub(crate) quality: Quality,
     pub(crate) caveat: Caveat,
+    /// Whether the fit's outcome, its diagnosis or its method's own warnings give the reason anyway.
+    pub(crate) is_reported: bool,
 }
 
 impl Concern {
+    pub(super) fn new(quality: Quality, caveat: Caveat) -> Self {
+        Self { quality, caveat, is_reported: false }
+    }
+
     pub(super) fn doubtful(caveat: Caveat) -> Self {
-        Self { quality: Quality::Doubtful, caveat }
+        Self::new(Quality::Doubtful, caveat)
     }
 
     pub(super) fn poor(caveat: Caveat) -> Self {
-        Self { quality: Quality::Poor, caveat }
+        Self::new(Quality::Poor, caveat)
+    }
+
+    pub(super) fn reported(self) -> Self {
+        Self { is_reported: true, ..self }
     }
 }

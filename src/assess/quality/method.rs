@@ -10,15 +10,23 @@ const NOTABLE_STD_ERRORS: f64 = 1.0;
 
 pub(super) fn concerns(experiment: &Experiment, record: &Record, summary: &Summary) -> Vec<Concern> {
     let (problem, last) = (&record.problem, record.last());
-    let mut caveats: Vec<Caveat> = record.stop.iter().flat_map(|stop| stop.caveats.clone()).collect();
-    if let Some(Diagnostics::Auto(search)) = last.diagnostics.as_deref() {
-        caveats
-            .extend((search.rivals > 0).then(|| Caveat::new("another minimum fits about as well", "the method mcmc")));
-        caveats.extend(
-            search.is_unconfirmed.then(|| Caveat::new("only one start reached this fit", "a larger fit.auto.starts")),
-        );
+    let mut concerns = Vec::new();
+    if let Some(stop) = &record.stop {
+        let concern = |caveat: &Caveat| Concern {
+            is_reported: caveat.reason == stop.reason,
+            ..Concern::doubtful(caveat.clone())
+        };
+        concerns.extend(stop.caveats.iter().map(concern));
     }
-    caveats.extend(intervals(record, summary));
+    if let Some(Diagnostics::Auto(search)) = last.diagnostics.as_deref() {
+        let rival = (search.rivals > 0).then(|| Caveat::new("another minimum fits about as well", "the method mcmc"));
+        let unconfirmed = search.is_unconfirmed.then(|| Caveat {
+            warning_has_remedy: true,
+            ..Caveat::new("only one start reached this fit", "a larger fit.auto.starts")
+        });
+        concerns.extend(rival.into_iter().chain(unconfirmed).map(|caveat| Concern::doubtful(caveat).reported()));
+    }
+    let mut caveats = Vec::from_iter(intervals(record, summary));
     caveats.extend(measured_weights(&experiment.trials));
     if last.filter.is_some() && last.noise_test == Some(NoiseTest::TooSparse) {
         let reason = "the samples are too few or too far apart for the filter";
@@ -28,7 +36,8 @@ pub(super) fn concerns(experiment: &Experiment, record: &Record, summary: &Summa
     if let Some(warning) = problem.datasets.iter().find_map(|dataset| dataset.at(&last.values).step_warning()) {
         caveats.push(Caveat::new("the solver's step is too long", "the adaptive solver").warning(warning));
     }
-    caveats.into_iter().map(Concern::doubtful).collect()
+    concerns.extend(caveats.into_iter().map(Concern::doubtful));
+    concerns
 }
 
 /// Intervals of a kind that does not hold its coverage.
@@ -70,6 +79,6 @@ fn measured_weights(trials: &[Trial]) -> Option<Caveat> {
     (squared_bias.sum::<f64>() > NOTABLE_STD_ERRORS.powi(2)).then(|| {
         let (reason, remedy) =
             ("weights from the measured values bias the fit", "observations.weights = \"predicted\"");
-        Caveat::new(reason, remedy).warning(format!("{reason}: set {remedy}"))
+        Caveat::new(reason, remedy).warning_with_remedy(format!("{reason}: set {remedy}"))
     })
 }

@@ -22,6 +22,16 @@ pub(crate) struct Verdict {
     concerns: Vec<Concern>,
 }
 
+/// What is shown along with a verdict, and so need not be said in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Beside {
+    Nothing,
+    /// How the fit ended, its diagnosis, and its method's own warnings.
+    Outcome,
+    /// All that, and the [warnings](Verdict::warnings).
+    Warnings,
+}
+
 impl Verdict {
     /// `summary` is that of the last iterate. This needs no stability analysis.
     pub(crate) fn of(experiment: &Experiment, record: &Record, summary: &Summary) -> Self {
@@ -39,9 +49,32 @@ impl Verdict {
 
     /// Short clauses, the worst first.
     pub(crate) fn reasons(&self) -> Vec<&str> {
-        let mut reasons: Vec<&str> = self.concerns.iter().map(|concern| concern.caveat.reason.as_str()).collect();
+        self.reasons_beside(Beside::Nothing)
+    }
+
+    /// Those that the text around the verdict does not give.
+    pub(crate) fn reasons_beside(&self, beside: Beside) -> Vec<&str> {
+        let is_new = |concern: &&Concern| match beside {
+            Beside::Nothing => true,
+            Beside::Outcome => !concern.is_reported,
+            Beside::Warnings => !concern.is_reported && concern.caveat.warning.is_none(),
+        };
+        let mut reasons =
+            Vec::from_iter(self.concerns.iter().filter(is_new).map(|concern| concern.caveat.reason.as_str()));
         reasons.dedup();
         reasons
+    }
+
+    /// The worst concern's remedy, unless the text around the verdict gives that.
+    pub(crate) fn remedy_beside(&self, beside: Beside) -> Option<&str> {
+        let remedy = &self.concerns.first()?.caveat.remedy;
+        let gives_it = |Concern { caveat, .. }: &Concern| {
+            // A caveat without a warning has it among the method's own.
+            let is_shown =
+                if caveat.warning.is_some() { beside == Beside::Warnings } else { beside != Beside::Nothing };
+            is_shown && caveat.warning_has_remedy && caveat.remedy == *remedy
+        };
+        (!self.concerns.iter().any(gives_it)).then_some(remedy)
     }
 
     /// Completes "Try …". A diagnosis, where there is one, knows best.
@@ -70,5 +103,5 @@ fn unfinished(record: &Record) -> Option<Concern> {
         (Some(caveat), _) => &caveat.remedy,
         (None, _) => "the method auto",
     };
-    Some(Concern::poor(Caveat::new(format!("the fit {}", stop.status), remedy)))
+    Some(Concern::poor(Caveat::new(format!("the fit {}", stop.status), remedy)).reported())
 }

@@ -36,16 +36,14 @@ fn bound(free: &FreeParameter, Estimate { name, value, at_bound, is_held, .. }: 
         false => ("default bound", format!("; to look further, set {key} = [low, high]")),
     };
     let (place, remedy) = (format!("{name} sits on its {kind}"), format!("wider bounds for {name}"));
-    Some(match is_held {
-        true => Concern::poor(
-            Caveat::new(format!("its {kind} decides {name}"), remedy)
-                .warning(format!("{place} at {value}, which decides it: the data would take it further{advice}")),
-        ),
-        false => Concern::doubtful(
-            Caveat::new(&place, remedy)
-                .warning(format!("{place} at {value}, so its standard error is only a guide{advice}")),
-        ),
-    })
+    let caveat = match is_held {
+        true => Caveat::new(format!("its {kind} decides {name}"), remedy)
+            .warning(format!("{place} at {value}, which decides it: the data would take it further{advice}")),
+        false => Caveat::new(&place, remedy)
+            .warning(format!("{place} at {value}, so its standard error is only a guide{advice}")),
+    };
+    let caveat = Caveat { warning_has_remedy: !advice.is_empty(), ..caveat };
+    Some(if *is_held { Concern::poor(caveat) } else { Concern::doubtful(caveat) })
 }
 
 /// Names the parameters that the data cannot, or can hardly, tell apart.
@@ -65,7 +63,7 @@ fn identifiability(
             _ => (format!("the data cannot tell {} apart", those(group)), "fix one of them, or add observations"),
         };
         let remedy = format!("fixing {}", names[group[group.len() - 1]]);
-        Concern::poor(Caveat::new(&reason, remedy).warning(format!("{reason}: {advice}")))
+        Concern::poor(Caveat::new(&reason, remedy).warning_with_remedy(format!("{reason}: {advice}")))
     });
     let pairs = (0..names.len()).flat_map(|first| (first + 1..names.len()).map(move |second| vec![first, second]));
     let correlated = pairs.filter(|pair| {

@@ -29,14 +29,14 @@ pub(super) fn concerns(record: &Record, summary: &Summary) -> Vec<Concern> {
         let reason = format!("the fit explains {explained} of the data's variance");
         let warning = format!("{reason}: unless the rest is noise, the estimates mean little");
         let quality = if goodness.is_correlated() { Quality::Poor } else { Quality::Doubtful };
-        concerns.push(Concern { quality, caveat: Caveat::new(reason, "stating observations.sigma").warning(warning) });
+        concerns.push(Concern::new(quality, Caveat::new(reason, "stating observations.sigma").warning(warning)));
     }
     concerns.extend(unmatched_spikes(goodness).map(Concern::poor));
     concerns.extend(goodness.is_correlated().then(|| Concern::doubtful(correlation(record, summary))));
     if !is_known && objective.degrees_of_freedom() == 0 {
         let caveat = Caveat::new("there are too few observations to estimate the noise", "stating observations.sigma");
         let warning = format!("{}; give observations.sigma", caveat.reason);
-        concerns.push(Concern::poor(caveat.warning(warning)));
+        concerns.push(Concern::poor(caveat.warning_with_remedy(warning)));
     }
     concerns
 }
@@ -78,8 +78,11 @@ fn misfit(record: &Record, Summary { goodness, estimates, .. }: &Summary) -> Opt
         _ if !is_global => {
             let caveat = Caveat::new("the fit misses the data by more than their noise", "the method auto");
             let warning = format!("{}: try --method auto", caveat.reason);
-            // A local method's diagnosis says more.
-            return Some(Concern::poor(if record.method == Method::Pinn { caveat.warning(warning) } else { caveat }));
+            return Some(match record.method {
+                Method::Pinn => Concern::poor(caveat.warning_with_remedy(warning)),
+                // A local method's diagnosis says more.
+                _ => Concern::poor(caveat).reported(),
+            });
         }
         found => {
             let remedy = match (held, found) {
@@ -95,7 +98,7 @@ fn misfit(record: &Record, Summary { goodness, estimates, .. }: &Summary) -> Opt
         }
     };
     let warning = format!("{}; try {}", caveat.reason, caveat.remedy);
-    Some(Concern::poor(caveat.warning(warning)))
+    Some(Concern::poor(caveat.warning_with_remedy(warning)))
 }
 
 /// The trajectory at the estimate of a filter that never looked at it.
@@ -114,7 +117,7 @@ fn of_ekf(record: &Record, goodness: &Goodness) -> Option<Concern> {
             _ => ("if process noise is the cause, this filter's intervals are too narrow", Quality::Doubtful),
         };
         let warning = format!("{reason} ({figures}): {cause}. Try --method auto");
-        Concern { quality, caveat: Caveat::new(reason, "the method auto").warning(warning) }
+        Concern::new(quality, Caveat::new(reason, "the method auto").warning_with_remedy(warning))
     })
 }
 

@@ -99,7 +99,7 @@ impl Refinement {
         if let Some(share) =
             error.filter(|&share| share > NOTABLE_SOLVER_ERROR && share * best.cost > minima.resolution)
         {
-            stop.caveats.push(Caveat::new("the time of a spike hangs on the solver's error", "a window that ends earlier").warning(format!(
+            stop.caveats.push(Caveat::new("the time of a spike hangs on the solver's error", "a window that ends earlier").warning_with_remedy(format!(
                 "a third of time.tolerance changes chi² by {:.0}%: the time of some spike hangs on the solver's error, \
                  as it can after a long silence, so the intervals are too narrow; a window that ends earlier avoids this",
                 100.0 * share

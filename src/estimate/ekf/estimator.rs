@@ -129,6 +129,6 @@ impl Kalman {
             }
         };
         let remedy = if self.filter.is_euler { "the method ekf" } else { "the method auto" };
-        Stop { caveats: vec![Caveat::new(&reason, remedy).warning(advice)], ..Stop::new(status, reason) }
+        Stop { caveats: vec![Caveat::new(&reason, remedy).warning_with_remedy(advice)], ..Stop::new(status, reason) }
     }
 }

@@ -127,7 +127,7 @@ impl FastSlow {
         let mean = mean(residuals.iter().copied());
         let scatter = root_mean_square(residuals.iter().map(|residual| residual - mean));
         if residuals.len() >= 8 && scatter > 0.02 && steps < 0.9 * scatter {
-            caveats.push(Caveat::new("b varies in a way that its schedule misses", "another schedule for b").warning(
+            caveats.push(Caveat::new("b varies in a way that its schedule misses", "another schedule for b").warning_with_remedy(
                 format!(
                     "the cycles' estimates wander {scatter:.2} from the fitted b in a pattern that it misses: give b a \
                  schedule with that shape, or free more of its parameters"

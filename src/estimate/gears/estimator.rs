@@ -101,7 +101,7 @@ impl Regularisation {
         };
         let chi2 = problem.chi2(&values).unwrap_or(f64::NAN);
         if chi2 > best.cost + self.sampler.posterior.critical_rise(best.cost, 0.999) {
-            stop.caveats.push(Caveat::new("the penalty costs more than the noise allows", "a lower fit.gears.alpha, or the method auto").warning(format!(
+            stop.caveats.push(Caveat::new("the penalty costs more than the noise allows", "a lower fit.gears.alpha, or the method auto").warning_with_remedy(format!(
                 "the penalty raises chi² from {:.2} to {chi2:.2}, more than the noise allows: lower fit.gears.alpha, \
                  or use auto",
                 best.cost

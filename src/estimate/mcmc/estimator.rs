@@ -148,7 +148,7 @@ fn termination(round: &Round) -> Stop {
 fn caveats(problem: &Problem, round: &Round, best: &Minimum, values: &[f64], posterior: &Posterior) -> Vec<Caveat> {
     let (mut caveats, cost) = (Vec::new(), problem.cost(values).unwrap_or(f64::NAN));
     if cost.is_nan() || cost > best.cost + posterior.critical_rise(best.cost, 0.999) {
-        caveats.push(Caveat::new("the median fits badly", "the draws, or the fit of auto, for predictions").warning(
+        caveats.push(Caveat::new("the median fits badly", "the draws, or the fit of auto, for predictions").warning_with_remedy(
             format!(
                 "the median fits badly (its cost is {:.2} above the best), as it lies between modes or beside a curved \
              valley: predict with the draws, or with the fit of auto",
@@ -168,7 +168,7 @@ fn caveats(problem: &Problem, round: &Round, best: &Minimum, values: &[f64], pos
             let (name, at) = (&free.name, free.search[end]);
             let reason = format!("the default prior cuts off the posterior of {name}");
             let warning = format!("{reason} at {at}: set fit.bounds.{name} to what you know");
-            Caveat::new(reason, format!("stating fit.bounds.{name}")).warning(warning)
+            Caveat::new(reason, format!("stating fit.bounds.{name}")).warning_with_remedy(warning)
         }));
     }
     let abandoned = posterior.abandoned();

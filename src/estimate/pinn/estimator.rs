@@ -171,13 +171,13 @@ impl Pinn {
         let (own, simulated) = (diagnostics.network_rmse, diagnostics.simulated_rmse);
         let [low, high] = extent(self.checked.observations.values.iter().copied());
         if simulated > MAX_RMSE_RATIO * own + RMSE_MARGIN * (high - low) {
-            stop.caveats.push(Caveat::new("the model does not follow the network", "the method auto").warning(
-                format!(
+            stop.caveats.push(
+                Caveat::new("the model does not follow the network", "the method auto").warning_with_remedy(format!(
                     "the network fits the data with an RMSE of {own:.3}, but the model solved with its estimate has \
                  {simulated:.3}: do not trust the estimate, unless process noise explains that. Try a larger \
                  fit.pinn.residual_weight or fit.pinn.units, or --method auto"
-                ),
-            ));
+                )),
+            );
         }
         stop
     }

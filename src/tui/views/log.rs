@@ -6,6 +6,7 @@ use ratatui::text::{Line, Span};
 use super::Painter;
 use super::layout::{first_visible, indented};
 use crate::assess::diagnosis::Diagnosis;
+use crate::assess::quality::Beside;
 use crate::estimate::Method;
 use crate::experiment::NothingToFit;
 use crate::report::figure::{LayerRole, number};
@@ -42,7 +43,8 @@ impl Painter<'_> {
             .playback
             .current()
             .filter(|progress| self.app.playback.diagnosis.is_some() && shown == progress.record.iterations());
-        let explanation = failed.map(|progress| self.remarks(progress, shown).into_iter().take(2).collect::<Vec<_>>());
+        let explanation = failed
+            .map(|progress| self.remarks(progress, shown, Beside::Outcome).into_iter().take(2).collect::<Vec<_>>());
         explanation
             .map_or(0, |blocks| self.wrapped(&blocks, Rect::new(0, 0, width.saturating_sub(3), 1)).len() as u16 + 5)
     }
@@ -78,8 +80,7 @@ impl Painter<'_> {
             }
         };
         let inside = self.border(Some(Pane::Log), area, title, note);
-        let blocks = self.remarks(progress, shown);
-        let warnings = blocks.iter().filter(|block| matches!(block, TextBlock::Text(Tone::Warning, _))).count();
+        let blocks = self.remarks(progress, shown, Beside::Outcome);
         let mut remarks = self.wrapped(&blocks, indented(inside));
         let room = usize::from(inside.height).saturating_sub(1);
         // The outcome of a fit matters more than its rows, and any other remark less.
@@ -110,12 +111,14 @@ impl Painter<'_> {
         let used = (lines.len() as u16).min(inside.height);
         self.lines(lines, inside);
         self.lines(remarks, indented(Rect { y: inside.y + used, height: inside.height - used, ..inside }));
-        match (is_cut, warnings) {
-            (false, _) if hidden > 0 => self.caption(area, &format!("+{hidden} parameters: select one to see it")),
-            (false, _) => {}
-            (true, 0) => self.caption(area, "i details"),
-            (true, 1) => self.caption(area, "! i shows the warning"),
-            (true, _) => self.caption(area, &format!("! i shows all {warnings} warnings")),
+        let verdict = app.assessment.as_ref().and_then(|assessment| assessment.verdict.as_ref());
+        if verdict.is_some_and(|verdict| verdict.warnings().next().is_some()) {
+            self.caption(area, "i explains the verdict");
+        } else if is_cut {
+            let has_warning = blocks.iter().any(|block| matches!(block, TextBlock::Text(Tone::Warning, _)));
+            self.caption(area, if has_warning { "! i shows the warnings" } else { "i details" });
+        } else if hidden > 0 {
+            self.caption(area, &format!("+{hidden} parameters: select one to see it"));
         }
     }
 
@@ -145,8 +148,9 @@ impl Painter<'_> {
         Some(TextBlock::note(format!("Chosen: {data}the {form} form. i says why.")))
     }
 
-    /// What to say under the rows, most urgent first.
-    pub(super) fn remarks(&self, progress: &FitProgress, shown: usize) -> Vec<TextBlock> {
+    /// What to say under the rows, most urgent first. `beside` says whether a verdict's reasons come in short or as
+    /// warnings.
+    pub(super) fn remarks(&self, progress: &FitProgress, shown: usize, beside: Beside) -> Vec<TextBlock> {
         let (app, record) = (self.app, &progress.record);
         let mut blocks = Vec::new();
         let has_ended = shown == record.iterations() && record.stop.is_some();
@@ -162,7 +166,11 @@ impl Painter<'_> {
             }));
             let verdict = app.assessment.as_ref().and_then(|assessment| assessment.verdict.as_ref());
             blocks.extend(verdict.map(|verdict| {
-                fit::quality(verdict, verdict.next_step(None).filter(|_| app.playback.diagnosis.is_none()).as_deref())
+                fit::quality(
+                    verdict,
+                    beside,
+                    verdict.remedy_beside(beside).filter(|_| app.playback.diagnosis.is_none()),
+                )
             }));
         } else if shown == 0 && record.iterations() == 0 {
             blocks.push(TextBlock::plain("Paused at the guess: n takes one step, space runs the fit."));
@@ -179,9 +187,9 @@ impl Painter<'_> {
         if let Some(assessment) = app.assessment.as_ref().filter(|_| has_ended || shown == 0) {
             let (notes, findings): (Vec<_>, Vec<_>) =
                 assessment.text.iter().cloned().partition(|block| matches!(block, TextBlock::Text(Tone::Note, _)));
-            blocks.extend(
-                findings.into_iter().chain(assessment.warnings.clone()).chain(self.method_warnings()).chain(notes),
-            );
+            let is_in_verdict = assessment.verdict.is_some() && beside != Beside::Warnings;
+            let warnings = assessment.warnings.iter().filter(|_| !is_in_verdict).cloned();
+            blocks.extend(findings.into_iter().chain(warnings).chain(self.method_warnings()).chain(notes));
         }
         blocks
     }

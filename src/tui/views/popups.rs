@@ -7,6 +7,7 @@ use tui_input::Input;
 
 use super::Painter;
 use super::layout::first_visible;
+use crate::assess::quality::Beside;
 use crate::data::printable;
 use crate::estimate::Method;
 use crate::report::figure::Hue;
@@ -159,7 +160,9 @@ impl Painter<'_> {
             .current()
             .filter(|progress| progress.record.stop.is_some() && app.playback.shown() == progress.record.iterations())
         {
-            Some(progress) => blocks.extend([gap()].into_iter().chain(self.remarks(progress, app.playback.shown()))),
+            Some(progress) => {
+                blocks.extend([gap()].into_iter().chain(self.remarks(progress, app.playback.shown(), Beside::Warnings)))
+            }
             None => {
                 blocks.extend(app.assessment.iter().flat_map(|found| found.text.iter().chain(&found.warnings)).cloned())
             }

@@ -11,7 +11,7 @@ use crate::assess::compare::{ComparisonPlan, compare};
 use crate::assess::design::{Planner, Request, draws};
 use crate::assess::intervals::{IntervalKind, Uncertainty};
 use crate::assess::map::{Landscape, Map, MapAxis, Overlay};
-use crate::assess::quality::{Quality, Verdict};
+use crate::assess::quality::{Beside, Quality, Verdict};
 use crate::assess::shard::Shard;
 use crate::assess::study::{Study, StudyStatistics};
 use crate::dynamics::PlaneCurves;
@@ -125,18 +125,16 @@ impl AnalysisJob<'_> {
         let context = IterateContext { experiment, problem, iterate: record.last() };
         self.title = format!("Uncertainty · {} · iteration {iteration}", record.method.name());
         self.command = arguments(["fit", &format!("--intervals={}", kind.name())]);
-        let convergence_warning = (!record.has_converged())
-            .then(|| TextBlock::Text(Tone::Warning, "This is not a converged estimate.".into()));
         for step in [IntervalKind::Wald].into_iter().chain(Some(kind).filter(|&kind| kind != IntervalKind::Wald)) {
             let found = Uncertainty::of(experiment, problem, context.iterate, step, self.cancel);
             let mut whole = fit::report(experiment, &record, &found.summary);
             uncertainty::add_to_fit(&mut whole, context, &found);
             let mut report = Report { json: whole.json, table: whole.table, ..uncertainty::report(context, &found) };
             let verdict = Verdict::of(experiment, &record, &found.summary);
-            report.warnings.extend(verdict.warnings());
+            report.summarised_warnings.extend(verdict.warnings());
             // The intervals hold only as far as the fit does.
-            let doubt = (verdict.quality() != Quality::Good).then(|| fit::quality(&verdict, None));
-            report.text.splice(0..0, convergence_warning.clone().or(doubt));
+            let doubt = (verdict.quality() != Quality::Good).then(|| fit::quality(&verdict, Beside::Nothing, None));
+            report.text.splice(0..0, doubt);
             self.show(report, (step != kind).then(|| format!("{} intervals", kind.name())));
         }
         Ok(())
