@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::export::CsvTable;
 use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
-use super::{Report, TextBlock, TextTable};
+use super::{MAX_PARAMETERS_TOGETHER, Report, TextBlock, TextTable};
 use crate::assess::design::{Assumption, Criterion, Planner, Precision, ProposedDesign, SensitivityCurves};
 use crate::assess::summary::listed;
 use crate::model::Observable;
@@ -27,6 +27,7 @@ pub(crate) fn criterion_summary(criterion: Criterion) -> &'static str {
 }
 
 /// The Gramian's diagonal and each parameter's squared sensitivities, with the observed and proposed times marked.
+/// Many parameters have only their own figures.
 pub(crate) fn figures(planner: &Planner, curves: &SensitivityCurves, proposed: &[f64]) -> Vec<Figure> {
     let (names, observed) = (planner.names(), planner.times());
     let figure = |title: String, lines: Vec<(String, Vec<f64>)>| {
@@ -60,7 +61,9 @@ pub(crate) fn figures(planner: &Planner, curves: &SensitivityCurves, proposed: &
         };
         figure(format!("(∂/∂{name})²"), planner.sensors.iter().map(square).collect())
     });
-    [figure("Gramian diagonal".into(), diagonal.collect())].into_iter().chain(squares).collect()
+    let together =
+        (names.len() <= MAX_PARAMETERS_TOGETHER).then(|| figure("Gramian diagonal".into(), diagonal.collect()));
+    together.into_iter().chain(squares).collect()
 }
 
 /// The predicted standard errors and determinant of the present times, of a proposal, or of both with the gain.

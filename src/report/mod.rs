@@ -37,6 +37,9 @@ pub(crate) use text::{PENDING, TextBlock, TextTable, Tone};
 
 use crate::estimate::Iterate;
 
+/// The most parameters that can be read as curves in one figure, or as the columns of a matrix.
+const MAX_PARAMETERS_TOGETHER: usize = 4;
+
 /// The outcome of a command or a view, in every output format.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Report {

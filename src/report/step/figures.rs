@@ -4,6 +4,7 @@ use crate::assess::step::{CostSlice, LinearModel, StepAnalysis};
 use crate::estimate::Problem;
 use crate::experiment::Experiment;
 use crate::numeric::extent;
+use crate::report::MAX_PARAMETERS_TOGETHER;
 use crate::report::figure::{Axis, Figure, HeatMap, Layer, LayerRole, Marker, PointSeries};
 use crate::report::traces::with_unit;
 
@@ -63,8 +64,13 @@ fn excess(analysis: &StepAnalysis, slice: &CostSlice) -> Vec<f64> {
 }
 
 /// The pulls, the residuals and the sensitivities in the first dataset. The first and the last are by the standard
-/// errors, so that parameters in any units can share an axis.
-pub(super) fn over_time(experiment: &Experiment, problem: &Problem, linear: &LinearModel) -> Vec<Figure> {
+/// errors, so that parameters in any units can share an axis. Of many parameters they have those of the slice.
+pub(super) fn over_time(
+    experiment: &Experiment,
+    problem: &Problem,
+    linear: &LinearModel,
+    slice: &CostSlice,
+) -> Vec<Figure> {
     let (first, units) =
         (&problem.datasets[0].observations, experiment.trials.first().map(|trial| trial.units()).unwrap_or_default());
     let figure = |title: &str, label: &str| {
@@ -96,11 +102,17 @@ pub(super) fn over_time(experiment: &Experiment, problem: &Problem, linear: &Lin
     if linear.pulls.is_empty() {
         return vec![residuals];
     }
-    let errors =
-        Vec::from_iter((0..problem.free.len()).filter_map(|index| Some((index, linear.covariance.std_error(index)?))));
+    let count = problem.free.len();
+    let drawn = if count > MAX_PARAMETERS_TOGETHER { slice.axes.clone() } else { Vec::from_iter(0..count) };
+    let errors = Vec::from_iter(
+        drawn
+            .iter()
+            .enumerate()
+            .filter_map(|(place, &index)| Some((place, index, linear.covariance.std_error(index)?))),
+    );
     let by_parameter = |value: &dyn Fn(usize, usize, f64) -> Option<f64>| {
-        Vec::from_iter(errors.iter().map(|&(index, error)| {
-            layer([index, problem.free.len()], &problem.free[index].name, &|row| value(row, index, error))
+        Vec::from_iter(errors.iter().map(|&(place, index, error)| {
+            layer([place, drawn.len()], &problem.free[index].name, &|row| value(row, index, error))
         }))
     };
     let pulls = by_parameter(&|row, index, error| Some(linear.pulls[(row, index)] / error));

@@ -32,7 +32,7 @@ pub(crate) fn report(
         report.text.extend(words::causes(analysis, linear).into_iter().map(TextBlock::plain));
         report.text.extend(tables::gramian(&analysis.problem, linear));
         report.text.extend(tables::observations(&analysis.problem, linear));
-        report.figures.extend(figures::over_time(experiment, &analysis.problem, linear));
+        report.figures.extend(figures::over_time(experiment, &analysis.problem, linear, slice));
         report.table = Some(tables::csv(&analysis.problem, linear));
     }
     report.text.extend(words::slice_note(analysis, slice));

@@ -4,7 +4,7 @@ use crate::assess::step::{LinearModel, StepAnalysis};
 use crate::estimate::Problem;
 use crate::report::export::{CsvCell, CsvTable};
 use crate::report::figure::number;
-use crate::report::{TextBlock, TextTable};
+use crate::report::{MAX_PARAMETERS_TOGETHER, TextBlock, TextTable};
 
 /// Of more observations, those that pull hardest are listed.
 const MAX_LISTED: usize = 12;
@@ -30,13 +30,16 @@ pub(super) fn parameters(analysis: &StepAnalysis) -> TextTable {
     text_table
 }
 
+/// The whole matrix, or of many parameters its diagonal.
 pub(super) fn gramian(problem: &Problem, linear: &LinearModel) -> [TextBlock; 2] {
-    let mut text_table = TextTable::new(["Gramian"].into_iter().chain(problem.names()).chain(["weakest"]));
-    for ((name, row), &weakest) in
-        problem.names().into_iter().zip(linear.gramian.row_iter()).zip(&linear.weakest_direction)
-    {
-        let entries = row.iter().map(|&entry| number(entry, 4));
-        text_table.push([name.into()].into_iter().chain(entries).chain([format!("{weakest:.3}")]));
+    let names = problem.names();
+    let is_whole = names.len() <= MAX_PARAMETERS_TOGETHER;
+    let headers = if is_whole { names.clone() } else { vec!["diagonal"] };
+    let mut text_table = TextTable::new(["Gramian"].into_iter().chain(headers).chain(["weakest"]));
+    for (row, (name, weakest)) in names.iter().zip(&linear.weakest_direction).enumerate() {
+        let columns = if is_whole { 0..linear.gramian.ncols() } else { row..row + 1 };
+        let entries = columns.map(|column| number(linear.gramian[(row, column)], 4));
+        text_table.push([name.to_string()].into_iter().chain(entries).chain([format!("{weakest:.3}")]));
     }
     let condition = match linear.covariance.confounded.is_empty() {
         true => format!(
@@ -45,7 +48,8 @@ pub(super) fn gramian(problem: &Problem, linear: &LinearModel) -> [TextBlock; 2]
         ),
         false => "It is singular: the data do not see its weakest direction, and the step leaves that out.".into(),
     };
-    [text_table.into(), TextBlock::note(condition)]
+    let rest = if is_whole { "" } else { " The JSON has the whole matrix." };
+    [text_table.into(), TextBlock::note(condition + rest)]
 }
 
 pub(super) fn observations(problem: &Problem, linear: &LinearModel) -> [TextBlock; 2] {

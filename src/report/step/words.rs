@@ -102,5 +102,5 @@ pub(super) fn causes(analysis: &StepAnalysis, linear: &LinearModel) -> Vec<Strin
 
 pub(super) fn slice_note(analysis: &StepAnalysis, slice: &CostSlice) -> Option<TextBlock> {
     (slice.axes.len() < analysis.from.len())
-        .then(|| TextBlock::note("The figure has the parameters that move most. The others move along with the step."))
+        .then(|| TextBlock::note("The step is drawn in the parameters that move most. The others move along with it."))
 }

@@ -1,6 +1,6 @@
 //! The Step view.
 
-use super::{assert_shows, built_in};
+use super::{assert_shows, built_in, recording};
 
 #[test]
 fn a_step_is_worked_in_full_and_follows_the_fit() {
@@ -33,4 +33,14 @@ fn earlier_iterates_fade_behind_the_fit_until_it_has_settled() {
     let faded = [String::new(), "nn".into(), "n".repeat(20)]
         .map(|keys| harness.press(&keys).screen(120, 40).contains("earlier"));
     assert_eq!(faded, [false, true, false]);
+}
+
+#[test]
+fn eight_parameters_do_not_crowd_a_figure_or_the_gramian() {
+    let mut harness = recording();
+    let screen = harness.press("D").finish().screen(120, 40);
+    assert!(screen.contains("Gramian   diagonal") && screen.matches("│ Gramian").count() == 1, "{screen}");
+    assert!(harness.app.analysis().unwrap().report.figures[1..].iter().all(|figure| figure.legend().len() <= 2));
+    let screen = harness.press("2").finish().screen(200, 55);
+    assert!(screen.contains("(∂/∂t_scale)²") && screen.contains("t (ms)") && !screen.contains("Gramian d"), "{screen}");
 }

@@ -48,6 +48,8 @@ pub(in crate::tui) fn lines(blocks: &[TextBlock], theme: &Theme, width: u16) -> 
             let [first, rest] = if *tone == Tone::Warning { ["! ", "  "] } else { [""; 2] };
             let options =
                 textwrap::Options::new(usize::from(width).max(4)).initial_indent(first).subsequent_indent(rest);
+            // A hyphen may be that of a flag or an exponent.
+            let options = options.word_splitter(textwrap::WordSplitter::NoHyphenation);
             let text = theme.ascii_maths(text);
             let lines = textwrap::wrap(&text, options);
             // A whole paragraph in bold shouts.

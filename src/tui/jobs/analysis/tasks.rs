@@ -16,6 +16,7 @@ use crate::assess::shard::Shard;
 use crate::assess::study::{Study, StudyStatistics};
 use crate::dynamics::PlaneCurves;
 use crate::report::map::MapQuantity;
+use crate::report::traces::with_unit;
 use crate::report::{
     self, IterateContext, Report, TextBlock, Tone, WantedOutputs, design, fit, map, study, uncertainty,
 };
@@ -46,6 +47,12 @@ impl AnalysisJob<'_> {
         let place = if is_averaged { "over the uncertainty".into() } else { format!("at {}", self.values_label()) };
         self.title = format!("Design · criterion {} · {place}", criterion.name());
         let (curves, now) = (planner.curves()?, planner.present()?);
+        let time_unit = experiment.trials.first().and_then(|trial| trial.units().time);
+        let figures = |proposed: &[f64]| {
+            let mut figures = design::figures(&planner, &curves, proposed);
+            figures.iter_mut().for_each(|figure| figure.x.label = with_unit("t", time_unit.as_deref()));
+            figures
+        };
         let proposal = match planner.propose(&request, cancel) {
             Ok(proposal) => proposal,
             Err(error) => {
@@ -53,7 +60,7 @@ impl AnalysisJob<'_> {
                     design::precision_table(&planner, Some(&now), None).into(),
                     TextBlock::Text(Tone::Warning, error.to_string()),
                 ];
-                self.show(Report { text, figures: design::figures(&planner, &curves, &[]), ..Report::default() }, None);
+                self.show(Report { text, figures: figures(&[]), ..Report::default() }, None);
                 return Ok(());
             }
         };
@@ -76,7 +83,7 @@ impl AnalysisJob<'_> {
             next.map(|next| TextBlock::note(format!("The best time to add is {}.", design::times_text(&[next])))),
         );
         text.extend(design::assumptions(&planner).into_iter().map(TextBlock::note));
-        let figures = design::figures(&planner, &curves, &proposal.times);
+        let figures = figures(&proposal.times);
         let mut report = Report { text, figures, ..design::report(&planner, &now, &proposal, self.values_label()) };
         // They must be seen before the proposal is accepted.
         report.text.splice(0..0, report.warnings.iter().map(|warning| TextBlock::Text(Tone::Warning, warning.clone())));
