@@ -171,7 +171,7 @@ fn spike_line(experiment: &Experiment, spikes: SpikeMatch) -> TextBlock {
         .and_then(|trial| trial.units().time)
         .map(|unit| format!(" {unit}"))
         .unwrap_or_default();
-    let timing = spikes.mean_error.zip(spikes.largest_error).map(|(mean, largest)| {
+    let timing = spikes.mean_error.zip(spikes.largest_error.filter(|&error| error > 0.0)).map(|(mean, largest)| {
         format!(", off by {}{unit} on average and {}{unit} at most", number(mean, 2), number(largest, 2))
     });
     let SpikeMatch { data, model, matched, .. } = spikes;

@@ -55,12 +55,12 @@ fn the_iterates_of_a_fit_are_drawn_on_the_diagram() {
 #[test]
 fn the_diagram_says_whose_values_it_has_and_opens_on_the_estimate() {
     let mut harness = built_in("limit-cycle");
-    assert_shows(&harness.press("4").finish().screen(80, 24), &["Bifurcations of the guess", "t truth"]);
-    assert_shows(&harness.press("t").finish().screen(80, 24), &["Bifurcations of the truth", "t guess"]);
+    assert_shows(&harness.press("4").finish().screen(80, 24), &["Bifurcations of the guess", "t shows the truth"]);
+    assert_shows(&harness.press("t").finish().screen(80, 24), &["Bifurcations of the truth", "t shows the guess"]);
     assert_shows(&harness.press("1n4").finish().screen(80, 24), &["Bifurcations of iterate 1"]);
     harness.press("1t").press(&"n".repeat(20));
     assert_shows(&harness.press("4").finish().screen(80, 24), &["Bifurcations of the estimate"]);
-    assert_shows(&harness.press("t").finish().screen(80, 24), &["Bifurcations of the truth", "t estimate"]);
+    assert_shows(&harness.press("t").finish().screen(80, 24), &["Bifurcations of the truth", "t shows the fit"]);
 }
 
 #[test]

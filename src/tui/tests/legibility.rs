@@ -100,3 +100,16 @@ fn the_plots_get_the_room_that_the_text_does_not_need() {
         assert!(text.height <= 10 && harness.app.hit_map.max_scroll == 0, "{text}");
     }
 }
+
+#[test]
+fn a_popup_has_the_only_focus_and_leaves_no_scraps_beside_it() {
+    let mut harness = built_in("limit-cycle");
+    assert!(harness.screen(120, 40).contains('▸') && !harness.press("E").screen(120, 40).contains('▸'));
+    assert!(harness.press("\x1b?").screen(80, 24).starts_with("\"╭ Keys"));
+    assert_shows(&harness.press("\x1bnm").screen(80, 24), &["\"╭ Method, now fsm"]);
+}
+
+#[test]
+fn the_smallest_landscape_names_its_lowest_cell() {
+    assert_shows(&recording().press("3").finish().screen(80, 24), &["Lowest cell"]);
+}

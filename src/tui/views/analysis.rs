@@ -123,9 +123,9 @@ impl Painter<'_> {
         let pending = analysis.map_or(Some("working"), |analysis| analysis.pending.as_deref());
         let has_truth = self.app.experiment().is_truth_known() && !self.app.experiment().free.is_empty();
         let other = match (self.app.editor.edits_guess, self.app.playback.shown()) {
-            (true, _) => "t truth",
-            (false, 0) => "t guess",
-            (false, _) => "t estimate",
+            (true, _) => "t shows the truth",
+            (false, 0) => "t shows the guess",
+            (false, _) => "t shows the fit",
         };
         let hint = (self.app.view == View::Dynamics && has_truth).then(|| Line::styled(other, self.theme.dim()));
         let note = pending

@@ -91,7 +91,7 @@ impl Painter<'_> {
 
     /// A line across a pane, with a title, and a note on the right if there is room.
     pub(super) fn rule(&mut self, pane: Pane, title: &str, mut note: Line, area: Rect) {
-        let style = if self.app.pane == pane { self.theme.focused_border() } else { self.theme.border() };
+        let style = if self.has_focus(pane) { self.theme.focused_border() } else { self.theme.border() };
         let line = format!("├{}┤", "─".repeat(usize::from(area.width.saturating_sub(2))));
         self.lines(vec![Line::styled(line, style)], area);
         self.lines(vec![Line::styled(format!(" {title} "), self.theme.title())], indented(area));

@@ -27,6 +27,8 @@ impl Painter<'_> {
         let (mut lines, selected) = self.under_headings(rows, help.selected);
         lines.extend(lines.is_empty().then(|| Line::styled("No key matches.", self.theme.dim())));
         let height = usize::from(list.height).max(1);
+        // Several columns on a single page are equally long.
+        let height = if lines.len() > height { height.min(lines.len().div_ceil(columns.into())) } else { height };
         let page = height * usize::from(columns);
         let places = Layout::horizontal(vec![Constraint::Fill(1); usize::from(columns)]).split(list);
         for (column, place) in lines[selected / page * page..].chunks(height).zip(places.iter()) {

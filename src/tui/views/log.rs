@@ -118,7 +118,8 @@ impl Painter<'_> {
             let has_warning = blocks.iter().any(|block| matches!(block, TextBlock::Text(Tone::Warning, _)));
             self.caption(area, if has_warning { "! i shows the warnings" } else { "i details" });
         } else if hidden > 0 {
-            self.caption(area, &format!("+{hidden} parameters: select one to see it"));
+            let advice = if hidden == 1 { "parameter: select it" } else { "parameters: select one" };
+            self.caption(area, &format!("+{hidden} {advice} to see it"));
         }
     }
 

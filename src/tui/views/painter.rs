@@ -25,9 +25,14 @@ pub(super) struct Painter<'a> {
 }
 
 impl Painter<'_> {
+    /// Whether keys go to this pane, and not to another or to a popup.
+    pub(super) fn has_focus(&self, pane: Pane) -> bool {
+        self.app.pane == pane && self.app.popup.is_none()
+    }
+
     /// Draws a border with a title, and a note on the right if there is room. Returns the inside.
     pub(super) fn border(&mut self, pane: Option<Pane>, area: Rect, title: &str, note: Line) -> Rect {
-        let is_focused = pane == Some(self.app.pane);
+        let is_focused = pane.is_some_and(|pane| self.has_focus(pane));
         let (style, mark) = if is_focused { (self.theme.focused_border(), "▸") } else { (self.theme.border(), "") };
         let title = Line::from(vec![
             Span::styled(mark, self.theme.accent()),

@@ -30,11 +30,10 @@ impl Painter<'_> {
             shown().map(|(_, field)| text(field).chars().count()).max().unwrap_or(0)
         };
         let has_guesses = !app.experiment().free.is_empty();
-        let (label, value) = (
-            widest(&|field| field.label.clone()).clamp(2, 16) + usize::from(inside.width > 36),
-            widest(&|field| self.value(field)).max(5),
-        );
-        let guess = if has_guesses { widest(&|field| self.guess(field)).max(5) + 2 } else { 0 };
+        let gap = usize::from(inside.width > 36);
+        let (label, value) =
+            (widest(&|field| field.label.clone()).clamp(2, 16) + gap, widest(&|field| self.value(field)).max(5));
+        let guess = if has_guesses { widest(&|field| self.guess(field)).max(5 + gap) + 2 } else { 0 };
         let widths = Widths {
             label,
             value: value + 2,
@@ -66,7 +65,7 @@ impl Painter<'_> {
         self.lines(lines, inside);
         let more = if first + height < editor.fields.len() { "  ↓ more" } else { "" };
         let keys = match (editor.field().free, editor.field().is_in_model()) {
-            _ if app.pane != Pane::Parameters => "",
+            _ if !self.has_focus(Pane::Parameters) => "",
             (Some(_), _) if !editor.edits_guess => "t guess  f fix",
             (Some(_), _) if is_truth => "t truth  f fix",
             (Some(_), _) => "f fix  B bounds",

@@ -17,6 +17,8 @@ use crate::tui::app::{Popup, Prompt, Question, WriteTarget};
 /// The width of a popup's text, where the screen allows.
 const WIDTH: u16 = 72;
 const DETAILS_WIDTH: u16 = 100;
+/// A narrower strip beside a popup would show only scraps of the view, so the popup covers it.
+const MIN_MARGIN: u16 = 12;
 
 impl Painter<'_> {
     pub(super) fn popup(&mut self, screen: Rect) {
@@ -38,7 +40,7 @@ impl Painter<'_> {
                     (method.name(), if is_refused(method) { "(does not apply here)" } else { method.summary() })
                 });
                 let (_, inside) = self.window(
-                    "Method",
+                    &format!("Method, now {}", self.app.experiment().settings.method.name()),
                     [("↑↓", "select"), ("Enter", "choose"), ("Esc", "cancel")],
                     [WIDTH, rows.len() as u16],
                     screen,
@@ -79,7 +81,8 @@ impl Painter<'_> {
         [width, height]: [u16; 2],
         screen: Rect,
     ) -> (Rect, Rect) {
-        let area = screen.centered(Constraint::Length(width + 4), Constraint::Length(height.saturating_add(2)));
+        let width = if width + 4 + 2 * MIN_MARGIN > screen.width { screen.width } else { width + 4 };
+        let area = screen.centered(Constraint::Length(width), Constraint::Length(height.saturating_add(2)));
         (area, self.frame(title, hints, area))
     }
 

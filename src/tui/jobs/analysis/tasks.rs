@@ -106,7 +106,13 @@ impl AnalysisJob<'_> {
         let mut show = |cells: &Map, curves: &PlaneCurves, report: Report, pending| {
             self.detail = AnalysisDetail::Map(Arc::clone(&landscape), Arc::new(cells.clone()));
             let figures = vec![map::figure(&landscape, cells, curves, quantity)];
-            self.show(Report { text: map::text(&landscape, cells), figures, ..report }, pending);
+            let mut text = map::text(&landscape, cells);
+            // The cursor's cell is the heading here, and the axes show the ranges.
+            if let Some(TextBlock::Text(tone @ Tone::Heading, _)) = text.first_mut() {
+                *tone = Tone::Note;
+                text.rotate_left(1);
+            }
+            self.show(Report { text, figures, ..report }, pending);
         };
         let cells = landscape.run(Shard::WHOLE, cancel, &mut |cells| {
             if started.elapsed() > PARTIAL_RESULT_DELAY {
