@@ -32,7 +32,7 @@ fn a_bound_that_decides_an_estimate_is_named() {
 
 #[test]
 fn a_profile_interval_that_ends_at_a_bound_is_not_well_determined() {
-    let words = "fit voltage-only --method lm --intervals profile";
+    let words = "fit voltage-only --method auto --intervals profile";
     let free = json(words);
     let a = &free["parameters"]["a"];
     assert_eq!(a["determined"], "well");
