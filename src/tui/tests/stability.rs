@@ -82,7 +82,7 @@ fn a_model_of_three_states_has_three_traces_and_a_regime() {
         assert!(screen.contains(text), "{text} in {screen}");
     }
     harness.press("4").wait(|app| app.analysis().is_some_and(|analysis| analysis.pending.is_none()));
-    assert!(harness.screen(120, 40).contains("Bifurcation diagram"));
+    assert!(harness.screen(120, 40).contains("Bifurcations of iterate 2"));
     for view in ["2", "3", "4", "5", "1"] {
         harness.press(view);
         for (width, height) in [(1, 1), (9, 5), (41, 7), (80, 24)] {
