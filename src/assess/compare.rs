@@ -18,12 +18,14 @@ const ORDER: [Method; Method::ALL.len()] = [
     Method::Auto,
     Method::Gears,
     Method::Mcmc,
+    Method::Sync,
+    Method::SpikeTrain,
 ];
 
 /// What to compare, and for how long.
 #[derive(Clone, Debug)]
 pub(crate) struct ComparisonPlan {
-    /// In any order. Empty for all.
+    /// In any order. Empty for the preset's own and all that are not meant for real cells alone.
     pub(crate) methods: Vec<Method>,
     /// The seconds after which a method takes no further step.
     pub(crate) budget: f64,
@@ -72,7 +74,9 @@ pub(crate) fn compare(
 ) -> Result<Comparison, NothingToFit> {
     let problem = experiment.problem()?;
     let (mut comparison, mut fits) = (Comparison::default(), Vec::new());
-    let chosen = ORDER.into_iter().filter(|method| plan.methods.is_empty() || plan.methods.contains(method));
+    let is_usual = |method: Method| !method.is_for_cells() || method == experiment.settings.method;
+    let is_chosen = |method: &Method| (plan.methods.is_empty() && is_usual(*method)) || plan.methods.contains(method);
+    let chosen = ORDER.into_iter().filter(is_chosen);
     for method in chosen.take_while(|_| !cancel.is_requested()) {
         match Fit::new(&problem, &experiment.settings.with(method)) {
             Ok(fit) => fits.push(fit),

@@ -1,6 +1,7 @@
 //! What one iterate says: its estimates with their uncertainty, and its misfit.
 
 use super::goodness::Goodness;
+use super::prediction::Prediction;
 use super::validation::Validation;
 use crate::estimate::{Covariance, Diagnostics, FreeParameter, IntervalEstimates, Iterate, Linearisation, Problem};
 use crate::experiment::Experiment;
@@ -36,20 +37,26 @@ pub(crate) struct Summary {
     /// In the model's free parameters. `None` likewise.
     pub(crate) linear: Option<Linearisation>,
     pub(crate) validation: Option<Validation>,
+    /// Of a fit to spike trains, or to several sweeps.
+    pub(crate) prediction: Option<Prediction>,
 }
 
 impl Summary {
     pub(crate) fn of(experiment: &Experiment, problem: &Problem, iterate: &Iterate) -> Self {
         let (values, (objective, point)) = (&iterate.values, iterate.objective(problem));
-        let linear = objective.linearise(point).ok().map(|linear| linear.leading(values.len()));
+        let is_least_squares = iterate.interval_estimates != Some(IntervalEstimates::NONE);
+        let linear = is_least_squares.then(|| objective.linearise(point).ok()).flatten();
+        let linear = linear.map(|linear| linear.leading(values.len()));
         let variance = linear.as_ref().map_or(f64::NAN, |linear| objective.variance(linear.cost));
         let goodness = Goodness::of(objective, point);
         let covariance = linear.as_ref().map(|linear| linear.covariance(variance * goodness.inflation));
         let is_widened =
             goodness.is_correlated() && iterate.interval_estimates.as_ref().is_none_or(|own| own.basis == "posterior");
         let is_searched = matches!(iterate.diagnostics.as_deref(), Some(Diagnostics::Auto(_)));
-        let interval_estimates =
-            iterate.interval_estimates.clone().unwrap_or_else(|| wald(objective, values, covariance.as_ref()));
+        // With dozens of parameters and a misfit besides, Wald's intervals would mean nothing.
+        let is_misfit = matches!(iterate.diagnostics.as_deref(), Some(Diagnostics::Sync)) && goodness.is_correlated();
+        let own = iterate.interval_estimates.clone().or(is_misfit.then_some(IntervalEstimates::NONE));
+        let interval_estimates = own.unwrap_or_else(|| wald(objective, values, covariance.as_ref()));
         let at_bound: Vec<bool> =
             problem.free.iter().zip(values).map(|(free, &value)| is_at_bound(free, value, is_searched)).collect();
         let is_pushed = |index: usize, linear: &Linearisation| {
@@ -74,11 +81,18 @@ impl Summary {
             basis: interval_estimates.basis,
             sigma,
             goodness,
-            is_widened,
+            is_widened: is_widened && !is_misfit,
             covariance,
             linear,
             validation: Validation::of(experiment, values),
+            prediction: (!is_least_squares || experiment.has_several_sweeps())
+                .then(|| Prediction::of(experiment, Some(values))),
         }
+    }
+
+    /// Whether the cost supports any.
+    pub(crate) fn has_intervals(&self) -> bool {
+        self.basis != IntervalEstimates::NONE.basis
     }
 }
 

@@ -54,7 +54,8 @@ impl DashboardArgs {
             && let Some(mut request) = self.source.data_request()?
         {
             request.assignments.extend(method);
-            let opened = request.preset().map_err(Into::into).and_then(|preset| OpenedDocument::new(preset, None));
+            let mut opened = request.preset().map_err(Into::into).and_then(|preset| OpenedDocument::new(preset, None));
+            opened.iter_mut().for_each(|opened| opened.request = Some(request.clone()));
             return opened.or_else(|error| match request.preview().filter(|_| stdout().is_terminal()) {
                 Some(preview) => OpenedDocument::previewing(preview),
                 None => Err(error),

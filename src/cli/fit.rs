@@ -10,7 +10,7 @@ use crate::assess::intervals::{IntervalKind, IntervalSource, Uncertainty};
 use crate::assess::summary::Summary;
 use crate::estimate::{Iterate, Method};
 
-use crate::report::{IterateContext, Report, fit, methods, process_noise, uncertainty};
+use crate::report::{IterateContext, Report, fit, methods, prediction, process_noise, ranking, uncertainty};
 
 const SPINNER_INTERVAL: Duration = Duration::from_millis(100);
 
@@ -35,7 +35,8 @@ impl PresetCommand for FitArgs {
   fhn fit limit-cycle --data my.csv --set fit.guess.tau=8
   fhn fit steady --intervals profile --plot profiles.png
   fhn fit gears --method mcmc --samples --output draws.csv
-  fhn fit --data cell.abf --sweep 16 --window 400:450 --plot fit.png";
+  fhn fit --data cell.abf --sweep 16 --window 400:450 --form best --plot fit.png
+  fhn fit cell.abf --sweep all --hold-out 1,3,5 --form best --output cell.toml";
 
     fn run(&self, session: &Session) -> Result<Report> {
         let experiment = &session.experiment;
@@ -46,7 +47,8 @@ impl PresetCommand for FitArgs {
         let record = self.method.fit(session)?;
         let (problem, iterate) = (&record.problem, record.last());
         let context = IterateContext { experiment, problem, iterate };
-        let assessed = self.intervals.map(|kind| {
+        let obstacle = self.intervals.and_then(|_| uncertainty::obstacle(experiment, &record));
+        let assessed = self.intervals.filter(|_| obstacle.is_none()).map(|kind| {
             let progress = session.progress(None, "finding the intervals");
             progress.enable_steady_tick(SPINNER_INTERVAL);
             Uncertainty::of(experiment, problem, iterate, kind, cancel)
@@ -54,6 +56,12 @@ impl PresetCommand for FitArgs {
         let summary =
             assessed.as_ref().map_or_else(|| Summary::of(experiment, problem, iterate), |found| found.summary.clone());
         let mut report = fit::report(experiment, &record, &summary);
+        report.warnings.extend(obstacle.map(str::to_owned));
+        if let Some(found) = &session.preset.ranking {
+            let Report { text, json, .. } = ranking::report(found);
+            report.text.splice(0..0, text);
+            report.json.extend(json);
+        }
         if session.preset.keeps_rows {
             let advice = "to draw new ones from the model and the seed, add --set observations.every=N";
             report
@@ -70,7 +78,9 @@ impl PresetCommand for FitArgs {
         };
         let shown = IterateContext { iterate: &shown, ..context };
         if session.wants.figures {
-            report.figures.splice(0..0, fit::figures(shown));
+            report
+                .figures
+                .splice(0..0, summary.prediction.as_ref().map_or_else(|| fit::figures(shown), prediction::page));
         }
         if self.samples || self.working {
             let filtered = self.working.then(|| process_noise::filtered_states(iterate)).flatten();

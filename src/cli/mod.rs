@@ -14,6 +14,7 @@ mod observe;
 #[cfg(unix)]
 mod out_of_memory;
 mod output;
+mod predict;
 mod preset_command;
 mod presets;
 mod reproduce;
@@ -58,6 +59,7 @@ Examples:
   fhn cell.abf                              Open a recording, with a fit one key away
   fhn fit steady-wrong-guess --method auto  Fit from a bad guess
   fhn fit --data trace.csv --plot fit.svg   Fit a table and draw the result
+  fhn fit cell.abf --sweep all --form best  Find the model that best predicts a whole cell
   fhn stability classic --set model.I=0.33  Ask what the model does
 
 Exit status: 0 on success, 1 if a computation fails or does not converge, 2 for bad input.";
@@ -72,6 +74,8 @@ enum Command {
     Observe(Invocation<observe::ObserveArgs>),
     /// Estimate the free parameters
     Fit(Invocation<fit::FitArgs>),
+    /// Play a stimulus to a saved model, and score it against any recorded voltage
+    Predict(Invocation<predict::PredictArgs>),
     /// Show why one step of a fit was taken
     Step(Invocation<step::StepArgs>),
     /// Find the equilibria, their kinds and the regime
@@ -121,6 +125,7 @@ fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {
         Command::Simulate(invocation) => invocation.run(&matches),
         Command::Observe(invocation) => invocation.run(&matches),
         Command::Fit(invocation) => invocation.run(&matches),
+        Command::Predict(invocation) => invocation.run(&matches),
         Command::Step(invocation) => invocation.run(&matches),
         Command::Stability(invocation) => invocation.run(&matches),
         Command::Bifurcation(invocation) => invocation.run(&matches),

@@ -12,7 +12,7 @@ use super::console::print_to_stderr;
 use super::{DataPurpose, SourceArgs};
 use crate::cancel::Cancel;
 use crate::experiment::Experiment;
-use crate::preset::Preset;
+use crate::preset::{FormSearch, Preset};
 use crate::report::{Report, WantedOutputs};
 
 pub(super) struct Session {
@@ -26,12 +26,20 @@ pub(super) struct Session {
 impl Session {
     /// Loads and checks the preset, and says on stderr what was read and what was chosen.
     pub(super) fn open(source: &SourceArgs, purpose: DataPurpose, wants: WantedOutputs) -> Result<Self> {
-        let preset = source.load(purpose)?;
+        let cancel = OnceCell::new();
+        let preset = match source.data_request()?.filter(|request| request.wants_best() && purpose == DataPurpose::Fit)
+        {
+            Some(request) => {
+                let (search, token) = (FormSearch::new(&request)?, cancel_on_signal()?);
+                best_form(search, cancel.get_or_init(|| token))?
+            }
+            None => source.load(purpose)?,
+        };
         let experiment = preset.build()?;
         for note in preset.all_notes(&experiment) {
             print_to_stderr("note", &note);
         }
-        Ok(Self { preset, experiment, wants, cancel: OnceCell::new() })
+        Ok(Self { preset, experiment, wants, cancel })
     }
 
     /// The cancellation token that all stages of the command share; see [`cancel_on_signal`].
@@ -55,13 +63,33 @@ impl Session {
 
     /// A bar on stderr, if that is a terminal, which vanishes when dropped. Without a length it only shows its message.
     pub(super) fn progress(&self, length: Option<u64>, message: &'static str) -> ProgressBar {
-        let (bar, template) = match length {
-            Some(length) => (ProgressBar::new(length), "{msg} {wide_bar} {pos}/{len}, {eta} left"),
-            None => (ProgressBar::new_spinner(), "{spinner} {wide_msg}"),
-        };
-        let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        bar.with_style(style).with_message(message).with_finish(ProgressFinish::AndClear)
+        progress(length, message)
     }
+}
+
+fn progress(length: Option<u64>, message: &'static str) -> ProgressBar {
+    let (bar, template) = match length {
+        Some(length) => (ProgressBar::new(length), "{msg} {wide_bar} {pos}/{len}, {eta} left"),
+        None => (ProgressBar::new_spinner(), "{spinner} {wide_msg}"),
+    };
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    bar.with_style(style).with_message(message).with_finish(ProgressFinish::AndClear)
+}
+
+/// Ranks the forms to the end or until interrupted, showing progress.
+fn best_form(mut search: FormSearch, cancel: &Cancel) -> Result<Preset> {
+    let progress = progress(None, "");
+    while !search.ranking().is_finished() && !cancel.is_requested() {
+        search.step();
+        if let Some(standing) = search.ranking().standings.iter().find(|standing| standing.errors.is_none()) {
+            progress.set_message(format!(
+                "trying {}: {}",
+                standing.form,
+                standing.stage.as_deref().unwrap_or("starting")
+            ));
+        }
+    }
+    Ok(search.winner()?)
 }
 
 /// From now on the first Ctrl-C or SIGTERM requests a stop, so that a partial result is kept. A second one ends

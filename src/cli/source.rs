@@ -3,10 +3,15 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use crate::data::{Columns, SampleInterval, Selection, voltage_unit};
-use crate::preset::{DataChoice, DataRequest, Preset};
+use crate::preset::{DataChoice, DataRequest, FORMS, HoldOut, Preset, Sweeps};
+
+const PREDICT_NEEDS_PRESET: &str = "name a saved model, as in \"fhn predict cell.toml --data FILE\"; \"fhn fit FILE --sweep all -o cell.toml\" makes one";
+const FORM_NEEDS_DATA: &str =
+    "--form goes with a data file and no preset; to change a preset's, use --set model.form=NAME";
 
 /// What a command does with a data file that comes without a preset.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +20,8 @@ pub(super) enum DataPurpose {
     Fit,
     /// It only reads the data.
     Read,
+    /// It plays their stimulus to a preset's model, and so refuses them.
+    Predict,
 }
 
 #[derive(Debug, clap::Args)]
@@ -29,9 +36,15 @@ pub(super) struct SourceArgs {
     /// Use this table, workbook, ABF, ATF or NWB file as the observations; - is standard input
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
-    /// The sweep to read, from 0
+    /// The model for a data file, with guesses and bounds from the data; best ranks those that suit
+    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(FORMS.map(|form| PossibleValue::new(form.name).help(form.summary))))]
+    form: Option<String>,
+    /// The sweep to read, from 0; or several for one model, as in 0,2,4 or 0-8 or all
     #[arg(long, value_name = "N")]
-    sweep: Option<usize>,
+    sweep: Option<Sweeps>,
+    /// Keep sweeps out of the fit and predict them, as in 1,3,5; or all from a time on, as in 10000:
+    #[arg(long, value_name = "SWEEPS")]
+    hold_out: Option<HoldOut>,
     /// The channel to read, from 0 [default: the voltage]
     #[arg(long, value_name = "N")]
     channel: Option<usize>,
@@ -79,13 +92,21 @@ impl SourceArgs {
     /// Starts the threads, and makes the changes to a preset that is already open.
     pub(super) fn change(&self, mut preset: Preset) -> Result<Preset> {
         start_threads(self.threads);
-        preset.use_data(&self.choice(self.data.clone()))?;
+        ensure!(self.form.is_none(), FORM_NEEDS_DATA);
+        preset.take_data(&self.choice(self.data.clone()))?;
         self.assign(preset)
     }
 
     /// Starts the threads, then reads the preset and applies the changes.
     pub(super) fn load(&self, purpose: DataPurpose) -> Result<Preset> {
         match (self.data_request()?, &self.preset) {
+            (request, name) if purpose == DataPurpose::Predict => {
+                let name = name.as_deref().filter(|_| !request.is_some_and(|request| request.chooses_model()));
+                let mut preset = Preset::load(name.context(PREDICT_NEEDS_PRESET)?)?;
+                ensure!(self.form.is_none(), FORM_NEEDS_DATA);
+                preset.prepare_prediction(&self.choice(self.data.clone()))?;
+                self.assign(preset)
+            }
             (Some(request), _) if purpose == DataPurpose::Read && request.chooses_model() => {
                 self.assign(Preset::for_reading(&request.choice)?)
             }
@@ -104,7 +125,8 @@ impl SourceArgs {
             (_, None) => return Ok(None),
         };
         let mut request = DataRequest::new(preset, self.choice(Some(file.clone())))?;
-        request.assignments = self.assignments();
+        ensure!(self.form.is_none() || request.chooses_model(), FORM_NEEDS_DATA);
+        (request.assignments, request.form) = (self.assignments(), self.form.clone());
         Ok(Some(request))
     }
 
@@ -129,15 +151,18 @@ impl SourceArgs {
             stimulus: self.stimulus_column.clone(),
         };
         let selection = Selection {
-            sweep: self.sweep,
+            sweep: self.sweep.as_ref().and_then(Sweeps::single),
             channel: self.channel,
             columns,
             sheet: self.sheet.clone(),
             sample_interval: self.sample_interval,
             v_unit: self.v_unit,
+            convert: false,
+            stimulus_only: false,
             names: None,
         };
-        DataChoice { file, selection, window: self.window }
+        let sweeps = self.sweep.clone().filter(|sweeps| sweeps.single().is_none());
+        DataChoice { file, selection, window: self.window, sweeps, hold_out: self.hold_out.clone() }
     }
 }
 

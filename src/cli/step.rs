@@ -5,6 +5,7 @@ use anyhow::{Result, ensure};
 use super::choice::MethodArgs;
 use super::{PresetCommand, Session};
 use crate::assess::step::{CostSlice, StepAnalysis};
+use crate::estimate::Method;
 use crate::report::{Report, step};
 
 #[derive(Debug, clap::Args)]
@@ -22,6 +23,7 @@ impl PresetCommand for StepArgs {
   fhn step morris-lecar --method lm --iteration 3 --json";
 
     fn run(&self, session: &Session) -> Result<Report> {
+        ensure!(self.method.settings(session).method != Method::SpikeTrain, step::NO_GRADIENT);
         let record = self.method.fit_until(session, self.iteration)?;
         let last = record.iterations();
         ensure!(self.iteration <= last, "there is no iteration {}: the fit ends at iteration {last}", self.iteration);

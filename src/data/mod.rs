@@ -4,6 +4,7 @@
 
 mod axon;
 mod channel;
+mod conversion;
 mod error;
 mod exports;
 mod input;
@@ -25,6 +26,7 @@ mod words;
 mod workbook;
 
 pub(crate) use channel::Channel;
+pub(crate) use conversion::Conversion;
 pub(crate) use error::DataError;
 pub(crate) use preview::{ColumnPreview, TablePreview};
 pub(crate) use recording::Recording;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::axon::{Abf, is_atf, read_atf};
 use super::channel::Channel;
+use super::conversion::Conversion;
 use super::error::{DataError, ReadError};
 use super::input::{self, Input};
 use super::limits::check_memory;
@@ -86,6 +87,9 @@ impl Recording {
                 trace.notes.push(format!("v is taken to be in {unit}, with its values unchanged"));
                 trace.units.v = Some(unit.to_owned());
             }
+            if selection.convert {
+                Conversion::of(&trace).apply(&mut trace);
+            }
             let values = [&trace.v, &trace.w]
                 .into_iter()
                 .flatten()
@@ -111,6 +115,14 @@ impl Recording {
                 }
                 found => found?,
             };
+            if selection.convert {
+                let trace = reader.trace(selection)?;
+                let Conversion { time, stimulus, .. } = Conversion::of(&trace);
+                let bits = |value: &f64| value.to_bits();
+                let is_stimulus = trace.stimulus.is_some_and(|own| own.iter().map(bits).eq(values.iter().map(bits)));
+                times.iter_mut().for_each(|value| *value *= time);
+                values.iter_mut().filter(|_| is_stimulus).for_each(|value| *value *= stimulus);
+            }
             let mut is_present = values.iter().map(|value| !value.is_nan());
             times.retain(|_| is_present.next() == Some(true));
             values.retain(|value| !value.is_nan());

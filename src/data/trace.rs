@@ -45,6 +45,10 @@ pub(crate) struct Selection {
     pub(crate) sample_interval: Option<SampleInterval>,
     /// The unit that the values of v are in, whatever the file calls it.
     pub(crate) v_unit: Option<&'static str>,
+    /// Whether the trace is put into ms, mV and pA.
+    pub(crate) convert: bool,
+    /// Whether a table is read for its stimulus alone, and so needs no voltage.
+    pub(crate) stimulus_only: bool,
     /// Present for a model whose states are not just v and w.
     pub(crate) names: Option<ModelNames>,
 }

@@ -84,6 +84,24 @@ impl Runs {
     }
 }
 
+impl Simulation {
+    /// [`Simulation::visit`], which also gives the spikes up to the last of the `times`.
+    pub(crate) fn visit_spikes(
+        &self,
+        times: &[f64],
+        sink: &mut dyn FnMut(usize, &[f64]),
+    ) -> Result<Vec<f64>, SolveError> {
+        let (resets, description) = (self.visit_resets(times, sink)?, &self.model.description);
+        let Some(&end) = times.last().filter(|_| !description.spikes_are_resets()) else { return Ok(resets) };
+        let (to_end, noise) = (
+            Self { options: SolverOptions { end, ..self.options }, ..self.clone() },
+            Noise::zero(description.dimension()),
+        );
+        let runs = Runs::of(&to_end, &noise, 0, 1, (&Cancel::default()).into())?;
+        Ok(runs.trains.into_iter().flat_map(|train| train.times).collect())
+    }
+}
+
 /// A fixed solver's own step. Else the output step, or a shorter one that is well below the fastest turn of the flow.
 fn sampling_step(Simulation { model, options }: &Simulation) -> f64 {
     if options.solver != Solver::Adaptive {

@@ -2,6 +2,7 @@
 
 mod attractor;
 mod branch;
+mod coincidence;
 mod cubic;
 mod default_range;
 pub(crate) mod detect;
@@ -27,6 +28,7 @@ pub(crate) use attractor::{Aperiodic, Cycle, Search, Stability};
 pub(crate) use branch::{
     Bifurcation, BranchKind, CodimensionTwo, CyclePoint, Event, Obstacle, PlaneCurves, Unfinished,
 };
+pub(crate) use coincidence::{Coincidences, exponential_overlap};
 pub(crate) use diagram::Diagram;
 pub(crate) use equilibrium::Equilibrium;
 pub use equilibrium::Kind;
@@ -35,7 +37,7 @@ pub(crate) use general::Regions;
 pub(crate) use plane::{flow, knees, nullclines, threshold};
 pub(crate) use plane_diagram::{ParameterPlane, PlaneDiagram};
 pub(crate) use response::{Protocol, Response, Varied};
-pub(crate) use spike_rule::{SpikeLevels, SpikeRule};
+pub(crate) use spike_rule::{SchmittTrigger, SpikeLevels, SpikeRule};
 pub(crate) use stability::{classify, equilibria, equilibria_in_closed_form, is_dissipative};
 pub(crate) use sweep::Sweep;
 pub(crate) use train::{FiringMode, Intervals, Train};

@@ -40,25 +40,25 @@ impl SpikeLevels {
     }
 
     /// A voltage on a scale from 0 at `rearm` to 1 at `fire`.
-    pub(super) fn height(self, v: f64) -> f64 {
+    pub(crate) fn height(self, v: f64) -> f64 {
         (v - self.rearm) / (self.fire - self.rearm)
     }
 }
 
 /// The state of a count: the last sample's time and height, and whether a spike may be counted.
-pub(super) struct SchmittTrigger {
+pub(crate) struct SchmittTrigger {
     last: (f64, f64),
     is_armed: bool,
 }
 
 impl SchmittTrigger {
-    pub(super) fn new(time: f64, height: f64) -> Self {
+    pub(crate) fn new(time: f64, height: f64) -> Self {
         Self { last: (time, height), is_armed: height < 1.0 }
     }
 
     /// Takes the next sample. If a spike began since the last one, returns when, by linear interpolation.
     #[inline(always)]
-    pub(super) fn feed(&mut self, time: f64, height: f64) -> Option<f64> {
+    pub(crate) fn feed(&mut self, time: f64, height: f64) -> Option<f64> {
         let (before, lower) = std::mem::replace(&mut self.last, (time, height));
         let fires = self.is_armed && height >= 1.0;
         self.is_armed = !fires && (self.is_armed || height < 0.0);

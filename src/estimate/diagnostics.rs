@@ -1,6 +1,6 @@
 //! What each method reports besides its estimate.
 
-use super::{auto, ekf, fsd, gears, mcmc, pinn};
+use super::{auto, ekf, fsd, gears, mcmc, pinn, spike_train};
 
 /// The state of a method's work at one iterate, for reports and figures.
 #[derive(Clone, Debug)]
@@ -11,4 +11,6 @@ pub(crate) enum Diagnostics {
     Fsd(fsd::Diagnostics),
     Ekf(ekf::Diagnostics),
     Pinn(pinn::Diagnostics),
+    Sync,
+    SpikeTrain(spike_train::Diagnostics),
 }

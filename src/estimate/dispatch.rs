@@ -1,7 +1,10 @@
 //! From a [`Method`] to its estimator.
 
 use super::local_fit::{LocalFilterFit, LocalFit};
-use super::{Estimator, Method, Problem, ProcessNoise, Refusal, Settings, auto, ekf, fsd, gears, mcmc, pinn};
+use super::{
+    Estimator, Method, Problem, ProcessNoise, Refusal, Settings, auto, ekf, fsd, gears, mcmc, pinn, spike_train,
+    synchronisation,
+};
 use crate::model::ParameterKind;
 
 impl Settings {
@@ -18,6 +21,8 @@ impl Settings {
             Method::Fsd | Method::FsdPaper => fsd::start(problem, self),
             Method::Ekf | Method::EkfEuler => ekf::start(problem, self),
             Method::Pinn => pinn::start(problem, self),
+            Method::Sync => synchronisation::start(problem, self),
+            Method::SpikeTrain => spike_train::start(problem, self),
         }
     }
 
@@ -26,9 +31,16 @@ impl Settings {
             return Err(Refusal(format!("the filter that fit.process_noise asks for {obstacle}: remove that key")));
         }
         let reason = match (self.process_noise, self.method) {
-            (ProcessNoise::Present, Method::Fsm | Method::Gears | Method::Fsd | Method::FsdPaper | Method::Pinn) => {
-                "has no model of process noise, which fit.process_noise asks for: use auto, lm, mcmc or ekf"
-            }
+            (
+                ProcessNoise::Present,
+                Method::Fsm
+                | Method::Gears
+                | Method::Fsd
+                | Method::FsdPaper
+                | Method::Pinn
+                | Method::Sync
+                | Method::SpikeTrain,
+            ) => "has no model of process noise, which fit.process_noise asks for: use auto, lm, mcmc or ekf",
             (ProcessNoise::Absent, Method::Ekf | Method::EkfEuler) => {
                 "assumes process noise, which fit.process_noise rules out: use auto"
             }

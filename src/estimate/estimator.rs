@@ -68,6 +68,11 @@ impl Iterate {
             diagnostics: None,
         }
     }
+
+    /// What `spike-train` minimises in place of chi2.
+    pub(crate) fn spike_train_cost(&self) -> Option<f64> {
+        if let Diagnostics::SpikeTrain(search) = self.diagnostics.as_deref()? { Some(search.cost) } else { None }
+    }
 }
 
 /// How a fit ended.

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{Estimator, Iterate, Method, Problem, Refusal, Settings, Status, Stop};
+use super::{Estimator, IntervalEstimates, Iterate, Method, Problem, Refusal, Settings, Status, Stop};
 use crate::cancel::Cancel;
 
 /// A fit so far, as plain data.
@@ -51,7 +51,8 @@ impl Fit {
         let estimator = settings.estimator(problem)?;
         let guess = problem.guess();
         let chi2 = problem.chi2(&guess).unwrap_or(f64::NAN);
-        let history = vec![Iterate::new(guess, chi2)];
+        let interval_estimates = (settings.method == Method::SpikeTrain).then_some(IntervalEstimates::NONE);
+        let history = vec![Iterate { interval_estimates, ..Iterate::new(guess, chi2) }];
         let record = Record { problem: problem.clone(), method: settings.method, history, stop: None, seconds: 0.0 };
         Ok(Self { estimator, record })
     }

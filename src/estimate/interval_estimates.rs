@@ -18,6 +18,9 @@ pub(crate) struct IntervalEstimates {
 }
 
 impl IntervalEstimates {
+    /// Where the cost supports none.
+    pub(crate) const NONE: Self = Self { basis: "none", std_errors: Vec::new(), intervals: Vec::new() };
+
     /// Normal intervals around each value, or Student's if the noise was estimated with these degrees of freedom.
     pub(crate) fn around(
         basis: &'static str,

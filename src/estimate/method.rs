@@ -25,10 +25,14 @@ pub enum Method {
     EkfEuler,
     /// A physics-informed neural network.
     Pinn,
+    /// The shape of narrow spikes, by a synchronisation to the data that fades.
+    Sync,
+    /// A whole cell, by the voltage between its spikes and by its spike train.
+    SpikeTrain,
 }
 
 impl Method {
-    pub(crate) const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 12] = [
         Self::Auto,
         Self::Fsm,
         Self::Lm,
@@ -39,6 +43,8 @@ impl Method {
         Self::Ekf,
         Self::EkfEuler,
         Self::Pinn,
+        Self::Sync,
+        Self::SpikeTrain,
     ];
 
     /// Its name in presets and on the command line.
@@ -48,7 +54,12 @@ impl Method {
 
     /// Whether it brings the model's solution near the data, so that chi2 can judge it.
     pub(crate) fn fits_trajectory(self) -> bool {
-        !matches!(self, Self::Fsd | Self::FsdPaper | Self::Ekf | Self::EkfEuler)
+        !matches!(self, Self::Fsd | Self::FsdPaper | Self::Ekf | Self::EkfEuler | Self::SpikeTrain)
+    }
+
+    /// Whether it is made for recordings of real cells.
+    pub(crate) fn is_for_cells(self) -> bool {
+        matches!(self, Self::Sync | Self::SpikeTrain)
     }
 
     /// What it does, in a line.
@@ -68,6 +79,8 @@ impl Method {
             Self::Ekf => ("ekf", "extended Kalman filter; tracks drift"),
             Self::EkfEuler => ("ekf-euler", "the same, one Euler step per sample"),
             Self::Pinn => ("pinn", "physics-informed neural network"),
+            Self::Sync => ("sync", "narrow spikes, by a fading pull to the data"),
+            Self::SpikeTrain => ("spike-train", "a whole cell: spike trains and the voltage between"),
         }
     }
 }

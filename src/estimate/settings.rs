@@ -3,7 +3,7 @@
 use super::descent::DescentOptions;
 use super::likelihood::ProcessNoise;
 use super::method::Method;
-use super::{auto, ekf, fsd, gears, mcmc, pinn};
+use super::{SearchOptions, auto, ekf, fsd, gears, mcmc, pinn};
 
 /// A preset's `[fit]`, apart from the free parameters.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +21,8 @@ pub(crate) struct Settings {
     pub(crate) fsd: fsd::Options,
     pub(crate) ekf: ekf::Options,
     pub(crate) pinn: pinn::Options,
+    pub(crate) sync: SearchOptions,
+    pub(crate) spike_train: SearchOptions,
 }
 
 impl Settings {

@@ -56,7 +56,7 @@ impl Experiment {
     pub(crate) fn problem(&self) -> Result<Problem, NothingToFit> {
         if let Some(failure) = self.trials.iter().find_map(|trial| trial.failure.clone()) {
             return Err(NothingToFit::NoData(failure));
-        } else if self.trials.is_empty() {
+        } else if self.trials.is_empty() || self.trials.iter().any(|trial| trial.observations.is_empty()) {
             return Err(NothingToFit::NoObservations);
         } else if self.free.is_empty() {
             return Err(NothingToFit::NothingFree);
@@ -104,6 +104,11 @@ impl Experiment {
             in_trial.or_else(|| Some(model.get(model.key(&free.name)?))).unwrap_or(free.guess)
         };
         self.free.iter().map(value).collect()
+    }
+
+    /// Whether `[observations]` stands for several trials.
+    pub(crate) fn has_several_sweeps(&self) -> bool {
+        self.trials.iter().chain(&self.validation).filter(|trial| trial.key == "observations").count() > 1
     }
 
     /// Whether the preset's model made all the data.

@@ -92,6 +92,13 @@ impl Trial {
         }
     }
 
+    /// The times of its file within the window, or else the steps of its simulation.
+    pub(crate) fn sample_times(&self) -> Vec<f64> {
+        let Some(file) = self.file() else { return self.simulation.options.grid() };
+        let [from, to] = self.window.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+        file.trace.times.iter().copied().filter(|time| (from..=to).contains(time)).collect()
+    }
+
     /// The units that its file states.
     pub(crate) fn units(&self) -> Units {
         self.file().map(|file| file.trace.units.clone()).unwrap_or_default()

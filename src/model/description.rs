@@ -10,6 +10,9 @@ use super::typed::{Program, TypedEquations};
 /// An [`Observable`] is one byte, and there may be a hundred states.
 pub(crate) const MAX_OUTPUTS: usize = 150;
 
+/// What equations call the applied current.
+pub(crate) const INPUT_NAMES: [&str; 4] = ["I", "i", "Iapp", "iapp"];
+
 /// A named quantity that is computed beside the states.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Output {
@@ -99,7 +102,7 @@ impl Description {
         let equations = TypedEquations::new(program, outputs.iter().map(|output| output.name.as_str()));
         let description =
             Self { outputs, ..Self::new(name, Equations::Typed(Arc::new(equations)), states, coefficients) };
-        let input = ["I", "i", "Iapp", "iapp"].into_iter().find_map(|name| description.parameter(name));
+        let input = INPUT_NAMES.into_iter().find_map(|name| description.parameter(name));
         Self { bifurcation_parameter: input.unwrap_or(Parameter(0)), ..description }
     }
 
@@ -117,6 +120,11 @@ impl Description {
     pub(crate) fn spike_reset(&self) -> Option<&str> {
         let reset = self.program()?.resets.iter().find(|reset| reset.held.contains(&self.voltage.index()))?;
         Some(&reset.text)
+    }
+
+    /// Whether spikes are counted by that reset, and not by levels.
+    pub(crate) fn spikes_are_resets(&self) -> bool {
+        self.spike_reset().is_some() && self.spike_levels.is_none()
     }
 
     /// Whether a point in the plane of two states determines the right-hand side of the first.

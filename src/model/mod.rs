@@ -15,7 +15,7 @@ mod state;
 pub(crate) mod typed;
 mod values;
 
-pub(crate) use description::{Description, MAX_OUTPUTS, Output};
+pub(crate) use description::{Description, INPUT_NAMES, MAX_OUTPUTS, Output};
 pub(crate) use dual::Dual;
 pub(crate) use equations::Equations;
 pub(crate) use forms::built_in;

@@ -5,9 +5,11 @@ use std::path::Path;
 use toml::Value;
 
 use super::node::Node;
-use super::recording::Constraints;
-use super::selection::{selection, text_keys};
-use super::{DataChoice, Preset, PresetError};
+use super::recording::{Constraints, scaled};
+use super::selection::{file_selection, text_keys};
+use super::sweeps::listed;
+use super::{DataChoice, HoldOut, Preset, PresetError, Sweeps};
+use crate::data::Selection;
 
 impl Preset {
     /// The file, sweep, columns and window of `[observations]`, if they come from a file.
@@ -15,7 +17,16 @@ impl Preset {
         let root = Value::Table(self.table().ok()?);
         let table = Node::root(&root).get("observations");
         let file = Some(self.files.resolve(table.get("file").text().ok()??));
-        Some(DataChoice { file, selection: selection(&table).ok()?, window: table.get("window").range().ok()? })
+        let sweeps = listed::<Sweeps>(&table.get("sweep")).ok()?;
+        let sweep = sweeps.as_ref().and_then(Sweeps::single);
+        let selection = Selection { sweep, convert: false, ..file_selection(&table).ok()? };
+        let in_file = |time: f64| scaled(time, self.time_factor(&selection).recip());
+        let hold_out = listed(&table.get("hold_out")).ok()?.map(|held| match held {
+            HoldOut::From(time) => HoldOut::From(in_file(time)),
+            sweeps => sweeps,
+        });
+        let window = table.get("window").range().ok()?.map(|window| window.map(in_file));
+        Some(DataChoice { file, selection, window, sweeps: sweeps.filter(|_| sweep.is_none()), hold_out })
     }
 
     /// What to load, and a `--set` for each way in which this preset differs from what that gives.
@@ -23,10 +34,10 @@ impl Preset {
         let mut words = vec![self.name.clone()];
         let changes = match self.data_choice().filter(|_| self.is_chosen()) {
             Some(choice) => {
-                words.extend(choice.flags());
+                words.extend(choice.flags().chain(self.form.iter().map(|form| format!("--form={form}"))));
                 let mut changes = self.changes_from(&self.rechosen(&choice)?)?;
                 // Some assignments change what is chosen, and so what the others must change.
-                if changes.iter().any(|change| Constraints::is_set_by(change)) {
+                if self.form.is_none() && changes.iter().any(|change| Constraints::is_set_by(change)) {
                     changes.retain(|change| Constraints::is_set_by(change));
                     let mut base = Self::chosen(&choice, Constraints::of(&changes), self.files.clone())?;
                     changes.iter().try_for_each(|change| base.assign(change))?;
@@ -48,7 +59,7 @@ impl Preset {
 
     /// Whether it was chosen for a recording, and has not been saved as a file of its own.
     pub(crate) fn is_chosen(&self) -> bool {
-        self.path.is_none() && !self.notes.is_empty()
+        self.path.is_none() && self.original.is_empty() && !self.notes.is_empty()
     }
 }
 
@@ -59,7 +70,13 @@ impl DataChoice {
         let columns = self.selection.columns.by_role().into_iter();
         let columns = columns.filter_map(|(role, column)| Some(format!("--{role}-column={}", column?)));
         let others = text_keys(&self.selection).map(|(key, value)| format!("--{}={value}", key.replace('_', "-")));
-        indices.chain(columns).chain(others).chain(self.window.map(|[from, to]| format!("--window={from}:{to}")))
+        let sweeps = self.sweeps.iter().map(|sweeps| format!("--sweep={sweeps}"));
+        let sweeps = sweeps.chain(self.hold_out.iter().map(|held| format!("--hold-out={held}")));
+        indices
+            .chain(sweeps)
+            .chain(columns)
+            .chain(others)
+            .chain(self.window.map(|[from, to]| format!("--window={from}:{to}")))
     }
 }
 

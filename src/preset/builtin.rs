@@ -29,19 +29,32 @@ pub(super) const BUILT_IN: &[(&str, &str)] = &embed![
     "hindmarsh-rose",
     "izhikevich",
     "adex",
+    "conductance",
+    "conductance-adapting",
+    "gif",
 ];
 
 /// The heading of each group of those, with its first preset.
-const GROUPS: [(&str, &str); 5] = [
+const GROUPS: [(&str, &str); 6] = [
     ("Forward sensitivity paper", "limit-cycle"),
     ("Harder fits", "gears"),
     ("Dynamics", "classic"),
     ("A moving threshold", "tonic"),
     ("Other neurons", "coupled"),
+    ("For real cells", "conductance"),
 ];
 
 /// The presets whose models `model.form` can name.
-pub(super) const TYPED_FORMS: [&str; 5] = ["morris-lecar", "hodgkin-huxley", "hindmarsh-rose", "izhikevich", "adex"];
+pub(super) const TYPED_FORMS: [&str; 8] = [
+    "morris-lecar",
+    "hodgkin-huxley",
+    "hindmarsh-rose",
+    "izhikevich",
+    "adex",
+    "conductance",
+    "conductance-adapting",
+    "gif",
+];
 
 /// The `[model]` of one of those.
 pub(super) fn form_table(form: &str) -> Option<toml::Table> {

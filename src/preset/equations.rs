@@ -7,7 +7,7 @@ use toml::Value;
 use super::builtin::form_table;
 use super::files::Files;
 use super::node::{Fault, Node, Reading};
-use super::selection::selection;
+use super::selection::file_selection;
 use crate::data::printable;
 use crate::model::typed::{Dialect, Division, EquationError, Program, Table};
 use crate::model::{Description, MAX_OUTPUTS, Output};
@@ -142,7 +142,7 @@ fn outputs(root: &Node, program: &Program, files: &Files) -> Reading<Vec<Output>
     let listed: Vec<String> = items.filter_map(|item| Some(item.text().ok()??.to_owned())).collect();
     // A fault in a trial is reported when that is read.
     let columns = |trial: &Node| {
-        Some(files.recording(trial.get("file").text().ok()??).ok()?.column_names(&selection(trial).ok()?))
+        Some(files.recording(trial.get("file").text().ok()??).ok()?.column_names(&file_selection(trial).ok()?))
     };
     let columns: Vec<String> =
         trials.iter().filter(|trial| !trial.get("states").exists()).filter_map(columns).flatten().collect();

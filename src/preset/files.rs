@@ -6,15 +6,16 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::migration::read_as_saved;
 use super::node::{Node, Reading};
-use super::selection::{selection, selection_over};
+use super::selection::{file_selection, selection, selection_over};
 use crate::data::{DataError, Recording, Selection, TimeSeries};
 use crate::experiment::DataFile;
 
 /// The name that stands for standard input.
 pub(super) const STANDARD_INPUT: &str = "-";
 
-/// Sweeps kept ready. Browsing through a long file must not keep a copy of each.
+/// So many sweeps are kept ready, or more up to so many samples. Browsing a long file must not keep a copy of each.
 const KEPT_SWEEPS: usize = 8;
+const KEPT_SAMPLES: usize = 2_000_000;
 
 /// Finds files beside a preset, and remembers them for all its clones, so that an edit reads nothing again.
 #[derive(Clone, Debug, Default)]
@@ -75,8 +76,21 @@ impl Files {
         trace.notes.extend(note);
         let source = DataFile { trace: Arc::new(trace), path, recording: Arc::new(counted) };
         sources.insert(0, (selection.clone(), source.clone()));
-        sources.truncate(KEPT_SWEEPS);
+        let mut samples = 0;
+        let is_small = |(_, source): &&(Selection, DataFile)| {
+            samples += source.trace.times.len();
+            samples <= KEPT_SAMPLES
+        };
+        sources.truncate(sources.iter().take_while(is_small).count().max(KEPT_SWEEPS));
         Ok(source)
+    }
+
+    /// How many sweeps the file of a table has.
+    pub(super) fn sweeps(&self, table: &Node) -> Reading<usize> {
+        let (file, selection) = (table.get("file"), file_selection(table)?);
+        let counted =
+            self.recording(file.required(Node::text)?).and_then(|recording| recording.counted_for(&selection));
+        Ok(counted.map_err(|error| file.fault(error))?.sweeps())
     }
 
     /// What `read` gives, with a note if that took the columns of a saved preset.

@@ -4,7 +4,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::node::{Node, Reading};
-use crate::estimate::{BadOption, FreeParameter, Method, ProcessNoise, Settings, auto, ekf, fsd, gears, mcmc, pinn};
+use crate::estimate::{
+    BadOption, FreeParameter, Method, ProcessNoise, SearchOptions, Settings, auto, ekf, fsd, gears, mcmc, pinn,
+};
 use crate::experiment::Trial;
 use crate::model::ParameterKey;
 use crate::solve::Simulation;
@@ -14,7 +16,7 @@ use crate::spelling::suggestion;
 const MAX_FREE: usize = 100;
 
 pub(super) fn settings(table: &Node, seed: u64) -> Reading<Settings> {
-    let options = ["auto", "gears", "mcmc", "fsd", "ekf", "pinn"];
+    let options = ["auto", "gears", "mcmc", "fsd", "ekf", "pinn", "sync", "spike-train"];
     table.only(
         &[&["method", "guess", "bounds", "process_noise", "max_iterations", "tolerance"][..], &options].concat(),
     )?;
@@ -35,6 +37,8 @@ pub(super) fn settings(table: &Node, seed: u64) -> Reading<Settings> {
         fsd: method_options(&table.get("fsd"), fsd::Options::check)?,
         ekf: method_options(&table.get("ekf"), ekf::Options::check)?,
         pinn: method_options(&table.get("pinn"), pinn::Options::check)?,
+        sync: method_options(&table.get("sync"), SearchOptions::check)?,
+        spike_train: method_options(&table.get("spike-train"), SearchOptions::check)?,
     })
 }
 

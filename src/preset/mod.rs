@@ -5,6 +5,7 @@
 
 mod arguments;
 mod builtin;
+mod cell;
 mod edit;
 mod equations;
 mod error;
@@ -22,6 +23,7 @@ mod retype;
 mod rows;
 mod selection;
 mod store;
+mod sweeps;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -33,16 +35,19 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use builtin::{catalogue, groups};
+pub(crate) use cell::{BEST_FORM, FORMS, FormSearch};
 pub(crate) use edit::{number_value, parse_value};
 pub(crate) use error::PresetError;
 pub(crate) use format::FORMAT;
 pub(crate) use open::{DataRequest, FilePreview};
 pub(crate) use recording::DataChoice;
+pub(crate) use sweeps::{HoldOut, Sweeps};
 use toml_edit::{DocumentMut, Item};
 
 use self::builtin::BUILT_IN;
 use self::files::Files;
 use self::node::Node;
+use crate::assess::ranking::Ranking;
 use crate::data::{decode, printable};
 use crate::experiment::Experiment;
 use crate::model::Description;
@@ -61,6 +66,9 @@ pub(crate) struct Preset {
     pub(crate) path: Option<PathBuf>,
     /// What was chosen for the user, if the preset was made for a recording.
     pub(crate) notes: Vec<String>,
+    /// The form that it was made with as the model of a cell, and the ranking that this form won.
+    pub(crate) form: Option<String>,
+    pub(crate) ranking: Option<Arc<Ranking>>,
     /// Whether the model or the seed was changed although the observations are listed, which the user may not expect.
     pub(crate) keeps_rows: bool,
     document: DocumentMut,
@@ -86,6 +94,8 @@ impl Preset {
             name,
             path: None,
             notes: Vec::new(),
+            form: None,
+            ranking: None,
             keeps_rows: false,
             saved_files: migration::named_files(&document).into(),
             document,
@@ -143,7 +153,8 @@ impl Preset {
 
     /// What was read from the files of its experiment, and then what was chosen for the user.
     pub(crate) fn all_notes(&self, experiment: &Experiment) -> Vec<String> {
-        let sources = experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| trial.file());
+        let sources =
+            experiment.trials.iter().chain(&experiment.validation).filter_map(|trial| Some((trial, trial.file()?)));
         let imported = self.import.iter().flat_map(|import| &import.notes);
         let division = experiment.simulation.model.divides_by_zero(experiment.simulation.options.start).then(|| {
             "the equations divide by 0 at the initial state; as in XPPAUT, 0/0 is 0 and anything else over 0 is huge".into()
@@ -153,11 +164,13 @@ impl Preset {
             let voltage = description.voltage_name();
             format!("model.spike_levels counts a spike as {voltage} falls below {fire}; for rising ones write [{rearm}, {fire}]")
         });
+        // The other sweeps of a file have notes like those of the first.
+        let sources = sources.enumerate().filter(|&(index, (trial, _))| index == 0 || trial.key != "observations");
         imported
             .map(|note| printable(&format!("{}: {note}", self.short_name())))
             .chain(division)
             .chain(falling)
-            .chain(sources.flat_map(|source| source.trace.notes.clone()))
+            .chain(sources.flat_map(|(_, (_, source))| source.trace.notes.clone()))
             .chain(self.files.schedule_notes())
             .chain(self.notes.clone())
             .collect()

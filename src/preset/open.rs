@@ -3,9 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::cell::Cell;
 use super::recording::Constraints;
-use super::{DataChoice, Preset, PresetError};
+use super::{BEST_FORM, DataChoice, Preset, PresetError};
 use crate::data::{DataError, Recording, TablePreview};
+use crate::model::cubic::Form;
+
+/// The model of several sweeps, unless another is named.
+const WHOLE_CELL_FORM: &str = "gif";
 
 impl Preset {
     /// What [`Preset::load`] gives, or for a data file a preset chosen for it.
@@ -15,6 +20,11 @@ impl Preset {
             false => Self::load(name),
         }
     }
+
+    /// For a model of the given form, chosen afresh for this preset's recording, which is not read again.
+    pub(crate) fn request(&self, choice: DataChoice, form: Option<String>) -> DataRequest {
+        DataRequest { choice, assignments: Vec::new(), form, base: self.clone(), chooses_model: true }
+    }
 }
 
 /// A data file to open. It is read once, however often the choice is changed and tried again.
@@ -23,6 +33,8 @@ pub(crate) struct DataRequest {
     pub(crate) choice: DataChoice,
     /// Changes to the preset, each as `KEY=VALUE`.
     pub(crate) assignments: Vec<String>,
+    /// One of the [`FORMS`](super::FORMS), for a model that is chosen from the data.
+    pub(crate) form: Option<String>,
     /// The preset that takes the data. If the model is chosen from the data, it only keeps the file.
     base: Preset,
     chooses_model: bool,
@@ -44,20 +56,43 @@ impl DataRequest {
     pub(crate) fn new(preset: Option<Preset>, choice: DataChoice) -> Result<Self, PresetError> {
         let chooses_model = preset.is_none();
         let base = preset.map_or_else(|| Preset::parse("", ""), Ok)?;
-        Ok(Self { choice, assignments: Vec::new(), base, chooses_model })
+        Ok(Self { choice, assignments: Vec::new(), form: None, base, chooses_model })
     }
 
     pub(crate) fn chooses_model(&self) -> bool {
         self.chooses_model
     }
 
+    /// Whether its [`DataRequest::candidates`] are to be ranked.
+    pub(crate) fn wants_best(&self) -> bool {
+        self.form.as_deref() == Some(BEST_FORM)
+    }
+
+    /// The first of the candidates.
     pub(crate) fn preset(&self) -> Result<Preset, PresetError> {
-        let mut preset = match self.chooses_model {
-            true => Preset::chosen(&self.choice, Constraints::of(&self.assignments), self.base.files.clone())?,
-            false => self.base_with_data()?,
+        Ok(self.candidates()?.swap_remove(0))
+    }
+
+    /// One preset, or several if the best form is asked for.
+    pub(crate) fn candidates(&self) -> Result<Vec<Preset>, PresetError> {
+        let mut constraints = Constraints::of(&self.assignments);
+        let cubic = Form::ALL.into_iter().find(|form| self.form.as_deref() == Some(form.name()));
+        constraints.form = cubic.or(constraints.form);
+        let mut presets = match self.form.as_deref() {
+            _ if !self.chooses_model => vec![self.base_with_data()?],
+            form if self.choice.has_several_sweeps() || (form.is_some() && cubic.is_none()) => {
+                let form = form.or(constraints.form.map(Form::name)).unwrap_or(WHOLE_CELL_FORM);
+                let empty = Preset { files: self.base.files.clone(), ..Preset::parse(&self.choice.name(), "")? };
+                let stretch = || empty.find_stretch(&self.choice, constraints).map(|found| (found.chosen, found.notes));
+                let cell = Cell::new(&empty, &self.choice, form, stretch)?;
+                cell.forms(form).into_iter().map(|form| cell.preset(form)).collect::<Result<_, _>>()?
+            }
+            _ => vec![Preset::chosen(&self.choice, constraints, self.base.files.clone())?],
         };
-        self.assignments.iter().try_for_each(|assignment| preset.assign(assignment))?;
-        Ok(preset)
+        for preset in &mut presets {
+            self.assignments.iter().try_for_each(|assignment| preset.assign(assignment))?;
+        }
+        Ok(presets)
     }
 
     /// After a failed attempt: why the file gives no trace, if it could be read and that was the fault.
@@ -74,7 +109,7 @@ impl DataRequest {
 
     fn base_with_data(&self) -> Result<Preset, PresetError> {
         let mut preset = self.base.clone();
-        preset.use_data(&self.choice).map(|()| preset)
+        preset.take_data(&self.choice).map(|()| preset)
     }
 
     fn recording(&self) -> Option<Arc<Recording>> {

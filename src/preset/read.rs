@@ -6,6 +6,7 @@ use super::files::Files;
 use super::model::ScheduleContext;
 use super::node::{Fault, Node, Reading};
 use super::selection::FILE_KEYS;
+use super::sweeps::{self, SweepTable};
 use super::trial::{DATA_KEYS, INHERITED_KEYS, Measurements, SOURCES, check_inherited};
 use super::{FORMAT, fit, model, time};
 use crate::data::printable;
@@ -15,6 +16,8 @@ use crate::solve::{Noise, Simulation};
 
 /// The first random stream of the validation sets; those of the fitted trials count from 0.
 const VALIDATION_STREAMS: u64 = 1 << 32;
+/// And the first of the sweeps that `[observations]` lists.
+const SWEEP_STREAMS: u64 = 2 << 32;
 
 pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Experiment> {
     if let Some(format) = root.get("format").count()?.filter(|&format| format > FORMAT) {
@@ -57,25 +60,27 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     if is_alone && !is_trial {
         check_inherited(&observations, &description)?;
     }
-    let measured = is_trial.then(|| Measurements::read(&observations, root, &description, files)).transpose()?;
-    let last = measured.as_ref().and_then(Measurements::last_time);
-    let options = time::read(&time, &time, last)?;
-    let context = ScheduleContext { options: &options, files, observations: &observations };
-    let model = model::read(&root.get("model"), &description, &fit::guesses(&fit)?, &context)?;
-    let simulation = Simulation { model, options };
-
-    let to_last = Simulation {
-        options: time::extended(options, last, &time.get("step").or(time.clone()))?,
-        ..simulation.clone()
+    let main = |table: &Node, stream| main_trial(table, is_trial.then_some(stream), root, &description, files);
+    let (mut trials, mut validation) = (Vec::new(), Vec::new());
+    let simulation = if observations.get("file").exists() && sweeps::has_several(&observations) {
+        let tables = sweeps::tables(&observations, files.sweeps(&observations)?)?;
+        for (SweepTable { name, table, is_held_out }, stream) in tables.into_iter().zip(SWEEP_STREAMS..) {
+            let (_, found) = main(&Node { value: Some(&table), ..observations.clone() }, stream)?;
+            let list = if is_held_out { &mut validation } else { &mut trials };
+            list.extend(found.map(|trial| Trial { name, ..trial }));
+        }
+        trials[0].simulation.clone()
+    } else {
+        let (simulation, found) = main(&observations, 0)?;
+        trials.extend(found);
+        simulation
     };
-    let main = measured.map(|measured| trial(&observations, measured, to_last, Vec::new(), 0));
-    let mut trials: Vec<Trial> = main.transpose()?.into_iter().collect();
     let further = |key, streams| -> Reading<Vec<Trial>> {
         let tables = root.get(key).items()?.into_iter().zip(streams..);
         tables.map(|(table, stream)| further_trial(&table, root, &simulation, files, stream)).collect()
     };
     trials.extend(further("experiments", 1)?);
-    let mut validation = further("validation", VALIDATION_STREAMS)?;
+    validation.extend(further("validation", VALIDATION_STREAMS)?);
     let free = fit::free(&fit, &simulation, &trials)?;
     for trial in trials.iter_mut().chain(&mut validation).filter(|trial| matches!(trial.origin, Origin::Drawn)) {
         trial.draw(&noise, seed);
@@ -95,6 +100,25 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
         plot,
         rows: time::rows(&time)?,
     })
+}
+
+/// `[model]` and `[time]` as they are for a table of observations, and its trial if it has a stream for one.
+fn main_trial(
+    table: &Node,
+    stream: Option<u64>,
+    root: &Node,
+    description: &Arc<Description>,
+    files: &Files,
+) -> Reading<(Simulation, Option<Trial>)> {
+    let measured = stream.map(|_| Measurements::read(table, root, description, files)).transpose()?;
+    let (time, last) = (root.get("time"), measured.as_ref().and_then(Measurements::last_time));
+    let options = time::read(&time, &time, last)?;
+    let context = ScheduleContext { options: &options, files, observations: table };
+    let model = model::read(&root.get("model"), description, &fit::guesses(&root.get("fit"))?, &context)?;
+    let options_to_last = time::extended(options, last, &time.get("step").or(time.clone()))?;
+    let to_last = Simulation { options: options_to_last, model: model.clone() };
+    let found = measured.zip(stream).map(|(measured, stream)| trial(table, measured, to_last, Vec::new(), stream));
+    Ok((Simulation { model, options }, found.transpose()?))
 }
 
 fn plot(table: &Node, description: &Description, trials: &[Trial]) -> Reading<PlotChoice> {
@@ -118,6 +142,9 @@ fn further_trial(table: &Node, root: &Node, main: &Simulation, files: &Files, st
     let (own_keys, parameters) =
         ([observation_keys(), vec!["name", "start", "end"]].concat(), model::parameter_keys(&main.model.description));
     table.only(&Vec::from_iter(own_keys.iter().copied().chain(parameters.iter().map(String::as_str))))?;
+    if table.get("hold_out").exists() {
+        return Err(table.get("hold_out").must("applies only to [observations]"));
+    }
     let measured = Measurements::read(table, root, &main.model.description, files)?;
     let options = time::read(&root.get("time"), table, measured.last_time())?;
     let context = ScheduleContext { options: &options, files, observations: table };

@@ -4,11 +4,19 @@ use super::node::{Node, Reading};
 use crate::data::{Columns, Selection, voltage_unit};
 
 /// The keys that only make sense with a file.
-pub(super) const FILE_KEYS: [&str; 6] = ["sweep", "channel", "columns", "sheet", "sample_interval", "v_unit"];
+pub(super) const FILE_KEYS: [&str; 9] =
+    ["sweep", "channel", "columns", "sheet", "sample_interval", "v_unit", "convert", "stimulus_only", "hold_out"];
 
 /// What a table chooses from its file.
 pub(super) fn selection(table: &Node) -> Reading<Selection> {
     selection_over(table, Selection::default())
+}
+
+/// The same without the sweep, of which a table may list several.
+pub(super) fn file_selection(table: &Node) -> Reading<Selection> {
+    let mut keys = table.value.and_then(toml::Value::as_table).cloned().unwrap_or_default();
+    keys.remove("sweep");
+    selection(&Node { value: Some(&keys.into()), path: table.path.clone() })
 }
 
 /// What a table chooses from its file, with `defaults` for the keys that it leaves out.
@@ -25,6 +33,8 @@ pub(super) fn selection_over(table: &Node, defaults: Selection) -> Reading<Selec
         sheet: parsed(&table.get("sheet"), |name| Ok(name.to_owned()))?.or(defaults.sheet),
         sample_interval: parsed(&table.get("sample_interval"), str::parse)?.or(defaults.sample_interval),
         v_unit: parsed(&table.get("v_unit"), voltage_unit)?.or(defaults.v_unit),
+        convert: table.get("convert").flag()?.unwrap_or(defaults.convert),
+        stimulus_only: table.get("stimulus_only").flag()?.unwrap_or(defaults.stimulus_only),
         names: defaults.names,
     })
 }

@@ -105,9 +105,12 @@ impl Measurements {
         }
         let listed = observed(&trace, description, &observables, window, sensor).map_err(|cause| node.fault(cause))?;
         sensor = sensor.filter(|_| !trace.has_sds());
-        if let (true, Some([from, to]), Some(first), Some(last)) =
-            (listed.is_empty(), window, trace.times.first(), trace.times.last())
-        {
+        if let (true, Some([from, to]), Some(first), Some(last)) = (
+            listed.is_empty() && table.get("stimulus_only").flag()? != Some(true),
+            window,
+            trace.times.first(),
+            trace.times.last(),
+        ) {
             let cause = format!("the window {from} to {to} holds no observations: the data run from {first} to {last}");
             return Err(table.get("window").fault(cause));
         }
@@ -115,7 +118,8 @@ impl Measurements {
     }
 
     pub(super) fn last_time(&self) -> Option<f64> {
-        self.listed.as_ref()?.times.last().copied()
+        let played = if let Origin::File(file) = &self.origin { file.trace.times.last() } else { None };
+        self.listed.as_ref()?.times.last().or(played).copied()
     }
 
     /// The observations within a span. Synthetic ones have their times and states, and values still to be drawn.
@@ -135,6 +139,7 @@ impl Measurements {
             }
         };
         match observations.times.first() {
+            None if table.get("stimulus_only").flag()? == Some(true) => Ok(observations),
             None => Err(source.must(format!("gives no observations between {} and {}", options.start, options.end))),
             Some(&first) if first < options.start => Err(source.fault(format!(
                 "the observation at t = {first} comes before the initial state at {}; set time.start to {first} or earlier",

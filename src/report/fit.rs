@@ -7,13 +7,15 @@ use super::figure::{Figure, number};
 use super::formatting::{chi2_text, rounded_chi2};
 use super::serialise::{by_parameter, equilibrium_json};
 use super::traces::PlotData;
-use super::{IterateContext, PENDING, Report, StabilityClass, TextBlock, TextTable, Tone, methods, process_noise};
+use super::{
+    IterateContext, PENDING, Report, StabilityClass, TextBlock, TextTable, Tone, methods, prediction, process_noise,
+};
 use crate::assess::diagnosis::Diagnosis;
 use crate::assess::goodness::SpikeMatch;
 use crate::assess::quality::{Beside, Quality, Verdict};
 use crate::assess::summary::{Estimate, Summary};
 use crate::dynamics::Stability;
-use crate::estimate::{Iterate, Record, Status};
+use crate::estimate::{Iterate, Method, Record, Status};
 use crate::experiment::Experiment;
 
 /// The log of a fit: a row for the guess and for each iterate. `classes` may lag behind the history.
@@ -27,6 +29,7 @@ pub(crate) fn log(
     let mut text_table = TextTable::new(["#"].into_iter().chain(names).chain([
         "chi²",
         "-2 ln L",
+        "cost",
         "|step|",
         "regime",
         "crossed",
@@ -38,8 +41,9 @@ pub(crate) fn log(
         let crossing = index.checked_sub(1).and_then(|earlier| class?.crossing(&classes[earlier]));
         let values = iterate.values.iter().map(|&value| number(value, digits));
         text_table.push([index.to_string()].into_iter().chain(values).chain([
-            rounded_chi2(iterate.chi2, digits),
+            if record.method == Method::SpikeTrain { String::new() } else { rounded_chi2(iterate.chi2, digits) },
             iterate.filter.as_ref().map(|filter| rounded_chi2(filter.deviance, digits)).unwrap_or_default(),
+            iterate.spike_train_cost().map(|cost| number(cost, digits)).unwrap_or_default(),
             iterate.step.map(|step| number(step, digits - 3)).unwrap_or_default(),
             class.map_or(PENDING.into(), |class| class.regime.to_string()),
             crossing.map(|crossing| format!("! {crossing}")).unwrap_or_default(),
@@ -93,25 +97,31 @@ pub(crate) fn report(experiment: &Experiment, record: &Record, summary: &Summary
     });
     let mut report = Report { has_failed: !record.has_converged(), table: Some(table(summary)), ..Report::default() };
     report.text.push(TextBlock::heading(format!("{}: fit by {}", experiment.title, record.method.name())));
-    report.text.push(log(record, &classes, 0..classes.len(), 5).into());
+    // The parameters of a cell are too many for a line. The JSON has them.
+    let omitted = if record.method.is_for_cells() { problem.names() } else { Vec::new() };
+    report.text.push(log(record, &classes, 0..classes.len(), 5).without(&omitted).into());
     report.text.extend(outcome(record));
     report.text.push(estimates(experiment, summary).into());
-    if !record.has_converged() {
+    report.text.extend(summary.prediction.iter().map(|found| prediction::table(found, None).into()));
+    if !record.has_converged() && summary.has_intervals() {
         report.text.push(TextBlock::note("The fit has not converged, so these errors and intervals mean little."));
     }
     report.text.extend(misfit(experiment, record, summary));
     let remedy = verdict.remedy_beside(Beside::Warnings).filter(|_| diagnosis.is_none());
     report.text.push(quality(&verdict, Beside::Warnings, remedy));
-    report.caption = vec![estimates(experiment, summary).into()];
-    report.caption.extend(misfit(experiment, record, summary).into_iter().take(1).chain([quality(
-        &verdict,
-        Beside::Nothing,
-        None,
-    )]));
+    // Without intervals the estimates are many and say little, and the page has a second line of scores in their place.
+    report.caption = Vec::from_iter(summary.has_intervals().then(|| estimates(experiment, summary).into()));
+    report.caption.extend(misfit(experiment, record, summary).into_iter().take(if summary.has_intervals() {
+        1
+    } else {
+        2
+    }));
+    report.caption.push(quality(&verdict, Beside::Nothing, None));
     report.warnings.extend(diagnosis);
     report.warnings.extend(verdict.warnings());
     report.estimate = Some(last.clone());
     report.add_json(fields(record, summary, &classes));
+    summary.prediction.iter().for_each(|found| report.add_json(prediction::fields(found, false)));
     report.add_json(process_noise::fields(problem.description(), last));
     report
         .add_json(json!({"quality": verdict.quality(), "quality_reasons": verdict.reasons(), "next_step": next_step}));
@@ -128,7 +138,9 @@ pub(crate) fn estimates(experiment: &Experiment, summary: &Summary) -> TextTable
         text_table.push([
             estimate.name.clone(),
             number(estimate.value, 6),
-            estimate.std_error.map_or("unknown".into(), |error| number(error, 4)),
+            estimate
+                .std_error
+                .map_or(if summary.has_intervals() { "unknown" } else { "" }.into(), |error| number(error, 4)),
             interval_text(estimate.interval),
             truth.as_ref().map(|truth| number(truth[index], 6)).unwrap_or_default(),
             if estimate.at_bound { "on its bound".into() } else { String::new() },
@@ -139,6 +151,10 @@ pub(crate) fn estimates(experiment: &Experiment, summary: &Summary) -> TextTable
 
 /// Lines on how far the last iterate is from the data.
 pub(crate) fn misfit(experiment: &Experiment, record: &Record, summary: &Summary) -> Vec<TextBlock> {
+    let scores = summary.prediction.iter().flat_map(prediction::totals);
+    if record.method == Method::SpikeTrain {
+        return scores.collect();
+    }
     let unit =
         experiment.trials.first().and_then(|trial| trial.units().v).map(|unit| format!(" {unit}")).unwrap_or_default();
     let (chi2, freedom) =
@@ -156,7 +172,8 @@ pub(crate) fn misfit(experiment: &Experiment, record: &Record, summary: &Summary
             number(sigma, 4)
         ))
     }));
-    lines.extend(summary.validation.iter().map(|validation| {
+    lines.extend(scores);
+    lines.extend(summary.validation.iter().filter(|_| summary.prediction.is_none()).map(|validation| {
         let sets: Vec<String> =
             validation.sets.iter().map(|(name, nrmse)| format!("{name} {}", number(*nrmse, 4))).collect();
         TextBlock::plain(format!("Validation NRMSE {} ({})", number(validation.nrmse, 4), sets.join(", ")))
@@ -225,6 +242,7 @@ fn fields(record: &Record, summary: &Summary, classes: &[StabilityClass]) -> Val
             "parameters": by_parameter(&record.problem, &iterate.values),
             "chi2": iterate.chi2,
             "deviance": iterate.filter.as_ref().map(|filter| filter.deviance),
+            "cost": iterate.spike_train_cost(),
             "step": iterate.step,
             "stage": iterate.stage,
             "regime": class.regime,

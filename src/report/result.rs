@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use serde_json::{Value, json};
+use serde::Serializer as _;
+use serde_json::{Map, Value, json};
 
 use super::export::{CsvTable, ImageFormat, Page, write_atomic, write_figures};
 use super::{Report, TextBlock, Tone};
@@ -55,7 +56,9 @@ impl Report {
     ) -> io::Result<()> {
         match (format, &self.table) {
             (OutputFormat::Json, _) => {
-                serde_json::to_writer(&mut *writer, &self.full_json(provenance))?;
+                let added = self.added_json(provenance);
+                let own = self.json.iter().filter(|(key, _)| !added.contains_key(*key));
+                serde_json::Serializer::new(&mut *writer).collect_map(own.chain(&added))?;
                 writeln!(writer)
             }
             (OutputFormat::Toml, _) => writer.write_all(provenance.toml.as_bytes()),
@@ -90,8 +93,9 @@ impl Report {
         self.warnings.iter().chain(&self.summarised_warnings)
     }
 
-    fn full_json(&self, Provenance { command, seed, settings, .. }: &Provenance) -> Value {
-        let mut full = Self { json: self.json.clone(), ..Self::default() };
+    /// The fields that every result ends with.
+    fn added_json(&self, Provenance { command, seed, settings, .. }: &Provenance) -> Map<String, Value> {
+        let mut full = Self::default();
         full.add_json(json!({
             "warnings": Vec::from_iter(self.all_warnings()),
             "format": FORMAT,
@@ -100,7 +104,7 @@ impl Report {
             "seed": seed,
             "settings": settings,
         }));
-        full.json.into()
+        full.json
     }
 
     /// Tables and headings get a blank line before them, and tables one after.

@@ -4,7 +4,7 @@ use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries};
 use super::traces::{PlotData, with_unit};
 use crate::estimate::Iterate;
 use crate::experiment::{Experiment, Trial};
-use crate::model::{Model, Parameter, Shape};
+use crate::model::{Model, Parameter, Schedule, Shape};
 use crate::numeric::{evenly, sorted};
 
 /// A schedule is drawn at so many even times, and on both sides of so many jumps.
@@ -56,19 +56,24 @@ impl PlotData {
             let y = Axis::new(unit.unwrap_or_default()).including(0.0);
             self.strip(with_unit("Stimulus", unit), y).with(Layer::line(LayerRole::Accent, measured.stimulus.clone()))
         });
-        let scheduled =
-            model.schedules().filter(|(_, schedule)| schedule.shape != Shape::Constant).map(|(parameter, _)| {
-                let name = model.parameter_name(parameter);
-                let truth = self.truth.iter().map(|(truth, _)| &truth.model);
-                let truth = truth.filter(|truth| truth.schedule(parameter) != model.schedule(parameter));
-                self.strip(format!("{name}(t)"), name.into())
-                    .with_all(
-                        truth.map(|truth| {
-                            Layer::line(LayerRole::Truth, course(truth, parameter, self.span)).label("truth")
-                        }),
-                    )
-                    .with(Layer::line(LayerRole::Fit, course(model, parameter, self.span)).label(self.label))
-            });
+        let has_stimulus = self.measured.iter().any(|measured| !measured.stimulus.is_empty());
+        // A parameter that plays a file as it is would repeat the stimulus.
+        let is_drawn = |schedule: &Schedule| match schedule.shape {
+            Shape::Constant => false,
+            Shape::Samples(_) => !has_stimulus || schedule.numbers != [0.0, 1.0],
+            _ => true,
+        };
+        let scheduled = model.schedules().filter(|(_, schedule)| is_drawn(schedule)).map(|(parameter, _)| {
+            let name = model.parameter_name(parameter);
+            let truth = self.truth.iter().map(|(truth, _)| &truth.model);
+            let truth = truth.filter(|truth| truth.schedule(parameter) != model.schedule(parameter));
+            self.strip(format!("{name}(t)"), name.into())
+                .with_all(
+                    truth
+                        .map(|truth| Layer::line(LayerRole::Truth, course(truth, parameter, self.span)).label("truth")),
+                )
+                .with(Layer::line(LayerRole::Fit, course(model, parameter, self.span)).label(self.label))
+        });
         recorded.chain(scheduled).collect()
     }
 }

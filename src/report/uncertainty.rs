@@ -3,16 +3,16 @@
 use serde_json::{Value, json};
 
 use super::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries, number};
-use super::serialise::by_parameter;
-
 use super::formatting::{assignments, chi2_text, range_text};
+use super::serialise::by_parameter;
 use super::traces::with_unit;
 use super::{IterateContext, Report, TextBlock, TextTable, Tone, methods};
 use crate::assess::intervals::{
     Determined, Identifiability, IntervalEnd, IntervalSource, PROFILE_THRESHOLD, Profile, Uncertainty,
 };
-use crate::assess::summary::listed;
-use crate::estimate::{Iterate, Problem, Status};
+use crate::assess::summary::{Summary, listed};
+use crate::estimate::{Iterate, Method, Problem, Record, Status};
+use crate::experiment::Experiment;
 use crate::numeric::root_mean_square;
 
 /// A correlation above this is mentioned with the verdict.
@@ -231,4 +231,17 @@ fn fields(problem: &Problem, uncertainty: &Uncertainty) -> Value {
         "lower_minimum": lower.map(|lower| json!({"chi2": lower.chi2, "parameters": by_parameter(problem, &lower.values)})),
         "residuals": residuals.collect::<Vec<_>>(),
     })
+}
+
+/// Why the cost of a fit supports no intervals, if that is so.
+pub(crate) fn obstacle(experiment: &Experiment, record: &Record) -> Option<&'static str> {
+    match record.method {
+        Method::SpikeTrain => Some(
+            "the cost of spike-train is no likelihood to draw intervals from; sweeps that are held out test the model",
+        ),
+        Method::Sync if !Summary::of(experiment, &record.problem, record.last()).has_intervals() => {
+            Some("the residuals are a misfit, and no noise to draw intervals from")
+        }
+        _ => None,
+    }
 }

@@ -10,7 +10,7 @@ use crate::model::{Dual, unrolled};
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Lanes<const N: usize> {
-    values: [f64; LANES],
+    pub(super) values: [f64; LANES],
     derivatives: [[f64; LANES]; N],
 }
 

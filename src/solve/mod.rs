@@ -48,3 +48,4 @@ pub(crate) use simd::LANES;
 pub(crate) use simulation::Simulation;
 pub(crate) use stochastic::Noise;
 pub(crate) use trajectory::Trajectory;
+pub(crate) use typed::{ExponentialSolver, Guidance};

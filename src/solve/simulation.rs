@@ -16,8 +16,13 @@ pub(crate) struct Simulation {
 impl Simulation {
     /// Passes the states and outputs at each of the sorted `times` to the sink.
     pub(crate) fn visit(&self, times: &[f64], sink: Sink<f64>) -> Result<(), SolveError> {
+        self.visit_resets(times, sink).map(drop)
+    }
+
+    /// The same, with the times at which the voltage was reset.
+    pub(crate) fn visit_resets(&self, times: &[f64], sink: Sink<f64>) -> Result<Vec<f64>, SolveError> {
         self.model.check()?;
-        integrate(&self.model, &self.options, times, sink).map(drop)
+        integrate(&self.model, &self.options, times, sink)
     }
 
     /// The states and outputs at each of the sorted `times`, in the recording's units.

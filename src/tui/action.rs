@@ -25,6 +25,7 @@ pub(super) enum Action {
     CopyEstimates,
     CopyCommand,
     Method,
+    Model,
     Equations,
     Traces,
     Plane,

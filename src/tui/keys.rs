@@ -135,6 +135,7 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(FITTING, "r", "", "Back to the guess", &[(Char('r'), Fit(F::Reset)), (Home, Fit(F::Reset))]),
         bind(FITTING, "End", "", "On to the latest iteration", &[(End, Fit(F::Latest))]),
         bind(FITTING, "m", "method", "Choose the method", &[(Char('m'), Method)]),
+        bind(FITTING, "M", "model", "Choose the model, or rank those that suit", &[(Char('M'), Model)]),
         bind(FITTING, "i", "", "Details: what was read, warnings, all numbers", &[(Char('i'), Details)]),
 
         bind(EDITING, "↑↓", "", "Select a parameter (also k j)", VERTICAL),
@@ -162,6 +163,7 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(VIEWS, "4", "", "Dynamics: bifurcations and firing rate", &[(Char('4'), Show(View::Dynamics))]),
         bind(VIEWS, "5", "", "Uncertainty: intervals and studies", &[(Char('5'), Show(View::Uncertainty))]),
         bind(VIEWS, "6", "", "Compare all methods on these data", &[(Char('6'), Show(View::Compare))]),
+        bind(VIEWS, "7", "", "Cell: its sweeps, predicted and scored", &[(Char('7'), Show(View::Cell))]),
         bind(SCREEN, "Tab", "pane", "Next pane, which then has the focus", &[(Tab, NextPane(1)), (BackTab, NextPane(-1))]),
         bind(SCREEN, "z", "", "Zoom the pane", &[(Char('z'), ZoomPane)]),
         bind(SCREEN, "/", "", "Next figure, where not all fit", &[(Char('/'), NextFigure)]),
@@ -176,6 +178,7 @@ pub(super) const BINDINGS: &[Binding] = {
         bind(Scope::Pane(Pane::Traces), "↑↓", "zoom", "On the traces: zoom", &[]),
         bind(Scope::Pane(Pane::Phase), "←↑↓→", "move the start", "On the phase plane: move the initial state", &[]),
         bind(Scope::Pane(Pane::Log), "↑↓", "iteration", "On the log: show another iteration", &[]),
+        bind(Scope::Pane(Pane::Sweeps), "↑↓", "sweep", "Show another sweep, also in view 1", &[]),
         bind(Scope::Pane(Pane::Text), "↑↓", "scroll", "", &[]),
         bind(Scope::Pane(Pane::Design), "↑↓←→", "move", "Select an observation, and move it", &[]),
         bind(Scope::Pane(Pane::Design), "Enter", "accept", "Accept the proposal and refit", &[(Enter, InView(V::Accept))]),

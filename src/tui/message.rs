@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::jobs::{
-    Analysis, Assessment, Classification, FitProgress, LoadResult, Scene, SceneKey, StabilityPanes, Thumbnail,
+    Analysis, Assessment, Classification, FitProgress, LoadResult, RankingProgress, Scene, SceneKey, StabilityPanes,
+    Thumbnail,
 };
 use super::terminal::TerminalEvent;
 use crate::report::Tone;
@@ -18,6 +19,8 @@ pub(super) enum Message {
     Fitted(u64, Result<Arc<FitProgress>, String>, Option<Classification>),
     /// The next late classification of this revision's fit.
     Classified(u64, Classification),
+    /// The next report of the ranking with this id.
+    Ranked(u64, RankingProgress),
     Scene(Box<Scene>),
     /// The late part of the scene with this key.
     Stability(SceneKey, Box<StabilityPanes>),

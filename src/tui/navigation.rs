@@ -1,6 +1,6 @@
 //! Where the user is in the dashboard, and the arithmetic of moving about in it.
 
-use crate::experiment::PlotChoice;
+use crate::experiment::{Experiment, PlotChoice};
 
 /// One of the screens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,20 +11,29 @@ pub(super) enum View {
     Dynamics,
     Uncertainty,
     Compare,
+    Cell,
     Step,
 }
 
 impl View {
-    pub(super) const ALL: [Self; 7] =
-        [Self::Fit, Self::Sensitivity, Self::Landscape, Self::Dynamics, Self::Uncertainty, Self::Compare, Self::Step];
+    pub(super) const ALL: [Self; 8] = [
+        Self::Fit,
+        Self::Sensitivity,
+        Self::Landscape,
+        Self::Dynamics,
+        Self::Uncertainty,
+        Self::Compare,
+        Self::Cell,
+        Self::Step,
+    ];
 
     pub(super) fn name(self) -> &'static str {
-        ["Fit", "Sensitivity", "Landscape", "Dynamics", "Uncertainty", "Compare", "Step"][self as usize]
+        ["Fit", "Sensitivity", "Landscape", "Dynamics", "Uncertainty", "Compare", "Cell", "Step"][self as usize]
     }
 
     /// The key that shows it.
     pub(super) fn key(self) -> char {
-        ['1', '2', '3', '4', '5', '6', 'D'][self as usize]
+        ['1', '2', '3', '4', '5', '6', '7', 'D'][self as usize]
     }
 
     /// Its panes in the order of Tab. The first has the focus when the view opens.
@@ -34,6 +43,7 @@ impl View {
             Self::Sensitivity => &[Pane::Design, Pane::Parameters, Pane::Text],
             Self::Landscape => &[Pane::Map, Pane::Parameters, Pane::Text],
             Self::Dynamics => &[Pane::Parameters, Pane::Diagram, Pane::Text],
+            Self::Cell => &[Pane::Sweeps, Pane::Text],
             Self::Uncertainty | Self::Compare | Self::Step => &[Pane::Text, Pane::Figures],
         }
     }
@@ -49,6 +59,7 @@ pub(super) enum Pane {
     Design,
     Map,
     Diagram,
+    Sweeps,
     Figures,
     Text,
 }
@@ -63,6 +74,13 @@ pub(super) struct Timeline {
     pub(super) cursor: Option<f64>,
     /// If the user has chosen other traces or another plane than the preset does.
     pub(super) plot: Option<PlotChoice>,
+}
+
+impl Timeline {
+    /// Of several sweeps it shows the last that is fitted, since protocols end on their strongest stimulus.
+    pub(super) fn new(experiment: &Experiment) -> Self {
+        Self { trial: if experiment.has_several_sweeps() { experiment.trials.len() - 1 } else { 0 }, ..Self::default() }
+    }
 }
 
 /// The index `steps` away in a list of `length`, wrapping around.

@@ -18,7 +18,7 @@ use super::terminal::{Screen, listen};
 use super::theme::{Glyphs, Theme};
 use super::watcher::FileWatcher;
 use super::{disk, views, worker};
-use crate::preset::{FilePreview, Preset, read_text};
+use crate::preset::{DataRequest, FilePreview, Preset, read_text};
 use crate::report::Tone;
 
 /// How long a frame waits for quick workers, so that one key costs one frame and not three.
@@ -41,6 +41,8 @@ pub(crate) struct OpenedDocument {
     document: Document,
     unsaved: Option<UnsavedEdits>,
     preview: Option<FilePreview>,
+    /// How its data were opened, which may ask for a ranking.
+    pub(crate) request: Option<DataRequest>,
 }
 
 impl OpenedDocument {
@@ -52,7 +54,7 @@ impl OpenedDocument {
             document.on_disk = None;
             document.last_seen = document.preset.path.as_deref().and_then(|path| read_text(path).ok());
         }
-        Ok(Self { document, unsaved, preview: None })
+        Ok(Self { document, unsaved, preview: None, request: None })
     }
 
     /// The preview of an ambiguous file. The preset behind it is never shown.
@@ -67,13 +69,14 @@ impl OpenedDocument {
 
 /// Runs the dashboard to its end. Returns whether edits were kept for `--resume` and there is a terminal to say so on.
 pub(crate) fn run(
-    OpenedDocument { document, unsaved, preview }: OpenedDocument,
+    OpenedDocument { document, unsaved, preview, request }: OpenedDocument,
     options: TerminalOptions,
 ) -> Result<bool> {
     let (sender, messages) = channel();
     let theme = Theme::from_environment();
     let mut app = App::new(document, Theme { glyphs: options.glyphs.unwrap_or(theme.glyphs), ..theme }, Instant::now());
     app.preview = preview.map(|file| Preview::new(file, true));
+    request.into_iter().for_each(|request| app.rank_if_asked(request));
     listen(sender.clone())?;
     rayon::spawn_broadcast(|_| worker::yield_to_keys());
     let (scheduler, screen) = (Scheduler::new(&sender)?, Screen::enter(options.mouse)?);

@@ -31,6 +31,9 @@ pub(super) struct Scheduler {
     /// Each message asks the fit's job for one step.
     step_requests: Sender<()>,
     last_requested_step: usize,
+    ranking: JobSlot<u64>,
+    /// Each message asks the ranking's job to go on, and answers the report of this number.
+    ranking_requests: (Sender<()>, usize),
     /// Classifies the fit's iterates.
     pub(super) classifier: Arc<LateWorker>,
     scene: JobSlot<SceneKey>,
@@ -51,6 +54,8 @@ impl Scheduler {
             fit: JobSlot::new("fit", sender)?,
             step_requests: channel().0,
             last_requested_step: 0,
+            ranking: JobSlot::new("ranking", sender)?,
+            ranking_requests: (channel().0, 0),
             classifier: Arc::new(LateWorker::new("classifier")?),
             scene: JobSlot::new("plot", sender)?,
             stability: Arc::new(LateWorker::new("stability")?),
@@ -65,6 +70,7 @@ impl Scheduler {
     pub(super) fn start_jobs(&mut self, app: &App) {
         self.start_load(app);
         self.start_fit(app);
+        self.start_ranking(app);
         self.start_scene(app);
         self.start_assessment(app);
         self.start_analysis(app);
@@ -101,6 +107,26 @@ impl Scheduler {
         if let Some(step) = app.playback.wanted_step().filter(|&step| step > self.last_requested_step) {
             _ = self.step_requests.send(());
             self.last_requested_step = step;
+        }
+    }
+
+    fn start_ranking(&mut self, app: &App) {
+        let Some(ranking) = &app.ranking else {
+            if self.ranking_requests.1 != 0 {
+                self.ranking_requests = (channel().0, 0);
+            }
+            return self.ranking.cancel();
+        };
+        self.ranking.submit(ranking.id, || {
+            let (id, request, (sender, requests)) = (ranking.id, ranking.request.clone(), channel());
+            self.ranking_requests = (sender, 0);
+            move |context: &JobContext| {
+                jobs::run_ranking(&request, &requests, |progress| context.send(Message::Ranked(id, progress)))
+            }
+        });
+        if ranking.is_running && ranking.reports > self.ranking_requests.1 {
+            _ = self.ranking_requests.0.send(());
+            self.ranking_requests.1 = ranking.reports;
         }
     }
 
@@ -234,6 +260,7 @@ fn analysis_request(app: &App) -> Option<AnalysisRequest> {
             return Some(AnalysisRequest { revision: 0, iteration: None, kind: AnalysisKind::Reproduce });
         }
         View::Compare => (AnalysisKind::Compare, false),
+        View::Cell => (AnalysisKind::Cell { trial: app.timeline.trial }, true),
         View::Step => {
             let iteration = app.playback.current().map(|_| app.playback.shown());
             return Some(AnalysisRequest { revision: app.document.revision, iteration, kind: AnalysisKind::Step });

@@ -2,6 +2,7 @@
 //!
 //! Only the data and the iterates are consulted, never the truth.
 
+mod cell;
 mod concern;
 mod method;
 mod parameters;
@@ -20,6 +21,8 @@ use crate::experiment::Experiment;
 pub(crate) struct Verdict {
     /// The worst first.
     concerns: Vec<Concern>,
+    /// It takes the place of their remedies.
+    other_model: Option<&'static str>,
 }
 
 /// What is shown along with a verdict, and so need not be said in it.
@@ -36,11 +39,17 @@ impl Verdict {
     /// `summary` is that of the last iterate. This needs no stability analysis.
     pub(crate) fn of(experiment: &Experiment, record: &Record, summary: &Summary) -> Self {
         let mut concerns = Vec::from_iter(unfinished(record));
-        concerns.extend(residuals::concerns(record, summary));
-        concerns.extend(parameters::concerns(&record.problem, summary));
+        match &summary.prediction {
+            Some(prediction) if record.method == Method::SpikeTrain => concerns.extend(cell::of_whole_cell(prediction)),
+            _ if !summary.has_intervals() => concerns.extend(cell::of_shape(&summary.goodness)),
+            _ => {
+                concerns.extend(residuals::concerns(record, summary));
+                concerns.extend(parameters::concerns(&record.problem, summary));
+            }
+        }
         concerns.extend(method::concerns(experiment, record, summary));
         concerns.sort_by_key(|concern| std::cmp::Reverse(concern.quality));
-        Self { concerns }
+        Self { concerns, other_model: cell::other_model(experiment, record, &summary.goodness) }
     }
 
     pub(crate) fn quality(&self) -> Quality {
@@ -74,7 +83,7 @@ impl Verdict {
                 if caveat.warning.is_some() { beside == Beside::Warnings } else { beside != Beside::Nothing };
             is_shown && caveat.warning_has_remedy && caveat.remedy == *remedy
         };
-        (!self.concerns.iter().any(gives_it)).then_some(remedy)
+        self.other_model.or((!self.concerns.iter().any(gives_it)).then_some(remedy))
     }
 
     /// Completes "Try …". A diagnosis, where there is one, knows best.
@@ -82,7 +91,7 @@ impl Verdict {
         match diagnosis {
             Some(Diagnosis { remedy, suggests_auto: true, .. }) => Some(format!("the method auto, or {remedy}")),
             Some(Diagnosis { remedy, .. }) => Some(remedy.clone()),
-            None => Some(self.concerns.first()?.caveat.remedy.clone()),
+            None => Some(self.other_model.unwrap_or(&self.concerns.first()?.caveat.remedy).to_owned()),
         }
     }
 
@@ -100,6 +109,7 @@ fn unfinished(record: &Record) -> Option<Concern> {
         _ if stop.status == Status::Converged => return None,
         (_, Method::Mcmc) => "a larger fit.mcmc.max_evaluations, or fewer free parameters",
         (_, Method::Auto) => "narrower bounds, fewer free parameters or a shorter window",
+        (_, Method::Sync | Method::SpikeTrain) => "another seed, or narrower bounds",
         (Some(caveat), _) => &caveat.remedy,
         (None, _) => "the method auto",
     };

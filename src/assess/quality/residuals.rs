@@ -7,7 +7,7 @@ use crate::assess::summary::Summary;
 use crate::estimate::{Caveat, Diagnostics, Method, NoiseTest, Record};
 
 /// A fit of unknown noise should explain this share of the data's variance.
-const MIN_EXPLAINED: f64 = 0.5;
+pub(super) const MIN_EXPLAINED: f64 = 0.5;
 /// A trajectory that explains this share follows the data, although its spikes may be slightly out of phase.
 const IN_PHASE_EXPLAINED: f64 = 0.9;
 
@@ -122,7 +122,7 @@ fn of_ekf(record: &Record, goodness: &Goodness) -> Option<Concern> {
 }
 
 /// With nothing but noise left, a difference is a marginal spike that the detector may or may not count.
-fn unmatched_spikes(goodness: &Goodness) -> Option<Caveat> {
+pub(super) fn unmatched_spikes(goodness: &Goodness) -> Option<Caveat> {
     let spikes = goodness.spikes.filter(|spikes| !spikes.is_complete() && goodness.is_correlated())?;
     let reason = "the model does not fire as the data do";
     Some(Caveat::new(reason, LOOSER_MODEL).warning(format!(

@@ -65,7 +65,8 @@ impl Table {
             channel,
             notes: Vec::new(),
         };
-        if trace.v.is_none() && trace.w.is_none() && trace.named.is_empty() {
+        let is_played = selection.stimulus_only && trace.stimulus.is_some();
+        if trace.v.is_none() && trace.w.is_none() && trace.named.is_empty() && !is_played {
             return Err(ReadError::new(format!("every value is missing in column {}", self.labels(observed))));
         }
         for (values, sd) in [(v, sd_v), (w, sd_w)] {

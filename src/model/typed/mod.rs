@@ -11,6 +11,7 @@
 mod built_in;
 mod compiled;
 mod derivative;
+mod diagonal;
 mod elementary;
 mod error;
 mod frozen;
@@ -34,6 +35,7 @@ mod token;
 
 pub(crate) use built_in::Division;
 pub(crate) use compiled::{Compiled, Kernel, TypedEquations, Variant};
+pub(crate) use diagonal::DiagonalTapes;
 pub(crate) use error::EquationError;
 pub(crate) use function::Function;
 pub(crate) use input::Input;

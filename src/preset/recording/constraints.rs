@@ -6,7 +6,7 @@ use crate::preset::parse_value;
 /// The assignments that a choice must allow for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(in crate::preset) struct Constraints {
-    pub(super) form: Option<Form>,
+    pub(in crate::preset) form: Option<Form>,
     /// Whether I varies in time, and so may follow the stimulus.
     pub(super) is_input_scheduled: bool,
 }

@@ -17,14 +17,16 @@ use std::sync::Arc;
 use toml_edit::Value;
 
 pub(super) use self::constraints::Constraints;
-use self::notes::{caveats, choice_note, comment};
+pub(super) use self::notes::comment;
+use self::notes::{caveats, choice_note};
+pub(super) use self::rounding::significant;
 use self::stretch::Stretch;
 use super::files::{Files, STANDARD_INPUT};
 use super::selection::{FILE_KEYS, text_keys};
 use super::store::absolute;
 use super::trial::SOURCES;
-use super::{BUILT_IN, Preset, PresetError, number_value};
-use crate::data::{DataError, Selection, Trace};
+use super::{BUILT_IN, HoldOut, Preset, PresetError, Sweeps, number_value};
+use crate::data::{Conversion, DataError, Selection, Trace};
 use crate::dynamics::detect::stimulus_levels;
 use crate::experiment::DataFile;
 use crate::spelling::eq_ignore_case;
@@ -39,17 +41,41 @@ pub(crate) struct DataChoice {
     /// Relative to the working directory.
     pub(crate) file: Option<PathBuf>,
     pub(crate) selection: Selection,
+    /// In the file's own unit, as is a time that is held out.
     pub(crate) window: Option<[f64; 2]>,
+    /// In place of the selection's one sweep.
+    pub(crate) sweeps: Option<Sweeps>,
+    pub(crate) hold_out: Option<HoldOut>,
 }
 
 impl DataChoice {
-    fn name(&self) -> String {
+    pub(crate) fn has_several_sweeps(&self) -> bool {
+        self.sweeps.is_some() || self.hold_out.is_some()
+    }
+
+    pub(super) fn name(&self) -> String {
         self.file.as_deref().unwrap_or(Path::new(STANDARD_INPUT)).display().to_string()
     }
 }
 
-fn blame(error: DataError) -> PresetError {
+/// The part of a recording that is fitted.
+pub(super) struct FoundStretch {
+    pub(super) chosen: DataChoice,
+    /// What was chosen.
+    pub(super) notes: Vec<String>,
+    stretch: Stretch,
+    trace: Arc<Trace>,
+    /// Whether the data look to be in the model's own units.
+    is_plain: bool,
+}
+
+pub(super) fn blame(error: DataError) -> PresetError {
     PresetError::new(&error.file, error.fault.line, error.fault.cause)
+}
+
+/// A time in another unit, without the digits that only rounding adds.
+pub(super) fn scaled(time: f64, factor: f64) -> f64 {
+    if factor == 1.0 || !time.is_finite() { time } else { significant(time * factor, 14) }
 }
 
 /// Whether a file opens like a preset. A pipe is not looked into, since that would use it up.
@@ -76,11 +102,12 @@ impl Preset {
     /// Points `[observations]` at the chosen data. A new file replaces all that described the old ones but their noise.
     ///
     /// `states` stay if there were no old data, or if typed equations need them to tell what the columns hold.
-    pub(crate) fn use_data(&mut self, DataChoice { file, selection, window }: &DataChoice) -> Result<(), PresetError> {
+    pub(crate) fn use_data(&mut self, choice: &DataChoice) -> Result<(), PresetError> {
+        let DataChoice { file, selection, .. } = choice;
         let has = |key| self.item_at(&format!("observations.{key}")).is_some();
         let are_states_old = has("states") && (SOURCES.into_iter().any(has) || self.item_at("experiments").is_some());
         if let Some(file) = file {
-            for key in ["window"].into_iter().chain(FILE_KEYS) {
+            for key in ["window"].into_iter().chain(FILE_KEYS).filter(|&key| key != "convert") {
                 self.remove(&format!("observations.{key}"));
             }
             let is_as_given = self.files.folder.as_os_str().is_empty() || file == Path::new(STANDARD_INPUT);
@@ -102,7 +129,27 @@ impl Preset {
             }
         }
         text_keys(selection).try_for_each(|(key, value)| self.set(&format!("observations.{key}"), value))?;
-        window.map_or(Ok(()), |window| self.set_window("observations", window))
+        choice.sweeps.iter().try_for_each(|sweeps| self.set("observations.sweep", sweeps.to_string()))?;
+        let factor = self.time_factor(selection);
+        match &choice.hold_out {
+            Some(HoldOut::From(time)) => {
+                self.set("observations.hold_out", HoldOut::From(scaled(*time, factor)).to_string())?
+            }
+            other => other.iter().try_for_each(|held| self.set("observations.hold_out", held.to_string()))?,
+        }
+        choice.window.map_or(Ok(()), |window| self.set_window("observations", window.map(|end| scaled(end, factor))))
+    }
+
+    /// What turns a time in the unit of the file into one of the preset. A fault of the file is reported when it is built.
+    pub(crate) fn time_factor(&self, selection: &Selection) -> f64 {
+        let file = self.get("observations.file").and_then(Value::as_str).filter(|_| self.converts());
+        let source = file.and_then(|file| self.files.source(file, selection).ok());
+        source.map_or(1.0, |source| Conversion::of(&source.trace).time)
+    }
+
+    /// Whether the data are put into ms, mV and pA.
+    pub(crate) fn converts(&self) -> bool {
+        self.get("observations.convert").and_then(Value::as_bool) == Some(true)
     }
 
     /// Whether the model is typed, and no column of a file bears the name of one of its states or quantities.
@@ -136,12 +183,16 @@ impl Preset {
 
     /// A preset chosen afresh for another part of this one's recording, which is not read again.
     pub(crate) fn rechosen(&self, choice: &DataChoice) -> Result<Self, PresetError> {
-        Self::chosen(choice, Constraints::default(), self.files.clone())
+        self.request(choice.clone(), self.form.clone()).preset()
     }
 
-    pub(super) fn chosen(choice: &DataChoice, constraints: Constraints, files: Files) -> Result<Self, PresetError> {
-        let reader = Self::reading(choice, files)?;
-        let DataFile { trace, recording, .. } = reader.source(choice)?;
+    /// The sweep and the window to fit, wherever the choice leaves them open.
+    pub(super) fn find_stretch(
+        &self,
+        choice: &DataChoice,
+        constraints: Constraints,
+    ) -> Result<FoundStretch, PresetError> {
+        let DataFile { trace, recording, .. } = self.source(choice)?;
         let (mut chosen, mut notes) = (choice.clone(), Vec::new());
         let within = |trace: &Trace| Stretch::within(trace, choice.window.unwrap_or(ALL_TIME));
         let asked = within(&trace);
@@ -174,6 +225,12 @@ impl Preset {
             notes.extend((chosen != *choice).then(|| choice_note(sweep, choice.window.is_none(), stretch, trace)));
         }
         let (stretch, trace) = firing.unwrap_or((asked, trace));
+        Ok(FoundStretch { chosen, notes, stretch, trace, is_plain })
+    }
+
+    pub(super) fn chosen(choice: &DataChoice, constraints: Constraints, files: Files) -> Result<Self, PresetError> {
+        let reader = Self::reading(choice, files)?;
+        let FoundStretch { chosen, mut notes, stretch, trace, is_plain } = reader.find_stretch(choice, constraints)?;
         let proposal = candidates::simplest(&trace, &stretch, is_plain, constraints);
         notes.push(format!("fitting {}: {}", proposal.description(), proposal.reason));
         notes.extend(caveats(&stretch, &trace, is_plain || proposal.is_fitted, !constraints.is_input_scheduled));

@@ -64,7 +64,7 @@ fn with_unit(value: impl std::fmt::Display, unit: &Option<String>) -> String {
 }
 
 /// A note as an item of a list in a TOML comment.
-pub(super) fn comment(note: &str) -> String {
+pub(in crate::preset) fn comment(note: &str) -> String {
     let (mut text, mut column) = (String::from("# -"), 0);
     for word in note.split_whitespace() {
         if column + word.len() > 100 {

@@ -29,7 +29,7 @@ pub(crate) fn has_regimes(iterate: &Iterate) -> bool {
 
 fn build(context: IterateContext, with_regimes: bool) -> MethodReport {
     match context.iterate.diagnostics.as_deref() {
-        None => MethodReport::default(),
+        None | Some(Diagnostics::Sync | Diagnostics::SpikeTrain(_)) => MethodReport::default(),
         Some(Diagnostics::Auto(diagnostics)) => auto::report(diagnostics, context),
         Some(Diagnostics::Gears(diagnostics)) => gears::report(diagnostics, context),
         Some(Diagnostics::Mcmc(diagnostics)) => mcmc::report(diagnostics, context, with_regimes),

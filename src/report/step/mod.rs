@@ -12,6 +12,10 @@ use crate::assess::step::{CostSlice, LinearModel, StepAnalysis};
 use crate::estimate::{Observation, Record};
 use crate::experiment::Experiment;
 
+/// Why a step of `spike-train` cannot be opened.
+pub(crate) const NO_GRADIENT: &str =
+    "spike-train has no gradient to show: each iterate is the best of some generations, and its scores say why";
+
 /// `record` is the fit that the step belongs to.
 pub(crate) fn report(
     experiment: &Experiment,

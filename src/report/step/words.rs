@@ -35,6 +35,10 @@ fn rule(method: Method) -> &'static str {
         Method::Ekf | Method::EkfEuler => {
             "Each iterate of the filter ends a pass through the data, in which every sample corrects the parameters."
         }
+        Method::Sync => {
+            "sync descends while a pull towards the data fades. An iterate is the best so far, running free."
+        }
+        Method::SpikeTrain => "spike-train evolves a population on a cost of its own, so chi² need not fall.",
         Method::Pinn => {
             "pinn trains a network on the data and the equations together, so its own loss falls and not this cost."
         }

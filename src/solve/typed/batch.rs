@@ -1,7 +1,8 @@
-//! Tapes in SIMD lanes: instructions outside, and lanes inside.
+//! The ordinary solvers on typed equations, with a solution in each SIMD lane.
 
+use super::lane_registers::LaneRegisters;
 use super::ode::{TypedOde, step_kernel, variant};
-use crate::model::typed::{Compiled, Input, Instruction, Kernel, Machine, Table, Tape, TypedEquations, execute};
+use crate::model::typed::{Compiled, Input, Kernel, Tape, TypedEquations};
 use crate::model::{Dual, Model, ParameterKey, Real, Shape};
 use crate::solve::adaptive::Adaptive;
 use crate::solve::adaptive_batch::{self, AttemptBatch};
@@ -79,53 +80,9 @@ pub(in crate::solve) fn solve_batch<const N: usize>(
     solved
 }
 
-/// The registers of one tape, for every lane.
-struct LaneRegisters<'a, const N: usize> {
-    tape: &'a Tape,
-    tables: &'a [Table],
-    registers: Vec<Lanes<N>>,
-}
-
-impl<const N: usize> Machine<Dual<N>> for &mut [Lanes<N>] {
-    #[inline(always)]
-    fn apply(&mut self, instruction: &Instruction, function: impl Fn(Dual<N>, Dual<N>, Dual<N>) -> Dual<N>) {
-        let [a, b, c] = instruction.operands;
-        let (a, b, c, mut result) = (&self[a as usize], &self[b as usize], &self[c as usize], Lanes::ZERO);
-        for lane in 0..LANES {
-            result.set(lane, function(a.get(lane), b.get(lane), c.get(lane)));
-        }
-        self[instruction.result as usize] = result;
-    }
-}
-
-impl<'a, const N: usize> LaneRegisters<'a, N> {
-    /// With the parameters and the initial state of each solution. Spare lanes repeat the first.
-    fn new(tape: &'a Tape, odes: &[TypedOde<'a, Dual<N>>]) -> Self {
-        let tables = &odes[0].evaluator().program.dialect.tables;
-        let mut own = Self { tape, tables, registers: vec![Lanes::ZERO; tape.registers] };
-        for lane in 0..LANES {
-            let model = odes.get(lane).unwrap_or(&odes[0]).evaluator().model;
-            own.load(0, lane, model.initial_state());
-            let parameters = tape.parameters.iter().map(|&index| model.value_at(index, 0.0, 0.0));
-            own.load(tape.first_parameter(), lane, parameters.chain(tape.numbers.iter().copied().map(Dual::constant)));
-        }
-        own.run(&tape.setup);
-        own
-    }
-
-    /// Writes one lane of the registers from the `first` on.
-    #[inline(always)]
-    fn load(&mut self, first: usize, lane: usize, values: impl Iterator<Item = Dual<N>>) {
-        self.registers[first..].iter_mut().zip(values).for_each(|(register, value)| register.set(lane, value));
-    }
-
-    #[inline(never)]
-    fn run(&mut self, instructions: &[Instruction]) {
-        widest(
-            #[inline(always)]
-            || execute(instructions, self.tables, &mut &mut self.registers[..]),
-        );
-    }
+fn registers_of<'a, const N: usize>(tape: &'a Tape, odes: &[TypedOde<'a, Dual<N>>]) -> LaneRegisters<'a, N> {
+    let models = Vec::from_iter(odes.iter().map(|ode| ode.evaluator().model));
+    LaneRegisters::new(tape, &odes[0].evaluator().program.dialect.tables, &models)
 }
 
 struct TypedAttempts<'a, const N: usize> {
@@ -184,7 +141,7 @@ fn integrate_adaptive<'a, const N: usize>(
     times: &[f64],
     sink: LaneSink<N>,
 ) -> Vec<bool> {
-    let registers = LaneRegisters::new(compiled.tape(Kernel::EmbeddedStep(&TABLEAU)), odes);
+    let registers = registers_of(compiled.tape(Kernel::EmbeddedStep(&TABLEAU)), odes);
     let zeros = vec![Dual::constant(0.0); registers.tape.states];
     let attempt = Attempt { state: zeros.clone(), rhs: zeros.clone(), error: zeros };
     let solvers = odes.iter().map(|ode| Adaptive::new(ode.clone(), initial_state(ode.evaluator().model), options));
@@ -267,7 +224,7 @@ fn integrate_fixed<'a, const N: usize>(
     times: &[f64],
     sink: LaneSink<N>,
 ) -> Vec<bool> {
-    let registers = LaneRegisters::new(compiled.tape(step_kernel(options)), odes);
+    let registers = registers_of(compiled.tape(step_kernel(options)), odes);
     let mut batch = TypedSteps { registers, shared, options, count: odes.len(), failures: [0; LANES], sink };
     fixed_batch::integrate(&mut batch, shared, options, times);
     batch.failures[..odes.len()].iter().map(|&failure| failure == 0).collect()

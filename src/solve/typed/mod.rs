@@ -5,6 +5,8 @@ mod batch;
 mod discontinuity;
 mod evaluator;
 mod events;
+mod exponential;
+mod lane_registers;
 mod machine;
 mod margin;
 mod ode;
@@ -16,4 +18,5 @@ mod tests;
 mod triggers;
 
 pub(super) use batch::{is_batchable, solve_batch};
+pub(crate) use exponential::{ExponentialSolver, Guidance};
 pub(super) use ode::TypedOde;

@@ -11,6 +11,7 @@ pub(super) enum LoadOutcome {
     Ignored,
     Edited,
     Reselect,
+    Remodelled,
     Opened,
     /// The change was taken back, for this cause.
     Refused(String),
@@ -161,10 +162,10 @@ impl Document {
                 self.saved(preset);
                 LoadOutcome::Edited
             }
-            LoadRequest::Reselect(..) => {
+            LoadRequest::Reselect(..) | LoadRequest::Remodel(_) | LoadRequest::Winner(_) => {
                 self.replace(loaded.preset.clone());
                 self.accept();
-                LoadOutcome::Reselect
+                if matches!(load, LoadRequest::Reselect(..)) { LoadOutcome::Reselect } else { LoadOutcome::Remodelled }
             }
             LoadRequest::Open(_) | LoadRequest::Previewed(_) => {
                 *self = Self { revision: self.revision, last_load_id: self.last_load_id, ..Self::new(loaded) };

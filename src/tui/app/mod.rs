@@ -7,6 +7,7 @@ mod equation_editor;
 mod fields;
 mod help;
 mod hit_map;
+mod models;
 mod picker;
 mod playback;
 mod popup;
@@ -25,6 +26,7 @@ pub(super) use equation_editor::EquationEditor;
 pub(super) use fields::EditorField;
 pub(super) use help::Help;
 pub(super) use hit_map::HitMap;
+pub(super) use models::{ModelMenu, RankingPlayback};
 pub(super) use picker::{Picker, PickerEntry};
 pub(super) use playback::FitPlayback;
 pub(super) use popup::{Popup, Prompt, Question};
@@ -45,6 +47,9 @@ pub(super) struct App {
     pub(super) document: Document,
     pub(super) editor: Editor,
     pub(super) playback: FitPlayback,
+    /// While there is one, it takes the keys that drive a fit.
+    pub(super) ranking: Option<RankingPlayback>,
+    rankings_begun: u64,
     pub(super) timeline: Timeline,
     pub(super) view_settings: ViewSettings,
     /// The workers' latest results. Each stays on screen until its successor arrives.
@@ -78,7 +83,9 @@ impl App {
             theme,
             editor: Editor::new(&document.loaded),
             playback: FitPlayback::new(now),
-            timeline: Timeline::default(),
+            ranking: None,
+            rankings_begun: 0,
+            timeline: Timeline::new(&document.loaded.experiment),
             view_settings: ViewSettings::new(&document.loaded.experiment),
             document,
             scene: None,
@@ -103,6 +110,10 @@ impl App {
 
     pub(super) fn experiment(&self) -> &Experiment {
         &self.document.loaded.experiment
+    }
+
+    pub(super) fn has_recording(&self) -> bool {
+        self.experiment().trials.first().is_some_and(|trial| trial.file().is_some())
     }
 
     pub(super) fn analysis(&self) -> Option<&Analysis> {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use tui_input::Input;
 
-use super::{EquationEditor, Help, Picker, WriteTarget};
+use super::{EquationEditor, Help, ModelMenu, Picker, WriteTarget};
 use crate::data::printable;
 use crate::preset::Preset;
 
@@ -14,6 +14,7 @@ pub(in crate::tui) enum Popup {
     Details(usize),
     /// With the selected row.
     Methods(usize),
+    Models(ModelMenu),
     Picker(Picker),
     Equations(Box<EquationEditor>),
     Prompt {

@@ -17,6 +17,10 @@ pub(in crate::tui) enum LoadRequest {
     Disk(Preset),
     /// A preset proposed anew for another sweep, channel or window of the same recording.
     Reselect(Preset, DataChoice),
+    /// Another model of the same recording.
+    Remodel(DataRequest),
+    /// The model that has won a ranking.
+    Winner(Preset),
     /// Another preset or data file.
     Open(PathBuf),
     /// The file in the preview, with the columns that the user has assigned.
@@ -37,9 +41,12 @@ impl LoadRequest {
         let is_edit = matches!(self, Self::Edit(_));
         let (mut opened, mut previewed) = (None, None);
         let preset = match self {
-            Self::Edit(preset) | Self::Disk(preset) => Ok(preset),
+            Self::Edit(preset) | Self::Disk(preset) | Self::Winner(preset) => Ok(preset),
+            Self::Remodel(request) => request.preset(),
             Self::Reselect(old, choice) => old.rechosen(&choice).and_then(|mut new| {
-                old.get("fit.method").map_or(Ok(()), |method| new.set("fit.method", method.clone())).map(|()| new)
+                // The method of a cell's model follows from its data.
+                let method = old.get("fit.method").filter(|_| new.form.is_none());
+                method.map_or(Ok(()), |method| new.set("fit.method", method.clone())).map(|()| new)
             }),
             Self::Open(path) if Preset::is_data(&path) => {
                 DataRequest::new(None, DataChoice { file: Some(path), ..DataChoice::default() })

@@ -6,7 +6,7 @@ use ratatui::text::Line;
 use super::Painter;
 use super::layout::{editor_and_rest, indented, upper_and_lower};
 use crate::report::figure::{AxisKind, Figure};
-use crate::report::{TextBlock, Tone};
+use crate::report::{TextBlock, Tone, ranking};
 use crate::tui::navigation::{Pane, View};
 
 /// The minimum width and height at which a figure is worth drawing.
@@ -109,18 +109,24 @@ impl Painter<'_> {
         let Some(analysis) = self.app.analysis() else { return Vec::new() };
         let warnings = analysis.report.warnings.iter().map(|warning| TextBlock::Text(Tone::Warning, warning.clone()));
         let warnings = warnings.filter(|warning| !analysis.report.text.contains(warning));
-        self.app
-            .cursor_readout(analysis)
-            .into_iter()
-            .chain(analysis.report.text.iter().cloned())
-            .chain(warnings)
-            .collect()
+        // A ranking under way comes first, and one that has ended after the scores.
+        let under_way = self.app.ranking.as_ref().and_then(|ranking| ranking.so_far.as_ref());
+        let ranking = under_way.or(self.app.document.preset.ranking.as_deref()).filter(|_| self.app.view == View::Cell);
+        let mut text = analysis.report.text.clone();
+        let place = text
+            .iter()
+            .position(|block| matches!(block, TextBlock::Table(_)))
+            .filter(|_| under_way.is_none())
+            .unwrap_or(0);
+        text.splice(place..place, ranking.map(|found| ranking::report(found).text).unwrap_or_default());
+        self.app.cursor_readout(analysis).into_iter().chain(text).chain(warnings).collect()
     }
 
     pub(super) fn report_text(&mut self, area: Rect) {
         let analysis = self.app.analysis();
         let title = analysis.map_or(self.app.view.name(), |analysis| &analysis.title);
         let pending = analysis.map_or(Some("working"), |analysis| analysis.pending.as_deref());
+        let search = self.search_state().filter(|_| self.app.view == View::Cell);
         let has_truth = self.app.experiment().is_truth_known() && !self.app.experiment().free.is_empty();
         let other = match (self.app.editor.edits_guess, self.app.playback.shown()) {
             (true, _) => "t shows the truth",
@@ -130,6 +136,7 @@ impl Painter<'_> {
         let hint = (self.app.view == View::Dynamics && has_truth).then(|| Line::styled(other, self.theme.dim()));
         let note = pending
             .map(|pending| Line::styled(format!("{pending} …"), self.theme.warning()))
+            .or(search.map(|state| Line::styled(state, self.theme.warning())))
             .or(hint)
             .unwrap_or_default();
         let inside = indented(self.border(Some(Pane::Text), area, title, note));

@@ -8,7 +8,7 @@ use super::Painter;
 use super::layout::indented;
 use crate::report::{TextBlock, Tone};
 use crate::tui::jobs::LoadRequest;
-use crate::tui::keys::{self, Binding};
+use crate::tui::keys::{self, Action, Binding};
 use crate::tui::navigation::View;
 use crate::tui::widgets::text::shortened;
 
@@ -26,13 +26,14 @@ impl Painter<'_> {
         let mark = if app.document.has_unsaved_edits() { "*" } else { "" };
         let (whole, room) = (app.document.preset.short_name(), usize::from(area.width / 4).max(20));
         let name = shortened(whole, room);
-        // The step has a tab only while it is open.
-        let views = View::ALL.into_iter().filter(|&view| view != View::Step || view == app.view);
+        // The step has a tab only while it is open, and the cell also while there is a recording.
+        let has_tab = |view: View| view != View::Step && (view != View::Cell || app.has_recording());
+        let views = View::ALL.into_iter().filter(|&view| has_tab(view) || view == app.view);
         let tabs_width = |names| views.clone().map(|view| tab(view, names).width()).sum::<usize>();
         let spellings = [
             View::ALL.map(View::name),
-            ["Fit", "Sens.", "Landsc.", "Dyn.", "Uncert.", "Comp.", "Step"],
-            ["Fit", "Sens", "Land", "Dyn", "Unc", "Comp", "Step"],
+            ["Fit", "Sens.", "Landsc.", "Dyn.", "Uncert.", "Comp.", "Cell", "Step"],
+            ["Fit", "Sens", "Land", "Dyn", "Unc", "Comp", "Cell", "Step"],
         ];
         let mut line = Line::from(format!(" {name}{mark} "));
         let names = spellings.into_iter().find(|&names| line.width() + tabs_width(names) <= usize::from(area.width));
@@ -77,8 +78,9 @@ impl Painter<'_> {
         let is_about_fit = |binding: &Binding| binding.scope == keys::FITTING;
         let mut hints = keys::hinted(app.view, app.pane);
         hints.retain(|binding| !is_about_fit(binding) || (has_fit && app.view != View::Compare));
+        hints.retain(|binding| binding.action() != Some(Action::Model) || app.has_recording());
         hints.sort_by_key(|binding| !(app.view == View::Fit && is_about_fit(binding)));
-        let hint = |binding: &Binding| binding.hint_while(app.playback.is_running);
+        let hint = |binding: &Binding| binding.hint_while(app.is_running());
         let width = |hints: &[&Binding]| {
             hints.iter().map(|binding| binding.shown.chars().count() + hint(binding).len() + 3).sum::<usize>()
         };

@@ -30,8 +30,10 @@ impl Painter<'_> {
         let Some(scene) = &self.app.scene else { return self.traces(upper) };
         let others = &scene.method_report.figures;
         // Most methods open on their own figure, and `/` cycles to the phase plane.
-        let is_led_by_method =
-            !matches!(self.app.experiment().settings.method, Method::Auto | Method::Fsm | Method::Lm);
+        let is_led_by_method = !matches!(
+            self.app.experiment().settings.method,
+            Method::Auto | Method::Fsm | Method::Lm | Method::Sync | Method::SpikeTrain
+        );
         let has_column = area.width >= MIN_WIDTH_FOR_METHOD_COLUMN
             && !others.is_empty()
             && (is_led_by_method || self.app.document.loaded.measured.len() > 1);

@@ -7,7 +7,7 @@ use super::Painter;
 use super::layout::{first_visible, indented};
 use crate::assess::diagnosis::Diagnosis;
 use crate::assess::quality::Beside;
-use crate::estimate::Method;
+use crate::estimate::{Iterate, Method};
 use crate::experiment::NothingToFit;
 use crate::report::figure::{LayerRole, number};
 use crate::report::{TextBlock, TextTable, Tone, fit};
@@ -75,8 +75,12 @@ impl Painter<'_> {
                 // A filter's chi² is of other residuals.
                 let alike =
                     record.history.iter().filter(|iterate| iterate.filter.is_some() == record.last().filter.is_some());
-                let bars = sparkline(alike.map(|iterate| iterate.chi2), usize::from(area.width / 4));
-                Line::from(vec![Span::styled("chi² ", theme.dim()), Span::styled(bars, theme.role(LayerRole::Fit))])
+                let (name, costs) = match record.method {
+                    Method::SpikeTrain => ("cost ", Vec::from_iter(alike.filter_map(Iterate::spike_train_cost))),
+                    _ => ("chi² ", alike.map(|iterate| iterate.chi2).collect()),
+                };
+                let bars = sparkline(costs.into_iter(), usize::from(area.width / 4));
+                Line::from(vec![Span::styled(name, theme.dim()), Span::styled(bars, theme.role(LayerRole::Fit))])
             }
         };
         let inside = self.border(Some(Pane::Log), area, title, note);
@@ -138,11 +142,15 @@ impl Painter<'_> {
     /// What was chosen for a recording in one line, or else the preset's comment.
     fn introduction(&self) -> Option<TextBlock> {
         let (preset, trial) = (&self.app.document.preset, self.app.experiment().trials.first()?);
-        if preset.notes.is_empty() {
+        if !preset.is_chosen() {
             return preset.preamble().map(TextBlock::note);
         }
-        let sweep =
-            trial.file().filter(|file| file.recording.sweeps() > 1).map(|file| format!("sweep {}, ", file.trace.sweep));
+        let sweep = trial.file().filter(|file| file.recording.sweeps() > 1).map(|file| {
+            match self.app.experiment().trials.len() {
+                1 => format!("sweep {}, ", file.trace.sweep),
+                count => format!("{count} sweeps, "),
+            }
+        });
         let window = trial.window.map(|[from, to]| format!("t = {} to {}, ", number(from, 5), number(to, 5)));
         let (data, form) =
             (String::from_iter(sweep.into_iter().chain(window)), &self.app.experiment().description().name);

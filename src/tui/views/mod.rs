@@ -2,6 +2,7 @@
 
 mod analysis;
 mod bars;
+mod cell;
 mod equations;
 mod fit;
 mod help;
@@ -47,6 +48,7 @@ impl Painter<'_> {
         match self.app.view {
             _ if self.app.is_zoomed => self.pane(self.app.pane, body),
             View::Fit => self.fit_view(body),
+            View::Cell => self.cell_view(body),
             View::Step => self.step_view(body),
             _ => self.analysis_view(body),
         }
@@ -64,6 +66,7 @@ impl Painter<'_> {
             Pane::Traces => self.traces(area),
             Pane::Phase => self.phase(area),
             Pane::Design | Pane::Map | Pane::Diagram | Pane::Figures => self.figures(pane, area),
+            Pane::Sweeps => self.sweeps(area),
             Pane::Text => self.report_text(area),
         }
     }

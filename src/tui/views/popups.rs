@@ -1,6 +1,6 @@
 //! Popups: their frames, and the details, the method menu, prompts, questions and errors.
 
-use ratatui::layout::{Constraint, Position, Rect};
+use ratatui::layout::{Constraint, Layout, Position, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Padding, Widget};
 use tui_input::Input;
@@ -10,9 +10,10 @@ use super::layout::first_visible;
 use crate::assess::quality::Beside;
 use crate::data::printable;
 use crate::estimate::Method;
+use crate::preset::{BEST_FORM, FORMS};
 use crate::report::figure::Hue;
 use crate::report::{TextBlock, Tone, fit};
-use crate::tui::app::{Popup, Prompt, Question, WriteTarget};
+use crate::tui::app::{ModelMenu, Popup, Prompt, Question, WriteTarget};
 
 /// The width of a popup's text, where the screen allows.
 const WIDTH: u16 = 72;
@@ -47,6 +48,7 @@ impl Painter<'_> {
                 );
                 self.list(&rows, *selected, inside);
             }
+            Popup::Models(menu) => self.model_menu(menu, screen),
             Popup::Equations(editor) => self.equation_editor(editor, screen),
             Popup::Picker(picker) => self.picker(picker, screen),
             Popup::Prompt { purpose, title, input } => {
@@ -111,6 +113,26 @@ impl Painter<'_> {
         let height = u16::try_from(lines.len()).unwrap_or(u16::MAX);
         let (area, inside) = self.window(title, [("↑↓", "scroll"), ("Esc", "close")], [width, height], screen);
         self.scrolled(lines, scroll, area, inside);
+    }
+
+    fn model_menu(&mut self, menu: &ModelMenu, screen: Rect) {
+        let part = menu.parts.get(menu.part).map(|(name, _)| name);
+        let rows = FORMS.map(|form| {
+            (form.name, if form.name == BEST_FORM && part.is_none() { "(needs a recording)" } else { form.summary })
+        });
+        let hints = [("↑↓", "select")]
+            .into_iter()
+            .chain(part.map(|_| ("Tab", "other data")))
+            .chain([("Enter", "choose"), ("Esc", "cancel")]);
+        let title = format!("Model, now {}", self.app.experiment().description().name);
+        let (_, inside) = self.window(&title, hints, [WIDTH, rows.len() as u16 + 2], screen);
+        let [heading, list] = Layout::vertical([Constraint::Length(2), Constraint::Fill(1)]).areas(inside);
+        let line = match part {
+            Some(name) => Line::from(vec![Span::raw("Fit it to "), Span::styled(name.clone(), self.theme.accent())]),
+            None => Line::styled("Without a recording, this opens the model's own preset.", self.theme.dim()),
+        };
+        self.lines(vec![line], heading);
+        self.list(&rows, menu.row, list);
     }
 
     /// Rows of a name and a remark, one of them selected.

@@ -131,7 +131,10 @@ impl Painter<'_> {
         if let Some(trial) = trial.filter(|_| self.app.document.loaded.measured.len() > 1) {
             titles[0].0 += &format!(" · {}", trial.name);
         }
-        if let Some(file) = trial.and_then(Trial::file).filter(|file| file.recording.sweeps() > 1) {
+        if let Some(file) = trial
+            .and_then(Trial::file)
+            .filter(|file| file.recording.sweeps() > 1 && !self.app.experiment().has_several_sweeps())
+        {
             titles[0].0 += &format!(" · sweep {}", file.trace.sweep);
         }
         titles

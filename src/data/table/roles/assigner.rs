@@ -111,6 +111,11 @@ impl<'a> Assigner<'a> {
         let (mut named, unplaced) = self.match_names(&mut v_choice, &mut w_choice)?;
         let stacked = self.find_times(time, first_chosen(v_choice, &named))?;
         let rows = self.rows_of_sweep(stacked)?;
+        if self.selection.stimulus_only {
+            let index = self.find_stimulus(stimulus, rows).ok_or_else(|| self.no_voltage())?;
+            let stimulus = Some((index, self.time_base(index)));
+            return Ok(Assignment { stimulus, ..self.finish(index, rows, stacked) });
+        }
         named.extend(self.match_places(&unplaced, &mut v_choice)?);
         if let Choice::Column(index) = v_choice {
             self.accept_chosen_voltage(index)?;

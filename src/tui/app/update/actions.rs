@@ -16,7 +16,10 @@ impl App {
             Action::Arrow(steps) => self.handle_arrow(steps),
             Action::Page(pages) if self.view == View::Fit => self.step_within_log(pages * PAGE_LINES),
             Action::Page(pages) => self.scroll_text(pages * PAGE_LINES),
-            Action::Fit(action) => self.playback.act(action, self.now),
+            Action::Fit(action) => match &mut self.ranking {
+                Some(ranking) => ranking.is_running = action == FitAction::Run && !ranking.is_running,
+                None => self.playback.act(action, self.now),
+            },
             Action::Edit(action) => self.edit(action),
             Action::Time(action) => self.handle_time_action(action),
             Action::InView(action) => self.handle_view_action(action),
@@ -64,6 +67,7 @@ impl App {
                 self.popup =
                     Some(Popup::Methods(Method::ALL.iter().position(|&method| method == offered).unwrap_or(0)));
             }
+            Action::Model => self.open_model_menu(),
             Action::Equations => self.open_equations(),
             Action::Traces => self.ask_what_to_plot(Prompt::Traces),
             Action::Plane => self.ask_what_to_plot(Prompt::Plane),
@@ -98,6 +102,7 @@ impl App {
             Pane::Design => self.move_observation([across, up]),
             Pane::Map => self.move_map_cursor([across, up]),
             Pane::Diagram => self.move_diagram_cursor([across, up]),
+            Pane::Sweeps => self.step_through_sweeps(across - up),
             Pane::Text => self.scroll_text(-up),
             Pane::Figures => self.figure = self.figure.saturating_add_signed((across - up).signum() as isize),
         }

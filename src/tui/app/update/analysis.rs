@@ -30,7 +30,7 @@ impl App {
                 view_settings.study_exponent = view_settings.study_exponent.is_none().then_some(0)
             }
             (View::Compare, _) => view_settings.shows_reproduction ^= true,
-            (View::Fit | View::Step, _) => {}
+            (View::Fit | View::Cell | View::Step, _) => {}
         }
         (self.figure, self.scroll) = (0, 0);
     }

@@ -9,6 +9,7 @@ mod equations;
 mod initial_state;
 mod input;
 mod landscape;
+mod models;
 mod mouse;
 mod popup_input;
 mod preset_change;
@@ -41,6 +42,7 @@ impl App {
             }
             Message::Classified(revision, found) if revision == self.document.revision => self.playback.classify(found),
             Message::Fitted(..) | Message::Classified(..) => {}
+            Message::Ranked(id, progress) => self.receive_ranking(id, progress),
             Message::Stability(key, panes) => {
                 if let Some(scene) = self.scene.as_mut().filter(|scene| scene.key == key) {
                     scene.stability = *panes;
@@ -59,6 +61,7 @@ impl App {
             Message::Clipboard(text) => self.effects.push(Effect::Copy(text)),
             Message::WorkerPanicked(text) => {
                 self.playback.pause();
+                self.ranking = None;
                 self.document.abandon();
                 self.queued_events.clear();
                 self.popup = Some(Popup::error("Error", text));
@@ -80,14 +83,15 @@ impl App {
             LoadOutcome::Ignored => return,
             LoadOutcome::Edited => self.refresh(),
             LoadOutcome::Reselect => {
-                self.timeline = Timeline::default();
+                (self.timeline, self.ranking) = (Timeline::new(self.experiment()), None);
                 self.refresh();
             }
-            LoadOutcome::Opened => {
+            LoadOutcome::Opened | LoadOutcome::Remodelled => {
+                self.ranking.take_if(|_| matches!(outcome, LoadOutcome::Opened));
                 self.preview = None;
                 self.editor = Editor::new(&self.document.loaded);
                 self.view_settings = ViewSettings::new(self.experiment());
-                (self.timeline, self.analyses) = Default::default();
+                (self.timeline, self.analyses) = (Timeline::new(self.experiment()), Default::default());
                 (self.figure, self.scroll) = (0, 0);
                 self.refresh();
             }

@@ -49,6 +49,7 @@ impl App {
             }
             Popup::Error { .. } => stays.then_some(popup),
             Popup::Methods(row) => self.choose_method(wrapping_offset(row, lines.signum(), Method::ALL.len()), code),
+            Popup::Models(menu) => self.handle_model_key(menu, code, lines).map(Popup::Models),
             Popup::Picker(picker) => self.handle_picker_event(picker, code, lines, &event).map(Popup::Picker),
             Popup::Ask(question) => self.handle_question_key(question, code).map(Popup::Ask),
             Popup::Prompt { purpose, input, .. } if code == KeyCode::Enter => {

@@ -59,6 +59,7 @@ impl App {
                 let digits = 4 + (from.abs().max(to.abs()) / width).log10().max(0.0) as usize;
                 self.set_window([from, to].map(|end| number(end, digits).parse().unwrap_or(end)));
             }
+            TimeAction::Sweep(steps) if self.experiment().has_several_sweeps() => self.step_through_sweeps(steps),
             TimeAction::Sweep(_) | TimeAction::Channel => {
                 let Some(source) = self.experiment().trials.first().and_then(Trial::file) else {
                     return self.set_status(Tone::Note, "Sweeps and channels belong to recordings; o opens one.");
@@ -87,6 +88,16 @@ impl App {
         }
     }
 
+    /// Shows another trial, in the order of their sweeps.
+    pub(super) fn step_through_sweeps(&mut self, steps: i32) {
+        let loaded = &self.document.loaded;
+        let mut order = Vec::from_iter(0..loaded.measured.len());
+        order.sort_by_key(|&index| Some(loaded.trial(index)?.0.file()?.trace.sweep));
+        if let Some(place) = order.iter().position(|&index| index == self.timeline.trial) {
+            self.timeline.trial = order[wrapping_offset(place, steps.signum(), order.len())];
+        }
+    }
+
     /// Puts the cursor at a time, and pans if that is out of view.
     pub(super) fn place_cursor(&mut self, time: f64) {
         let ([from, to], [first, last]) = (self.span(), self.whole_span());
@@ -107,6 +118,7 @@ impl App {
     /// Fits only a window of the data. Where the initial state is fitted, the model starts with the window.
     pub(super) fn set_window(&mut self, window: [f64; 2]) {
         if let Some(choice) = self.unedited_data_choice() {
+            let window = window.map(|end| end / self.document.preset.time_factor(&choice.selection));
             return self.document.request(LoadRequest::Reselect(
                 self.document.preset.clone(),
                 DataChoice { window: Some(window), ..choice },
@@ -120,11 +132,11 @@ impl App {
 
     pub(super) fn choose_sweep(&mut self, sweep: Option<usize>, channel: Option<usize>) {
         match self.unedited_data_choice() {
-            Some(DataChoice { file, selection: old, .. }) => {
+            Some(DataChoice { file, selection: old, sweeps, hold_out, .. }) => {
                 let selection = Selection { sweep: sweep.or(old.sweep), channel: channel.or(old.channel), ..old };
                 self.document.request(LoadRequest::Reselect(
                     self.document.preset.clone(),
-                    DataChoice { file, selection, window: None },
+                    DataChoice { file, selection, window: None, sweeps, hold_out },
                 ));
             }
             None => {

@@ -1,5 +1,6 @@
 //! The computations behind all views but the first. Each reports early and often, and stops when its view is left.
 
+mod cell;
 mod dynamics;
 mod job;
 mod request;

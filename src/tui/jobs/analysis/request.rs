@@ -24,6 +24,7 @@ pub(in crate::tui) enum AnalysisKind {
     Study { runs: u32 },
     Compare,
     Reproduce,
+    Cell { trial: usize },
     Step,
 }
 
@@ -35,6 +36,7 @@ impl AnalysisRequest {
             AnalysisKind::Dynamics { .. } => View::Dynamics,
             AnalysisKind::Uncertainty(_) | AnalysisKind::Study { .. } => View::Uncertainty,
             AnalysisKind::Compare | AnalysisKind::Reproduce => View::Compare,
+            AnalysisKind::Cell { .. } => View::Cell,
             AnalysisKind::Step => View::Step,
         }
     }

@@ -2,11 +2,12 @@
 
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::AnalysisJob;
 use super::job::{PARTIAL_RESULT_DELAY, arguments};
 use crate::assess::step::{CostSlice, StepAnalysis};
+use crate::estimate::Method;
 use crate::report::{WantedOutputs, step};
 
 /// About how many times as long as the analysis its contours take.
@@ -20,6 +21,7 @@ impl AnalysisJob<'_> {
         loaded.problem.as_ref().map_err(Clone::clone)?;
         let shown = self.inputs.progress.as_ref().zip(self.inputs.request.iteration);
         let (progress, iteration) = shown.context("No fit is under way: view 1 says why.")?;
+        ensure!(progress.record.method != Method::SpikeTrain, "{}. View 7 has them.", step::NO_GRADIENT);
         self.title = format!("Step · {}", progress.record.method.name());
         self.command = arguments(["step", &format!("--iteration={iteration}")]);
         let analysis = StepAnalysis::of(&progress.record, iteration);

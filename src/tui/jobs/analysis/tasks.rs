@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 
 use super::job::{PARTIAL_RESULT_DELAY, arguments};
 use super::{AnalysisDetail, AnalysisJob, AnalysisKind, DesignPoint, DesignSettings};
@@ -32,6 +32,7 @@ impl AnalysisJob<'_> {
             AnalysisKind::Study { runs } => self.study(runs),
             AnalysisKind::Compare => self.compare(),
             AnalysisKind::Reproduce => self.reproduce(),
+            AnalysisKind::Cell { trial } => self.cell(trial),
             AnalysisKind::Step => self.step(),
         }
     }
@@ -135,6 +136,8 @@ impl AnalysisJob<'_> {
             bail!("There is no estimate yet: space runs the fit.");
         };
         let record = progress.record.until(iteration);
+        uncertainty::obstacle(experiment, &record)
+            .map_or(Ok(()), |reason| Err(anyhow!("There are none, as {reason}.")))?;
         let context = IterateContext { experiment, problem, iterate: record.last() };
         self.title = format!("Uncertainty · {} · iteration {iteration}", record.method.name());
         self.command = arguments(["fit", &format!("--intervals={}", kind.name())]);

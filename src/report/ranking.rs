@@ -1,0 +1,54 @@
+//! The ranking of the forms that were tried on a recording.
+
+use serde_json::json;
+
+use super::figure::number;
+use super::{PENDING, Report, TextBlock, TextTable};
+use crate::assess::ranking::{Ranking, Standing};
+use crate::estimate::Method;
+
+/// Errors that differ by a smaller share might change places on other data.
+const CLOSE: f64 = 0.05;
+
+pub(crate) fn report(ranking: &Ranking) -> Report {
+    let standings = Vec::from_iter(ranking.order().into_iter().map(|place| &ranking.standings[place]));
+    let mut text_table = TextTable::new(["form", "free", "fitted", "held out", ""]);
+    for Standing { form, free, stage, errors, .. } in &standings {
+        let [fitted, held_out] = errors.map_or([PENDING; 2].map(str::to_owned), |errors| errors.map(error_text));
+        let stage = stage.clone().filter(|_| errors.is_none()).unwrap_or_default();
+        text_table.push([form.clone(), free.to_string(), fitted, held_out, stage]);
+    }
+    let reason = reason(ranking, &standings);
+    let text = vec![TextBlock::heading(format!("Ranking by {}", measure(ranking))), text_table.into()];
+    let mut report = Report { text, ..Report::default() };
+    report.text.extend(reason.clone().map(TextBlock::plain));
+    let entry = |Standing { form, free, errors, .. }: &&Standing| json!({"form": form, "free": free, "fitted": errors.map(|errors| errors[0]), "held_out": errors.map(|errors| errors[1])});
+    report.add_json(json!({"ranking": Vec::from_iter(standings.iter().map(entry)), "ranking_reason": reason}));
+    report
+}
+
+fn error_text(error: f64) -> String {
+    if error.is_finite() { number(error, 3) } else { "fails".into() }
+}
+
+fn measure(ranking: &Ranking) -> &'static str {
+    if ranking.method == Method::SpikeTrain {
+        "the cost of spike-train"
+    } else {
+        "RMSE (mV), at the best shift in time"
+    }
+}
+
+/// Why the winner won, once all have been tried.
+fn reason(ranking: &Ranking, standings: &[&Standing]) -> Option<String> {
+    let [winner, second, ..] = standings else { return None };
+    let ([_, best], [_, next]) = winner.errors.zip(second.errors).filter(|_| ranking.is_finished())?;
+    let part =
+        if ranking.holds_out_sweeps { "every third of the fitted sweeps" } else { "the last third of the fitted data" };
+    let margin = match 1.0 - best / next {
+        _ if !next.is_finite() => format!("where {} fails", second.form),
+        share if share < CLOSE => format!("though {} is as good within {:.0}%", second.form, 100.0 * CLOSE),
+        share => format!("with an error {:.0}% below that of {}", 100.0 * share, second.form),
+    };
+    Some(format!("{} wins: it best predicts {part}, which no form saw, {margin}.", winner.form))
+}

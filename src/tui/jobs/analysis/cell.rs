@@ -1,0 +1,32 @@
+//! The cell's sweeps beside the model's prediction of them.
+
+use anyhow::{Context, Result, ensure};
+
+use super::AnalysisJob;
+use super::job::arguments;
+use crate::assess::prediction::Prediction;
+use crate::report::{Report, prediction};
+
+impl AnalysisJob<'_> {
+    /// The figures are those of one trial, its stimulus if it has one, and then those of all sweeps.
+    pub(super) fn cell(&mut self, trial: usize) -> Result<()> {
+        let experiment = &self.inputs.loaded.experiment;
+        let is_recorded = experiment.trials.first().is_some_and(|first| first.file().is_some());
+        ensure!(is_recorded, "This view compares a model with the sweeps of a recording: o opens one.");
+        let found = Prediction::of(experiment, self.values());
+        let shown = found.sweeps.iter().find(|sweep| sweep.trial == trial).or(found.sweeps.first());
+        let shown = shown.context("There is no sweep.")?;
+        self.title = format!("{} · {}", experiment.description().name, self.values_label());
+        self.command = [arguments(["predict"]), self.set_flags()].concat();
+        let mut figures = vec![prediction::sweep_trace(&found, shown)];
+        figures.extend(prediction::stimulus(&found, shown));
+        figures.extend(prediction::f_i_curves(&found).into_iter().chain([prediction::raster(&found)]));
+        let mut text = prediction::totals(&found);
+        text.push(prediction::table(&found, Some(shown.trial)).into());
+        let mut report = Report { text, figures, warnings: prediction::warnings(&found), ..Report::default() };
+        report.caption = prediction::totals(&found);
+        report.add_json(prediction::fields(&found, false));
+        self.show(report, None);
+        Ok(())
+    }
+}

@@ -1,0 +1,94 @@
+//! View 7: one sweep over its stimulus, the f-I curves and all spikes, and the ranking and the scores.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::text::Line;
+
+use super::Painter;
+use crate::report::figure::{Axis, Figure};
+use crate::tui::navigation::Pane;
+use crate::tui::widgets::plot::{Plot, legend};
+
+/// From this size on, the figures of all sweeps have places of their own. Below it they take turns with the sweep.
+const MIN_SIZE_FOR_ALL: [u16; 2] = [100, 28];
+const TEXT_WIDTH: u16 = 62;
+/// Of the stimulus, with the time axis.
+const STRIP_HEIGHT: u16 = 5;
+
+impl Painter<'_> {
+    pub(super) fn cell_view(&mut self, area: Rect) {
+        let (_, others) = self.cell_figures();
+        if self.app.analysis().is_none_or(|analysis| analysis.report.figures.is_empty()) {
+            self.report_text(area);
+        } else if area.width >= MIN_SIZE_FOR_ALL[0] && area.height >= MIN_SIZE_FOR_ALL[1] {
+            let [plots, side] =
+                Layout::horizontal([Constraint::Fill(1), Constraint::Length(TEXT_WIDTH.min(area.width * 9 / 20))])
+                    .areas(area);
+            let [sweep, raster] = Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(plots);
+            let curves_height = if others.len() > 1 { raster.height } else { 0 };
+            let [text, curves] = Layout::vertical([Constraint::Fill(1), Constraint::Length(curves_height)]).areas(side);
+            self.sweep(sweep);
+            self.report_text(text);
+            others.iter().rev().zip([raster, curves]).for_each(|(figure, place)| self.figure(None, figure, place));
+        } else {
+            let [plot, text] = Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(area);
+            self.sweeps(plot);
+            self.report_text(text);
+        }
+    }
+
+    /// What the ranking or the fit is doing, unless it has ended.
+    pub(super) fn search_state(&self) -> Option<String> {
+        let (app, fit) = (self.app, self.app.playback.current());
+        let has_ended =
+            fit.is_none_or(|fit| fit.record.stop.is_some() && fit.record.iterations() == app.playback.shown());
+        let stage = app.playback.iterate().and_then(|iterate| iterate.stage.as_deref());
+        match (&app.ranking, app.is_running()) {
+            (Some(_), true) => Some("ranking …".into()),
+            (None, _) if has_ended => None,
+            (None, true) => Some(format!("{} …", stage.unwrap_or("fitting"))),
+            (_, false) => Some("paused: space runs".into()),
+        }
+    }
+
+    /// The figures of the selected sweep, and those of all sweeps.
+    fn cell_figures(&self) -> (Vec<Figure>, Vec<Figure>) {
+        let mut own = self.app.analysis().map(|analysis| analysis.report.figures.clone()).unwrap_or_default();
+        let has_stimulus = own.get(1).is_some_and(|figure| figure.title.starts_with("Stimulus"));
+        let others = own.split_off((1 + usize::from(has_stimulus)).min(own.len()));
+        (own, others)
+    }
+
+    /// The selected sweep, or whichever other figure has its turn.
+    pub(super) fn sweeps(&mut self, area: Rect) {
+        let (_, others) = self.cell_figures();
+        let turn = self.app.figure % (others.len() + 1);
+        match turn.checked_sub(1) {
+            Some(other) => self.figure(Some(Pane::Sweeps), &others[other], area),
+            None => self.sweep(area),
+        }
+        self.caption(area, &format!("/ {}", others.get(turn).map_or("the sweep", |figure| &figure.title)));
+    }
+
+    fn sweep(&mut self, area: Rect) {
+        let (own, theme) = (self.cell_figures().0, self.theme);
+        let Some(trace) = own.first() else { return };
+        let title = format!("{} · {}", trace.title, trace.y.label);
+        let names = legend(trace, &theme, area.width.saturating_sub(title.chars().count() as u16 + 7));
+        let inside = self.border(Some(Pane::Sweeps), area, &title, names);
+        let unlabelled =
+            |figure: &Figure| Figure { y: Axis { label: String::new(), ..figure.y.clone() }, ..figure.clone() };
+        let (trace, stimulus) =
+            (unlabelled(trace), own.get(1).filter(|_| inside.height >= 2 * STRIP_HEIGHT).map(unlabelled));
+        let Some(stimulus) = stimulus else {
+            Plot::new(&trace, &theme).draw(inside, self.buffer);
+            return;
+        };
+        let strip_height = STRIP_HEIGHT.min(inside.height / 3).max(4) + u16::from(inside.height > 20);
+        let heights = [Constraint::Fill(1), Constraint::Length(1), Constraint::Length(strip_height)];
+        let [upper, rule, lower] = Layout::vertical(heights).areas(inside);
+        let plots = [(Plot::new(&trace, &theme).without_x_axis(), upper), (Plot::new(&stimulus, &theme), lower)];
+        let gutter = plots.iter().map(|(plot, place)| plot.gutter_width(*place)).max().unwrap_or(0);
+        plots.into_iter().for_each(|(plot, place)| _ = plot.gutter(gutter).draw(place, self.buffer));
+        self.rule(Pane::Sweeps, &stimulus.title, Line::default(), Rect { y: rule.y, height: 1, ..area });
+    }
+}
