@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import batches, dashboard, diagrams, local_fit, opening, pints_toy, random_problems, solvers, typed
+from . import batches, cells, dashboard, diagrams, local_fit, opening, pints_toy, random_problems, solvers, typed
 from .product import Product
 from .table import Line, markdown
 
@@ -28,6 +28,7 @@ ROWS: dict[str, Callable[[Product], Iterator[Line]]] = {
     "typed": typed.beside_built_in,
     "xppaut": typed.beside_xppaut,
     "diagram": diagrams.measure,
+    "cell": cells.measure,
     "dashboard": dashboard.measure,
 }
 

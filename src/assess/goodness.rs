@@ -3,8 +3,8 @@
 use serde::Serialize;
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use crate::dynamics::Intervals;
-use crate::dynamics::detect::detect_spikes;
+use crate::dynamics::detect::{Spike, detect_spikes};
+use crate::dynamics::{Intervals, coincident_pairs};
 use crate::estimate::{Dataset, Diagnostics, Iterate, Problem};
 use crate::numeric::{extent, mean};
 
@@ -41,6 +41,8 @@ pub(crate) struct SpikeMatch {
     /// The mean and the largest distance in time within those pairs.
     pub(crate) mean_error: Option<f64>,
     pub(crate) largest_error: Option<f64>,
+    /// The largest difference of their peaks.
+    pub(crate) largest_peak_error: Option<f64>,
 }
 
 impl Goodness {
@@ -57,15 +59,16 @@ impl Goodness {
                 total += data.iter().map(|value| (value - mean).powi(2)).sum::<f64>();
                 residual_squares += data.iter().zip(&model).map(|(value, model)| (value - model).powi(2)).sum::<f64>();
                 let has_spikes = observable == problem.description().voltage && !problem.is_filtered();
-                if let Some([recorded, simulated]) = has_spikes.then(|| spike_times(&times, &data, &model)).flatten() {
+                if let Some([recorded, simulated]) = has_spikes.then(|| spikes_of(&times, &data, &model)).flatten() {
                     (spikes.data, spikes.model) = (spikes.data + recorded.len(), spikes.model + simulated.len());
-                    errors.extend(timing_errors(&recorded, &simulated, times[times.len() - 1] - times[0]));
+                    errors.extend(pair_errors(&recorded, &simulated, times[times.len() - 1] - times[0]));
                 }
             }
         }
         spikes.matched = errors.len();
-        spikes.largest_error = errors.iter().copied().reduce(f64::max);
-        spikes.mean_error = spikes.largest_error.map(|_| mean(errors.iter().copied()));
+        [spikes.largest_error, spikes.largest_peak_error] =
+            [0, 1].map(|part| errors.iter().map(|error| error[part]).reduce(f64::max));
+        spikes.mean_error = spikes.largest_error.map(|_| mean(errors.iter().map(|[time, _]| *time)));
         Self {
             rmse: (residual_squares / problem.len() as f64).sqrt(),
             r_squared: Some(1.0 - residual_squares / total).filter(|share| share.is_finite()),
@@ -121,13 +124,12 @@ fn predictions(problem: &Problem, dataset: &Dataset, values: &[f64]) -> Option<V
     Some(series)
 }
 
-/// The times of the data's spikes and of the model's, if the samples are dense enough to show them.
-fn spike_times(times: &[f64], data: &[f64], model: &[f64]) -> Option<[Vec<f64>; 2]> {
+/// The data's spikes and the model's, if the samples are dense enough to show them.
+fn spikes_of(times: &[f64], data: &[f64], model: &[f64]) -> Option<[Vec<Spike>; 2]> {
     if times.len() < MIN_SAMPLES {
         return None;
     }
-    let [recorded, mut simulated] =
-        [data, model].map(|v| detect_spikes(times, v).iter().map(|spike| spike.time).collect::<Vec<_>>());
+    let [recorded, mut simulated] = [data, model].map(|v| detect_spikes(times, v));
     let [swing, own_swing] = [data, model].map(|v| extent(v.iter().copied())).map(|[low, high]| high - low);
     // The detector knows no scale, so it would take a ripple of the model's for spikes.
     if own_swing < MIN_MODEL_SWING * swing {
@@ -136,16 +138,15 @@ fn spike_times(times: &[f64], data: &[f64], model: &[f64]) -> Option<[Vec<f64>; 
     (times.len() >= MIN_SAMPLES_PER_SPIKE * recorded.len().max(simulated.len())).then_some([recorded, simulated])
 }
 
-/// The distance from each recorded spike to the simulated one in its place, if there is one.
-fn timing_errors(recorded: &[f64], simulated: &[f64], span: f64) -> Vec<f64> {
-    let intervals = Intervals::of(recorded.windows(2).map(|pair| pair[1] - pair[0]));
+/// The distances in time and in height from each recorded spike to the simulated one in its place, if there is one.
+fn pair_errors(recorded: &[Spike], simulated: &[Spike], span: f64) -> Vec<[f64; 2]> {
+    let intervals = Intervals::of(recorded.windows(2).map(|pair| pair[1].time - pair[0].time));
     let tolerance = MATCH_TOLERANCE * intervals.map_or(0.25 * span, |intervals| intervals.median);
-    let mut unmatched = simulated.iter().peekable();
-    let partner = |&time: &f64| {
-        while unmatched.next_if(|&&early| early < time - tolerance).is_some() {}
-        unmatched.next_if(|&&near| near <= time + tolerance).map(|near| (near - time).abs())
+    let [times, own_times] = [recorded, simulated].map(|spikes| Vec::from_iter(spikes.iter().map(|spike| spike.time)));
+    let errors = |[data, model]: [usize; 2]| {
+        [times[data] - own_times[model], recorded[data].peak - simulated[model].peak].map(f64::abs)
     };
-    recorded.iter().filter_map(partner).collect()
+    coincident_pairs(&times, &own_times, tolerance).map(errors).collect()
 }
 
 #[cfg(test)]
@@ -154,6 +155,9 @@ mod tests {
 
     #[test]
     fn a_spike_is_matched_once_and_only_nearby() {
-        assert_eq!(timing_errors(&[10.0, 20.0, 30.0, 40.0], &[1.0, 10.5, 11.0, 24.0, 39.0], 50.0), [0.5, 1.0]);
+        let spikes = |times: &[f64], peak| Vec::from_iter(times.iter().map(|&time| Spike { index: 0, time, peak }));
+        let (recorded, simulated) =
+            (spikes(&[10.0, 20.0, 30.0, 40.0], 30.0), spikes(&[1.0, 10.5, 11.0, 24.0, 39.0], 32.0));
+        assert_eq!(pair_errors(&recorded, &simulated, 50.0), [[0.5, 2.0], [1.0, 2.0]]);
     }
 }

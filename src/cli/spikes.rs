@@ -50,6 +50,10 @@ impl PresetCommand for SpikesArgs {
             ensure!(has_model, "--runs, --vary and --model need a model to simulate: name a preset");
             return self.simulate(session);
         }
+        ensure!(
+            !experiment.has_several_sweeps(),
+            "spikes takes one sweep; \"fhn predict\" and \"fhn fit\" count those of several"
+        );
         let description = experiment.description();
         let (count, voltage) = (trial.observations.of(description.voltage).count(), description.voltage_name());
         ensure!(count >= 3, "{} has {count} values of {voltage}, too few to find spikes in", trial.name);

@@ -1,13 +1,12 @@
 //! How alike two spike trains are. Times are sorted.
 
-/// The spikes of `data` that have one of `model` within the precision, each of which counts once.
-fn coincidences(data: &[f64], model: &[f64], precision: f64) -> usize {
-    let mut unmatched = model.iter().peekable();
-    let has_partner = |&&time: &&f64| {
-        while unmatched.next_if(|&&early| early < time - precision).is_some() {}
-        unmatched.next_if(|&&near| near <= time + precision).is_some()
-    };
-    data.iter().filter(has_partner).count()
+/// The places of the spikes of `data` and of `model` that lie within the precision of each other. Each is used once.
+pub(crate) fn coincident_pairs(data: &[f64], model: &[f64], precision: f64) -> impl Iterator<Item = [usize; 2]> {
+    let mut unmatched = model.iter().enumerate().peekable();
+    data.iter().enumerate().filter_map(move |(place, &time)| {
+        while unmatched.next_if(|&(_, &early)| early < time - precision).is_some() {}
+        unmatched.next_if(|&(_, &near)| near <= time + precision).map(|(partner, _)| [place, partner])
+    })
 }
 
 /// The counts from which the coincidence factor follows. Those of several sweeps add up.
@@ -23,7 +22,7 @@ pub(crate) struct Coincidences {
 impl Coincidences {
     pub(crate) fn of(data: &[f64], model: &[f64], precision: f64, duration: f64) -> Self {
         let expected = 2.0 * precision * (model.len() as f64 / duration) * data.len() as f64;
-        Self { data: data.len(), model: model.len(), found: coincidences(data, model, precision), expected }
+        Self { data: data.len(), model: model.len(), found: coincident_pairs(data, model, precision).count(), expected }
     }
 
     pub(crate) fn plus(self, other: Self) -> Self {

@@ -28,7 +28,7 @@ pub(crate) use attractor::{Aperiodic, Cycle, Search, Stability};
 pub(crate) use branch::{
     Bifurcation, BranchKind, CodimensionTwo, CyclePoint, Event, Obstacle, PlaneCurves, Unfinished,
 };
-pub(crate) use coincidence::{Coincidences, exponential_overlap};
+pub(crate) use coincidence::{Coincidences, coincident_pairs, exponential_overlap};
 pub(crate) use diagram::Diagram;
 pub(crate) use equilibrium::Equilibrium;
 pub use equilibrium::Kind;

@@ -171,6 +171,7 @@ impl Preset {
             .chain(division)
             .chain(falling)
             .chain(sources.flat_map(|(_, (_, source))| source.trace.notes.clone()))
+            .chain(sweeps::note(experiment))
             .chain(self.files.schedule_notes())
             .chain(self.notes.clone())
             .collect()

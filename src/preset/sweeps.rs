@@ -6,6 +6,7 @@ use std::str::FromStr;
 use toml::Value;
 
 use super::node::{Node, Reading};
+use crate::experiment::Experiment;
 
 /// No file has more.
 const MAX_SWEEP: usize = 100_000;
@@ -116,6 +117,20 @@ pub(super) fn listed<T: FromStr<Err = &'static str>>(node: &Node) -> Reading<Opt
 pub(super) fn has_several(observations: &Node) -> bool {
     observations.get("hold_out").exists()
         || matches!(observations.get("sweep").value, Some(Value::String(_) | Value::Array(_)))
+}
+
+/// Which sweeps are in use, if there are several.
+pub(super) fn note(experiment: &Experiment) -> Option<String> {
+    let [used, held_out] = [&experiment.trials, &experiment.validation].map(|trials| {
+        let own = trials.iter().filter(|trial| trial.key == "observations");
+        Vec::from_iter(own.filter_map(|trial| Some(trial.file()?.trace.sweep)))
+    });
+    let rest = match &held_out[..] {
+        [] => String::new(),
+        _ if held_out == used => return None,
+        _ => format!(", and holding out {}", Sweeps::Listed(held_out)),
+    };
+    experiment.has_several_sweeps().then(|| format!("using sweeps {}{rest}", Sweeps::Listed(used)))
 }
 
 /// One trial of such a table.

@@ -1,5 +1,6 @@
 //! The dashboard without a terminal: the real state, workers and views on a buffer.
 
+mod cell;
 mod diagram;
 mod equations;
 mod finding;

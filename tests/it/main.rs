@@ -2,6 +2,7 @@
 
 mod bifurcations;
 mod calibration;
+mod cells;
 mod choice;
 mod cli;
 mod common;

@@ -16,9 +16,11 @@ const STEP_LIMITS: [f64; 2] = [0.25, 1.0];
 const SPIKE_STEP: f64 = 0.1;
 /// The time constants of the van Rossum distances in ms: for timing, for intervals and for the rate.
 const TIME_SCALES: [f64; 3] = [4.0, 30.0, 200.0];
+/// In a sweep without spikes, the ceiling on the voltage lies so many mV above the data.
+const QUIET_CEILING: f64 = 40.0;
 /// The weights of the relative errors: of the subthreshold voltage, of the counts, and of each distance.
 const VOLTAGE_WEIGHT: f64 = 4.0;
-const COUNT_WEIGHT: f64 = 1.5;
+const COUNT_WEIGHT: f64 = 2.5;
 const DISTANCE_WEIGHT: f64 = 0.3;
 
 /// Sums over sweeps, from which the cost follows.
@@ -29,8 +31,9 @@ pub(crate) struct Misfit {
     sum: f64,
     squares: f64,
     residual_squares: f64,
-    spikes: f64,
-    count_error: f64,
+    /// The square root of the cell's count, and the model's distance from it. Roots have one variance at any rate.
+    root_count: f64,
+    root_count_error: f64,
     /// At each time scale, the squared distance between the trains, and the sum of their squared norms.
     distances: [f64; TIME_SCALES.len()],
     norms: [f64; TIME_SCALES.len()],
@@ -49,8 +52,8 @@ impl Misfit {
             sum: self.sum + other.sum,
             squares: self.squares + other.squares,
             residual_squares: self.residual_squares + other.residual_squares,
-            spikes: self.spikes + other.spikes,
-            count_error: self.count_error + other.count_error,
+            root_count: self.root_count + other.root_count,
+            root_count_error: self.root_count_error + other.root_count_error,
             distances: std::array::from_fn(|scale| self.distances[scale] + other.distances[scale]),
             norms: std::array::from_fn(|scale| self.norms[scale] + other.norms[scale]),
         }
@@ -68,7 +71,7 @@ impl Misfit {
         let trains =
             self.distances.iter().zip(self.norms).map(|(distance, norm)| (distance.max(0.0) / norm.max(1.0)).sqrt());
         let cost = VOLTAGE_WEIGHT * voltage
-            + COUNT_WEIGHT * self.count_error / self.spikes.max(1.0)
+            + COUNT_WEIGHT * self.root_count_error / self.root_count.max(1.0)
             + DISTANCE_WEIGHT * trains.sum::<f64>();
         min_or(cost, f64::INFINITY)
     }
@@ -99,7 +102,7 @@ pub(crate) struct SweepTarget {
     /// At each of the solver's times; NaN where it does not count.
     pub(super) voltage: Vec<f64>,
     /// A model's voltage counts as no higher, so that a spike out of place is charged once, in the train.
-    ceiling: f64,
+    pub(super) ceiling: f64,
     span: [f64; 2],
     pub(super) spikes: Vec<f64>,
     /// Of a model that neither fires nor errs in its voltage, without the distances.
@@ -131,12 +134,12 @@ impl SweepTarget {
             samples: known.clone().count() as f64,
             sum: known.clone().sum(),
             squares: known.clone().map(|value| value * value).sum(),
-            spikes: spikes.len() as f64,
+            root_count: (spikes.len() as f64).sqrt(),
             norms: TIME_SCALES.map(|tau| exponential_overlap(&spikes, &spikes, tau)),
             ..Misfit::default()
         };
         let ([low, high], peak) = (extent(known), mean(recorded.spikes.iter().map(|spike| spike.peak)));
-        let ceiling = if spikes.is_empty() { f64::INFINITY } else { high.max(low.midpoint(peak)) };
+        let ceiling = if spikes.is_empty() { high + QUIET_CEILING } else { high.max(low.midpoint(peak)) };
         let solver = ExponentialSolver::new(model, times)?;
         Some(Self { dataset: dataset.clone(), solver, voltage, ceiling, span, spikes, of_data })
     }
@@ -189,7 +192,7 @@ impl SweepTarget {
     fn misfit(&self, residual_squares: f64, spikes: &[f64]) -> Misfit {
         let [first, last] = self.span.map(|end| spikes.partition_point(|&time| time < end));
         let (spikes, mut misfit) = (&spikes[first..last], Misfit { residual_squares, ..self.of_data });
-        misfit.count_error = spikes.len().abs_diff(self.spikes.len()) as f64;
+        misfit.root_count_error = ((spikes.len() as f64).sqrt() - misfit.root_count).abs();
         for (scale, tau) in TIME_SCALES.into_iter().enumerate() {
             misfit.norms[scale] += exponential_overlap(spikes, spikes, tau);
             misfit.distances[scale] = misfit.norms[scale] - 2.0 * exponential_overlap(spikes, &self.spikes, tau);

@@ -32,6 +32,7 @@ const RACE_SHARE: usize = 5;
 const FIRST_RISE: f64 = 0.5;
 /// There are so many generations for each free parameter, unless they would exceed the work, but no fewer than the least.
 const GENERATIONS_PER_PARAMETER: usize = 8;
+const MIN_COUNTED_PARAMETERS: usize = 16;
 const MAX_WORK: usize = 600_000_000;
 const MIN_GENERATIONS: usize = 80;
 /// They yield this many iterates.
@@ -149,7 +150,9 @@ impl Search {
 
     fn generations(&self) -> usize {
         let affordable = MAX_WORK / self.targets.iter().map(SweepTarget::work).sum::<usize>().max(1);
-        let usual = (GENERATIONS_PER_PARAMETER * self.problem.free.len()).min(affordable).max(MIN_GENERATIONS);
+        let usual = (GENERATIONS_PER_PARAMETER * self.problem.free.len().max(MIN_COUNTED_PARAMETERS))
+            .min(affordable)
+            .max(MIN_GENERATIONS);
         (self.options.effort * usual as f64).ceil() as usize
     }
 

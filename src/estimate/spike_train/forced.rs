@@ -37,7 +37,7 @@ pub(super) fn residuals(targets: &[SweepTarget], voltage_sd: f64, points: &[Vec<
             let nodes = target.solver.times();
             let silence_weight = spike_weight * (stride as f64 * (nodes[1] - nodes[0]) / SILENCE).sqrt();
             let mut spikes = target.spikes.iter().peekable();
-            let guidance = Guidance::Resets(&target.spikes);
+            let guidance = Guidance::Resets { times: &target.spikes, ceiling: target.ceiling };
             let solved = target.solver.solve(&target.models(batch), guidance, &mut |index, voltages, margins| {
                 let (recorded, margins) = (target.voltage[index], margins[..batch.len()].iter());
                 while spikes.next_if(|&&spike| nodes.get(index + 1).is_some_and(|&next| spike <= next)).is_some() {

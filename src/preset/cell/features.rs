@@ -19,6 +19,12 @@ const USUAL_INTERVAL: f64 = 50.0;
 /// A cell is in depolarisation block if it ends a step with a silence of so many of its intervals, and of so many ms.
 const BLOCK_INTERVALS: f64 = 4.0;
 const BLOCK_DURATION: f64 = 100.0;
+/// It then stays so many mV above its threshold.
+const BLOCK_HEIGHT: f64 = 5.0;
+/// A stimulus fluctuates if its means over so many parts cross their range so often, and that range is above its noise.
+const STIMULUS_PARTS: usize = 200;
+const FLUCTUATING_TRAVEL: f64 = 10.0;
+const CURRENT_NOISE: f64 = 20.0;
 
 /// The part of one sweep that is fitted.
 pub(super) struct FittedSweep {
@@ -60,13 +66,11 @@ impl FittedSweep {
     /// Whether the stimulus varies from moment to moment, and not in steps or a ramp.
     pub(super) fn has_fluctuating_stimulus(&self) -> bool {
         let means = Vec::from_iter(
-            self.stimulus.chunks(self.stimulus.len() / 200 + 1).map(|chunk| mean(chunk.iter().copied())),
+            self.stimulus.chunks(self.stimulus.len() / STIMULUS_PARTS + 1).map(|chunk| mean(chunk.iter().copied())),
         );
         let (travel, [low, high]) =
             (means.windows(2).map(|pair| (pair[1] - pair[0]).abs()), extent(means.iter().copied()));
-        // Less than this moves no cell, and is the noise of a measured current.
-        const NOISE: f64 = 20.0;
-        high - low > NOISE && travel.sum::<f64>() > 10.0 * (high - low)
+        high - low > CURRENT_NOISE && travel.sum::<f64>() > FLUCTUATING_TRAVEL * (high - low)
     }
 
     /// Whether the cell stops firing in a step, and stays above the threshold of its first spike there.
@@ -78,9 +82,11 @@ impl FittedSweep {
             let interval = (last.time - first.time) / (within.len() - 1).max(1) as f64;
             let is_silent = times[level.end - 1] - last.time > BLOCK_DURATION.max(BLOCK_INTERVALS * interval);
             let plateau = median(values[last.index..level.end].iter().copied())?;
-            Some(is_silent && plateau > self.shape(first.index)[0] + 5.0)
+            Some(is_silent && plateau > self.shape(first.index)[0] + BLOCK_HEIGHT)
         };
-        stimulus_levels(&self.stimulus).into_iter().any(|level| is_blocked(level) == Some(true))
+        let steps =
+            stimulus_levels(&self.stimulus).into_iter().filter(|level| self.stimulus[level.start] > self.stimulus[0]);
+        steps.filter_map(is_blocked).any(|is_blocked| is_blocked)
     }
 
     /// The threshold, peak, trough and width of the spike whose peak has this index.

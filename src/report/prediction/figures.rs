@@ -6,7 +6,14 @@ use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries}
 use crate::report::traces::with_unit;
 
 /// The most sweeps on a page.
-const MAX_TRACES: usize = 4;
+const MAX_TRACES: usize = 3;
+/// The ends of the mark of a reset, above the traces by these shares of their range.
+const MARK_HEIGHTS: [f64; 2] = [0.06, 0.14];
+
+/// A vertical stroke at each time, as one broken curve.
+fn strokes(times: &[f64], [from, to]: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
+    times.iter().flat_map(move |&time| [[time, from], [time, to], [f64::NAN; 2]])
+}
 
 fn time_axis(prediction: &Prediction, sweeps: &[SweepPrediction]) -> Axis {
     let [from, to] =
@@ -14,17 +21,13 @@ fn time_axis(prediction: &Prediction, sweeps: &[SweepPrediction]) -> Axis {
     Axis::new(with_unit("t", prediction.units.time.as_deref())).range(from, to)
 }
 
-/// The data over the prediction. A reset is drawn as a stroke up to the cell's peaks, for it has none of its own.
+/// The data over the prediction. A reset has no peak, so a stroke above the traces marks it.
 pub(crate) fn sweep_trace(prediction: &Prediction, sweep: &SweepPrediction) -> Figure {
     let title = format!("Sweep {}{}", sweep.sweep, if sweep.is_held_out { ", held out" } else { "" });
     let recorded = sweep.trace.as_ref().and_then(|trace| Some((&trace.times, trace.v.as_ref()?)));
-    let mut points = Vec::from_iter(sweep.times.iter().zip(&sweep.v).map(|(&time, &v)| [time, v]));
-    if prediction.spikes_are_resets {
-        let [low, high] = extent(sweep.v.iter().copied());
-        let top = recorded.map_or(high, |(_, v)| extent(v.iter().copied())[1]).max(high + (high - low));
-        points.extend(sweep.spikes.iter().map(|&time| [time, top]));
-        points.sort_by(|early, late| early[0].total_cmp(&late[0]));
-    }
+    let [low, high] = extent(recorded.into_iter().flat_map(|(_, v)| v).chain(&sweep.v).copied());
+    let marks = Some(&sweep.spikes).filter(|spikes| prediction.spikes_are_resets && !spikes.is_empty());
+    let marks = marks.map(|spikes| strokes(spikes, MARK_HEIGHTS.map(|share| high + share * (high - low))));
     let data = recorded
         .map(|(times, v)| Layer::points(LayerRole::Data, Marker::Dot, PointSeries::zip(times, v)).label("data"));
     Figure::new(
@@ -33,7 +36,8 @@ pub(crate) fn sweep_trace(prediction: &Prediction, sweep: &SweepPrediction) -> F
         with_unit("v", prediction.units.v.as_deref()),
     )
     .with_all(data)
-    .with(Layer::line(LayerRole::Fit, points).label("model"))
+    .with(Layer::line(LayerRole::Fit, PointSeries::zip(&sweep.times[..sweep.v.len()], &sweep.v)).label("model"))
+    .with_all(marks.map(|marks| Layer::line(LayerRole::Fit, Vec::from_iter(marks))))
 }
 
 pub(crate) fn stimulus(prediction: &Prediction, sweep: &SweepPrediction) -> Option<Figure> {
@@ -44,26 +48,24 @@ pub(crate) fn stimulus(prediction: &Prediction, sweep: &SweepPrediction) -> Opti
     Some(Figure::new(with_unit("Stimulus", unit), time, y).with(line))
 }
 
-/// Every spike of every sweep: the cell's just above the sweep's number, and the model's just below.
-pub(crate) fn raster(prediction: &Prediction) -> Figure {
-    let row = |side: f64, spikes: fn(&SweepPrediction) -> &[f64], held_out: Option<bool>| {
-        let chosen = prediction.sweeps.iter().filter(|sweep| held_out.is_none_or(|wanted| sweep.is_held_out == wanted));
-        let stroke = |time: f64, level: f64| [[time, level + 0.05 * side], [time, level + 0.45 * side], [f64::NAN; 2]];
-        Vec::from_iter(chosen.flat_map(|sweep| spikes(sweep).iter().flat_map(|&time| stroke(time, sweep.sweep as f64))))
-    };
-    let rows = [
-        (LayerRole::Path, "cell", row(1.0, |sweep| sweep.recorded.as_ref().map_or(&[], |(times, _)| times), None)),
-        (LayerRole::Fit, "model", row(-1.0, |sweep| &sweep.spikes, Some(false))),
-        (LayerRole::Accent, "held out", row(-1.0, |sweep| &sweep.spikes, Some(true))),
-    ];
-    let layers = rows.into_iter().filter(|(.., points)| !points.is_empty());
+/// Every spike of every sweep: the cell's if they were recorded, and the model's.
+pub(crate) fn rasters(prediction: &Prediction) -> impl Iterator<Item = Figure> {
     let [first, last] = extent(prediction.sweeps.iter().map(|sweep| sweep.sweep as f64));
-    Figure::new(
-        "Spikes",
-        time_axis(prediction, &prediction.sweeps),
-        Axis::new("sweep").count().range(first - 0.7, last + 0.7),
-    )
-    .with_all(layers.map(|(role, label, points)| Layer::line(role, points).label(label)))
+    let raster = |title: &str, role: LayerRole, spikes: fn(&SweepPrediction) -> &[f64]| {
+        let points = |held_out: bool| {
+            let chosen = prediction.sweeps.iter().filter(|sweep| sweep.is_held_out == held_out);
+            Vec::from_iter(
+                chosen.flat_map(|sweep| strokes(spikes(sweep), [-0.3, 0.3].map(|end| sweep.sweep as f64 + end))),
+            )
+        };
+        let held_out = Some(points(true)).filter(|points| !points.is_empty());
+        let sweeps = Axis::new("sweep").count().range(first - 0.7, last + 0.7);
+        Figure::new(title, time_axis(prediction, &prediction.sweeps), sweeps)
+            .with_all(held_out.map(|points| Layer::line(LayerRole::Accent, points).label("held out")))
+            .with(Layer::line(role, points(false)))
+    };
+    let cell = raster("Cell", LayerRole::Path, |sweep| sweep.recorded.as_ref().map_or(&[], |(times, _)| times));
+    prediction.scores(None).map(|_| cell).into_iter().chain([raster("Model", LayerRole::Fit, |sweep| &sweep.spikes)])
 }
 
 /// `None` unless the sweeps are steps of different heights.
@@ -92,5 +94,5 @@ pub(crate) fn page(prediction: &Prediction) -> Vec<Figure> {
     let places = evenly([0.0, shown.len() as f64 - 1.0], shown.len().min(MAX_TRACES));
     let traces = places.map(|place| sweep_trace(prediction, shown[place.round() as usize]));
     let input = f_i_curves(prediction).or_else(|| stimulus(prediction, shown.last()?));
-    traces.chain(input).chain([raster(prediction)]).collect()
+    traces.chain(input).chain(rasters(prediction)).collect()
 }

@@ -2,7 +2,7 @@
 
 mod figures;
 
-pub(crate) use figures::{f_i_curves, page, raster, stimulus, sweep_trace};
+pub(crate) use figures::{f_i_curves, page, rasters, stimulus, sweep_trace};
 use serde_json::{Value, json};
 
 use super::export::CsvTable;
@@ -38,12 +38,18 @@ pub(crate) fn warnings(prediction: &Prediction) -> Vec<String> {
     failed.filter_map(|sweep| Some(format!("in sweep {}, {}", sweep.sweep, sweep.failure.as_ref()?))).collect()
 }
 
-/// A row for each sweep, with a mark on that of the `selected` trial.
+/// A row for each sweep. With a `selected` trial, they run down from the one after it, which has a mark.
 pub(crate) fn table(prediction: &Prediction, selected: Option<usize>) -> TextTable {
     let units = &prediction.units;
     let (step, rmse) = (units.stimulus.clone().unwrap_or("step".into()), with_unit("RMSE", units.v.as_deref()));
     let mut text_table = TextTable::new(["sweep", &step, "cell", "model", "Γ", &rmse, ""]);
-    for sweep in &prediction.sweeps {
+    let mut sweeps = Vec::from_iter(&prediction.sweeps);
+    if let Some(place) = sweeps.iter().position(|sweep| Some(sweep.trial) == selected) {
+        let (above, below) = sweeps.split_at_mut((place + 2).min(prediction.sweeps.len()));
+        above.reverse();
+        below.reverse();
+    }
+    for sweep in sweeps {
         let scores = sweep.recorded.as_ref().map(|(_, scores)| scores);
         text_table.push([
             format!("{}{}", sweep.sweep, if selected == Some(sweep.trial) { " <" } else { "" }),
@@ -60,22 +66,25 @@ pub(crate) fn table(prediction: &Prediction, selected: Option<usize>) -> TextTab
 
 /// A line for the sweeps that are held out and one for the others, or one for all.
 pub(crate) fn totals(prediction: &Prediction) -> Vec<TextBlock> {
-    let unit = prediction.units.v.as_ref().map(|unit| format!(" {unit}")).unwrap_or_default();
     let groups = match prediction.scores(Some(true)) {
         Some(_) => vec![("Held out", Some(true)), ("Fitted", Some(false))],
         None => vec![("In all", None)],
     };
-    let line = |(name, held_out): (&str, Option<bool>)| {
-        let scores = prediction.scores(held_out)?;
-        let parts = [
-            Some(format!("{} spikes for the cell's {}", scores.spikes.model, scores.spikes.data)),
-            scores.count_error().map(|error| format!("count error {:.1}%", 100.0 * error)),
-            scores.spikes.factor().map(|factor| format!("Γ {factor:.2}")),
-            scores.subthreshold_rmse().map(|rmse| format!("subthreshold RMSE {}{unit}", number(rmse, 3))),
-        ];
-        Some(TextBlock::plain(format!("{name}: {}", Vec::from_iter(parts.into_iter().flatten()).join(", "))))
-    };
-    groups.into_iter().filter_map(line).collect()
+    groups
+        .into_iter()
+        .filter_map(|(name, held_out)| Some(score_line(prediction, name, prediction.scores(held_out)?)))
+        .collect()
+}
+
+fn score_line(prediction: &Prediction, name: &str, scores: Scores) -> TextBlock {
+    let unit = prediction.units.v.as_ref().map(|unit| format!(" {unit}")).unwrap_or_default();
+    let parts = [
+        Some(format!("{} spikes for the cell's {}", scores.spikes.model, scores.spikes.data)),
+        scores.count_error().map(|error| format!("count error {:.1}%", 100.0 * error)),
+        scores.spikes.factor().map(|factor| format!("Γ {factor:.2}")),
+        scores.subthreshold_rmse().map(|rmse| format!("subthreshold RMSE {}{unit}", number(rmse, 3))),
+    ];
+    TextBlock::plain(format!("{name}: {}", Vec::from_iter(parts.into_iter().flatten()).join(", ")))
 }
 
 fn scores_json(scores: Scores) -> Value {

@@ -31,8 +31,11 @@ pub(crate) enum Guidance<'a> {
         gain: f64,
         target: &'a [f64],
     },
-    /// The voltage is reset at these times, and at no others.
-    Resets(&'a [f64]),
+    /// The voltage is reset at these times and at no others. An upstroke in between stops at the recorded `ceiling`.
+    Resets {
+        times: &'a [f64],
+        ceiling: f64,
+    },
 }
 
 /// Receives the index of a time, and there the recorded voltages and the margins of the reset of the voltage.
@@ -172,7 +175,8 @@ impl<'a> Batch<'a> {
     fn integrate(&mut self, sink: Sink) {
         let (times, states) = (&self.solver.times, self.start.len());
         let spike_reset = self.program.resets.iter().position(|reset| reset.held.contains(&self.voltage));
-        let mut forced = if let Guidance::Resets(times) = self.guidance { Some(times.iter().peekable()) } else { None };
+        let mut forced =
+            if let Guidance::Resets { times, .. } = self.guidance { Some(times.iter().peekable()) } else { None };
         for (index, &time) in times.iter().enumerate() {
             self.evaluate(index, time);
             for reset in 0..self.margins.len() {
@@ -227,7 +231,7 @@ impl<'a> Batch<'a> {
         let (states, [offset, scale, time_scale]) = (self.start.len(), &self.units);
         // Beyond a threshold the equations mean nothing, so a lane whose midpoint lies there goes straight on.
         let mut overshoot = [-1.0; LANES];
-        let may_fire = TO_END && !matches!(self.guidance, Guidance::Resets(_));
+        let may_fire = TO_END && !matches!(self.guidance, Guidance::Resets { .. });
         for reset in (0..self.margins.len()).filter(|&reset| may_fire && !self.program.resets[reset].held.is_empty()) {
             let (before, now) = (&self.margins[reset].values, self.margin(reset));
             for lane in 0..LANES {
@@ -256,6 +260,12 @@ impl<'a> Batch<'a> {
                     let straight = 2.0 * present[lane] - start[lane];
                     next[lane] = (if overshoot[lane] >= 0.0 { straight } else { next[lane] } + FLUSH) - FLUSH;
                     from[lane] = max_or(from[lane], end);
+                }
+            }
+            if let (Guidance::Resets { ceiling, .. }, true) = (self.guidance, state == self.voltage) {
+                for lane in 0..LANES {
+                    let highest = (ceiling - offset[lane]) / scale[lane];
+                    next[lane] = if next[lane] > highest { highest } else { next[lane] };
                 }
             }
             self.next[state].values = next;

@@ -5,6 +5,7 @@ use ratatui::text::Line;
 
 use super::Painter;
 use crate::report::figure::{Axis, Figure};
+use crate::tui::jobs::{Analysis, AnalysisDetail};
 use crate::tui::navigation::Pane;
 use crate::tui::widgets::plot::{Plot, legend};
 
@@ -14,23 +15,34 @@ const TEXT_WIDTH: u16 = 62;
 /// Of the stimulus, with the time axis.
 const STRIP_HEIGHT: u16 = 5;
 
-impl Painter<'_> {
+/// The figures of the view, by kind.
+#[derive(Default)]
+struct CellFigures<'a> {
+    /// The selected sweep, and any stimulus.
+    sweep: &'a [Figure],
+    curves: &'a [Figure],
+    rasters: &'a [Figure],
+}
+
+impl<'a> Painter<'a> {
     pub(super) fn cell_view(&mut self, area: Rect) {
-        let (_, others) = self.cell_figures();
-        if self.app.analysis().is_none_or(|analysis| analysis.report.figures.is_empty()) {
+        let CellFigures { sweep, curves, rasters } = self.cell_figures();
+        if sweep.is_empty() {
             self.report_text(area);
         } else if area.width >= MIN_SIZE_FOR_ALL[0] && area.height >= MIN_SIZE_FOR_ALL[1] {
-            let [plots, side] =
-                Layout::horizontal([Constraint::Fill(1), Constraint::Length(TEXT_WIDTH.min(area.width * 9 / 20))])
-                    .areas(area);
-            let [sweep, raster] = Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(plots);
-            let curves_height = if others.len() > 1 { raster.height } else { 0 };
-            let [text, curves] = Layout::vertical([Constraint::Fill(1), Constraint::Length(curves_height)]).areas(side);
-            self.sweep(sweep);
+            let widths = [Constraint::Fill(1), Constraint::Length(TEXT_WIDTH.min(area.width * 9 / 20))];
+            let [plots, side] = Layout::horizontal(widths).areas(area);
+            let [upper, lower] = Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(plots);
+            let [text, corner] =
+                Layout::vertical([Constraint::Fill(1), Constraint::Length(lower.height * curves.len() as u16)])
+                    .areas(side);
+            self.sweep(upper);
             self.report_text(text);
-            others.iter().rev().zip([raster, curves]).for_each(|(figure, place)| self.figure(None, figure, place));
+            let places = Layout::horizontal(vec![Constraint::Fill(1); rasters.len()]).split(lower);
+            let figures = rasters.iter().zip(places.iter()).chain(curves.iter().zip([&corner]));
+            figures.for_each(|(figure, place)| self.figure(None, figure, *place));
         } else {
-            let [plot, text] = Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(area);
+            let [plot, text] = Layout::vertical([Constraint::Fill(4), Constraint::Fill(3)]).areas(area);
             self.sweeps(plot);
             self.report_text(text);
         }
@@ -50,27 +62,29 @@ impl Painter<'_> {
         }
     }
 
-    /// The figures of the selected sweep, and those of all sweeps.
-    fn cell_figures(&self) -> (Vec<Figure>, Vec<Figure>) {
-        let mut own = self.app.analysis().map(|analysis| analysis.report.figures.clone()).unwrap_or_default();
-        let has_stimulus = own.get(1).is_some_and(|figure| figure.title.starts_with("Stimulus"));
-        let others = own.split_off((1 + usize::from(has_stimulus)).min(own.len()));
-        (own, others)
+    fn cell_figures(&self) -> CellFigures<'a> {
+        let Some(Analysis { detail: AnalysisDetail::Cell { curves }, report, .. }) = self.app.analysis() else {
+            return CellFigures::default();
+        };
+        let parts = [0..curves.start, curves.clone(), curves.end..report.figures.len()];
+        let [sweep, curves, rasters] = parts.map(|part| report.figures.get(part).unwrap_or_default());
+        CellFigures { sweep, curves, rasters }
     }
 
     /// The selected sweep, or whichever other figure has its turn.
     pub(super) fn sweeps(&mut self, area: Rect) {
-        let (_, others) = self.cell_figures();
+        let CellFigures { curves, rasters, .. } = self.cell_figures();
+        let others = Vec::from_iter(curves.iter().chain(rasters));
         let turn = self.app.figure % (others.len() + 1);
         match turn.checked_sub(1) {
-            Some(other) => self.figure(Some(Pane::Sweeps), &others[other], area),
+            Some(other) => self.figure(Some(Pane::Sweeps), others[other], area),
             None => self.sweep(area),
         }
         self.caption(area, &format!("/ {}", others.get(turn).map_or("the sweep", |figure| &figure.title)));
     }
 
     fn sweep(&mut self, area: Rect) {
-        let (own, theme) = (self.cell_figures().0, self.theme);
+        let (own, theme) = (self.cell_figures().sweep, self.theme);
         let Some(trace) = own.first() else { return };
         let title = format!("{} · {}", trace.title, trace.y.label);
         let names = legend(trace, &theme, area.width.saturating_sub(title.chars().count() as u16 + 7));

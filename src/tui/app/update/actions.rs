@@ -102,7 +102,7 @@ impl App {
             Pane::Design => self.move_observation([across, up]),
             Pane::Map => self.move_map_cursor([across, up]),
             Pane::Diagram => self.move_diagram_cursor([across, up]),
-            Pane::Sweeps => self.step_through_sweeps(across - up),
+            Pane::Sweeps => self.step_through_sweeps(across + up),
             Pane::Text => self.scroll_text(-up),
             Pane::Figures => self.figure = self.figure.saturating_add_signed((across - up).signum() as isize),
         }

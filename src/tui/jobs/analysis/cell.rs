@@ -2,13 +2,12 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::AnalysisJob;
 use super::job::arguments;
+use super::{AnalysisDetail, AnalysisJob};
 use crate::assess::prediction::Prediction;
 use crate::report::{Report, prediction};
 
 impl AnalysisJob<'_> {
-    /// The figures are those of one trial, its stimulus if it has one, and then those of all sweeps.
     pub(super) fn cell(&mut self, trial: usize) -> Result<()> {
         let experiment = &self.inputs.loaded.experiment;
         let is_recorded = experiment.trials.first().is_some_and(|first| first.file().is_some());
@@ -20,7 +19,9 @@ impl AnalysisJob<'_> {
         self.command = [arguments(["predict"]), self.set_flags()].concat();
         let mut figures = vec![prediction::sweep_trace(&found, shown)];
         figures.extend(prediction::stimulus(&found, shown));
-        figures.extend(prediction::f_i_curves(&found).into_iter().chain([prediction::raster(&found)]));
+        let (own, curves) = (figures.len(), prediction::f_i_curves(&found));
+        self.detail = AnalysisDetail::Cell { curves: own..own + usize::from(curves.is_some()) };
+        figures.extend(curves.into_iter().chain(prediction::rasters(&found)));
         let mut text = prediction::totals(&found);
         text.push(prediction::table(&found, Some(shown.trial)).into());
         let mut report = Report { text, figures, warnings: prediction::warnings(&found), ..Report::default() };

@@ -1,5 +1,6 @@
 //! What a view's worker sends back.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::AnalysisRequest;
@@ -33,6 +34,10 @@ pub(in crate::tui) enum AnalysisDetail {
     Map(Arc<Landscape>, Arc<Map>),
     Diagram(Arc<Diagram>),
     Plane(Arc<PlaneDiagram>),
+    /// The place of any f-I curves among the figures. One sweep and its stimulus come before, and the rasters after.
+    Cell {
+        curves: Range<usize>,
+    },
 }
 
 impl AnalysisDetail {

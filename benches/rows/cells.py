@@ -1,0 +1,73 @@
+"""Models of real cells by `--form best`: how near they come, and in what time and memory."""
+
+import json
+import os
+import subprocess
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .product import PROGRAM, Product
+from .table import Line, duration
+
+MAX_MEGABYTES = 300
+FAST_SPIKING = "2019_07_24_0055_fsi.abf"
+# With the number of sweeps, and the subthreshold RMSE to beat.
+CELLS = [
+    ("Regular-spiking cell", "171116sh_0018.abf", 17, 1.4),
+    ("Fast-spiking cell", FAST_SPIKING, 17, 4.8),
+    ("Adapting cell", "18711001.abf", 30, 2.8),
+]
+
+
+@dataclass(frozen=True)
+class Run:
+    result: dict[str, Any]
+    seconds: float
+    megabytes: float
+
+    def time(self, limit: float) -> Line:
+        return Line("The same, time", self.seconds, ("≤", limit), f"{self.result['ranking'][0]['form']} wins", " s")
+
+
+def best(file: Path, *options: str) -> Run:
+    """The whole process, on two threads."""
+    command = [PROGRAM, "fit", str(file), *options, "--form=best", "--threads=2", "--json"]
+    started = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout
+        result = json.load(process.stdout)
+        *_, usage = os.wait4(process.pid, 0)
+    return Run(result, time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)
+
+
+def measure(_: Product) -> Iterator[Line]:
+    if "FHN_REFERENCE_DATA" not in os.environ:
+        return
+    folder = Path(os.environ["FHN_REFERENCE_DATA"]) / "recordings"
+    runs = []
+    for name, file, sweep, window, rmse, limit in [
+        ("Fast-spiking stretch", FAST_SPIKING, 16, "400:450", 1.2, 10),
+        ("Slow stretch", "17o05027_ic_ramp.abf", 0, "70:520", 2.0, 20),
+    ]:
+        runs.append(run := best(folder / file, f"--sweep={sweep}", f"--window={window}"))
+        peaks = run.result["spikes"]["largest_peak_error"]
+        yield Line(f"{name}, RMSE", run.result["rmse"], ("≤", rmse), f"peaks within {peaks:.1f} mV", " mV", peaks <= 5)
+        yield run.time(limit)
+    for name, file, sweeps, rmse in CELLS:
+        odd = ",".join(map(str, range(1, sweeps, 2)))
+        runs.append(run := best(folder / file, "--sweep=all", f"--hold-out={odd}"))
+        scores = run.result["scores"]["held_out"]
+        counts = "{model} spikes for {data}".format(**scores["spikes"])
+        yield Line(f"{name}, odd sweeps from even ones, count error", 100 * scores["count_error"], ("≤", 8), counts, "%")
+        yield Line("The same, subthreshold RMSE", scores["subthreshold_rmse"], ("≤", rmse), "", " mV")
+        yield run.time(30)
+    runs.append(run := best(folder / "noise-current.csv", "--hold-out=10000:"))
+    scores = run.result["scores"]["held_out"]
+    counts = "{model} spikes for {data}".format(**scores["spikes"])
+    yield Line("Fluctuating current, last 10 s from the first, Γ", scores["coincidence_factor"], ("≥", 0.68), counts, "")
+    yield run.time(30)
+    total = duration(sum(run.seconds for run in runs))
+    yield Line("All of these, most memory", max(run.megabytes for run in runs), ("≤", MAX_MEGABYTES), total, " MB")
