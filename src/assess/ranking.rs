@@ -1,17 +1,30 @@
 //! Several models of one recording, ranked on data that are held out from the fitted ones.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::estimate::spike_train::{Misfit, SweepTarget};
 use crate::estimate::{Dataset, Fit, Method, Problem, RecordedVoltage, Refusal, Settings};
 use crate::numeric::{evenly, mean, min_or};
 
-/// With this many sweeps, every third is held out. With fewer, the last third of each is.
+/// With this many sweeps, every third is held out.
 const MIN_SWEEPS: usize = 4;
-/// The share of its usual effort that a method spends on each model.
-const EFFORT: f64 = 0.5;
-/// The number of shifts in time that are tried on the end of a stretch.
+/// The shares of their usual efforts that the methods spend on each model.
+const SYNC_EFFORT: f64 = 0.5;
+const SPIKE_TRAIN_EFFORT: f64 = 1.0 / 3.0;
+/// A spike is held out with this share of the intervals on either side.
+const SPIKE_MARGIN: f64 = 0.25;
+/// The number of shifts in time that are tried on it.
 const SHIFTS: usize = 2001;
+
+/// The part of the fitted data that no model sees.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum HeldOut {
+    EveryThirdSweep,
+    LastThird,
+    /// Of a stretch. Its end would only show how a model drifts, and not the shape of its spikes.
+    EveryThirdSpike,
+}
 
 /// One model, and how it has fared.
 #[derive(Clone, Debug)]
@@ -32,13 +45,20 @@ pub(crate) struct Ranking {
     /// In the order in which they are fitted.
     pub(crate) standings: Vec<Standing>,
     pub(crate) method: Method,
-    pub(crate) holds_out_sweeps: bool,
+    pub(crate) held_out: HeldOut,
 }
 
 impl Ranking {
-    /// Places in `standings`: by their error on the held-out data, and then those that have none yet.
+    /// What a model is ranked by: its error on the held-out data. A shift in time can hide that a model has lost the
+    /// times of its spikes, so on a stretch it is no less than its error on the fitted data.
+    pub(crate) fn error(&self, standing: &Standing) -> Option<f64> {
+        let [fitted, held_out] = standing.errors?;
+        Some(if self.held_out == HeldOut::EveryThirdSpike { held_out.max(fitted) } else { held_out })
+    }
+
+    /// Places in `standings`: by their errors, and then those that have none yet.
     pub(crate) fn order(&self) -> Vec<usize> {
-        let error = |index: usize| self.standings[index].errors.map_or(f64::NAN, |[_, held_out]| held_out);
+        let error = |index: usize| self.error(&self.standings[index]).unwrap_or(f64::NAN);
         let mut order = Vec::from_iter(0..self.standings.len());
         order.sort_by(|&one, &other| error(one).total_cmp(&error(other)));
         order
@@ -59,13 +79,17 @@ pub(crate) struct Contest {
 impl Contest {
     /// There must be a model, and all must share their data and their method.
     pub(crate) fn new(models: Vec<(String, Problem, Settings)>) -> Result<Self, Refusal> {
-        let holds_out_sweeps = models[0].1.datasets.len() >= MIN_SWEEPS;
+        let method = models[0].2.method;
+        let part = match models[0].1.datasets.len() {
+            _ if method != Method::SpikeTrain => HeldOut::EveryThirdSpike,
+            MIN_SWEEPS.. => HeldOut::EveryThirdSweep,
+            _ => HeldOut::LastThird,
+        };
         let start = |(_, problem, settings): &(String, Problem, Settings)| {
-            let (fitted, held_out) =
-                if holds_out_sweeps { by_sweep(problem) } else { problem.datasets.iter().map(by_time).unzip() };
+            let (fitted, held_out) = part.split(&problem.datasets);
             let mut settings = settings.clone();
-            settings.sync.effort *= EFFORT;
-            settings.spike_train.effort *= EFFORT;
+            settings.sync.effort *= SYNC_EFFORT;
+            settings.spike_train.effort *= SPIKE_TRAIN_EFFORT;
             Ok((Fit::new(&problem.with_datasets(fitted), &settings)?, held_out))
         };
         let standing = |(form, problem, _): &(String, Problem, Settings)| Standing {
@@ -75,8 +99,7 @@ impl Contest {
             stage: None,
             errors: None,
         };
-        let ranking =
-            Ranking { standings: models.iter().map(standing).collect(), method: models[0].2.method, holds_out_sweeps };
+        let ranking = Ranking { standings: models.iter().map(standing).collect(), method, held_out: part };
         Ok(Self { fits: models.iter().map(start).collect::<Result<_, _>>()?, ranking })
     }
 
@@ -97,27 +120,40 @@ impl Contest {
     }
 }
 
-fn by_sweep(problem: &Problem) -> (Vec<Dataset>, Vec<Dataset>) {
-    let part = |is_held_out: bool| {
-        let chosen = problem.datasets.iter().enumerate().filter(|(index, _)| (index % 3 == 1) == is_held_out);
-        chosen.map(|(_, dataset)| dataset.clone()).collect()
-    };
-    (part(false), part(true))
-}
+impl HeldOut {
+    /// The datasets that are fitted, and those that are not.
+    fn split(self, datasets: &[Dataset]) -> (Vec<Dataset>, Vec<Dataset>) {
+        let (mut fitted, mut held_out) = (Vec::new(), Vec::new());
+        for (index, dataset) in datasets.iter().enumerate() {
+            if self == Self::EveryThirdSweep {
+                if index % 3 == 1 { &mut held_out } else { &mut fitted }.push(dataset.clone());
+                continue;
+            }
+            let (observed, spans) = (&dataset.observations, self.spans(&RecordedVoltage::of(dataset)));
+            let part = |is_kept: &dyn Fn(f64) -> bool| {
+                let rows = (0..observed.len()).filter(|&row| is_kept(observed.times[row]));
+                Dataset { observations: Arc::new(observed.select(rows)), ..dataset.clone() }
+            };
+            fitted.push(part(&|time| spans.iter().all(|span| !span.contains(&time))));
+            held_out.extend(spans.iter().map(|span| part(&|time| span.contains(&time))));
+        }
+        (fitted, held_out)
+    }
 
-/// Cuts between the spikes at two thirds of their number, or else at two thirds of the time.
-fn by_time(dataset: &Dataset) -> (Dataset, Dataset) {
-    let (recorded, observed) = (RecordedVoltage::of(dataset), &dataset.observations);
-    let ([from, to], spikes) = (recorded.span(), recorded.spike_times());
-    let cut = match spikes.get((2 * spikes.len() / 3).max(1) - 1..) {
-        Some([last, next, ..]) => last.midpoint(*next),
-        _ => (from + 2.0 * (to - from) / 3.0).max(spikes.first().map_or(from, |only| only.midpoint(to))),
-    };
-    let first = observed.times.partition_point(|&time| time < cut);
-    let part = |rows| Dataset { observations: Arc::new(observed.select(rows)), ..dataset.clone() };
-    let mut fitted = part(0..first);
-    fitted.simulation.options.end = cut;
-    (fitted, part(first..observed.len()))
+    /// The times of one sweep. With fewer than two spikes they are its end, after any spike.
+    fn spans(self, recorded: &RecordedVoltage) -> Vec<RangeInclusive<f64>> {
+        let ([from, to], spikes) = (recorded.span(), recorded.spike_times());
+        let around = |index: usize| {
+            let (spike, before) = (spikes[index], spikes[index] - spikes[index - 1]);
+            spike - SPIKE_MARGIN * before
+                ..=spike + SPIKE_MARGIN * spikes.get(index + 1).map_or(before, |next| next - spike)
+        };
+        match (self, &spikes[(2 * spikes.len() / 3).max(1) - 1..]) {
+            (Self::EveryThirdSpike, [_, _, ..]) => (1..spikes.len()).step_by(3).map(around).collect(),
+            (_, [last, next, ..]) => vec![last.midpoint(*next)..=to],
+            _ => vec![(from + 2.0 * (to - from) / 3.0).max(spikes.first().map_or(from, |only| only.midpoint(to)))..=to],
+        }
+    }
 }
 
 fn train_cost(datasets: &[Dataset], values: &[f64]) -> f64 {
@@ -125,7 +161,7 @@ fn train_cost(datasets: &[Dataset], values: &[f64]) -> f64 {
     misfits.sum::<Misfit>().cost()
 }
 
-/// The RMSE of the model running free, once it is shifted in time by up to half an interval, since spike times drift.
+/// The RMSE of the model running free, once it is shifted in time by up to half its span or its interval, since spike times drift.
 fn shifted_rmse(datasets: &[Dataset], values: &[f64]) -> f64 {
     let mean_square = |dataset: &Dataset| {
         let (recorded, mut simulation) = (RecordedVoltage::of(dataset), dataset.at(values));

@@ -1,5 +1,7 @@
 //! A recorded voltage with its spikes, as the methods for real cells and their scores see it.
 
+use std::ops::Range;
+
 use super::problem::Dataset;
 use super::{Method, Problem, Refusal};
 use crate::dynamics::detect::{Spike, detect_spikes};
@@ -67,6 +69,13 @@ impl RecordedVoltage {
         let [before, after] = SPIKE_MARGINS.map(|margin| margin * millisecond);
         let next = self.spikes.partition_point(|spike| spike.time < time - after);
         self.spikes.get(next).is_none_or(|spike| spike.time > time + before)
+    }
+
+    /// The times before the first sample, and between any two that are further apart than a length.
+    pub(super) fn gaps(&self, length: f64) -> Vec<Range<f64>> {
+        let between =
+            self.times.windows(2).filter(|pair| pair[1] - pair[0] > length).map(|pair| pair[0].next_up()..pair[1]);
+        [f64::NEG_INFINITY..self.span()[0]].into_iter().chain(between).collect()
     }
 
     /// Between the nearest samples, and level beyond the ends. There must be a sample.

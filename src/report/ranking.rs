@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::figure::number;
 use super::{PENDING, Report, TextBlock, TextTable};
-use crate::assess::ranking::{Ranking, Standing};
+use crate::assess::ranking::{HeldOut, Ranking, Standing};
 use crate::estimate::Method;
 
 /// Errors that differ by a smaller share might change places on other data.
@@ -42,9 +42,19 @@ fn measure(ranking: &Ranking) -> &'static str {
 /// Why the winner won, once all have been tried.
 fn reason(ranking: &Ranking, standings: &[&Standing]) -> Option<String> {
     let [winner, second, ..] = standings else { return None };
-    let ([_, best], [_, next]) = winner.errors.zip(second.errors).filter(|_| ranking.is_finished())?;
-    let part =
-        if ranking.holds_out_sweeps { "every third of the fitted sweeps" } else { "the last third of the fitted data" };
+    let (best, next) = ranking.error(winner).zip(ranking.error(second)).filter(|_| ranking.is_finished())?;
+    let part = match ranking.held_out {
+        HeldOut::EveryThirdSweep => "every third of the fitted sweeps",
+        HeldOut::LastThird => "the last third of the fitted data",
+        HeldOut::EveryThirdSpike => "every third spike",
+    };
+    let held_out = |standing: &Standing| standing.errors.map(|[_, held_out]| held_out);
+    if let Some(rival) = standings.iter().find(|other| held_out(other) < held_out(winner)) {
+        return Some(format!(
+            "{} wins: {} predicts {part} better, but misses the spikes that it was fitted to.",
+            winner.form, rival.form
+        ));
+    }
     let margin = match 1.0 - best / next {
         _ if !next.is_finite() => format!("where {} fails", second.form),
         share if share < CLOSE => format!("though {} is as good within {:.0}%", second.form, 100.0 * CLOSE),

@@ -11,7 +11,7 @@ use crate::numeric::{extent, mean, min_or};
 use crate::solve::{ExponentialSolver, Guidance, LANES};
 
 /// The solver's step in ms shares the data among this many, within limits. Where a spike must be followed it is fixed.
-const STEPS: f64 = 25_000.0;
+const STEPS: f64 = 20_000.0;
 const STEP_LIMITS: [f64; 2] = [0.25, 1.0];
 const SPIKE_STEP: f64 = 0.1;
 /// The time constants of the van Rossum distances in ms: for timing, for intervals and for the rate.

@@ -22,14 +22,16 @@ use crate::solve::LANES;
 const SAMPLE_INTERVALS: [f64; 2] = [0.002, 2.0];
 /// The descents with forced resets. After the first steps, only the best few take the rest.
 const STARTS: f64 = 12.0;
-const FIRST_STEPS: usize = 6;
-const DESCENT_STEPS: usize = 20;
+const FIRST_STEPS: usize = 5;
+const DESCENT_STEPS: usize = 16;
 const FINALISTS: usize = 3;
 /// Evolutions begin at so many of those and at the guess. After one in so many of the generations, the best goes on alone.
 const EVOLUTIONS: usize = 2;
 const RACE_SHARE: usize = 5;
 /// The first generation after them raises their cost by about this share.
 const FIRST_RISE: f64 = 0.5;
+/// Where their Gramian does not say how, it has this share of the spread.
+const NEAR: f64 = 0.2;
 /// There are so many generations for each free parameter, unless they would exceed the work, but no fewer than the least.
 const GENERATIONS_PER_PARAMETER: usize = 8;
 const MIN_COUNTED_PARAMETERS: usize = 16;
@@ -119,13 +121,16 @@ impl Search {
     fn descend(&mut self, mut starts: Vec<Start>, steps: usize, mut at_guess: Option<DMatrix<f64>>) -> Step {
         let (voltage_sd, spread) =
             (self.targets.iter().map(|target| target.of_data).sum::<Misfit>().voltage_sd(), self.options.spread);
-        let residuals = |points: &[Vec<f64>]| forced::residuals(&self.targets, voltage_sd, points);
+        let has_threshold = self.has_threshold();
+        // Without a threshold in their cost, the descents know nothing of the spike trains' shape in the parameters.
+        let covariance = |start: &Start| start.covariance(FIRST_RISE, spread).filter(|_| has_threshold);
+        let residuals = |points: &[Vec<f64>]| forced::residuals(&self.targets, voltage_sd, has_threshold, points);
         // Each holds its residuals in memory, so no more than this run at once.
         for some in starts.chunks_mut(FINALISTS + 1) {
             some.par_iter_mut().filter(|start| !start.is_settled).for_each(|start| start.step(&self.space, &residuals));
         }
         if steps == 1 {
-            at_guess = starts.first().and_then(|start| start.covariance(FIRST_RISE, spread));
+            at_guess = starts.first().and_then(covariance);
         }
         starts.sort_by(|one, other| one.cost.total_cmp(&other.cost));
         starts.truncate(if steps < FIRST_STEPS { usize::MAX } else { FINALISTS });
@@ -134,7 +139,10 @@ impl Search {
             return Step::default();
         }
         let descended = starts.iter().filter(|start| start.cost.is_finite()).take(EVOLUTIONS);
-        let origins = descended.map(|start| (start.values(&self.space), start.covariance(FIRST_RISE, spread)));
+        let near = || {
+            DMatrix::from_diagonal_element(self.problem.free.len(), self.problem.free.len(), (NEAR * spread).powi(2))
+        };
+        let origins = descended.map(|start| (start.values(&self.space), Some(covariance(start).unwrap_or_else(near))));
         let evolution = |((values, covariance), stream): ((Vec<f64>, Option<DMatrix<f64>>), u64)| {
             let random = generator(self.seed, Purpose::Estimation, u64::MAX - stream);
             let strategy = EvolutionStrategy::new(&self.space.unit(&values), spread, covariance, LANES, random);
@@ -146,6 +154,14 @@ impl Search {
         let Some(first) = first else { return Step::default() };
         self.judge(first);
         self.iterate("reset at the cell's spikes".into()).into()
+    }
+
+    /// Whether the level of the reset is there to be fitted.
+    fn has_threshold(&self) -> bool {
+        let (description, keys) =
+            (self.problem.description(), self.problem.datasets.iter().flat_map(|dataset| &dataset.keys));
+        let free = Vec::from_iter(keys.map(|(_, key)| key.parameter.index()));
+        description.program().is_some_and(|program| !program.resets_at_fixed_level(description.voltage.index(), &free))
     }
 
     fn generations(&self) -> usize {

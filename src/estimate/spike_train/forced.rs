@@ -2,6 +2,7 @@
 //!
 //! They are smooth in the parameters, and so can be descended (Pozzorini and others 2015 fit in the same way). Beside the
 //! subthreshold voltage, they ask the model to be above its threshold at each spike and below it at all other times.
+//! That is left out for a fixed level, which is the peak of an upstroke that the equations make themselves.
 
 use nalgebra::DMatrix;
 
@@ -25,11 +26,17 @@ fn ramp(x: f64, blur: f64) -> f64 {
 }
 
 /// A row for each point, whose squares add up to a mean. That of a failed point is not finite.
-pub(super) fn residuals(targets: &[SweepTarget], voltage_sd: f64, points: &[Vec<f64>]) -> DMatrix<f64> {
+pub(super) fn residuals(
+    targets: &[SweepTarget],
+    voltage_sd: f64,
+    has_threshold: bool,
+    points: &[Vec<f64>],
+) -> DMatrix<f64> {
     let times: usize = targets.iter().map(|target| target.voltage.len()).sum();
     let spikes = targets.iter().map(|target| target.spikes.len()).sum::<usize>().max(1) as f64;
     let (stride, blur) = (times.div_ceil(MAX_TIMES).max(MIN_STRIDE), BLUR * voltage_sd);
-    let (voltage_weight, spike_weight) = ((stride as f64 / times as f64).sqrt(), (THRESHOLD_WEIGHT / spikes).sqrt());
+    let (voltage_weight, spike_weight) =
+        ((stride as f64 / times as f64).sqrt(), if has_threshold { (THRESHOLD_WEIGHT / spikes).sqrt() } else { 0.0 });
     let in_batch = |batch: &[Vec<f64>]| {
         let (mut entries, mut has_failed) =
             (Vec::with_capacity(batch.len() * (2 * times / stride + spikes as usize)), vec![false; batch.len()]);

@@ -17,6 +17,8 @@ use crate::estimate::{
 struct Stage {
     /// k, times the rise time of a spike.
     gain: f64,
+    /// See [`CoupledCost::residuals`].
+    delay_price: f64,
     /// One in so many of the starts is still there.
     thinning: usize,
     steps: usize,
@@ -24,22 +26,23 @@ struct Stage {
     refinement: f64,
 }
 
-const STAGES: [Stage; 14] = [
-    Stage { gain: 2.0, thinning: 1, steps: 6, refinement: 1.0 },
-    Stage { gain: 0.5, thinning: 1, steps: 6, refinement: 1.0 },
-    Stage { gain: 0.15, thinning: 2, steps: 10, refinement: 1.0 },
-    Stage { gain: 0.05, thinning: 3, steps: 12, refinement: 1.0 },
-    Stage { gain: 0.025, thinning: 5, steps: 12, refinement: 2.0 },
-    Stage { gain: 0.012, thinning: 6, steps: 12, refinement: 2.0 },
-    Stage { gain: 0.006, thinning: 8, steps: 12, refinement: 2.0 },
-    Stage { gain: 0.003, thinning: 8, steps: 12, refinement: 2.0 },
-    Stage { gain: 0.001, thinning: 10, steps: 12, refinement: 2.0 },
-    Stage { gain: 0.0003, thinning: 12, steps: 12, refinement: 2.0 },
-    Stage { gain: 0.0, thinning: 12, steps: 30, refinement: 2.0 },
-    Stage { gain: 0.0, thinning: 24, steps: 15, refinement: 3.0 },
-    Stage { gain: 0.0, thinning: 24, steps: 10, refinement: 5.0 },
-    Stage { gain: 0.0, thinning: 48, steps: 5, refinement: 10.0 },
+/// On these steps, spike times are corrected to those of the preset's own solver.
+const FINEST: f64 = 9.0;
+const STAGES: [Stage; 12] = [
+    Stage { gain: 2.0, delay_price: 1.0, thinning: 1, steps: 5, refinement: 1.0 },
+    Stage { gain: 0.5, delay_price: 1.0, thinning: 1, steps: 5, refinement: 1.0 },
+    Stage { gain: 0.15, delay_price: 0.3, thinning: 2, steps: 8, refinement: 1.0 },
+    Stage { gain: 0.05, delay_price: 0.05, thinning: 3, steps: 10, refinement: 1.0 },
+    Stage { gain: 0.015, delay_price: 0.01, thinning: 4, steps: 10, refinement: 1.0 },
+    Stage { gain: 0.004, delay_price: 0.002, thinning: 5, steps: 10, refinement: 1.0 },
+    Stage { gain: 0.0, delay_price: 0.002, thinning: 6, steps: 15, refinement: 1.0 },
+    Stage { gain: 0.0, delay_price: 0.002, thinning: 10, steps: 10, refinement: 3.0 },
+    Stage { gain: 0.0, delay_price: 0.03, thinning: 12, steps: 15, refinement: 3.0 },
+    Stage { gain: 0.0, delay_price: 0.01, thinning: 48, steps: 8, refinement: FINEST },
+    Stage { gain: 0.0, delay_price: 0.2, thinning: 48, steps: 8, refinement: FINEST },
+    Stage { gain: 0.0, delay_price: 0.99, thinning: 48, steps: 4, refinement: FINEST },
 ];
+const REJOINING_STAGE: usize = 5;
 /// There are as many starts as this much work for one solution of each allows, within limits.
 const MAX_WORK: usize = 2_400_000;
 const STARTS: [usize; 2] = [8, 48];
@@ -103,7 +106,11 @@ impl Search {
         }
         let gain = stage.gain / coupled.rise_time;
         let moving = self.starts.par_iter_mut().with_max_len(1).filter(|start| !start.is_settled);
-        moving.for_each(|start| start.step(&self.space, &|points| coupled.residuals(points, gain)));
+        moving.for_each(|start| {
+            let errors =
+                if stage.refinement == FINEST { coupled.timing_errors(&start.values(&self.space)) } else { Vec::new() };
+            start.step(&self.space, &|points| coupled.residuals(points, gain, stage.delay_price, &errors));
+        });
         self.steps += 1;
         if self.steps < stage.steps && self.starts.iter().any(|start| !start.is_settled) {
             self.coupled = Some(coupled);
@@ -115,6 +122,10 @@ impl Search {
         (self.stage, self.steps) = (self.stage + 1, 0);
         let next = STAGES.get(self.stage).unwrap_or(stage);
         self.starts.truncate(self.count.div_ceil(next.thinning).max(2));
+        // A strong coupling can spoil a good guess, so that joins once more.
+        if self.stage == REJOINING_STAGE {
+            self.starts.extend(Start::around(&self.space.unit(&self.problem.guess()), 0.0, 1, self.seed));
+        }
         self.starts.iter_mut().for_each(|start| start.is_settled = false);
         self.coupled = Some(coupled).filter(|_| next.refinement == stage.refinement);
         let leaders = Vec::from_iter(self.starts.iter().take(2).map(|start| start.values(&self.space)));
@@ -139,7 +150,9 @@ impl Search {
         });
         let Step { iterate, stop } = descent.tell(self.problem.linearise(descent.ask()));
         costs.extend(descent.reached().map(|(_, cost)| cost));
-        let has_levelled = matches!(costs.iter().rev().step_by(PATIENCE).collect::<Vec<_>>()[..], [now, before, ..] if *now > (1.0 - NEGLIGIBLE_FALL) * before);
+        let earlier = costs.iter().rev().nth(PATIENCE);
+        let has_levelled =
+            costs.last().zip(earlier).is_some_and(|(now, before)| *now > (1.0 - NEGLIGIBLE_FALL) * before);
         let levelled = Stop::new(
             Status::Converged,
             format!("chi2 fell by less than {}% in {PATIENCE} trials", 100.0 * NEGLIGIBLE_FALL),

@@ -135,6 +135,17 @@ impl Program {
         others.iter().fold(self.graph.dependence(self.rhs[state]).states, |left, other| left & !(1 << other)) == 0
     }
 
+    /// Whether a reset of this state waits for a level that neither another state nor one of these parameters moves.
+    pub(crate) fn resets_at_fixed_level(&self, state: usize, parameters: &[usize]) -> bool {
+        let is_moved =
+            |id| matches!(self.graph.node(id), Node::Input(Input::Parameter(index)) if parameters.contains(&index));
+        let mut margins = self.resets.iter().filter(|reset| reset.held.contains(&state)).map(|reset| reset.margin);
+        margins.any(|margin| {
+            self.graph.dependence(margin).states == 1 << state
+                && !self.graph.needed(&[margin]).into_iter().any(is_moved)
+        })
+    }
+
     /// Whether a parameter moves a jump of the right-hand side in time.
     pub(crate) fn moves_a_jump(&self, parameter: usize) -> bool {
         let argument = |id| match self.graph.node(id) {

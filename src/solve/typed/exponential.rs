@@ -26,7 +26,7 @@ type Row = [f64; LANES];
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Guidance<'a> {
     None,
-    /// A term gain·(target − voltage) in the equation of the voltage, with a target for each of the solver's times.
+    /// A term gain·(target − voltage) in the equation of the voltage, with a target or NaN for each of the solver's times.
     Coupling {
         gain: f64,
         target: &'a [f64],
@@ -244,7 +244,9 @@ impl<'a> Batch<'a> {
             for lane in 0..LANES {
                 (rhs[lane], diagonal[lane]) = (rhs[lane] * time_scale[lane], diagonal[lane] * time_scale[lane]);
             }
-            if let (Guidance::Coupling { gain, target }, true) = (self.guidance, state == self.voltage) {
+            if let (Guidance::Coupling { gain, target }, true) = (self.guidance, state == self.voltage)
+                && !(target[index] + target[index + 1]).is_nan()
+            {
                 let target = if TO_END { target[index].midpoint(target[index + 1]) } else { target[index] };
                 for lane in 0..LANES {
                     rhs[lane] += gain * ((target - offset[lane]) / scale[lane] - present[lane]);
