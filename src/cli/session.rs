@@ -27,8 +27,7 @@ impl Session {
     /// Loads and checks the preset, and says on stderr what was read and what was chosen.
     pub(super) fn open(source: &SourceArgs, purpose: DataPurpose, wants: WantedOutputs) -> Result<Self> {
         let cancel = OnceCell::new();
-        let preset = match source.data_request()?.filter(|request| request.wants_best() && purpose == DataPurpose::Fit)
-        {
+        let preset = match source.request_for_best()?.filter(|_| purpose == DataPurpose::Fit) {
             Some(request) => {
                 let (search, token) = (FormSearch::new(&request)?, cancel_on_signal()?);
                 best_form(search, cancel.get_or_init(|| token))?

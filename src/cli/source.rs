@@ -7,9 +7,10 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use crate::data::{Columns, SampleInterval, Selection, voltage_unit};
-use crate::preset::{DataChoice, DataRequest, FORMS, HoldOut, Preset, Sweeps};
+use crate::preset::{BEST_FORM, DataChoice, DataRequest, FORMS, HoldOut, Preset, Sweeps};
 
-const PREDICT_NEEDS_PRESET: &str = "name a saved model, as in \"fhn predict cell.toml --data FILE\"; \"fhn fit FILE --sweep all -o cell.toml\" makes one";
+const PREDICT_NEEDS_PRESET: &str = "name a saved model, as in \"fhn predict cell.toml --data FILE\"; \
+    \"fhn fit FILE --sweep all -o cell.toml\" makes one";
 const FORM_NEEDS_DATA: &str =
     "--form goes with a data file and no preset; to change a preset's, use --set model.form=NAME";
 
@@ -37,7 +38,7 @@ pub(super) struct SourceArgs {
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
     /// The model for a data file, with guesses and bounds from the data; best ranks those that suit
-    #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(FORMS.map(|form| PossibleValue::new(form.name).help(form.summary))))]
+    #[arg(long, value_name = "NAME", value_parser = form_parser())]
     form: Option<String>,
     /// The sweep to read, from 0; or several for one model, as in 0,2,4 or 0-8 or all
     #[arg(long, value_name = "N")]
@@ -99,14 +100,10 @@ impl SourceArgs {
 
     /// Starts the threads, then reads the preset and applies the changes.
     pub(super) fn load(&self, purpose: DataPurpose) -> Result<Preset> {
+        if purpose == DataPurpose::Predict {
+            return self.load_to_predict();
+        }
         match (self.data_request()?, &self.preset) {
-            (request, name) if purpose == DataPurpose::Predict => {
-                let name = name.as_deref().filter(|_| !request.is_some_and(|request| request.chooses_model()));
-                let mut preset = Preset::load(name.context(PREDICT_NEEDS_PRESET)?)?;
-                ensure!(self.form.is_none(), FORM_NEEDS_DATA);
-                preset.prepare_prediction(&self.choice(self.data.clone()))?;
-                self.assign(preset)
-            }
             (Some(request), _) if purpose == DataPurpose::Read && request.chooses_model() => {
                 self.assign(Preset::for_reading(&request.choice)?)
             }
@@ -114,6 +111,20 @@ impl SourceArgs {
             (None, Some(name)) => self.change(Preset::load(name)?),
             (None, None) => bail!("name a preset (\"fhn presets\" lists the built-in ones), or give --data FILE"),
         }
+    }
+
+    fn load_to_predict(&self) -> Result<Preset> {
+        start_threads(self.threads);
+        ensure!(self.form.is_none(), FORM_NEEDS_DATA);
+        let name = self.preset.as_deref().filter(|name| self.data.is_some() || !Preset::is_data(name));
+        let mut preset = Preset::load(name.context(PREDICT_NEEDS_PRESET)?)?;
+        preset.prepare_prediction(&self.choice(self.data.clone()))?;
+        self.assign(preset)
+    }
+
+    /// [`SourceArgs::data_request`] if it asks for the best form. Otherwise nothing is read, as a pipe can be read only once.
+    pub(super) fn request_for_best(&self) -> Result<Option<DataRequest>> {
+        if self.form.as_deref() == Some(BEST_FORM) { self.data_request() } else { Ok(None) }
     }
 
     /// Starts the threads, and says how to open the data file, if one is named.
@@ -172,6 +183,10 @@ pub(super) fn start_threads(threads: Option<NonZeroUsize>) {
         // This fails only if a program that embeds fhn has its own pool, which then stays.
         _ = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(1024)).build_global();
     }
+}
+
+fn form_parser() -> PossibleValuesParser {
+    PossibleValuesParser::new(FORMS.map(|form| PossibleValue::new(form.name).help(form.summary)))
 }
 
 fn window(text: &str) -> Result<[f64; 2], String> {

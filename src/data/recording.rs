@@ -119,7 +119,8 @@ impl Recording {
                 let trace = reader.trace(selection)?;
                 let Conversion { time, stimulus, .. } = Conversion::of(&trace);
                 let bits = |value: &f64| value.to_bits();
-                let is_stimulus = trace.stimulus.is_some_and(|own| own.iter().map(bits).eq(values.iter().map(bits)));
+                let is_stimulus = name_or_number.eq_ignore_ascii_case("stimulus")
+                    || trace.stimulus.is_some_and(|own| own.iter().map(bits).eq(values.iter().map(bits)));
                 times.iter_mut().for_each(|value| *value *= time);
                 values.iter_mut().filter(|_| is_stimulus).for_each(|value| *value *= stimulus);
             }

@@ -22,7 +22,10 @@ pub(crate) fn report(ranking: &Ranking) -> Report {
     let text = vec![TextBlock::heading(format!("Ranking by {}", measure(ranking))), text_table.into()];
     let mut report = Report { text, ..Report::default() };
     report.text.extend(reason.clone().map(TextBlock::plain));
-    let entry = |Standing { form, free, errors, .. }: &&Standing| json!({"form": form, "free": free, "fitted": errors.map(|errors| errors[0]), "held_out": errors.map(|errors| errors[1])});
+    let entry = |Standing { form, free, errors, .. }: &&Standing| {
+        let [fitted, held_out] = [0, 1].map(|part| errors.map(|errors| errors[part]));
+        json!({"form": form, "free": free, "fitted": fitted, "held_out": held_out})
+    };
     report.add_json(json!({"ranking": Vec::from_iter(standings.iter().map(entry)), "ranking_reason": reason}));
     report
 }
@@ -44,7 +47,7 @@ fn reason(ranking: &Ranking, standings: &[&Standing]) -> Option<String> {
     let [winner, second, ..] = standings else { return None };
     let (best, next) = ranking.error(winner).zip(ranking.error(second)).filter(|_| ranking.is_finished())?;
     let part = match ranking.held_out {
-        HeldOut::EveryThirdSweep => "every third of the fitted sweeps",
+        HeldOut::EveryThirdSweep => "every third fitted sweep",
         HeldOut::LastThird => "the last third of the fitted data",
         HeldOut::EveryThirdSpike => "every third spike",
     };

@@ -221,6 +221,7 @@ fn assessment_key(app: &App) -> AssessmentKey {
     AssessmentKey {
         revision: app.document.revision,
         iteration: app.playback.current().map(|_| app.playback.shown()),
+        has_ended: app.playback.current().is_some_and(|progress| progress.record.stop.is_some()),
         axes: (app.view == View::Landscape).then(|| app.map_axes()).flatten(),
         is_choosing_method: matches!(app.popup, Some(Popup::Methods(_))),
         shows_method_regimes: matches!(app.popup, Some(Popup::Details(_)))

@@ -122,7 +122,7 @@ impl Search {
         let (voltage_sd, spread) =
             (self.targets.iter().map(|target| target.of_data).sum::<Misfit>().voltage_sd(), self.options.spread);
         let has_threshold = self.has_threshold();
-        // Without a threshold in their cost, the descents know nothing of the spike trains' shape in the parameters.
+        // Without a threshold in it, their Gramian says nothing of the spike trains.
         let covariance = |start: &Start| start.covariance(FIRST_RISE, spread).filter(|_| has_threshold);
         let residuals = |points: &[Vec<f64>]| forced::residuals(&self.targets, voltage_sd, has_threshold, points);
         // Each holds its residuals in memory, so no more than this run at once.
@@ -135,8 +135,9 @@ impl Search {
         starts.sort_by(|one, other| one.cost.total_cmp(&other.cost));
         starts.truncate(if steps < FIRST_STEPS { usize::MAX } else { FINALISTS });
         if steps < DESCENT_STEPS && starts.iter().any(|start| !start.is_settled) {
+            let leader = (steps == FIRST_STEPS).then(|| starts[0].values(&self.space));
             self.phase = Phase::Forced { starts, steps, at_guess };
-            return Step::default();
+            return self.forced_iterate(leader);
         }
         let descended = starts.iter().filter(|start| start.cost.is_finite()).take(EVOLUTIONS);
         let near = || {
@@ -151,8 +152,12 @@ impl Search {
         let evolutions = Vec::from_iter(origins.chain([(self.problem.guess(), at_guess)]).zip(0..).map(evolution));
         let first = (evolutions.len() > 1).then(|| evolutions[0].leader.1.clone());
         self.phase = Phase::Free { evolutions, generation: 0 };
-        let Some(first) = first else { return Step::default() };
-        self.judge(first);
+        self.forced_iterate(first)
+    }
+
+    fn forced_iterate(&mut self, leader: Option<Vec<f64>>) -> Step {
+        let Some(values) = leader else { return Step::default() };
+        self.judge(values);
         self.iterate("reset at the cell's spikes".into()).into()
     }
 

@@ -72,7 +72,7 @@ impl CoupledCost {
         let spiking = recorded.iter().filter(|own| !own.spikes.is_empty());
         let [longest, shortest] = STEP_COUNTS.map(|count| STEPS_PER_RISE * duration / count);
         let rise_time = spiking.map(rise_time).fold(longest, f64::min).max(shortest);
-        let short = rise_time / STEPS_PER_RISE / refinement;
+        let short = (rise_time / refinement).max(shortest) / STEPS_PER_RISE;
         let sweep = |(dataset, recorded): (&Dataset, &RecordedVoltage)| {
             let gaps = recorded.gaps(GAP * recorded.interval());
             let is_unseen =

@@ -53,7 +53,10 @@ pub(super) fn caveats(sweeps: &[FittedSweep], cell: &Features) -> impl Iterator<
     let blocked = Vec::from_iter(sweeps.iter().filter(|sweep| sweep.is_blocked()).map(|sweep| sweep.number));
     let block = (!blocked.is_empty()).then(|| {
         let (noun, sweeps) = (if blocked.len() == 1 { "sweep" } else { "sweeps" }, Sweeps::Listed(blocked));
-        format!("the cell goes into depolarisation block in {noun} {sweeps}, which a model may not follow; --sweep can leave that out")
+        format!(
+            "the cell goes into depolarisation block in {noun} {sweeps}, which a model may not follow; \
+             --sweep can leave that out"
+        )
     });
     notes.into_iter().filter(|(holds, _)| *holds).map(|(_, note)| note.to_owned()).chain(block)
 }

@@ -18,6 +18,8 @@ pub(in crate::tui) struct AssessmentKey {
     pub(in crate::tui) revision: u64,
     /// `None` until the fit has reported.
     pub(in crate::tui) iteration: Option<usize>,
+    /// A fit can end without a further iterate.
+    pub(in crate::tui) has_ended: bool,
     /// Of a map on screen.
     pub(in crate::tui) axes: Option<[MapAxis; 2]>,
     pub(in crate::tui) is_choosing_method: bool,

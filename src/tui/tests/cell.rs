@@ -37,7 +37,9 @@ fn the_menu_fits_a_model_to_the_even_sweeps_and_the_view_shows_the_odd_ones_held
     );
     assert_shows(&harness.press("k").finish().screen(80, 24), &["Sweep 3, held out", "/ f-I curve"]);
     assert_shows(&harness.press("1").screen(120, 40), &["sweep 3, held out", "Iterations · spike-train"]);
-    assert_shows(&harness.press("n").screen(160, 40), &["cost"]);
+    let screen = harness.press("n").screen(160, 40);
+    assert_shows(&screen, &["cost", "reset at the cell's spikes"]);
+    assert!(!screen.contains("±?") && !screen.contains("estimate, none"), "{screen}");
     let words = harness.app.document.preset.arguments().unwrap();
     assert_eq!(words[1..], ["--sweep=all", "--hold-out=1,3", "--form=adex"]);
     assert_shows(&harness.press("u").screen(120, 40), &["Iterations · auto"]);

@@ -12,8 +12,8 @@ use crate::tui::widgets::plot::{Plot, legend};
 /// From this size on, the figures of all sweeps have places of their own. Below it they take turns with the sweep.
 const MIN_SIZE_FOR_ALL: [u16; 2] = [100, 28];
 const TEXT_WIDTH: u16 = 62;
-/// Of the stimulus, with the time axis.
-const STRIP_HEIGHT: u16 = 5;
+/// The least and the most for the stimulus, with the time axis.
+const STRIP_HEIGHTS: [u16; 2] = [4, 6];
 
 /// The figures of the view, by kind.
 #[derive(Default)]
@@ -36,7 +36,9 @@ impl<'a> Painter<'a> {
             let [text, corner] =
                 Layout::vertical([Constraint::Fill(1), Constraint::Length(lower.height * curves.len() as u16)])
                     .areas(side);
-            self.sweep(upper);
+            if self.sweep(upper) {
+                self.caption(upper, "envelopes of dense spikes: view 1 zooms in");
+            }
             self.report_text(text);
             let places = Layout::horizontal(vec![Constraint::Fill(1); rasters.len()]).split(lower);
             let figures = rasters.iter().zip(places.iter()).chain(curves.iter().zip([&corner]));
@@ -78,31 +80,32 @@ impl<'a> Painter<'a> {
         let turn = self.app.figure % (others.len() + 1);
         match turn.checked_sub(1) {
             Some(other) => self.figure(Some(Pane::Sweeps), others[other], area),
-            None => self.sweep(area),
+            None => _ = self.sweep(area),
         }
         self.caption(area, &format!("/ {}", others.get(turn).map_or("the sweep", |figure| &figure.title)));
     }
 
-    fn sweep(&mut self, area: Rect) {
+    /// Says whether spikes were too dense to be drawn one by one.
+    fn sweep(&mut self, area: Rect) -> bool {
         let (own, theme) = (self.cell_figures().sweep, self.theme);
-        let Some(trace) = own.first() else { return };
+        let Some(trace) = own.first() else { return false };
         let title = format!("{} · {}", trace.title, trace.y.label);
         let names = legend(trace, &theme, area.width.saturating_sub(title.chars().count() as u16 + 7));
         let inside = self.border(Some(Pane::Sweeps), area, &title, names);
         let unlabelled =
             |figure: &Figure| Figure { y: Axis { label: String::new(), ..figure.y.clone() }, ..figure.clone() };
         let (trace, stimulus) =
-            (unlabelled(trace), own.get(1).filter(|_| inside.height >= 2 * STRIP_HEIGHT).map(unlabelled));
+            (unlabelled(trace), own.get(1).filter(|_| inside.height > 2 * STRIP_HEIGHTS[0] + 1).map(unlabelled));
         let Some(stimulus) = stimulus else {
-            Plot::new(&trace, &theme).draw(inside, self.buffer);
-            return;
+            return Plot::new(&trace, &theme).draw(inside, self.buffer).has_envelope;
         };
-        let strip_height = STRIP_HEIGHT.min(inside.height / 3).max(4) + u16::from(inside.height > 20);
+        let strip_height = (inside.height / 3).min(STRIP_HEIGHTS[1]).max(STRIP_HEIGHTS[0]);
         let heights = [Constraint::Fill(1), Constraint::Length(1), Constraint::Length(strip_height)];
         let [upper, rule, lower] = Layout::vertical(heights).areas(inside);
         let plots = [(Plot::new(&trace, &theme).without_x_axis(), upper), (Plot::new(&stimulus, &theme), lower)];
         let gutter = plots.iter().map(|(plot, place)| plot.gutter_width(*place)).max().unwrap_or(0);
-        plots.into_iter().for_each(|(plot, place)| _ = plot.gutter(gutter).draw(place, self.buffer));
+        let [placement, _] = plots.map(|(plot, place)| plot.gutter(gutter).draw(place, self.buffer));
         self.rule(Pane::Sweeps, &stimulus.title, Line::default(), Rect { y: rule.y, height: 1, ..area });
+        placement.has_envelope
     }
 }

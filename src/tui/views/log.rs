@@ -135,7 +135,10 @@ impl Painter<'_> {
             let others = Vec::from_iter(names[..first].iter().chain(&names[first + count..]).copied());
             (whole.clone().merged(&others, &format!("+{}", others.len())), others.len())
         };
-        let fits = |(table, _): &(TextTable, usize)| table.clone().without(&OPTIONAL_COLUMNS).fits(usize::from(width));
+        // The search for a cell's model is told by its stages, and not by a few of its many parameters.
+        let optional = &OPTIONAL_COLUMNS
+            [..OPTIONAL_COLUMNS.len() - usize::from(self.app.experiment().settings.method.is_for_cells())];
+        let fits = |(table, _): &(TextTable, usize)| table.clone().without(optional).fits(usize::from(width));
         (1..=names.len()).rev().map(keeping).find(fits).unwrap_or_else(|| keeping(1))
     }
 

@@ -5,7 +5,7 @@ use ratatui::text::{Line, Span};
 
 use super::Painter;
 use super::layout::first_visible;
-use crate::assess::summary::Estimate;
+use crate::assess::summary::{Estimate, Summary};
 use crate::report::figure::{LayerRole, number};
 use crate::tui::app::EditorField;
 use crate::tui::navigation::Pane;
@@ -42,7 +42,10 @@ impl Painter<'_> {
         };
         let is_truth = has_guesses && app.experiment().is_truth_known();
         let summary = app.assessment.as_ref().and_then(|assessment| assessment.summary.as_ref());
-        let basis = summary.map(|summary| summary.basis).filter(|&basis| basis != "wald");
+        let basis = summary
+            .filter(|summary| summary.has_intervals())
+            .map(|summary| summary.basis)
+            .filter(|&basis| basis != "wald");
         let estimate = basis.map_or("estimate".into(), |basis| format!("estimate, {basis}"));
         let titles = if has_guesses { [" guess", &estimate] } else { [""; 2] };
         let header = format!(
@@ -114,6 +117,9 @@ impl Painter<'_> {
             let error = match estimate.std_error {
                 _ if estimate.at_bound => " at bound".into(),
                 Some(error) => format!(" ±{}", number(error, (digits - 1).min(2))),
+                None if !self.app.assessment.iter().flat_map(|found| &found.summary).all(Summary::has_intervals) => {
+                    String::new()
+                }
                 None => " ±?".into(),
             };
             [number(estimate.value, digits), self.theme.ascii_maths(&error)]

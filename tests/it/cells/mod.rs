@@ -102,7 +102,7 @@ fn the_best_form_is_the_one_that_predicts_best_and_a_rerun_repeats_its_fit() {
     let ranking = fit["ranking"].as_array().unwrap();
     assert!(ranking.len() == 3 && ranking.is_sorted_by_key(|entry| entry["held_out"].as_f64().unwrap()));
     assert_eq!([&ranking[0]["form"], &ranking[2]["form"]], [&fit["settings"]["model"]["form"], &"izhikevich".into()]);
-    assert!(ran.stdout.contains(" wins: it best predicts every third of the fitted sweeps"), "{}", ran.stdout);
+    assert!(ran.stdout.contains(" wins: it best predicts every third fitted sweep"), "{}", ran.stdout);
     assert_eq!(json_in(&folder, "rerun fit.json")["parameters"], fit["parameters"]);
 }
 
