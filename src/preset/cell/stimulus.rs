@@ -54,9 +54,13 @@ impl Preset {
         let read = |stimulus_only| {
             self.files.source(&file, &Selection { stimulus_only, convert: self.converts(), ..selection.clone() })
         };
-        let (source, stimulus_only) = read(false)
-            .map(|source| (source, false))
-            .or_else(|error| read(true).map(|source| (source, true)).map_err(|_| blame(error)))?;
+        // A file without a voltage is read for its stimulus. A bad line is an error either way, as scores would be lost.
+        let (source, stimulus_only) = match read(false) {
+            Ok(source) => (source, false),
+            Err(error) if error.fault.line.is_some() => return Err(blame(error)),
+            Err(error) if error.fault.ambiguity.is_some() => (read(true).map_err(|_| blame(error))?, true),
+            Err(_) => (read(true).map_err(blame)?, true),
+        };
         if stimulus_only {
             self.remove("observations.states");
             self.set("observations.stimulus_only", true)?;

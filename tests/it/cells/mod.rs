@@ -194,6 +194,12 @@ fn odd_recordings_get_a_plain_message() {
         format!("{},{v},{current}", time / 1000.0)
     });
     table("gain.csv", "t (ms),Vm (mV),I (pA)", |[time, v, current]| format!("{time},{},{current}", 20.0 * v));
+    for (name, text) in [
+        ("input.csv", "t (ms),I (pA)\n0,0\n1,0\n2,lots\n3,0\n4,0\n"),
+        ("both.csv", "t (ms),Vm (mV),I (pA)\n0,-70,0\n1,-69,0\n2,high,0\n3,-68,0\n4,-70,0\n"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
     let cases = [
         ("fit cell.csv --sweep 4-6", 0, "depolarisation block in sweep 6, which"),
         ("fit cell.csv --sweep 0,1", 0, "found no spikes"),
@@ -211,6 +217,8 @@ fn odd_recordings_get_a_plain_message() {
         ("predict cell.csv", 2, "name a saved model"),
         ("predict gif", 2, "there is no stimulus to play"),
         ("predict gif --data bare.csv", 2, "the file does not give its stimulus"),
+        ("predict gif --data input.csv", 2, "input.csv: line 4"),
+        ("predict gif --data both.csv", 2, "both.csv: line 4"),
     ];
     for (words, code, said) in cases {
         let ran = run_in(folder.path(), &format!("{words} {QUICK}"), "");
