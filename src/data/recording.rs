@@ -109,8 +109,11 @@ impl Recording {
             let (mut times, mut values) = match reader.column(name_or_number, selection) {
                 Err(error) if name_or_number.eq_ignore_ascii_case("stimulus") => {
                     let Trace { times, stimulus, .. } = reader.trace(selection)?;
-                    let absent =
-                        || ReadError::at(error.line, format!("the file does not give its stimulus: {}", error.cause));
+                    // A trace skips a stimulus with a bad line. Reading it alone tells which line.
+                    let absent = || match reader.trace(&Selection { stimulus_only: true, ..selection.clone() }) {
+                        Err(fault) if fault.line.is_some() => fault,
+                        _ => ReadError::at(error.line, format!("the file does not give its stimulus: {}", error.cause)),
+                    };
                     (times, stimulus.ok_or_else(absent)?)
                 }
                 found => found?,

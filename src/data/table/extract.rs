@@ -20,11 +20,12 @@ impl Table {
     /// The assigned samples. The first of their notes counts the rows.
     pub(super) fn trace(&self, mut assignment: Assignment, selection: &Selection) -> Result<Trace, ReadError> {
         let Assignment { v, w, sd_v, sd_w, sweep, channel, .. } = assignment;
+        let played = assignment.stimulus.filter(|_| selection.stimulus_only).map(|(index, _)| index);
         let observed: Vec<_> =
-            v.into_iter().chain(w).chain(assignment.named.iter().map(|column| column.values)).collect();
+            v.into_iter().chain(w).chain(assignment.named.iter().map(|column| column.values)).chain(played).collect();
         let TimedRows { rows, times, mut notes } = self.timed_rows(assignment.rows, assignment.time, &observed)?;
         let stimulus = match self.stimulus(&assignment, &rows, &times) {
-            Err(error) if selection.columns.stimulus.is_none() => {
+            Err(error) if selection.columns.stimulus.is_none() && !selection.stimulus_only => {
                 notes.push(format!("skipped the stimulus: {error}"));
                 assignment.stimulus = None;
                 None

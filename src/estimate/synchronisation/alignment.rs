@@ -29,6 +29,8 @@ pub(super) fn delays(upstrokes: &[Upstroke], times: &[f64], model: &[f64]) -> Ve
 }
 
 /// The model at each of its times plus a delay, which runs straight from one upstroke's to the next.
+///
+/// That also stretches each spike, by the share by which its interval is stretched.
 pub(super) fn warped(
     upstrokes: &[Upstroke],
     delays: &[f64],
@@ -65,7 +67,12 @@ mod tests {
         let upstrokes = Vec::from_iter(rises(&times, &data, 0.5).map(|time| Upstroke { time, level: 0.5, reach: 5.0 }));
         let found = delays(&upstrokes, &times, &model);
         assert!((found[0] - 1.0).abs() < 1e-9 && (found[1] + 0.5).abs() < 1e-9, "{found:?}");
-        assert!(warped(&upstrokes, &found, &times, &model).zip(&data).all(|(model, data)| (model - data).abs() < 0.1));
+        let aligned = Vec::from_iter(warped(&upstrokes, &found, &times, &model));
+        assert!(delays(&upstrokes, &times, &aligned).iter().all(|delay| delay.abs() < 1e-3));
+        // The delay falls by 1.5 over the 20 between the upstrokes, which widens the first spike in proportion.
+        let width = (2.0_f64.ln() / 9.0).sqrt() * 2.0 / (1.0 - 1.5 / 20.0);
+        let fall = rises(&times, &Vec::from_iter(aligned.iter().map(|value| -value)), -0.5).next().unwrap();
+        assert!((fall - upstrokes[0].time - width).abs() < 1e-3, "{fall}");
         assert_eq!(delays(&upstrokes, &times, &train([10.0, 38.0]))[1], 5.0);
     }
 }

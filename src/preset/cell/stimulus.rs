@@ -58,7 +58,6 @@ impl Preset {
         let (source, stimulus_only) = match read(false) {
             Ok(source) => (source, false),
             Err(error) if error.fault.line.is_some() => return Err(blame(error)),
-            Err(error) if error.fault.ambiguity.is_some() => (read(true).map_err(|_| blame(error))?, true),
             Err(_) => (read(true).map_err(blame)?, true),
         };
         if stimulus_only {

@@ -196,6 +196,7 @@ fn odd_recordings_get_a_plain_message() {
     table("gain.csv", "t (ms),Vm (mV),I (pA)", |[time, v, current]| format!("{time},{},{current}", 20.0 * v));
     for (name, text) in [
         ("input.csv", "t (ms),I (pA)\n0,0\n1,0\n2,lots\n3,0\n4,0\n"),
+        ("third.csv", "t (ms),Vm (mV),I (pA)\n0,-70,0\n1,-69,0\n2,-68,lots\n3,-68,0\n4,-70,0\n"),
         ("both.csv", "t (ms),Vm (mV),I (pA)\n0,-70,0\n1,-69,0\n2,high,0\n3,-68,0\n4,-70,0\n"),
     ] {
         std::fs::write(folder.path().join(name), text).unwrap();
@@ -219,6 +220,7 @@ fn odd_recordings_get_a_plain_message() {
         ("predict gif --data bare.csv", 2, "the file does not give its stimulus"),
         ("predict gif --data input.csv", 2, "input.csv: line 4"),
         ("predict gif --data both.csv", 2, "both.csv: line 4"),
+        ("predict gif --data third.csv", 2, "third.csv: line 4"),
     ];
     for (words, code, said) in cases {
         let ran = run_in(folder.path(), &format!("{words} {QUICK}"), "");
