@@ -4,33 +4,42 @@
 //! cargo build --release && cargo run --example screenshot -- target/release/fhn docs/dashboard.png
 //! ```
 
-use std::fmt::Write as _;
 use std::io::{Read, Write};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use portable_pty::{CommandBuilder, PtySize, native_pty_system};
-use resvg::{tiny_skia, usvg};
+use tiny_skia::{Color, FillRule, Paint, PathBuilder, Pixmap, Transform};
+use ttf_parser::{Face, OutlineBuilder};
 
 const SIZE: PtySize = PtySize { rows: 38, cols: 120, pixel_width: 0, pixel_height: 0 };
 const CELL: [u16; 2] = [12, 24];
 const PRESET: &str = "steady-wrong-guess";
-const PALETTE: [&str; 9] =
-    ["#15181e", "#f2686f", "#7fc97a", "#e8b84a", "#6aa9f4", "#c98ae8", "#4fc8dc", "#d8dce4", "#78808f"];
+const FONT_SIZE: f32 = 20.0;
+const BASELINE: f32 = 19.0;
+const PALETTE: [u32; 9] = [0x15181e, 0xf2686f, 0x7fc97a, 0xe8b84a, 0x6aa9f4, 0xc98ae8, 0x4fc8dc, 0xd8dce4, 0x78808f];
 
-struct Monospace;
+struct Glyph(PathBuilder);
 
-impl usvg::FontResolver for Monospace {
-    fn select_font(&self, font: &usvg::Font) -> Option<usvg::FontKey> {
-        Some(usvg::FontKey(u64::from(font.weight() >= 600)))
+impl OutlineBuilder for Glyph {
+    fn move_to(&mut self, x: f32, y: f32) {
+        self.0.move_to(x, y);
     }
 
-    fn select_fallback(&self, _: char, _: &usvg::Font, _: &[usvg::FontKey]) -> Option<usvg::FontKey> {
-        None
+    fn line_to(&mut self, x: f32, y: f32) {
+        self.0.line_to(x, y);
     }
 
-    fn load(&self, usvg::FontKey(bold): usvg::FontKey) -> Option<usvg::FontData> {
-        Some(usvg::FontData::new(if bold == 1 { dejavu::sans_mono::bold() } else { dejavu::sans_mono::regular() }, 0))
+    fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
+        self.0.quad_to(x1, y1, x, y);
+    }
+
+    fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
+        self.0.cubic_to(x1, y1, x2, y2, x, y);
+    }
+
+    fn close(&mut self) {
+        self.0.close();
     }
 }
 
@@ -38,13 +47,7 @@ fn main() -> Result<()> {
     let [program, picture] = &std::env::args().skip(1).collect::<Vec<_>>()[..] else {
         bail!("usage: screenshot FHN PICTURE.png");
     };
-    let svg = svg(&capture(program)?)?;
-    let resolvers = usvg::Resolvers { font: &Monospace, ..usvg::Resolvers::default() };
-    let tree = usvg::Tree::from_str(&svg, &usvg::Options::default(), &resolvers)?;
-    let size = tree.size().to_int_size();
-    let mut pixels = tiny_skia::Pixmap::new(size.width(), size.height()).context("the picture is empty")?;
-    resvg::render(&tree, tiny_skia::Transform::identity(), &mut pixels.as_mut());
-    Ok(std::fs::write(picture, pixels.encode_png()?)?)
+    Ok(std::fs::write(picture, drawn(&capture(program)?)?.encode_png()?)?)
 }
 
 /// The screen once the fit has run.
@@ -74,41 +77,37 @@ fn capture(program: &str) -> Result<vt100::Screen> {
     Ok(parser.screen().clone())
 }
 
-fn svg(screen: &vt100::Screen) -> Result<String> {
-    let [width, height] = [(SIZE.cols + 2) * CELL[0], (SIZE.rows + 1) * CELL[1]];
-    let mut svg = format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="DejaVu Sans Mono"
-        font-size="20"><rect width="100%" height="100%" rx="10" fill="{}"/>"#,
-        PALETTE[0]
-    );
+fn colour(index: u8) -> Color {
+    let [_, red, green, blue] = PALETTE[usize::from(if index == 8 { 8 } else { index % 8 })].to_be_bytes();
+    Color::from_rgba8(red, green, blue, 255)
+}
+
+fn drawn(screen: &vt100::Screen) -> Result<Pixmap> {
+    let [width, height] = [(SIZE.cols + 2) * CELL[0], (SIZE.rows + 1) * CELL[1]].map(u32::from);
+    let mut picture = Pixmap::new(width, height).context("the picture is empty")?;
+    picture.fill(colour(0));
+    let faces = [Face::parse(dejavu::sans_mono::regular(), 0)?, Face::parse(dejavu::sans_mono::bold(), 0)?];
     for (row, column) in (0..SIZE.rows).flat_map(|row| (0..SIZE.cols).map(move |column| (row, column))) {
-        let Some((cell, letter)) =
-            screen.cell(row, column).and_then(|cell| Some((cell, cell.contents().chars().next()?)))
-        else {
-            continue;
-        };
-        let (x, y) = ((column + 1) * CELL[0], row * CELL[1] + CELL[1] / 2);
-        let colour = match cell.fgcolor() {
-            vt100::Color::Idx(index) => PALETTE[usize::from(if index == 8 { 8 } else { index % 8 })],
-            _ => PALETTE[7],
-        };
-        match u32::from(letter) {
-            code @ 0x2800..=0x28ff => {
-                let dots = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)].into_iter().enumerate();
-                for (_, (across, down)) in dots.filter(|(bit, _)| code >> bit & 1 == 1) {
-                    write!(
-                        svg,
-                        r#"<circle cx="{}" cy="{}" r="2" fill="{colour}"/>"#,
-                        x + 3 + 6 * across,
-                        y + 3 + 6 * down
-                    )?;
-                }
+        let Some(cell) = screen.cell(row, column) else { continue };
+        let Some(letter) = cell.contents().chars().next() else { continue };
+        let (mut glyph, mut paint) = (Glyph(PathBuilder::new()), Paint::default());
+        paint.set_color(colour(if let vt100::Color::Idx(index) = cell.fgcolor() { index } else { 7 }));
+        let mut place =
+            Transform::from_translate(((column + 1) * CELL[0]).into(), (row * CELL[1] + CELL[1] / 2).into());
+        if let code @ 0x2800..=0x28ff = u32::from(letter) {
+            let dots: [(u8, u8); 8] = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
+            for (_, (across, down)) in dots.into_iter().enumerate().filter(|(bit, _)| code >> bit & 1 == 1) {
+                glyph.0.push_circle((3 + 6 * across).into(), (3 + 6 * down).into(), 2.0);
             }
-            code => {
-                let weight = if cell.bold() { "bold" } else { "normal" };
-                write!(svg, r#"<text x="{x}" y="{}" fill="{colour}" font-weight="{weight}">&#{code};</text>"#, y + 19)?;
-            }
+        } else {
+            let face = &faces[usize::from(cell.bold())];
+            let scale = FONT_SIZE / f32::from(face.units_per_em());
+            face.outline_glyph(face.glyph_index(letter).unwrap_or_default(), &mut glyph);
+            place = place.pre_translate(0.0, BASELINE).pre_scale(scale, -scale);
+        }
+        if let Some(path) = glyph.0.finish() {
+            picture.fill_path(&path, &paint, FillRule::Winding, place, None);
         }
     }
-    Ok(svg + "</svg>")
+    Ok(picture)
 }

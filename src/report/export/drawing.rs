@@ -1,27 +1,99 @@
-//! SVG elements. Only [`Drawing::text`] takes text from the user, and it escapes them.
-
-use std::fmt::Write;
+//! A page as shapes and text, from which both SVG and PNG are made.
 
 use unicode_width::UnicodeWidthChar;
 
-use super::palette::FOREGROUND;
-use crate::report::figure::Marker;
+use super::palette::{self, Colour, WHITE};
+use crate::report::figure::{LayerRole, LineStyle, Marker};
 
 pub(super) const FONT_SIZE: f64 = 12.0;
 
-/// SVG elements in the order they are painted.
+/// Elements in the order they are painted, on white.
 #[derive(Default)]
-pub(super) struct Drawing(pub(super) String);
+pub(super) struct Drawing {
+    pub(super) size: [f64; 2],
+    pub(super) elements: Vec<Element>,
+}
 
-/// The data of a `<path>`.
+pub(super) enum Element {
+    Path {
+        segments: Vec<Segment>,
+        fill: Option<Fill>,
+        pen: Option<Pen>,
+    },
+    /// One line without control characters, whose middle height is at `at`.
+    Text {
+        at: [f64; 2],
+        text: String,
+        style: TextStyle,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Segment {
+    Move([f64; 2]),
+    Line([f64; 2]),
+    Close,
+    /// A subpath of its own, by its centre and radius.
+    Circle([f64; 2], f64),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Fill {
+    pub(super) colour: Colour,
+    pub(super) opacity: f32,
+    /// Without antialiasing, which would leave seams between neighbours.
+    pub(super) has_crisp_edges: bool,
+}
+
+impl Fill {
+    pub(super) fn new(colour: Colour, opacity: f32) -> Self {
+        Self { colour, opacity, has_crisp_edges: false }
+    }
+}
+
+/// Its ends and corners are round.
+#[derive(Clone, Copy)]
+pub(super) struct Pen {
+    pub(super) colour: Colour,
+    pub(super) opacity: f32,
+    pub(super) width: f32,
+    /// The lengths of dashes and gaps in turn.
+    pub(super) dashes: &'static [f32],
+}
+
+impl Pen {
+    pub(super) const fn new(colour: Colour, width: f32) -> Self {
+        Self { colour, opacity: 1.0, width, dashes: &[] }
+    }
+
+    /// That of a role's curve.
+    pub(super) fn of(role: LayerRole) -> Self {
+        let dashes: &[f32] = match role.line_style() {
+            // A recording has too much detail for dots; it is told apart by being thin.
+            _ if role == LayerRole::Data => &[],
+            LineStyle::Solid => &[],
+            LineStyle::Dashed => &[5.0, 4.0],
+            LineStyle::Dotted => &[1.0, 3.0],
+            LineStyle::DashDot => &[7.0, 3.5, 1.0, 3.5],
+            LineStyle::Long => &[10.0, 4.5],
+        };
+        let width = match role {
+            LayerRole::Data => 0.7,
+            LayerRole::Muted => 1.0,
+            _ => 1.6,
+        };
+        Self { dashes, ..Self::new(palette::colour(role), width) }
+    }
+}
+
+/// A path under construction.
 #[derive(Default)]
-pub(super) struct SvgPath(String);
+pub(super) struct Outline(Vec<Segment>);
 
-impl SvgPath {
+impl Outline {
     /// Starts a new subpath at a point, or continues the last one to it.
-    pub(super) fn add(&mut self, starts: bool, [x, y]: [f64; 2]) {
-        let [x, y] = [x, y].map(|value| (value * 100.0).round() / 100.0);
-        let _ = write!(self.0, "{}{x} {y}", if starts { 'M' } else { 'L' });
+    pub(super) fn add(&mut self, starts: bool, point: [f64; 2]) {
+        self.0.push(if starts { Segment::Move(point) } else { Segment::Line(point) });
     }
 
     /// Adds a subpath through the points.
@@ -32,7 +104,7 @@ impl SvgPath {
 
     /// Adds a closed subpath through at least one point.
     pub(super) fn polygon(&mut self, points: impl IntoIterator<Item = [f64; 2]>) -> &mut Self {
-        self.line(points).0.push('Z');
+        self.line(points).0.push(Segment::Close);
         self
     }
 
@@ -41,9 +113,8 @@ impl SvgPath {
         self.polygon([from, [to[0], from[1]], to, [from[0], to[1]]])
     }
 
-    fn circle(&mut self, [x, y]: [f64; 2], radius: f64) -> &mut Self {
-        self.add(true, [x - radius, y]);
-        let _ = write!(self.0, "a{radius} {radius} 0 1 0 {0} 0a{radius} {radius} 0 1 0 -{0} 0Z", 2.0 * radius);
+    fn circle(&mut self, centre: [f64; 2], radius: f64) -> &mut Self {
+        self.0.push(Segment::Circle(centre, radius));
         self
     }
 
@@ -74,19 +145,31 @@ impl SvgPath {
     }
 }
 
+/// The part of a text that lies at its place.
+#[derive(Clone, Copy)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct TextStyle {
     pub(super) size: f64,
-    /// `start`, `middle` or `end`.
-    pub(super) anchor: &'static str,
+    pub(super) anchor: Anchor,
     pub(super) bold: bool,
     /// Reading upwards.
     pub(super) is_vertical: bool,
 }
 
 impl TextStyle {
-    pub(super) const START: Self = Self { size: FONT_SIZE, anchor: "start", bold: false, is_vertical: false };
-    pub(super) const MIDDLE: Self = Self { anchor: "middle", ..Self::START };
+    pub(super) const START: Self = Self { size: FONT_SIZE, anchor: Anchor::Start, bold: false, is_vertical: false };
+    pub(super) const MIDDLE: Self = Self { anchor: Anchor::Middle, ..Self::START };
+
+    /// How far the baseline lies below the middle of a line.
+    pub(super) fn baseline(self) -> f64 {
+        0.35 * self.size
+    }
 
     /// Roughly the width of a text in DejaVu Sans, which is wider than the fonts that may stand in for it.
     pub(super) fn width(self, text: &str) -> f64 {
@@ -115,54 +198,41 @@ impl TextStyle {
 }
 
 impl Drawing {
-    /// Strokes an outline with the given attributes.
-    pub(super) fn stroke(&mut self, outline: &SvgPath, attributes: &str) {
-        self.path(outline, &format!(r#"fill="none" {attributes}"#));
+    pub(super) fn stroke(&mut self, outline: &Outline, pen: Pen) {
+        self.path(outline, None, Some(pen));
     }
 
-    /// Paints an outline with the given attributes.
-    pub(super) fn path(&mut self, outline: &SvgPath, attributes: &str) {
+    pub(super) fn fill(&mut self, outline: &Outline, fill: Fill) {
+        self.path(outline, Some(fill), None);
+    }
+
+    pub(super) fn path(&mut self, outline: &Outline, fill: Option<Fill>, pen: Option<Pen>) {
         if !outline.0.is_empty() {
-            let _ = writeln!(self.0, r#"<path d="{}" {attributes}/>"#, outline.0);
+            self.elements.push(Element::Path { segments: outline.0.clone(), fill, pen });
         }
     }
 
     /// Paints a marker at each point, with a white edge that parts it from what is behind.
-    pub(super) fn markers(&mut self, marker: Marker, points: &[[f64; 2]], radius: f64, colour: &str) {
-        let mut outline = SvgPath::default();
+    pub(super) fn markers(&mut self, marker: Marker, points: &[[f64; 2]], radius: f64, colour: Colour) {
+        let mut outline = Outline::default();
         points.iter().for_each(|&point| outline.marker(marker, point, radius));
         let open = matches!(marker, Marker::Ring | Marker::OpenDiamond | Marker::OpenSquare | Marker::OpenTriangle);
         let fill = match marker {
-            Marker::Cross | Marker::Plus | Marker::Target => "none",
-            _ if open => "#fff",
-            _ => colour,
+            Marker::Cross | Marker::Plus | Marker::Target => None,
+            _ => Some(Fill::new(if open { WHITE } else { colour }, 1.0)),
         };
         if radius > 2.5 {
-            self.stroke(&outline, r##"stroke="#fff" stroke-width="2.8""##);
+            self.stroke(&outline, Pen::new(WHITE, 2.8));
         }
-        self.path(&outline, &format!(r#"fill="{fill}" stroke="{colour}" stroke-width="{:.2}""#, 0.38 * radius));
+        self.path(&outline, fill, Some(Pen::new(colour, (0.38 * radius) as f32)));
     }
 
-    /// Writes a line of text whose middle height is at `y`.
-    pub(super) fn text(&mut self, [x, y]: [f64; 2], text: &str, style: TextStyle) {
-        if text.is_empty() {
-            return;
+    /// Writes a line of text whose middle height is at `at`.
+    pub(super) fn text(&mut self, at: [f64; 2], text: &str, style: TextStyle) {
+        // XML has no way to write most control characters, and the font has no glyphs for them.
+        let text = text.replace(|symbol: char| symbol.is_control() || matches!(symbol, '\u{fffe}' | '\u{ffff}'), " ");
+        if !text.is_empty() {
+            self.elements.push(Element::Text { at, text, style });
         }
-        let TextStyle { size, anchor, .. } = style;
-        let mut attributes =
-            format!(r#"x="{x:.1}" y="{:.1}" font-size="{size}" text-anchor="{anchor}""#, y + 0.35 * size);
-        if style.bold {
-            attributes += r#" font-weight="bold""#;
-        }
-        if style.is_vertical {
-            let _ = write!(attributes, r#" transform="rotate(-90 {x:.1} {y:.1})""#);
-        }
-        let _ = writeln!(self.0, r#"<text {attributes} fill="{FOREGROUND}">{}</text>"#, escaped(text));
     }
-}
-
-/// A text as XML character data. XML has no way to write most control characters, so they become spaces.
-fn escaped(text: &str) -> String {
-    let text = text.replace(|symbol: char| symbol.is_control() || matches!(symbol, '\u{fffe}' | '\u{ffff}'), " ");
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -1,7 +1,7 @@
 //! A panel's legend, in as many rows as it needs.
 
-use super::drawing::{Drawing, SvgPath, TextStyle};
-use super::marks::{area_fill, arrow, bar_fill, thin_pen};
+use super::drawing::{Drawing, Fill, Outline, Pen, TextStyle};
+use super::marks::{area_fill, arrow, draw_bars, thin_pen};
 use super::palette;
 use super::points::PointStyle;
 use crate::report::figure::{Direction, Figure, Layer, LayerMark, LayerRole, Marker, Scale, Shading};
@@ -66,10 +66,10 @@ impl<'a> Legend<'a> {
         for ([x, y], swatch, label) in &self.0 {
             let [x, y] = [left + x, top + y];
             let (centre, right) = ([x + swatch.width() / 2.0, y], x + swatch.width());
-            let (mut patch, mut line) = (SvgPath::default(), SvgPath::default());
+            let (mut patch, mut line) = (Outline::default(), Outline::default());
             patch.rectangle([x, y - 5.0], [right, y + 5.0]);
             match swatch {
-                Swatch::Category(index) => drawing.path(&patch, &format!(r#"fill="{}""#, palette::category(*index))),
+                Swatch::Category(index) => drawing.fill(&patch, Fill::new(palette::category(*index), 1.0)),
                 Swatch::Points(marker, style @ PointStyle::Markers(_), role) => {
                     style.draw(drawing, *marker, &[centre], *role)
                 }
@@ -78,14 +78,14 @@ impl<'a> Legend<'a> {
                     style.draw(drawing, *marker, &sample, *role);
                 }
                 Swatch::Layer(Layer { mark, role, .. }) => match mark {
-                    LayerMark::Band(_) | LayerMark::Span(_) => drawing.path(&patch, &area_fill(*role)),
-                    LayerMark::Bars(_) => drawing.path(&patch, &bar_fill(*role)),
-                    LayerMark::Arrows(_) => drawing.stroke(arrow(&mut line, centre, 0.0), &thin_pen(*role)),
+                    LayerMark::Band(_) | LayerMark::Span(_) => drawing.fill(&patch, area_fill(*role)),
+                    LayerMark::Bars(_) => draw_bars(drawing, &patch, *role),
+                    LayerMark::Arrows(_) => drawing.stroke(arrow(&mut line, centre, 0.0), thin_pen(*role)),
                     LayerMark::ErrorBars(Direction::Vertical, _) => {
-                        drawing.stroke(line.line([[centre[0], y - 5.0], [centre[0], y + 5.0]]), &thin_pen(*role));
+                        drawing.stroke(line.line([[centre[0], y - 5.0], [centre[0], y + 5.0]]), thin_pen(*role));
                     }
-                    LayerMark::ErrorBars(..) => drawing.stroke(line.line([[x, y], [right, y]]), &thin_pen(*role)),
-                    _ => drawing.stroke(line.line([[x, y], [right, y]]), &palette::pen(*role)),
+                    LayerMark::ErrorBars(..) => drawing.stroke(line.line([[x, y], [right, y]]), thin_pen(*role)),
+                    _ => drawing.stroke(line.line([[x, y], [right, y]]), Pen::of(*role)),
                 },
             }
             drawing.text([right + 5.0, y], label, LABEL);

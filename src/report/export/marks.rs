@@ -1,9 +1,9 @@
-//! How each kind of mark is drawn in SVG. Everything is cut to the axes here, so the file needs no clipping paths.
+//! How each kind of mark is drawn. Everything is cut to the axes here, so the file needs no clipping paths.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::drawing::{Drawing, SvgPath, TextStyle};
-use super::palette::{self, SHADES};
+use super::drawing::{Drawing, Fill, Outline, Pen, TextStyle};
+use super::palette::{self, Colour, SHADES, WHITE};
 use super::points::{MAX_LARGE_MARKERS, MAX_SCATTER_POINTS, PointStyle, joined_pen};
 use crate::report::figure::{
     Direction, HeatMap, Layer, LayerMark, LayerRole, LineStyle, Marker, PointSeries, Scale, Shading, clip,
@@ -48,12 +48,12 @@ impl PlotArea {
 
     /// Draws a layer. `on_map` gives curves a white edge, which shows them on any shade.
     pub(super) fn draw_layer(&self, drawing: &mut Drawing, layer: &Layer, on_map: bool) {
-        let (role, [x, y], mut outline) = (layer.role, self.scales, SvgPath::default());
-        let mut curve = |outline: SvgPath| {
+        let (role, [x, y], mut outline) = (layer.role, self.scales, Outline::default());
+        let mut curve = |outline: Outline| {
             if on_map {
-                drawing.stroke(&outline, r##"stroke="#fff" stroke-width="3.4" stroke-opacity="0.8""##);
+                drawing.stroke(&outline, Pen { opacity: 0.8, ..Pen::new(WHITE, 3.4) });
             }
-            drawing.stroke(&outline, &palette::pen(role));
+            drawing.stroke(&outline, Pen::of(role));
         };
         match &layer.mark {
             LayerMark::Line(series) => {
@@ -69,10 +69,8 @@ impl PlotArea {
                 curve(self.polyline([0.0, 1.0].into_iter().map(|end| direction.point(at, end)), false));
             }
             LayerMark::Points(marker, series) => self.points(drawing, *marker, series, role),
-            LayerMark::Band(rows) => drawing.path(&self.band(rows), &area_fill(role)),
-            LayerMark::ErrorBars(direction, rows) => {
-                drawing.stroke(&self.error_bars(*direction, rows), &thin_pen(role))
-            }
+            LayerMark::Band(rows) => drawing.fill(&self.band(rows), area_fill(role)),
+            LayerMark::ErrorBars(direction, rows) => drawing.stroke(&self.error_bars(*direction, rows), thin_pen(role)),
             LayerMark::Bars(rows) => {
                 for &[left, right, top] in rows.iter() {
                     self.add_box(
@@ -81,11 +79,11 @@ impl PlotArea {
                         [x.fraction_or_below(right), y.fraction_or_below(top)],
                     );
                 }
-                drawing.path(&outline, &bar_fill(role));
+                draw_bars(drawing, &outline, role);
             }
             LayerMark::Span([from, to]) => {
                 self.add_box(&mut outline, [x.fraction_or_below(*from), 0.0], [x.fraction_or_below(*to), 1.0]);
-                drawing.path(&outline, &area_fill(role));
+                drawing.fill(&outline, area_fill(role));
             }
             LayerMark::Arrows(rows) => {
                 let inside =
@@ -95,16 +93,13 @@ impl PlotArea {
                         arrow(&mut outline, self.at(place), angle);
                     }
                 }
-                drawing.stroke(&outline, &format!(r#"{} stroke-opacity="0.55""#, thin_pen(role)));
+                drawing.stroke(&outline, Pen { opacity: 0.55, ..thin_pen(role) });
             }
             LayerMark::Heat(map) => self.heat(drawing, map),
             LayerMark::Text(at, text) if self.contains(*at) => {
                 let ([x, y], half) = (self.at(self.place(*at)), TextStyle::MIDDLE.width(text) / 2.0 + 2.0);
                 let x = x.min(self.corner[0] + self.size[0] - half).max(self.corner[0] + half);
-                drawing.path(
-                    outline.rectangle([x - half, y - 8.0], [x + half, y + 8.0]),
-                    r##"fill="#fff" fill-opacity="0.75""##,
-                );
+                drawing.fill(outline.rectangle([x - half, y - 8.0], [x + half, y + 8.0]), Fill::new(WHITE, 0.75));
                 drawing.text([x, y], text, TextStyle::MIDDLE);
             }
             LayerMark::Text(..) => {}
@@ -112,8 +107,8 @@ impl PlotArea {
     }
 
     /// A curve through points in axes coordinates. Overdraw can be skipped, as an orbit would fill in its own dashes.
-    fn polyline(&self, places: impl Iterator<Item = [f64; 2]>, skips_overdraw: bool) -> SvgPath {
-        let (mut outline, mut overdraw) = (SvgPath::default(), OverdrawTracker::default());
+    fn polyline(&self, places: impl Iterator<Item = [f64; 2]>, skips_overdraw: bool) -> Outline {
+        let (mut outline, mut overdraw) = (Outline::default(), OverdrawTracker::default());
         let (mut previous, mut pen) = ([f64::NAN; 2], None);
         let mut places = places.peekable();
         while let Some(place) = places.next() {
@@ -145,7 +140,7 @@ impl PlotArea {
         if style == PointStyle::Joined {
             let points = series.reduced(&x, self.columns());
             return drawing
-                .stroke(&self.polyline(points.iter().map(|&point| self.place(point)), false), &joined_pen(role));
+                .stroke(&self.polyline(points.iter().map(|&point| self.place(point)), false), joined_pen(role));
         }
         // One point stands for all those that would be drawn on top of it.
         let pixel = if series.len() < MAX_SCATTER_POINTS { RESOLUTION } else { 2.0 * RESOLUTION };
@@ -155,8 +150,8 @@ impl PlotArea {
         style.draw(drawing, marker, &points, role);
     }
 
-    fn band(&self, rows: &[[f64; 3]]) -> SvgPath {
-        let ([x, y], mut outline) = (self.scales, SvgPath::default());
+    fn band(&self, rows: &[[f64; 3]]) -> Outline {
+        let ([x, y], mut outline) = (self.scales, Outline::default());
         for segment in rows.split(|row| row.iter().any(|value| value.is_nan()) || !x.fraction(row[0]).is_finite()) {
             let [low, high] = [1, 2].map(|side| {
                 let edge: PointSeries = segment.iter().map(|row| [row[0], row[side]]).collect();
@@ -179,10 +174,10 @@ impl PlotArea {
         outline
     }
 
-    fn error_bars(&self, direction: Direction, rows: &[[f64; 3]]) -> SvgPath {
+    fn error_bars(&self, direction: Direction, rows: &[[f64; 3]]) -> Outline {
         let [across, along] = if direction == Direction::Vertical { [0, 1] } else { [1, 0] }.map(|i| self.scales[i]);
         let (mut outline, [dx, dy]) =
-            (SvgPath::default(), direction.point(if rows.len() > MAX_LARGE_MARKERS { 0.0 } else { 3.0 }, 0.0));
+            (Outline::default(), direction.point(if rows.len() > MAX_LARGE_MARKERS { 0.0 } else { 3.0 }, 0.0));
         for &[at, low, high] in rows {
             let ends = [low, high]
                 .map(|end| direction.point(across.fraction(at), along.fraction_or_below(end).clamp(-1.0, 2.0)));
@@ -197,7 +192,7 @@ impl PlotArea {
     }
 
     /// Adds what is visible of the rectangle between two places.
-    fn add_box(&self, outline: &mut SvgPath, from: [f64; 2], to: [f64; 2]) {
+    fn add_box(&self, outline: &mut Outline, from: [f64; 2], to: [f64; 2]) {
         let (from, to) = (self.at(from), self.at(to));
         if (to[0] - from[0]).abs() > 0.0 && (to[1] - from[1]).abs() > 0.0 {
             outline.rectangle(from, to);
@@ -211,30 +206,30 @@ impl PlotArea {
         let place =
             |cell: [f64; 2]| [0, 1].map(|i| edges[i][0] + (edges[i][1] - edges[i][0]) * cell[i] / counts[i] as f64);
         let fill = |value: f64| match map.shading {
-            Shading::Categories(_) => (value >= 0.0).then(|| palette::category(value as usize).to_owned()),
+            Shading::Categories(_) => (value >= 0.0).then(|| palette::category(value as usize)),
             _ => {
                 HeatMap::level(&scale, value).map(|at| palette::shade(((at * SHADES as f64) as usize).min(SHADES - 1)))
             }
         };
-        let mut shades: BTreeMap<String, SvgPath> = BTreeMap::new();
+        let mut shades: BTreeMap<Colour, Outline> = BTreeMap::new();
         for row in (0..counts[1]).map(|row| row as f64) {
             let centres = (0..counts[0]).map(|column| place([column as f64 + 0.5, row + 0.5]));
             let fills: Vec<_> = centres.map(|centre| fill(map.sample(&edges, centre))).collect();
             let mut start = 0.0;
             for run in fills.chunk_by(|left, right| left == right) {
                 let end = start + run.len() as f64;
-                if let Some(fill) = &run[0] {
-                    self.add_box(shades.entry(fill.clone()).or_default(), place([start, row]), place([end, row + 1.0]));
+                if let Some(fill) = run[0] {
+                    self.add_box(shades.entry(fill).or_default(), place([start, row]), place([end, row + 1.0]));
                 }
                 start = end;
             }
         }
         for (fill, outline) in shades {
-            drawing.path(&outline, &format!(r#"fill="{fill}" shape-rendering="crispEdges""#));
+            drawing.fill(&outline, Fill { has_crisp_edges: true, ..Fill::new(fill, 1.0) });
         }
         for line in map.contours(&edges, MAX_LEVELS).into_iter().flat_map(|(_, lines)| lines) {
-            let pen = format!(r#"stroke="{}" stroke-width="0.5" stroke-opacity="0.45""#, palette::FOREGROUND);
-            drawing.stroke(&self.polyline(line.into_iter(), false), &pen);
+            let pen = Pen { opacity: 0.45, ..Pen::new(palette::FOREGROUND, 0.5) };
+            drawing.stroke(&self.polyline(line.into_iter(), false), pen);
         }
     }
 }
@@ -271,23 +266,23 @@ impl OverdrawTracker {
 }
 
 /// Adds a small arrow centred on a point, at an angle anticlockwise from the right.
-pub(super) fn arrow(outline: &mut SvgPath, [x, y]: [f64; 2], angle: f64) -> &mut SvgPath {
+pub(super) fn arrow(outline: &mut Outline, [x, y]: [f64; 2], angle: f64) -> &mut Outline {
     let (sine, cosine) = angle.sin_cos();
     let point = |along: f64, across: f64| [x + along * cosine - across * sine, y - along * sine - across * cosine];
     outline.line([point(-4.5, 0.0), point(4.5, 0.0)]).line([point(1.8, 1.7), point(4.5, 0.0), point(1.8, -1.7)])
 }
 
-/// The attributes of error bars and arrows.
-pub(super) fn thin_pen(role: LayerRole) -> String {
-    format!(r#"stroke="{}" stroke-width="0.9""#, palette::colour(role))
+/// For error bars and arrows.
+pub(super) fn thin_pen(role: LayerRole) -> Pen {
+    Pen::new(palette::colour(role), 0.9)
 }
 
-/// The attributes of a band or a span.
-pub(super) fn area_fill(role: LayerRole) -> String {
-    format!(r#"fill="{}" fill-opacity="0.2""#, palette::colour(role))
+/// For a band or a span.
+pub(super) fn area_fill(role: LayerRole) -> Fill {
+    Fill::new(palette::colour(role), 0.2)
 }
 
-/// The attributes of a histogram.
-pub(super) fn bar_fill(role: LayerRole) -> String {
-    format!(r##"fill="{}" fill-opacity="0.6" stroke="#fff" stroke-width="0.5""##, palette::colour(role))
+/// Those of a histogram.
+pub(super) fn draw_bars(drawing: &mut Drawing, outline: &Outline, role: LayerRole) {
+    drawing.path(outline, Some(Fill::new(palette::colour(role), 0.6)), Some(Pen::new(WHITE, 0.5)));
 }

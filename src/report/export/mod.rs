@@ -9,6 +9,7 @@ mod palette;
 mod panel;
 mod points;
 mod raster;
+mod svg;
 mod table;
 
 use std::io;
@@ -16,8 +17,6 @@ use std::path::Path;
 
 pub(crate) use atomic::{link_chain, write_atomic};
 pub(crate) use page::Page;
-use page::svg;
-use raster::png;
 pub(crate) use table::{CsvCell, CsvTable};
 
 /// A file format for figures.
@@ -43,16 +42,16 @@ impl ImageFormat {
 
 /// Writes the figures as one page, in the format that the file's extension names.
 pub(crate) fn write_figures(path: &Path, page: Page) -> io::Result<()> {
-    let format = ImageFormat::of(path)?;
+    let (format, drawing) = (ImageFormat::of(path)?, page::drawn(page));
     write_atomic(path, |writer| match format {
-        ImageFormat::Svg => writer.write_all(svg(page).as_bytes()),
-        ImageFormat::Png => writer.write_all(&png(page)?),
+        ImageFormat::Svg => writer.write_all(svg::svg(&drawing).as_bytes()),
+        ImageFormat::Png => writer.write_all(&raster::png(&drawing)?),
     })
 }
 
 #[cfg(test)]
 mod tests {
-    use resvg::usvg::roxmltree::Document;
+    use roxmltree::Document;
 
     use super::*;
     use crate::report::figure::samples::{edge_cases, every_mark};
@@ -60,6 +59,14 @@ mod tests {
 
     fn page<'a>(title: &'a str, figures: &'a [Figure]) -> Page<'a> {
         Page { title, figures, caption: &[] }
+    }
+
+    fn svg(page: Page) -> String {
+        svg::svg(&page::drawn(page))
+    }
+
+    fn png(page: Page) -> io::Result<Vec<u8>> {
+        raster::png(&page::drawn(page))
     }
 
     #[test]
@@ -114,6 +121,16 @@ mod tests {
     fn a_png_has_its_text_without_system_fonts() {
         let [one, other] = ["1", "2"].map(|title| png(page(title, &[Figure::default()])).unwrap());
         assert!(one.starts_with(b"\x89PNG") && one != other);
+    }
+
+    #[test]
+    fn a_png_has_each_curve_in_its_colour_and_takes_any_figure() {
+        let figure = Figure::default().with(Layer::line(LayerRole::Fit, [[0.0, 0.0], [1.0, 1.0]]));
+        let picture = tiny_skia::Pixmap::decode_png(&png(page("", &[figure])).unwrap()).unwrap();
+        let blue = picture.data().chunks(4).filter(|pixel| *pixel == [0x00, 0x72, 0xb2, 0xff]).count();
+        // The diagonal of the axes is about 1500 pixels long, and the pen covers three of its four wholly.
+        assert!((3000..7000).contains(&blue), "{blue}");
+        assert!(png(page("\u{10ffff}", &edge_cases()[..4])).is_ok());
     }
 
     #[test]

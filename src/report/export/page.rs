@@ -1,4 +1,4 @@
-//! A page of panels, as SVG.
+//! A page of panels.
 
 use super::drawing::{Drawing, TextStyle};
 use super::panel::Panel;
@@ -44,7 +44,7 @@ fn write_caption(drawing: &mut Drawing, blocks: &[TextBlock], mut top: f64, widt
 }
 
 /// The figures as lettered panels in a grid on white.
-pub(super) fn svg(Page { title, figures, caption }: Page) -> String {
+pub(super) fn drawn(Page { title, figures, caption }: Page) -> Drawing {
     let (columns, [width, height]) = match figures.len() {
         0 | 1 => (1, [612.0, 360.0]),
         count @ 2..=4 => (if count == 3 { 3 } else { 2 }, [if count == 3 { 400.0 } else { 460.0 }, 290.0]),
@@ -69,12 +69,5 @@ pub(super) fn svg(Page { title, figures, caption }: Page) -> String {
     }
     let top = write_caption(&mut drawing, caption, top, page_width - 2.0 * MARGIN);
     // An even height keeps the PNG's last row of pixels whole.
-    let page_height = (top / 2.0).ceil() * 2.0;
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{page_width}\" height=\"{page_height}\" \
-         viewBox=\"0 0 {page_width} {page_height}\" font-family=\"'DejaVu Sans', Helvetica, Arial, sans-serif\" \
-         stroke-linejoin=\"round\" stroke-linecap=\"round\">\n\
-         <rect width=\"{page_width}\" height=\"{page_height}\" fill=\"#fff\"/>\n{}</svg>\n",
-        drawing.0
-    )
+    Drawing { size: [page_width, (top / 2.0).ceil() * 2.0], ..drawing }
 }

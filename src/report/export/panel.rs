@@ -1,6 +1,6 @@
 //! One figure on a page: its title, axes and colour bar.
 
-use super::drawing::{Drawing, SvgPath, TextStyle};
+use super::drawing::{Anchor, Drawing, Fill, Outline, Pen, TextStyle};
 use super::legend::Legend;
 use super::marks::{MAX_LEVELS, PlotArea};
 use super::palette::{self, FOREGROUND, SHADES};
@@ -9,6 +9,8 @@ use crate::report::figure::{AxisKind, Figure, HeatMap, Scale, Shading, Tick};
 const TITLE: TextStyle = TextStyle { size: 13.0, ..TextStyle::START };
 const TICK_LABEL: TextStyle = TextStyle { size: 11.0, ..TextStyle::START };
 const VERTICAL: TextStyle = TextStyle { is_vertical: true, ..TextStyle::MIDDLE };
+
+const AXIS_PEN: Pen = Pen::new(FOREGROUND, 0.8);
 
 const TITLE_HEIGHT: f64 = 22.0;
 /// With its labels.
@@ -73,21 +75,21 @@ impl<'a> Panel<'a> {
 
     fn draw_axes(&self, drawing: &mut Drawing, area: &PlotArea, panel_left: f64) {
         let ([left, bottom], [right, top]) = (area.at([0.0, 0.0]), area.at([1.0, 1.0]));
-        let mut lines = SvgPath::default();
+        let mut lines = Outline::default();
         lines.line([[left, top], [left, bottom], [right, bottom]]);
         for tick in &self.y_ticks {
             let [_, y] = area.at([0.0, self.scales[1].fraction(tick.value)]);
             lines.line([[left - TICK_LENGTH, y], [left, y]]);
-            drawing.text([left - TICK_LENGTH - 3.0, y], &tick.label, TextStyle { anchor: "end", ..TICK_LABEL });
+            drawing.text([left - TICK_LENGTH - 3.0, y], &tick.label, TextStyle { anchor: Anchor::End, ..TICK_LABEL });
         }
         let ticks = self.x_ticks(area.size[0]);
         for tick in &ticks {
             let [x, _] = area.at([self.scales[0].fraction(tick.value), 0.0]);
             lines.line([[x, bottom], [x, bottom + TICK_LENGTH]]);
             let label = TICK_LABEL.truncated(&tick.label, area.size[0] / ticks.len() as f64);
-            drawing.text([x, bottom + TICK_LENGTH + 9.0], &label, TextStyle { anchor: "middle", ..TICK_LABEL });
+            drawing.text([x, bottom + TICK_LENGTH + 9.0], &label, TextStyle { anchor: Anchor::Middle, ..TICK_LABEL });
         }
-        drawing.stroke(&lines, &axis_pen());
+        drawing.stroke(&lines, AXIS_PEN);
         let [x, y] = area.at([0.5, 0.5]);
         drawing.text(
             [x, bottom + 32.0],
@@ -117,22 +119,18 @@ fn draw_colour_bar(drawing: &mut Drawing, area: &PlotArea, map: &HeatMap, ticks:
     for index in 0..SHADES {
         // Each shade reaches the top and is painted over by the next, which leaves no seams.
         let from = [left, height(index as f64 / SHADES as f64)];
-        let fill = format!(r#"fill="{}""#, palette::shade(index));
-        drawing.path(SvgPath::default().rectangle(from, [right, height(1.0)]), &fill);
+        let fill = Fill::new(palette::shade(index), 1.0);
+        drawing.fill(Outline::default().rectangle(from, [right, height(1.0)]), fill);
     }
-    let mut lines = SvgPath::default();
+    let mut lines = Outline::default();
     lines.rectangle([left, height(0.0)], [right, height(1.0)]);
     for tick in ticks {
         let y = height(scale.fraction(tick.value));
         lines.line([[right, y], [right + TICK_LENGTH, y]]);
         drawing.text([right + TICK_LENGTH + 3.0, y], &tick.label, TICK_LABEL);
     }
-    drawing.stroke(&lines, &axis_pen());
+    drawing.stroke(&lines, AXIS_PEN);
     drawing.text([right + widest(ticks) + 20.0, height(0.5)], &VERTICAL.truncated(&map.label, area.size[1]), VERTICAL);
-}
-
-fn axis_pen() -> String {
-    format!(r#"stroke="{FOREGROUND}" stroke-width="0.8""#)
 }
 
 fn widest(ticks: &[Tick]) -> f64 {

@@ -1,6 +1,6 @@
 //! Points as markers, as pixels or as a line.
 
-use super::drawing::{Drawing, SvgPath};
+use super::drawing::{Drawing, Outline, Pen};
 use super::palette;
 use crate::report::figure::{LayerRole, Marker, PointSeries, Scale};
 
@@ -34,20 +34,19 @@ impl PointStyle {
 
     /// Draws points of the page.
     pub(super) fn draw(self, drawing: &mut Drawing, marker: Marker, points: &[[f64; 2]], role: LayerRole) {
-        let (colour, mut outline) = (palette::colour(role), SvgPath::default());
+        let (colour, mut outline) = (palette::colour(role), Outline::default());
         match self {
             Self::Markers(radius) => drawing.markers(marker, points, radius, colour),
             Self::Pixels => {
                 points.iter().for_each(|&[x, y]| _ = outline.line([[x, y], [x + 0.01, y]]));
                 let opacity = if marker == Marker::Pixel { 0.45 } else { 1.0 };
-                drawing
-                    .stroke(&outline, &format!(r#"stroke="{colour}" stroke-width="1.6" stroke-opacity="{opacity}""#));
+                drawing.stroke(&outline, Pen { opacity, ..Pen::new(colour, 1.6) });
             }
-            Self::Joined => drawing.stroke(outline.line(points.iter().copied()), &joined_pen(role)),
+            Self::Joined => drawing.stroke(outline.line(points.iter().copied()), joined_pen(role)),
         }
     }
 }
 
-pub(super) fn joined_pen(role: LayerRole) -> String {
-    format!(r#"stroke="{}" stroke-width="0.6""#, palette::colour(role))
+pub(super) fn joined_pen(role: LayerRole) -> Pen {
+    Pen::new(palette::colour(role), 0.6)
 }
