@@ -28,6 +28,7 @@ mod preset;
 mod random;
 mod report;
 mod reproduce;
+mod simd;
 mod solve;
 mod spelling;
 mod tui;

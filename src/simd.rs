@@ -1,16 +1,14 @@
-//! Running a loop with the widest instructions that this processor has.
+//! Running a loop with the best instructions that this processor has.
+//!
+//! Only what is inlined gains, so the closure and all that it calls must be `#[inline(always)]`. Every copy gives the
+//! same bits: Rust fuses a multiplication with an addition only where `mul_add` asks for it, and that is exactly defined.
+//! Outside these functions, and on a processor without the instruction, `mul_add` is a call to a library.
 
 use pulp::{Arch, Simd, WithSimd};
 
-/// The most solutions in one batch: four AVX-512 registers, enough to hide the latency of a step.
-pub(crate) const LANES: usize = 32;
-
 /// Compiles `work` once for each instruction set, and runs the best copy.
-///
-/// Only what is inlined gains, so the closure and all that it calls must be `#[inline(always)]`. Rust never fuses a
-/// multiplication with an addition by itself, so every copy gives the same bits.
 #[inline(always)]
-pub(super) fn widest<R>(work: impl FnOnce() -> R) -> R {
+pub(crate) fn widest<R>(work: impl FnOnce() -> R) -> R {
     struct Work<F>(F);
 
     impl<R, F: FnOnce() -> R> WithSimd for Work<F> {
@@ -25,8 +23,12 @@ pub(super) fn widest<R>(work: impl FnOnce() -> R) -> R {
     Arch::new().dispatch(Work(work))
 }
 
-/// The lanes to loop over for `count` solutions: whole registers, since a scalar remainder costs more than idle lanes.
+/// The same without a copy for AVX-512, for work on a few numbers at a time.
 #[inline(always)]
-pub(super) fn padded(count: usize) -> usize {
-    count.div_ceil(8).min(LANES / 8) * 8
+pub(crate) fn with_fma<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(avx2) = pulp::x86::V3::try_new() {
+        return avx2.vectorize(work);
+    }
+    work()
 }

@@ -49,6 +49,15 @@ impl<const N: usize> Real for Dual<N> {
     }
 
     #[inline(always)]
+    fn mul_add(self, factor: f64, addend: Self) -> Self {
+        self.chain(
+            self.value.mul_add(factor, addend.value),
+            #[inline(always)]
+            |index, derivative| derivative.mul_add(factor, addend.derivatives[index]),
+        )
+    }
+
+    #[inline(always)]
     fn sin(self) -> Self {
         self.chain_rule(self.value.sin(), (self.value + FRAC_PI_2).sin())
     }

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 /// A plain number, or one with derivatives.
 ///
-/// No implementation fuses a multiplication with an addition, so all give the same bits on every processor.
+/// Only [`Real::mul_add`] fuses a multiplication with an addition, so all give the same bits on every processor.
 pub(crate) trait Real:
     Copy
     + 'static
@@ -27,6 +27,9 @@ pub(crate) trait Real:
 
     /// Whether the value is NaN or larger in size than `limit`.
     fn exceeds(self, limit: f64) -> bool;
+
+    /// self·factor + addend, rounded once. It is quick only [within a dispatch](crate::simd).
+    fn mul_add(self, factor: f64, addend: Self) -> Self;
 
     fn sin(self) -> Self;
 
@@ -75,6 +78,11 @@ impl Real for f64 {
     #[inline(always)]
     fn exceeds(self, limit: f64) -> bool {
         (self.abs() > limit) | self.is_nan()
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: f64, addend: Self) -> Self {
+        f64::mul_add(self, factor, addend)
     }
 
     #[inline(always)]

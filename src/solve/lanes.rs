@@ -3,8 +3,16 @@
 //! Such a loop takes one lane out, runs the ordinary scalar code on it and puts it back. Lanes have no arithmetic of
 //! their own, so they cannot drift from the scalar path.
 
-use super::simd::LANES;
 use crate::model::{Dual, unrolled};
+
+/// The most solutions in one batch: four AVX-512 registers, enough to hide the latency of a step.
+pub(crate) const LANES: usize = 32;
+
+/// The lanes to loop over for `count` solutions: whole registers, since a scalar remainder costs more than idle lanes.
+#[inline(always)]
+pub(super) fn padded(count: usize) -> usize {
+    count.div_ceil(8).min(LANES / 8) * 8
+}
 
 /// A number with `N` derivatives in each lane.
 #[derive(Clone, Copy)]

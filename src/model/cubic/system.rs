@@ -60,6 +60,11 @@ impl<T: Real> Mul<f64> for State<T> {
     }
 }
 
+/// a·b + c, rounded once or twice.
+pub(crate) trait MulAdd: Copy + Fn(f64, f64, f64) -> f64 {}
+
+impl<F: Copy + Fn(f64, f64, f64) -> f64> MulAdd for F {}
+
 /// v' = c₀ + c₁v + c₂v² + c₃v³ + k·w and w' = l₀ + l₁v + l₂w.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct System<T = f64> {
@@ -75,17 +80,18 @@ impl<T: Real> System<T> {
     /// (v', w').
     #[inline(always)]
     pub(crate) fn rhs(&self, state: State<T>) -> State<T> {
-        self.rhs_given(state, false)
+        self.rhs_given(state, false, |a, b, c| a * b + c)
     }
 
-    /// The same, in fewer operations if [`System::is_cubic_fixed`] is known to hold.
+    /// The same, in fewer operations if [`System::is_cubic_fixed`] is known to hold. `mul_add` gives a·b + c.
     ///
     /// Derivatives follow the variational equations, s' = J·s + ∂f/∂p: fewer operations than the product rule, and a
     /// shorter chain of them.
     #[inline(always)]
-    pub(crate) fn rhs_given(&self, state: State<T>, is_cubic_fixed: bool) -> State<T> {
+    pub(crate) fn rhs_given(&self, state: State<T>, is_cubic_fixed: bool, mul_add: impl MulAdd) -> State<T> {
         let (plain, at) = (self.map(Real::value), state.value());
-        let (value, [[vv, vw], [wv, ww]]) = (plain.plain_rhs(at), plain.jacobian(at.v));
+        let (value, [_, c1, c2, c3], [_, wv, ww]) = (plain.plain_rhs(at, mul_add), plain.cubic, plain.line);
+        let (vv, vw) = (mul_add(mul_add(c3 * 3.0, at.v, c2 * 2.0), at.v, c1), plain.coupling);
         let mut rhs = State { v: T::constant(value.v), w: T::constant(value.w) };
         unrolled(
             T::DERIVATIVES,
@@ -93,13 +99,13 @@ impl<T: Real> System<T> {
             |index| {
                 // f is linear in the coefficients, so ∂f/∂p is f with their derivatives in their place.
                 let derivatives = self.map(|coefficient| coefficient.derivative(index));
-                let mut by_parameter = derivatives.plain_rhs(at);
+                let mut by_parameter = derivatives.plain_rhs(at, mul_add);
                 if is_cubic_fixed {
                     by_parameter.v = derivatives.cubic[0];
                 }
                 let (v, w) = (state.v.derivative(index), state.w.derivative(index));
-                rhs.v.set_derivative(index, vv * v + (vw * w + by_parameter.v));
-                rhs.w.set_derivative(index, wv * v + (ww * w + by_parameter.w));
+                rhs.v.set_derivative(index, mul_add(vv, v, mul_add(vw, w, by_parameter.v)));
+                rhs.w.set_derivative(index, mul_add(wv, v, mul_add(ww, w, by_parameter.w)));
             },
         );
         rhs
@@ -118,6 +124,13 @@ impl<T: Real> System<T> {
         T: Mul<U, Output = T>,
     {
         self.cubic[0] = self.cubic[0] * input;
+        self
+    }
+
+    /// The system with a multiple of a state added to its constant terms, by [`Real::mul_add`].
+    #[inline(always)]
+    pub(crate) fn shifted(mut self, State { v, w }: State<T>, factor: f64) -> Self {
+        (self.cubic[0], self.line[0]) = (v.mul_add(factor, self.cubic[0]), w.mul_add(factor, self.line[0]));
         self
     }
 
@@ -147,11 +160,12 @@ impl<T: Real> System<T> {
 }
 
 impl System {
-    /// The terms are grouped so that few operations wait for each other.
+    /// The terms are grouped so that few operations wait for v, which in a step is known later than w.
     #[inline(always)]
-    fn plain_rhs(&self, State { v, w }: State) -> State {
+    fn plain_rhs(&self, State { v, w }: State, mul_add: impl MulAdd) -> State {
         let ([c0, c1, c2, c3], [l0, l1, l2]) = (self.cubic, self.line);
-        State { v: (c3 * v + c2) * (v * v) + ((c1 * v + c0) + self.coupling * w), w: (l1 * v + l0) + l2 * w }
+        let linear = mul_add(c1, v, mul_add(self.coupling, w, c0));
+        State { v: mul_add(mul_add(c3, v, c2), v * v, linear), w: mul_add(l1, v, mul_add(l2, w, l0)) }
     }
 
     /// The values of v at which the cubic turns, lower first; `None` if it does not.

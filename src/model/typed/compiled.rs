@@ -162,6 +162,7 @@ impl Compiled {
             let is_held = graph.input(Input::Refractory(index));
             reset.held.iter().for_each(|&state| rhs[state] = graph.select(is_held, Id::ZERO, rhs[state]));
         }
+        let mut rhs = graph.regrouped(&rhs);
         if let Some(factor) = variant.time_scale.map(|parameter| graph.input(Input::Parameter(parameter))) {
             // Not simplified, so that a factor of 1 gives the bits of none.
             rhs.iter_mut().for_each(|id| *id = graph.insert(Node::Binary(Operation::Multiply, *id, factor)));
@@ -202,7 +203,8 @@ impl Compiled {
         self.tapes[kernel.index()].get_or_init(|| {
             let mut graph = self.graph.clone();
             let roots = self.roots(kernel, &mut graph);
-            Tape::new(&graph, &roots, self.rhs.len())
+            let tape = Tape::new(&graph, &roots, self.rhs.len());
+            if matches!(kernel, Kernel::EulerStep | Kernel::Rk4Step) { tape.in_place() } else { tape }
         })
     }
 

@@ -25,17 +25,17 @@ const TAYLOR: [f64; 14] = {
 /// e^x − `shift`, as 2^k·(1 + p) with p from the Taylor series of what is left of x, summed by Estrin's scheme.
 #[inline(always)]
 fn shifted_exp(x: f64, shift: f64) -> f64 {
-    let rounded = x * LOG2_E + ROUNDER;
+    let rounded = x.mul_add(LOG2_E, ROUNDER);
     let k = rounded - ROUNDER;
-    let r = (x - k * LN_2_HIGH) - k * LN_2_LOW;
+    let r = k.mul_add(-LN_2_LOW, k.mul_add(-LN_2_HIGH, x));
     let (c, r2) = (&TAYLOR, r * r);
     let r4 = r2 * r2;
-    let low = (c[2] + c[3] * r) + (c[4] + c[5] * r) * r2;
-    let middle = (c[6] + c[7] * r) + (c[8] + c[9] * r) * r2;
-    let high = (c[10] + c[11] * r) + (c[12] + c[13] * r) * r2;
-    let p = r + r2 * (low + (middle + high * r4) * r4);
+    let low = c[5].mul_add(r, c[4]).mul_add(r2, c[3].mul_add(r, c[2]));
+    let middle = c[9].mul_add(r, c[8]).mul_add(r2, c[7].mul_add(r, c[6]));
+    let high = c[13].mul_add(r, c[12]).mul_add(r2, c[11].mul_add(r, c[10]));
+    let p = high.mul_add(r4, middle).mul_add(r4 * r2, low.mul_add(r2, r));
     let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
-    let result = (power - shift) + power * p;
+    let result = power.mul_add(p, power - shift);
     let result = if x > OVERFLOW { f64::INFINITY } else { result };
     if x < UNDERFLOW { 0.0 - shift } else { result }
 }
@@ -69,6 +69,7 @@ pub(super) fn sinh(x: f64) -> f64 {
 }
 
 /// The derivative of this order of (e^x − 1)/x, which is the integral of sⁿ·e^(xs) from 0 to 1.
+#[inline(always)]
 pub(super) fn exprel(x: f64, order: u8) -> f64 {
     if x.abs() < 0.25 {
         let terms = TAYLOR.iter().enumerate().rev();

@@ -45,7 +45,7 @@ impl Node {
         all.into_iter().take(count)
     }
 
-    fn map(self, new: impl Fn(Id) -> Id) -> Self {
+    pub(super) fn map(self, new: impl Fn(Id) -> Id) -> Self {
         match self {
             Self::Number(_) | Self::Input(_) => self,
             Self::Unary(function, a) => Self::Unary(function, new(a)),
@@ -98,6 +98,13 @@ impl Graph {
         }
         found.reverse();
         found
+    }
+
+    /// For each node, how often it is a root or an operand of the `needed` ones.
+    pub(super) fn uses(&self, needed: &[Id], roots: &[Id]) -> Vec<u32> {
+        let (mut uses, operands) = (vec![0; self.len()], needed.iter().flat_map(|&id| self.node(id).operands()));
+        operands.chain(roots.iter().copied()).for_each(|id| uses[id.index()] += 1);
+        uses
     }
 
     /// Builds the roots again from the bottom up. `replace` sees each node with its new operands.

@@ -3,6 +3,7 @@
 use super::function::{Function, Operation, select};
 use super::table::Table;
 use crate::model::real::Real;
+use crate::simd::with_fma;
 
 /// What an instruction computes from its operands a, b and c.
 ///
@@ -113,6 +114,13 @@ pub(crate) struct Instruction {
     pub(crate) bytes: u32,
 }
 
+impl Instruction {
+    pub(super) fn new(code: Code, followers: u8, result: u32, operands @ [a, b, c]: [u32; 3]) -> Self {
+        let bytes = u32::from_le_bytes([a, b, c, result].map(|index| index as u8));
+        Self { code, followers, result, operands, bytes }
+    }
+}
+
 /// Registers that a tape can run on.
 pub(crate) trait Machine<T: Real> {
     /// Writes a function of an instruction's operands to its result.
@@ -183,7 +191,10 @@ pub(crate) fn execute<T: Real>(instructions: &[Instruction], tables: &[Table], m
 
 #[inline(never)]
 fn call<T: Real>(function: Function, x: T) -> T {
-    function.of(x)
+    with_fma(
+        #[inline(always)]
+        || function.of(x),
+    )
 }
 
 #[inline(never)]

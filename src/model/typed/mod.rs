@@ -4,7 +4,7 @@
 //! 2. `lowering` inlines functions and named quantities into one `graph`, which holds each subexpression once. The
 //!    result is a `program`.
 //! 3. `compiled` prepares a program for one kind of solution. It finds the discontinuities (`switches`), and derives
-//!    what each solver needs (`derivative`, `stages`).
+//!    what each solver needs (`regrouping`, `derivative`, `stages`).
 //! 4. Each of those becomes a `tape`, which runs on plain numbers, dual numbers and SIMD lanes alike (`instruction`).
 //!    `scheduling` chooses the order of its instructions.
 
@@ -23,6 +23,7 @@ mod interval;
 mod lowering;
 mod parser;
 mod program;
+mod regrouping;
 mod scheduling;
 mod stages;
 mod switches;

@@ -49,10 +49,7 @@ impl Tape {
         let [setup, body] = [setup, body].map(|steps| schedule(&steps, graph.len()));
         let count = allocate(&body, roots, &mut register, count);
         let numbered = |Step { code, followers, result, operands }| {
-            let [a, b, c] = operands.map(|operand| register[operand.index()]);
-            let result = register[result.index()];
-            let bytes = u32::from_le_bytes([a, b, c, result].map(|index| index as u8));
-            Instruction { code, followers, result, operands: [a, b, c], bytes }
+            Instruction::new(code, followers, register[result.index()], operands.map(|id| register[id.index()]))
         };
         Self {
             states,
@@ -66,6 +63,19 @@ impl Tape {
         }
     }
 
+    /// For a tape whose outputs are the next state: each is written over its state, unless that is still needed.
+    pub(super) fn in_place(mut self) -> Self {
+        for (state, output) in (0..).zip(&mut self.outputs) {
+            let Some(place) = self.body.iter().rposition(|instruction| instruction.result == *output) else { continue };
+            let is_read = |register| self.body[place + 1..].iter().any(|later| later.operands.contains(&register));
+            if !is_read(state) && !is_read(*output) {
+                let Instruction { code, followers, operands, .. } = self.body[place];
+                (self.body[place], *output) = (Instruction::new(code, followers, state, operands), state);
+            }
+        }
+        self
+    }
+
     /// The register of the first parameter. The numbers follow the last.
     pub(crate) fn first_parameter(&self) -> usize {
         self.states + self.varying.len()
@@ -75,10 +85,7 @@ impl Tape {
 /// The instructions in order. An operation whose result has one use joins the instruction that uses it, and a shift
 /// joins every one that it can.
 fn steps(graph: &Graph, needed: &[Id], roots: &[Id]) -> Vec<Step> {
-    let mut uses = vec![0_u32; graph.len()];
-    let operands = needed.iter().flat_map(|&id| graph.node(id).operands());
-    operands.chain(roots.iter().copied()).for_each(|id| uses[id.index()] += 1);
-    let mut found = Vec::new();
+    let (mut uses, mut found) = (graph.uses(needed, roots), Vec::new());
     for &result in needed.iter().rev() {
         let (code, operands) = match graph.node(result) {
             _ if uses[result.index()] == 0 => continue,

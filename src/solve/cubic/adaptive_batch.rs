@@ -4,13 +4,13 @@ use super::lanes::{LaneSink, Member, StateLanes};
 use super::ode::CubicOde;
 use crate::model::cubic::{CubicModel, System};
 use crate::model::{Dual, Real};
+use crate::simd::widest;
 use crate::solve::adaptive::Adaptive;
 use crate::solve::adaptive_batch::{self, AttemptBatch};
 use crate::solve::dormand_prince::{self, NODES};
 use crate::solve::error::SolveError;
-use crate::solve::lanes::Lanes;
+use crate::solve::lanes::{LANES, Lanes, padded};
 use crate::solve::options::SolverOptions;
-use crate::solve::simd::{LANES, padded, widest};
 use crate::solve::stages::Attempt;
 
 type Solver<'a, const N: usize> = Adaptive<Dual<N>, CubicOde<'a, Dual<N>>>;

@@ -5,8 +5,8 @@ use super::ode::CubicOde;
 use super::{adaptive_batch, fixed_batch};
 use crate::model::cubic::CubicModel;
 use crate::model::{Dual, ParameterKey};
+use crate::solve::lanes::LANES;
 use crate::solve::options::{Solver, SolverOptions};
-use crate::solve::simd::LANES;
 use crate::solve::vector::{BatchSink, initial_state};
 
 /// Whether at most the input varies in time, and alike for all values of the `keys`.

@@ -5,10 +5,10 @@ use super::ode::CubicOde;
 use super::runge_kutta::{ScaledCoefficients, Scheme, has_blown_up};
 use crate::model::Dual;
 use crate::model::cubic::System;
+use crate::simd::widest;
 use crate::solve::fixed_batch::{self, FixedBatch};
-use crate::solve::lanes::Lanes;
+use crate::solve::lanes::{LANES, Lanes, padded};
 use crate::solve::options::SolverOptions;
-use crate::solve::simd::{LANES, padded, widest};
 
 struct CubicSteps<'a, const N: usize> {
     /// For the input that all lanes share.

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::runge_kutta::{ScaledCoefficients, Scheme, has_blown_up};
 use crate::model::Real;
 use crate::model::cubic::{CubicModel, State, System};
-use crate::solve::error::SolveError;
+use crate::simd::with_fma;
+use crate::solve::error::{self, SolveError};
 use crate::solve::grid::StepGrid;
 use crate::solve::ode::Ode;
 use crate::solve::options::SolverOptions;
@@ -140,7 +141,11 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
             let [first, middle, last] = &options.stage_values(interval, |time| self.system(time, within));
             ScaledCoefficients::new([first, middle, last], size)
         };
-        *state = self.scheme(options).step(&coefficients, (*state).into()).into();
+        let scheme = self.scheme(options);
+        *state = with_fma(
+            #[inline(always)]
+            || scheme.step(&coefficients, (*state).into()).into(),
+        );
     }
 
     /// Scales the coefficients once for all the steps, unless more than the input varies.
@@ -167,11 +172,7 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
             Self::Scheduled(_) => {
                 return nodes.map(|node| StepGrid(options).interval(node)).try_for_each(|interval| {
                     self.fixed_step(options, interval, within, state);
-                    if has_blown_up(State::from(*state)) {
-                        Err(SolveError::BlowUp { time: interval[1] })
-                    } else {
-                        Ok(())
-                    }
+                    if error::has_blown_up(state) { Err(SolveError::BlowUp { time: interval[1] }) } else { Ok(()) }
                 });
             }
         };

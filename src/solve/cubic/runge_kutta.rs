@@ -1,15 +1,19 @@
 //! One Euler or classical Runge-Kutta step of the cubic, fused with its right-hand side.
 //!
 //! A step is a chain of operations that wait for each other, so it is as quick as that chain is short. The step's size
-//! goes into the coefficients beforehand and the state into their constant terms, which leaves four links to a stage.
+//! and the state that a stage starts from go into the coefficients beforehand, which leaves two fused multiply-adds in
+//! a row to a stage.
 
 use std::ops::Mul;
 
 use crate::model::Real;
 use crate::model::cubic::{State, System};
+use crate::simd::widest;
 use crate::solve::error::BLOW_UP;
 use crate::solve::options::Solver;
-use crate::solve::simd::widest;
+
+/// Rounded so that the weights of a step add up to exactly 1.
+const THIRD: f64 = 1.0 - 2.0 / 3.0;
 
 /// How to step. A loop that is given a constant one is compiled without the branches of the others.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,21 +55,30 @@ impl Scheme {
         if self == Self::Euler {
             return self.stage(third, state, state);
         }
-        let x2 = self.stage(first, state, state);
+        let x2 = self.stage_from_itself(*first, 1.0, state);
         let x3 = self.stage(second, state, x2);
         let x4 = self.stage(third, state, x3);
-        // h·(k₁ + 2k₂ + 2k₃)/6 = (x₂ + 2x₃ + x₄ − 4x)/3, since x₂ = x + h·k₁/2, x₃ = x + h·k₂/2 and x₄ = x + h·k₃.
-        let early = state + ((x2 - state * 4.0) + (x3 + x3)) * (1.0 / 3.0);
-        self.stage(last, early + x4 * (1.0 / 3.0), x4)
+        // The step ends at (x₂ + 2x₃ + x₄ − x)/3 + h·k₄/6, since x₂ = x + h·k₁/2, x₃ = x + h·k₂/2 and x₄ = x + h·k₃.
+        let last = last.shifted(state, -THIRD).shifted(x2, THIRD).shifted(x3, 1.0 - THIRD);
+        self.stage_from_itself(last, THIRD, x4)
     }
 
     /// `base` plus the system's right-hand side at `state`.
     #[inline(always)]
     fn stage<T: Real>(self, system: &System<T>, base: State<T>, state: State<T>) -> State<T> {
-        let mut system = *system;
-        system.cubic[0] = system.cubic[0] + base.v;
-        system.line[0] = system.line[0] + base.w;
-        system.rhs_given(state, self == Self::FixedCubicRk4)
+        self.rhs(&system.shifted(base, 1.0), state)
+    }
+
+    /// The same where the base is a share of `state`, and so not known in time for the constant terms.
+    #[inline(always)]
+    fn stage_from_itself<T: Real>(self, mut system: System<T>, share: f64, state: State<T>) -> State<T> {
+        (system.cubic[1], system.line[2]) = (system.cubic[1] + share, system.line[2] + share);
+        self.rhs(&system, state)
+    }
+
+    #[inline(always)]
+    fn rhs<T: Real>(self, system: &System<T>, state: State<T>) -> State<T> {
+        system.rhs_given(state, self == Self::FixedCubicRk4, f64::mul_add)
     }
 }
 
@@ -92,8 +105,10 @@ impl<T: Real> ScaledCoefficients<T> {
     }
 }
 
-/// [`has_blown_up`](crate::solve::has_blown_up) without a loop, which would keep lanes from being vectorised.
+/// [`has_blown_up`](crate::solve::has_blown_up) by the Euclidean norm. A test of v and w alike would make the compiler
+/// put them in one SIMD register, where they wait for each other.
 #[inline(always)]
 pub(super) fn has_blown_up<T: Real>(state: State<T>) -> bool {
-    state.v.exceeds(BLOW_UP) | state.w.exceeds(BLOW_UP)
+    let State { v, w } = state.value();
+    v.mul_add(v, w * w).exceeds(BLOW_UP * BLOW_UP)
 }

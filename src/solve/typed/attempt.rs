@@ -8,8 +8,8 @@ use super::machine::{NARROW, run_narrow};
 use super::sums::{COLUMNS, LAST, Sums, WIDTH};
 use crate::model::Real;
 use crate::model::typed::Kernel;
+use crate::simd::widest;
 use crate::solve::dormand_prince::{NODES, TABLEAU};
-use crate::solve::simd::widest;
 use crate::solve::stages::{Attempt, Stages, StepStart};
 
 impl<T: Real> Evaluator<'_, T> {

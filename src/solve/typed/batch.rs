@@ -4,15 +4,15 @@ use super::lane_registers::LaneRegisters;
 use super::ode::{TypedOde, step_kernel, variant};
 use crate::model::typed::{Compiled, Input, Kernel, Tape, TypedEquations};
 use crate::model::{Dual, Model, ParameterKey, Real, Shape};
+use crate::simd::widest;
 use crate::solve::adaptive::Adaptive;
 use crate::solve::adaptive_batch::{self, AttemptBatch};
 use crate::solve::dormand_prince::{NODES, TABLEAU};
 use crate::solve::error::{BLOW_UP, SolveError};
 use crate::solve::fixed_batch::{self, FixedBatch};
-use crate::solve::lanes::Lanes;
+use crate::solve::lanes::{LANES, Lanes};
 use crate::solve::ode::Ode;
 use crate::solve::options::{Solver, SolverOptions};
-use crate::solve::simd::{LANES, widest};
 use crate::solve::stages::Attempt;
 use crate::solve::vector::{BatchSink, initial_state};
 
@@ -168,11 +168,13 @@ impl<const N: usize> TypedSteps<'_, N> {
             #[inline(always)]
             || {
                 for (state, &output) in tape.outputs.iter().enumerate() {
-                    let result = registers[output as usize];
+                    if output as usize != state {
+                        registers[state] = registers[output as usize];
+                    }
+                    let result = &registers[state];
                     for (lane, failure) in self.failures.iter_mut().enumerate() {
                         *failure |= u64::from(result.get(lane).exceeds(BLOW_UP));
                     }
-                    registers[state] = result;
                 }
             },
         );

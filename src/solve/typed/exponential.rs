@@ -8,9 +8,9 @@ use super::lane_registers::LaneRegisters;
 use crate::model::typed::{DiagonalTapes, Input, Program};
 use crate::model::{Dual, Model, Parameter, Schedule, Shape};
 use crate::numeric::{max_or, mean, min_or};
+use crate::simd::widest;
 use crate::solve::error::BLOW_UP;
-use crate::solve::lanes::Lanes;
-use crate::solve::simd::{LANES, widest};
+use crate::solve::lanes::{LANES, Lanes};
 
 /// A schedule is averaged over each step from this many values.
 const INPUT_SAMPLES: usize = 10;

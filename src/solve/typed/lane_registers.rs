@@ -2,8 +2,8 @@
 
 use crate::model::typed::{Instruction, Machine, Table, Tape, execute};
 use crate::model::{Dual, Model, Real};
-use crate::solve::lanes::Lanes;
-use crate::solve::simd::{LANES, widest};
+use crate::simd::widest;
+use crate::solve::lanes::{LANES, Lanes};
 
 /// The registers of one tape, for every lane.
 pub(super) struct LaneRegisters<'a, const N: usize> {
@@ -15,12 +15,13 @@ pub(super) struct LaneRegisters<'a, const N: usize> {
 impl<const N: usize> Machine<Dual<N>> for &mut [Lanes<N>] {
     #[inline(always)]
     fn apply(&mut self, instruction: &Instruction, function: impl Fn(Dual<N>, Dual<N>, Dual<N>) -> Dual<N>) {
-        let [a, b, c] = instruction.operands;
-        let (a, b, c, mut result) = (&self[a as usize], &self[b as usize], &self[c as usize], Lanes::ZERO);
+        let ([a, b, c], mask) = (instruction.operands, self.len() - 1);
+        let (a, b, c) = (&self[a as usize & mask], &self[b as usize & mask], &self[c as usize & mask]);
+        let mut result = Lanes::ZERO;
         for lane in 0..LANES {
             result.set(lane, function(a.get(lane), b.get(lane), c.get(lane)));
         }
-        self[instruction.result as usize] = result;
+        self[instruction.result as usize & mask] = result;
     }
 }
 
@@ -48,7 +49,10 @@ impl<'a, const N: usize> LaneRegisters<'a, N> {
     pub(super) fn run(&mut self, instructions: &[Instruction]) {
         widest(
             #[inline(always)]
-            || execute(instructions, self.tables, &mut &mut self.registers[..]),
+            || {
+                let mask = self.registers.len().saturating_sub(1);
+                execute(instructions, self.tables, &mut &mut self.registers[..=mask]);
+            },
         );
     }
 }

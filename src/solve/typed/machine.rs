@@ -19,7 +19,7 @@ pub(super) fn run_narrow<T: Real>(registers: &mut [T; NARROW], instructions: &[I
 }
 
 /// Runs instructions on any power of two of registers, and applies `finish` to each result.
-#[inline(never)]
+#[inline(always)]
 pub(super) fn run_wide<T: Real>(
     registers: &mut [T],
     instructions: &[Instruction],

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use super::machine::{NARROW, run_narrow, run_wide};
 use crate::model::Real;
 use crate::model::typed::{Input, Instruction, Table, Tape};
-use crate::solve::simd::widest;
+use crate::simd::with_fma;
 
 /// A limit is approached from this share of 1 + |input| away, and from twice as far.
 const APPROACH: f64 = 1e-5;
@@ -53,13 +53,13 @@ impl<T: Real> Registers<T> {
 
     #[inline(never)]
     pub(super) fn run(&mut self, instructions: &[Instruction], tables: &[Table]) {
-        match self.narrow() {
-            Some(registers) => widest(
-                #[inline(always)]
-                move || run_narrow(registers, instructions, tables),
-            ),
-            None => run_wide(&mut self.0, instructions, tables, |value| value),
-        }
+        with_fma(
+            #[inline(always)]
+            move || match self.narrow() {
+                Some(registers) => run_narrow(registers, instructions, tables),
+                None => run_wide(&mut self.0, instructions, tables, |value| value),
+            },
+        );
     }
 
     #[inline(always)]
@@ -68,13 +68,15 @@ impl<T: Real> Registers<T> {
         tape.outputs.iter().map(|&register| registers[register as usize])
     }
 
-    /// Makes the results of a step the state, both here and in `state`. No result is in the register of a state.
+    /// Makes the results of a step the state, both here and in `state`. No result is in the register of another state.
     #[inline(always)]
     pub(super) fn advance(&mut self, tape: &Tape, state: &mut [T]) {
         let registers = &mut self.0[..];
         for (index, (entry, &register)) in state.iter_mut().zip(&tape.outputs).enumerate() {
-            let value = registers[register as usize];
-            (registers[index], *entry) = (value, value);
+            *entry = registers[register as usize];
+            if register as usize != index {
+                registers[index] = *entry;
+            }
         }
     }
 
@@ -138,8 +140,7 @@ impl<T: Real> Registers<T> {
             }
             result
         };
-        run_wide(&mut self.0, &tape.setup, tables, guard);
-        run_wide(&mut self.0, &tape.body, tables, guard);
+        run_wide(&mut self.0, &[&tape.setup[..], &tape.body].concat(), tables, guard);
         self.outputs(tape).collect()
     }
 }

@@ -1,5 +1,7 @@
 //! Solutions of typed equations against exact ones, finite differences, and the cubic's own.
 
+mod exponential;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -8,7 +10,7 @@ use crate::model::cubic::Form;
 use crate::model::typed::{Dialect, Program};
 use crate::model::{Description, Dual, Model, Observable, Output, ParameterKey, Schedule, Shape};
 use crate::random::{Purpose, generator};
-use crate::solve::{ExponentialSolver, Guidance, Noise, Simulation, SolveError, Solver, SolverOptions};
+use crate::solve::{Noise, Simulation, SolveError, Solver, SolverOptions};
 
 const IZHIKEVICH: &str = "v' = 0.04*v^2 + 5*v + 140 - u + I\nu' = a*(b*v - u)\nwhen v >= top: v = c; u = u + d";
 const REGULAR: [(&str, f64); 8] =
@@ -25,44 +27,6 @@ fn simulation(text: &str, constants: &[(&str, f64)], end: f64) -> Simulation {
         model: Model::new(Description::typed("", program, outputs), constants),
         options: SolverOptions::adaptive(0.0, end),
     }
-}
-
-/// The largest errors of the exponential solver with a step: in the voltage, and in the spike times.
-fn exponential_errors(simulation: &Simulation, step: f64) -> [f64; 2] {
-    let times = SolverOptions { step, ..simulation.options }.grid();
-    let (mut exact, mut error) = (Vec::new(), 0.0_f64);
-    let resets = simulation.visit_resets(&times, &mut |_, state| exact.push(state[0])).unwrap();
-    let solver = ExponentialSolver::new(&simulation.model, times).unwrap();
-    let models = std::slice::from_ref(&simulation.model);
-    let found = solver.solve(models, Guidance::None, &mut |index, v, _| error = error.max((v[0] - exact[index]).abs()));
-    let spikes = found[0].as_ref().unwrap();
-    assert_eq!(spikes.len(), resets.len());
-    [error, spikes.iter().zip(resets).map(|(own, exact)| (own - exact).abs()).fold(0.0, f64::max)]
-}
-
-#[test]
-fn the_exponential_solver_is_of_second_order_also_through_resets() {
-    let [coarse, fine] = [0.1, 0.025].map(|step| exponential_errors(&simulation(CUBIC, &CELL, 100.0), step)[0]);
-    assert!(fine < 2e-3 && coarse > 12.0 * fine, "{coarse} {fine}");
-    let text = "10*v' = 1.5 - v - w\n50*w' = -w\nwhen v >= 1: v = 0; w = w + 0.1; refractory = 2.3";
-    let [coarse, fine] = [1.0, 0.25].map(|step| exponential_errors(&simulation(text, &[], 300.0), step)[1]);
-    assert!(fine < 0.02 && coarse > 8.0 * fine, "{coarse} {fine}");
-}
-
-#[test]
-fn guidance_keeps_the_exponential_solver_with_the_data() {
-    let cell = simulation("10*v' = 1.5 - v\nwhen v >= 1: v = 0", &[], 50.0);
-    let solver = ExponentialSolver::new(&cell.model, cell.options.evenly_spaced(101)).unwrap();
-    let (models, mut last) = (std::slice::from_ref(&cell.model), [0.0; 2]);
-    let forced = solver.solve(models, Guidance::Resets { times: &[3.2, 30.0], ceiling: 2.0 }, &mut |_, v, margin| {
-        last = [v[0], margin[0]]
-    });
-    assert_eq!(forced, [Some(vec![3.2, 30.0])]);
-    let expected = 1.5 * (1.0 - (-2.0_f64).exp());
-    assert!((last[0] - expected).abs() < 1e-4 && (last[1] - (expected - 1.0)).abs() < 1e-4, "{last:?}");
-    // (1.5 − v)/10 + 0.9·(0.5 − v) vanishes at 0.6.
-    solver.solve(models, Guidance::Coupling { gain: 0.9, target: &[0.5; 101] }, &mut |_, v, _| last[0] = v[0]);
-    assert!((last[0] - 0.6).abs() < 1e-9, "{last:?}");
 }
 
 fn with_solver(simulation: &Simulation, solver: Solver, step: f64) -> Simulation {
@@ -347,6 +311,17 @@ fn named_noise_is_white_and_shared() {
     let ends: Vec<_> = (0..2000).map(|run| end(run).states[0].to_vec()).collect();
     let variance = ends.iter().map(|end| end[0] * end[0]).sum::<f64>() / 2000.0;
     assert!((variance - 1.0).abs() < 0.1 && ends.iter().all(|end| (end[1] + 2.0 * end[0]).abs() < 1e-12), "{variance}");
+}
+
+#[test]
+fn a_sum_keeps_its_value_when_its_slowest_term_is_moved_to_the_end() {
+    let text = "x' = 1 - (exp(x) - y + 2) - (x - k) + y*s - 7\ny' = -s - k - x*y*x - x\ns = x - y - k";
+    let cell = simulation(text, &[("k", 0.3)], 1.0);
+    let ([x, y, k], mut found) = ([0.4_f64, -1.7, 0.3], [0.0; 2]);
+    cell.model.vector_field(0.0).rhs(&[x, y], &mut found);
+    let s = x - y - k;
+    let expected = [1.0 - (x.exp() - y + 2.0) - (x - k) + y * s - 7.0, -s - k - x * y * x - x];
+    assert!(found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-14), "{found:?}");
 }
 
 #[test]
