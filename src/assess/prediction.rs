@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::data::{Conversion, Trace, Units};
 use crate::dynamics::Coincidences;
 use crate::dynamics::detect::stimulus_levels;
-use crate::estimate::{COINCIDENCE_PRECISION, RecordedVoltage};
+use crate::estimate::{COINCIDENCE_PRECISION, RecordedVoltage, SubthresholdSums};
 use crate::experiment::{Experiment, Trial};
 use crate::numeric::{extent, mean};
 use crate::solve::{Simulation, SolveError};
@@ -21,8 +21,7 @@ pub(crate) struct Scores {
     pub(crate) spikes: Coincidences,
     /// Σ|model − data| over the counts of the sweeps.
     miscounted: usize,
-    /// Of the subthreshold samples: their number, sum and squares, and the squares of their residuals.
-    subthreshold: [f64; 4],
+    subthreshold: SubthresholdSums,
 }
 
 impl Scores {
@@ -30,7 +29,7 @@ impl Scores {
         Self {
             spikes: self.spikes.plus(other.spikes),
             miscounted: self.miscounted + other.miscounted,
-            subthreshold: [0, 1, 2, 3].map(|part| self.subthreshold[part] + other.subthreshold[part]),
+            subthreshold: self.subthreshold.plus(other.subthreshold),
         }
     }
 
@@ -40,14 +39,13 @@ impl Scores {
     }
 
     pub(crate) fn subthreshold_rmse(&self) -> Option<f64> {
-        let [count, _, _, residual_squares] = self.subthreshold;
+        let SubthresholdSums { count, residual_squares, .. } = self.subthreshold;
         Some((residual_squares / count).sqrt()).filter(|rmse| rmse.is_finite())
     }
 
     /// The share of the subthreshold voltage's variance that the model leaves.
     pub(crate) fn unexplained(&self) -> Option<f64> {
-        let [count, sum, squares, residual_squares] = self.subthreshold;
-        Some(residual_squares / (squares - sum * sum / count)).filter(|share| share.is_finite())
+        Some(self.subthreshold.residual_squares / self.subthreshold.variation()).filter(|share| share.is_finite())
     }
 }
 
@@ -130,14 +128,10 @@ impl SweepPrediction {
         let solved = simulation.visit_spikes(&times, &mut |_, state| v.push(voltage.of(state)));
         let spikes: Vec<f64> = solved.iter().flatten().copied().filter(|&time| time >= from).collect();
         let recorded = recorded.map(|recorded| {
-            let (cell, mut subthreshold) = (recorded.spike_times(), [0.0; 4]);
-            let modelled = v.iter().chain(std::iter::repeat(&f64::NAN));
-            for ((&time, value), model) in recorded.times.iter().zip(&recorded.values).zip(modelled) {
-                if recorded.is_subthreshold(time, millisecond) {
-                    let terms = [1.0, *value, value * value, (value - model).powi(2)];
-                    subthreshold.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
-                }
-            }
+            let (cell, modelled) = (recorded.spike_times(), v.iter().copied().chain(std::iter::repeat(f64::NAN)));
+            let samples = recorded.times.iter().zip(recorded.values.iter().copied().zip(modelled));
+            let counted = samples.filter(|(time, _)| recorded.is_subthreshold(**time, millisecond));
+            let subthreshold = SubthresholdSums::of(counted.map(|(_, pair)| pair));
             let coincidences = Coincidences::of(&cell, &spikes, COINCIDENCE_PRECISION * millisecond, to - from);
             let miscounted = cell.len().abs_diff(spikes.len());
             (cell, Scores { spikes: coincidences, miscounted, subthreshold })

@@ -65,7 +65,7 @@ impl PresetCommand for BifurcationArgs {
             }
             Err(mut sweeps) => {
                 let diagram = Diagram::of(sweeps.remove(0), cancel);
-                let mut report = bifurcation::report(&diagram, &orbit);
+                let mut report = bifurcation::report(&diagram, &orbit, session.experiment.units().time.as_deref());
                 counts[0]
                     .into_iter()
                     .for_each(|count| bifurcation::add_samples(&mut report, &diagram.sweep, count as u32, cancel));

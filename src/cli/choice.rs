@@ -4,6 +4,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::Session;
+use super::session::progress_bar;
 use crate::assess::design::Criterion;
 use crate::assess::intervals::IntervalKind;
 use crate::estimate::{Fit, Method, Record, Settings};
@@ -33,7 +34,7 @@ impl MethodArgs {
     pub(super) fn fit_until(&self, session: &Session, iteration: usize) -> Result<Record> {
         let cancel = session.cancel_token()?;
         let mut fit = Fit::new(&session.experiment.problem()?, &self.settings(session))?;
-        let progress = session.progress(None, "");
+        let progress = progress_bar(None, "");
         while fit.record.stop.is_none() && fit.record.iterations() < iteration {
             fit.step_unless(cancel);
             let last = fit.record.last();

@@ -4,6 +4,7 @@ use anyhow::{Result, bail};
 
 use super::choice::method_parser;
 use super::console::print_to_stderr;
+use super::session::progress_bar;
 use super::{PresetCommand, Session};
 use crate::assess::compare::{ComparisonPlan, compare};
 use crate::estimate::Method;
@@ -26,7 +27,7 @@ impl PresetCommand for CompareArgs {
 
     fn run(&self, session: &Session) -> Result<Report> {
         let plan = ComparisonPlan { methods: self.method.clone(), budget: self.budget };
-        let (cancel, progress) = (session.cancel_token()?, session.progress(None, ""));
+        let (cancel, progress) = (session.cancel_token()?, progress_bar(None, ""));
         let comparison = compare(&session.experiment, &plan, cancel, |comparison| {
             if let Some(entry) = comparison.entries.last() {
                 progress.suspend(|| print_to_stderr(entry.record.method.name(), &report::line(entry)));

@@ -9,7 +9,7 @@ use crate::report::{Report, design};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct DesignArgs {
-    /// How many times to propose [default: as many as now, or 1 with --next]
+    /// How many times to propose [default: as many as now, but 5 in place of more than 20; 1 with --next]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     points: Option<u32>,
     #[command(flatten)]

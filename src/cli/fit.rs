@@ -5,6 +5,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 
 use super::choice::{MethodArgs, interval_kind_parser};
+use super::session::progress_bar;
 use super::{PresetCommand, Session};
 use crate::assess::intervals::{IntervalKind, IntervalSource, Uncertainty};
 use crate::assess::summary::Summary;
@@ -49,7 +50,7 @@ impl PresetCommand for FitArgs {
         let context = IterateContext { experiment, problem, iterate };
         let obstacle = self.intervals.and_then(|_| uncertainty::obstacle(experiment, &record));
         let assessed = self.intervals.filter(|_| obstacle.is_none()).map(|kind| {
-            let progress = session.progress(None, "finding the intervals");
+            let progress = progress_bar(None, "finding the intervals");
             progress.enable_steady_tick(SPINNER_INTERVAL);
             Uncertainty::of(experiment, problem, iterate, kind, cancel)
         });

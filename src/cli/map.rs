@@ -5,6 +5,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 
 use super::choice::{MethodArgs, fail_unless_converged};
+use super::session::progress_bar;
 use super::shard::{ShardArgs, ShardFile, with_timing};
 use super::{PresetCommand, Session, VaryRange};
 use crate::assess::map::{Landscape, Map, MapAxis, Overlay};
@@ -50,7 +51,7 @@ impl PresetCommand for MapArgs {
     fn run(&self, session: &Session) -> Result<Report> {
         let (shard, (landscape, fit)) = (self.shard.get(session)?, self.plan(session)?);
         let total = shard.len(landscape.axes[0].count * landscape.axes[1].count);
-        let (cancel, progress) = (session.cancel_token()?, session.progress(Some(total as u64), "cells"));
+        let (cancel, progress) = (session.cancel_token()?, progress_bar(Some(total as u64), "cells"));
         let started = Instant::now();
         let map = landscape.run(shard, cancel, &mut |map| progress.set_position(map.done as u64));
         let seconds = started.elapsed().as_secs_f64();

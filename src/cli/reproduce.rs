@@ -22,12 +22,13 @@ Examples:
   fhn reproduce faghih aft --output verdicts.json
 
 Verdicts:
-  agrees     The same setting gives the same result
-  recipe     The source's data are not shipped; data made by its recipe bear the result out
-  assumed    The source leaves a setting out; the result holds with the one that we chose
-  differs    We use another method on purpose, and it does at least as well
-  corrected  The source is wrong, and our correction holds
-  mismatch   The check failed, and the exit status is 1";
+  agrees          The same setting gives the same result
+  recipe          The source's data are not shipped; data made by its recipe bear the result out
+  assumed         The source leaves a setting out; the result holds with the one that we chose
+  differs         We use another method on purpose, and it does at least as well
+  corrected       The source is wrong, and our correction holds
+  not_reproduced  The published method, in the published setting, misses the published figure
+  mismatch        The check failed, and the exit status is 1";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]

@@ -59,14 +59,10 @@ impl Session {
             }
         }
     }
-
-    /// A bar on stderr, if that is a terminal, which vanishes when dropped. Without a length it only shows its message.
-    pub(super) fn progress(&self, length: Option<u64>, message: &'static str) -> ProgressBar {
-        progress(length, message)
-    }
 }
 
-fn progress(length: Option<u64>, message: &'static str) -> ProgressBar {
+/// A bar on stderr, if that is a terminal, which vanishes when dropped. Without a length it only shows its message.
+pub(super) fn progress_bar(length: Option<u64>, message: &'static str) -> ProgressBar {
     let (bar, template) = match length {
         Some(length) => (ProgressBar::new(length), "{msg} {wide_bar} {pos}/{len}, {eta} left"),
         None => (ProgressBar::new_spinner(), "{spinner} {wide_msg}"),
@@ -77,7 +73,7 @@ fn progress(length: Option<u64>, message: &'static str) -> ProgressBar {
 
 /// Ranks the forms to the end or until interrupted, showing progress.
 fn best_form(mut search: FormSearch, cancel: &Cancel) -> Result<Preset> {
-    let progress = progress(None, "");
+    let progress = progress_bar(None, "");
     while !search.ranking().is_finished() && !cancel.is_requested() {
         search.step();
         if let Some(standing) = search.ranking().standings.iter().find(|standing| standing.errors.is_none()) {

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use super::session::progress_bar;
 use super::vary::varied_parameter;
 use super::{DataPurpose, PresetCommand, Session, VaryRange};
 use crate::dynamics::{Protocol, RunMonitor, Runs, Sweep, Varied};
@@ -77,7 +78,7 @@ impl SpikesArgs {
         let runs = self.runs.unwrap_or(if self.vary.is_some() { DEFAULT_CURVE_RUNS } else { 1 });
         let protocol = self.vary.as_ref().map(|vary| protocol(experiment, vary, runs)).transpose()?;
         let total = runs * (1 + protocol.as_ref().map_or(0, |protocol| protocol.values.len() as u64));
-        let (cancel, bar) = (session.cancel_token()?, session.progress(Some(total), "runs"));
+        let (cancel, bar) = (session.cancel_token()?, progress_bar(Some(total), "runs"));
         let monitor = RunMonitor { cancel, finished: &|count| bar.inc(count) };
 
         let own = Runs::of(simulation, noise, *seed, runs, monitor);
@@ -87,7 +88,10 @@ impl SpikesArgs {
         };
         if let Some(protocol) = &protocol {
             // The curve is the result. Scripts still get the statistics of the preset as it is.
-            let own = std::mem::replace(&mut report, spikes::curve(protocol, &protocol.run(monitor)));
+            let own = std::mem::replace(
+                &mut report,
+                spikes::curve(protocol, &protocol.run(monitor), experiment.units().time.as_deref()),
+            );
             report.json.extend(own.json);
         }
         let is_noisy =

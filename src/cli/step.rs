@@ -5,7 +5,6 @@ use anyhow::{Result, ensure};
 use super::choice::MethodArgs;
 use super::{PresetCommand, Session};
 use crate::assess::step::{CostSlice, StepAnalysis};
-use crate::estimate::Method;
 use crate::report::{Report, step};
 
 #[derive(Debug, clap::Args)]
@@ -23,15 +22,14 @@ impl PresetCommand for StepArgs {
   fhn step morris-lecar --method lm --iteration 3 --json";
 
     fn run(&self, session: &Session) -> Result<Report> {
-        ensure!(self.method.settings(session).method != Method::SpikeTrain, step::NO_GRADIENT);
         let record = self.method.fit_until(session, self.iteration)?;
         let last = record.iterations();
         ensure!(self.iteration <= last, "there is no iteration {}: the fit ends at iteration {last}", self.iteration);
         let analysis = StepAnalysis::of(&record, self.iteration);
-        let mut slice = CostSlice::around(&analysis);
-        if session.wants.figures {
+        let mut slice = CostSlice::of(&record, &analysis);
+        if let Some(slice) = slice.as_mut().filter(|_| session.wants.figures) {
             slice.fill(&analysis, session.cancel_token()?);
         }
-        Ok(step::report(&session.experiment, &record, &analysis, &slice, session.wants))
+        Ok(step::report(&session.experiment, &record, &analysis, slice.as_ref(), session.wants))
     }
 }

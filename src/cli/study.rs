@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::choice::{MethodArgs, interval_kind_parser};
 use super::design::CriterionArgs;
+use super::session::progress_bar;
 use super::shard::{ShardArgs, ShardFile, with_timing};
 use super::{PresetCommand, Session};
 use crate::assess::design::Planner;
@@ -42,7 +43,7 @@ impl PresetCommand for StudyArgs {
     fn run(&self, session: &Session) -> Result<Report> {
         let (shard, (study, design)) = (self.shard.get(session)?, self.plan(session)?);
         let total = shard.len(self.runs as usize);
-        let (cancel, progress) = (session.cancel_token()?, session.progress(Some(total as u64), "runs"));
+        let (cancel, progress) = (session.cancel_token()?, progress_bar(Some(total as u64), "runs"));
         let started = Instant::now();
         let statistics = study.run(shard, cancel, &mut |statistics| progress.set_position(statistics.runs() as u64));
         let seconds = started.elapsed().as_secs_f64();

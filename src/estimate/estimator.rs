@@ -73,6 +73,11 @@ impl Iterate {
     pub(crate) fn spike_train_cost(&self) -> Option<f64> {
         if let Diagnostics::SpikeTrain(search) = self.diagnostics.as_deref()? { Some(search.cost) } else { None }
     }
+
+    /// The terms of that cost.
+    pub(crate) fn cost_terms(&self) -> Option<[f64; 3]> {
+        if let Diagnostics::SpikeTrain(search) = self.diagnostics.as_deref()? { Some(search.terms) } else { None }
+    }
 }
 
 /// How a fit ended.

@@ -51,7 +51,7 @@ pub(crate) use linear::{Covariance, Linearisation};
 pub use method::Method;
 pub(crate) use observations::{Observation, Observations};
 pub(crate) use problem::{Dataset, FreeParameter, Problem};
-pub(crate) use recorded::{COINCIDENCE_PRECISION, RecordedVoltage, is_in_millivolts};
+pub(crate) use recorded::{COINCIDENCE_PRECISION, RecordedVoltage, SubthresholdSums, is_in_millivolts};
 pub(crate) use refusal::{BadOption, Refusal};
 pub(crate) use search_options::SearchOptions;
 pub(crate) use sensor::{Sensor, Weights};

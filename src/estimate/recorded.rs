@@ -23,6 +23,43 @@ pub(crate) fn is_in_millivolts(values: &[f64]) -> bool {
     median(values.iter().copied().step_by(values.len() / 1000 + 1)).is_some_and(|level| level < MAX_LEVEL_IN_MV)
 }
 
+/// Sums over the subthreshold samples. Those of several sweeps add up.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct SubthresholdSums {
+    pub(crate) count: f64,
+    /// Of the data, and of their squares.
+    sum: f64,
+    pub(crate) squares: f64,
+    pub(crate) residual_squares: f64,
+}
+
+impl SubthresholdSums {
+    /// From pairs of the data and the model.
+    pub(crate) fn of(samples: impl Iterator<Item = (f64, f64)>) -> Self {
+        let one = |(sum, model): (f64, f64)| Self {
+            count: 1.0,
+            sum,
+            squares: sum * sum,
+            residual_squares: (sum - model).powi(2),
+        };
+        samples.map(one).fold(Self::default(), Self::plus)
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            count: self.count + other.count,
+            sum: self.sum + other.sum,
+            squares: self.squares + other.squares,
+            residual_squares: self.residual_squares + other.residual_squares,
+        }
+    }
+
+    /// The squares of the data about their mean.
+    pub(crate) fn variation(&self) -> f64 {
+        self.squares - self.sum * self.sum / self.count.max(1.0)
+    }
+}
+
 /// The observed voltage of one dataset.
 #[derive(Clone, Debug)]
 pub(crate) struct RecordedVoltage {

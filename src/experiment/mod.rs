@@ -8,6 +8,7 @@ mod trial;
 pub(crate) use plot::PlotChoice;
 pub(crate) use trial::{DataFile, Origin, Trial, column_of};
 
+use crate::data::Units;
 use crate::estimate::{Dataset, FreeParameter, Problem, Settings};
 use crate::model::{Description, ParameterKey};
 use crate::random::{Purpose, generator};
@@ -52,6 +53,16 @@ pub(crate) enum NothingToFit {
 }
 
 impl Experiment {
+    /// Whether the first trial comes from a file.
+    pub(crate) fn has_recording(&self) -> bool {
+        self.trials.first().is_some_and(|trial| trial.file().is_some())
+    }
+
+    /// Those of the first trial.
+    pub(crate) fn units(&self) -> Units {
+        self.trials.first().map(Trial::units).unwrap_or_default()
+    }
+
     /// The least-squares problem that the experiment poses.
     pub(crate) fn problem(&self) -> Result<Problem, NothingToFit> {
         if let Some(failure) = self.trials.iter().find_map(|trial| trial.failure.clone()) {

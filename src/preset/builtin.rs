@@ -44,21 +44,14 @@ const GROUPS: [(&str, &str); 6] = [
     ("For real cells", "conductance"),
 ];
 
-/// The presets whose models `model.form` can name.
-pub(super) const TYPED_FORMS: [&str; 8] = [
-    "morris-lecar",
-    "hodgkin-huxley",
-    "hindmarsh-rose",
-    "izhikevich",
-    "adex",
-    "conductance",
-    "conductance-adapting",
-    "gif",
-];
+/// The presets whose models `model.form` can name: all neurons after the pair of cells.
+pub(super) fn typed_forms() -> impl Iterator<Item = &'static str> {
+    BUILT_IN.iter().map(|&(name, _)| name).skip_while(|&name| name != "morris-lecar")
+}
 
 /// The `[model]` of one of those.
 pub(super) fn form_table(form: &str) -> Option<toml::Table> {
-    let (_, text) = BUILT_IN.iter().find(|(name, _)| *name == form && TYPED_FORMS.contains(name))?;
+    let (_, text) = BUILT_IN.iter().find(|(name, _)| *name == form && typed_forms().any(|own| own == form))?;
     text.parse::<toml::Table>().ok()?.remove("model")?.try_into().ok()
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::builtin::TYPED_FORMS;
+use super::builtin::typed_forms;
 use super::equations::{self, EQUATION_KEYS};
 use super::files::Files;
 use super::node::{Node, Reading};
@@ -23,7 +23,7 @@ pub(super) struct ScheduleContext<'a> {
 /// The description of the model of the preset `root`: its equations, or the form that it names.
 pub(super) fn description(root: &Node, files: &Files) -> Reading<Arc<Description>> {
     let (table, cubic) = (root.get("model"), built_in().iter().map(|form| form.name.as_str()));
-    let form = table.get("form").choice(&cubic.chain(TYPED_FORMS).collect::<Vec<_>>(), |name| name)?;
+    let form = table.get("form").choice(&cubic.chain(typed_forms()).collect::<Vec<_>>(), |name| name)?;
     match (built_in().iter().find(|cubic| form == Some(&cubic.name)), table.get("equations").exists()) {
         (Some(_), true) => Err(table.get("form").must("cannot go with model.equations: give only one")),
         (None, true) => equations::description(root, files),

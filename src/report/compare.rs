@@ -179,7 +179,7 @@ fn table(entries: &[MethodResult], truth: Option<&[f64]>) -> CsvTable {
     table
 }
 
-/// A figure with a row for each method, the first on top, and markers that tell success from failure.
+/// A figure with a row for each method, the first on top, and markers that tell the poor fits from the rest.
 fn by_method(title: &str, x: Axis, entries: &[MethodResult], value: impl Fn(&MethodResult) -> f64) -> Figure {
     let names = entries.iter().rev().map(|entry| entry.record.method.name());
     let y = Axis::new("").categories(names).range(-0.5, entries.len().max(1) as f64 - 0.5);
@@ -187,17 +187,17 @@ fn by_method(title: &str, x: Axis, entries: &[MethodResult], value: impl Fn(&Met
         let rows = entries.iter().rev().zip(0..).filter(|(entry, _)| entry.has_succeeded() == has_succeeded);
         rows.map(|(entry, row)| [value(entry), f64::from(row)]).collect()
     };
-    let failed = Some(points(false)).filter(|points| !points.is_empty());
+    let poor = Some(points(false)).filter(|points| !points.is_empty());
     Figure::new(title, x, y)
         .with(Layer::points(LayerRole::Fit, Marker::Dot, points(true)))
-        .with_all(failed.map(|points| Layer::points(LayerRole::Warning, Marker::Cross, points).label("failed")))
+        .with_all(poor.map(|points| Layer::points(LayerRole::Warning, Marker::Cross, points).label("poor")))
 }
 
 fn ranking(title: &str, unit: &str, entries: &[MethodResult], value: fn(&MethodResult) -> f64) -> Figure {
     by_method(title, Axis::new(unit).log(), entries, value)
 }
 
-/// One parameter's estimates and intervals. Failed methods do not widen the axis.
+/// One parameter's estimates and intervals. A poor fit does not widen the axis, unless none has a lower chi2.
 fn estimates(experiment: &Experiment, entries: &[MethodResult], index: usize) -> Figure {
     let name = &experiment.free[index].name;
     let truth = experiment.truth().map(|truth| truth[index]);
@@ -208,11 +208,12 @@ fn estimates(experiment: &Experiment, entries: &[MethodResult], index: usize) ->
             entry.summary.estimates[index].interval.map(|[low, high]| [f64::from(row), low, high])
         })
         .collect();
-    let centres = entries.iter().filter(|entry| entry.has_succeeded()).map(value);
+    let [least, _] = extent(entries.iter().map(|entry| entry.record.last().chi2));
+    let centres = entries.iter().filter(|entry| entry.has_succeeded() || entry.record.last().chi2 == least).map(value);
     let [low, high] = extent(centres.chain(truth).chain(bars.iter().flat_map(|bar| [bar[1], bar[2]])));
     let margin = AXIS_MARGIN * (high - low);
     let x = if margin > 0.0 { Axis::new(name).range(low - margin, high + margin) } else { Axis::new(name) };
-    // A failure that lies far off is marked at the edge.
+    // A poor fit that lies far off is marked at the edge.
     let shown = |entry: &MethodResult| {
         if margin > 0.0 { value(entry).max(low - margin).min(high + margin) } else { value(entry) }
     };

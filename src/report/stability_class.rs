@@ -58,7 +58,7 @@ impl StabilityClass {
         let are_regimes_known = ![self.regime, earlier.regime].contains(&Regime::Unknown);
         match now.len().abs_diff(before.len()) {
             _ if self.is_dissipative.zip(earlier.is_dissipative).is_some_and(|(now, before)| now != before) => {
-                Some("at infinity")
+                Some("boundedness")
             }
             1.. => Some("fold"),
             0 if stable(now) != stable(before) => Some("Hopf"),

@@ -186,7 +186,7 @@ fn residual_figure(
     uncertainty: &Uncertainty,
 ) -> Figure {
     let (problem, _) = iterate.objective(problem);
-    let units = experiment.trials.first().map(|trial| trial.units()).unwrap_or_default();
+    let units = experiment.units();
     let unit = if problem.is_noise_known() { Some("sd") } else { units.v.as_deref() };
     let mut figure = Figure::new("Residuals", with_unit("t", units.time.as_deref()), with_unit("data - fit", unit));
     for ((dataset, residuals), trial) in problem.datasets.iter().zip(&uncertainty.residuals).zip(&experiment.trials) {

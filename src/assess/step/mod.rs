@@ -17,7 +17,7 @@ pub(crate) struct StepAnalysis {
     pub(crate) to: Vec<f64>,
     /// At both ends; NaN where the model cannot be solved, and after a step that is not yet taken.
     pub(crate) costs: [f64; 2],
-    /// `None` if the model cannot be solved at the start.
+    /// `None` if the model cannot be solved at the start, or if the cost has no gradient.
     pub(crate) linear: Option<LinearModel>,
     /// The fall in the cost that the quadratic model gives the step, if that model chose it.
     pub(crate) predicted_fall: Option<f64>,
@@ -27,6 +27,11 @@ impl StepAnalysis {
     /// `iteration` must be in the record.
     pub(crate) fn of(record: &Record, iteration: usize) -> Self {
         let iterates = [iteration.saturating_sub(1), iteration].map(|index| &record.history[index]);
+        if record.method == Method::SpikeTrain {
+            let ([from, to], problem) = (iterates.map(|iterate| iterate.values.clone()), record.problem.clone());
+            let costs = iterates.map(|iterate| iterate.spike_train_cost().unwrap_or(f64::NAN));
+            return Self { iteration, problem, from, to, costs, linear: None, predicted_fall: None };
+        }
         let (problem, [from, to]) = match iterates.map(|iterate| iterate.filter.as_ref()) {
             [Some(before), Some(after)] if before.values.len() == after.values.len() => {
                 (&after.problem, [&before.values, &after.values])

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::{LinearModel, StepAnalysis};
 use crate::assess::map::needs_coarse_grid;
 use crate::cancel::Cancel;
+use crate::estimate::{Method, Record};
 use crate::numeric::evenly;
 
 /// Along each axis, and fewer where cells are costly.
@@ -36,7 +37,12 @@ pub(crate) struct CostSlice {
 }
 
 impl CostSlice {
-    pub(crate) fn around(analysis: &StepAnalysis) -> Self {
+    /// `None` for `spike-train`, whose cost is not the problem's.
+    pub(crate) fn of(record: &Record, analysis: &StepAnalysis) -> Option<Self> {
+        (record.method != Method::SpikeTrain).then(|| Self::around(analysis))
+    }
+
+    fn around(analysis: &StepAnalysis) -> Self {
         let StepAnalysis { problem, from, linear, .. } = analysis;
         let step = analysis.step();
         let usable = |size: &f64| size.is_normal();

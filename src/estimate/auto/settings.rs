@@ -2,6 +2,9 @@
 //!
 //! Work is in plain solver steps. Distances between points are in the unit cube of the usual ranges. A "variance" is
 //! that of a weighted residual, which is the least difference of chi2 that means something.
+//!
+//! Each kind of start, the robust loss, the pull towards the start and the line scan are needed: without any one of
+//! them, the search misses or ends higher on a few of some hundred random problems.
 
 /// The kinds of starting points. Each gets its share of a round, so that no regime crowds out another by a low cost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@ use std::iter::Sum;
 use rayon::prelude::*;
 
 use crate::dynamics::{SchmittTrigger, SpikeLevels, exponential_overlap};
-use crate::estimate::{Dataset, RecordedVoltage};
+use crate::estimate::{Dataset, RecordedVoltage, SubthresholdSums};
 use crate::model::Model;
 use crate::numeric::{extent, mean, min_or};
 use crate::solve::{ExponentialSolver, Guidance, LANES};
@@ -26,11 +26,7 @@ const DISTANCE_WEIGHT: f64 = 0.3;
 /// Sums over sweeps, from which the cost follows.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Misfit {
-    /// Of the subthreshold voltage: the count, sum and squares of the data, and the squares of the residuals.
-    samples: f64,
-    sum: f64,
-    squares: f64,
-    residual_squares: f64,
+    subthreshold: SubthresholdSums,
     /// The square root of the cell's count, and the model's distance from it. Roots have one variance at any rate.
     root_count: f64,
     root_count_error: f64,
@@ -48,10 +44,7 @@ impl Sum for Misfit {
 impl Misfit {
     fn plus(self, other: Self) -> Self {
         Self {
-            samples: self.samples + other.samples,
-            sum: self.sum + other.sum,
-            squares: self.squares + other.squares,
-            residual_squares: self.residual_squares + other.residual_squares,
+            subthreshold: self.subthreshold.plus(other.subthreshold),
             root_count: self.root_count + other.root_count,
             root_count_error: self.root_count_error + other.root_count_error,
             distances: std::array::from_fn(|scale| self.distances[scale] + other.distances[scale]),
@@ -61,19 +54,25 @@ impl Misfit {
 
     /// Of the subthreshold data. It is never 0.
     pub(super) fn voltage_sd(&self) -> f64 {
-        let variation = self.squares - self.sum * self.sum / self.samples.max(1.0);
-        (variation.max(f64::EPSILON * self.squares) / self.samples.max(1.0)).sqrt().max(f64::EPSILON)
+        let sums = &self.subthreshold;
+        (sums.variation().max(f64::EPSILON * sums.squares) / sums.count.max(1.0)).sqrt().max(f64::EPSILON)
     }
 
-    /// A weighted sum of relative errors, which is 0 for a perfect model and infinite for one that fails.
-    pub(crate) fn cost(&self) -> f64 {
-        let voltage = (self.residual_squares / self.samples.max(1.0)).sqrt() / self.voltage_sd();
+    /// The weighted relative errors that [`COST_TERMS`](super::COST_TERMS) names.
+    pub(super) fn terms(&self) -> [f64; 3] {
+        let SubthresholdSums { count, residual_squares, .. } = self.subthreshold;
         let trains =
             self.distances.iter().zip(self.norms).map(|(distance, norm)| (distance.max(0.0) / norm.max(1.0)).sqrt());
-        let cost = VOLTAGE_WEIGHT * voltage
-            + COUNT_WEIGHT * self.root_count_error / self.root_count.max(1.0)
-            + DISTANCE_WEIGHT * trains.sum::<f64>();
-        min_or(cost, f64::INFINITY)
+        [
+            VOLTAGE_WEIGHT * ((residual_squares / count.max(1.0)).sqrt() / self.voltage_sd()),
+            COUNT_WEIGHT * self.root_count_error / self.root_count.max(1.0),
+            DISTANCE_WEIGHT * trains.sum::<f64>(),
+        ]
+    }
+
+    /// Their sum, which is 0 for a perfect model and infinite for one that fails.
+    pub(crate) fn cost(&self) -> f64 {
+        min_or(self.terms().into_iter().sum(), f64::INFINITY)
     }
 }
 
@@ -131,9 +130,7 @@ impl SweepTarget {
         let voltage = Vec::from_iter(times.iter().map(|&time| if counts(time) { recorded.at(time) } else { f64::NAN }));
         let (known, spikes) = (voltage.iter().copied().filter(|value| !value.is_nan()), recorded.spike_times());
         let of_data = Misfit {
-            samples: known.clone().count() as f64,
-            sum: known.clone().sum(),
-            squares: known.clone().map(|value| value * value).sum(),
+            subthreshold: SubthresholdSums::of(known.clone().map(|value| (value, value))),
             root_count: (spikes.len() as f64).sqrt(),
             norms: TIME_SCALES.map(|tau| exponential_overlap(&spikes, &spikes, tau)),
             ..Misfit::default()
@@ -191,7 +188,8 @@ impl SweepTarget {
 
     fn misfit(&self, residual_squares: f64, spikes: &[f64]) -> Misfit {
         let [first, last] = self.span.map(|end| spikes.partition_point(|&time| time < end));
-        let (spikes, mut misfit) = (&spikes[first..last], Misfit { residual_squares, ..self.of_data });
+        let (spikes, mut misfit) = (&spikes[first..last], self.of_data);
+        misfit.subthreshold.residual_squares = residual_squares;
         misfit.root_count_error = ((spikes.len() as f64).sqrt() - misfit.root_count).abs();
         for (scale, tau) in TIME_SCALES.into_iter().enumerate() {
             misfit.norms[scale] += exponential_overlap(spikes, spikes, tau);

@@ -61,7 +61,7 @@ pub(in crate::estimate) fn start(problem: &Problem, settings: &Settings) -> Resu
         seed: settings.seed,
         targets: Vec::new(),
         phase: Phase::Unprepared,
-        best: (f64::INFINITY, Iterate::new(problem.guess(), f64::NAN)),
+        best: (Diagnostics { cost: f64::INFINITY, terms: [f64::NAN; 3] }, Iterate::new(problem.guess(), f64::NAN)),
     }))
 }
 
@@ -93,7 +93,7 @@ struct Search {
     targets: Vec<SweepTarget>,
     phase: Phase,
     /// After its cost by the preset's own solver.
-    best: (f64, Iterate),
+    best: (Diagnostics, Iterate),
 }
 
 impl Search {
@@ -196,7 +196,7 @@ impl Search {
             self.judge(evolutions[0].leader.1.clone());
             evolutions.iter_mut().for_each(|evolution| evolution.leader.0 = f64::INFINITY);
             step.iterate = Some(self.iterate(format!("generation {generation} of {generations}")));
-            step.stop = is_last.then(|| match self.best.0.is_finite() {
+            step.stop = is_last.then(|| match self.best.0.cost.is_finite() {
                 true => Stop::new(Status::Converged, format!("this is the best of {generation} generations")),
                 false => {
                     Stop::new(Status::Diverged, "the model could not be solved at any of the values that were tried")
@@ -211,15 +211,15 @@ impl Search {
     fn judge(&mut self, values: Vec<f64>) {
         let misfits = || self.targets.par_iter().map(|target| target.exact_misfit(&values)).collect::<Vec<_>>();
         let (misfits, chi2) = rayon::join(misfits, || self.problem.chi2(&values).unwrap_or(f64::NAN));
-        let cost = misfits.into_iter().sum::<Misfit>().cost();
-        if cost < self.best.0 {
-            self.best = (cost, Iterate::new(values, chi2));
+        let misfit: Misfit = misfits.into_iter().sum();
+        if misfit.cost() < self.best.0.cost {
+            self.best = (Diagnostics { cost: misfit.cost(), terms: misfit.terms() }, Iterate::new(values, chi2));
         }
     }
 
     fn iterate(&self, stage: String) -> Iterate {
-        let (cost, best) = self.best.clone();
-        let diagnostics = Some(Arc::new(estimate::Diagnostics::SpikeTrain(Diagnostics { cost })));
+        let (diagnostics, best) = self.best.clone();
+        let diagnostics = Some(Arc::new(estimate::Diagnostics::SpikeTrain(diagnostics)));
         Iterate { stage: Some(stage), interval_estimates: Some(IntervalEstimates::NONE), diagnostics, ..best }
     }
 }

@@ -11,5 +11,5 @@ mod forced;
 mod strategy;
 
 pub(crate) use cost::{Misfit, SweepTarget};
-pub(crate) use diagnostics::Diagnostics;
+pub(crate) use diagnostics::{COST_TERMS, Diagnostics};
 pub(super) use estimator::start;

@@ -12,16 +12,8 @@ use crate::report::stability::{DIGITS, extreme_names, frozen_schedules_note, has
 use crate::report::{Report, TextBlock, TextTable};
 
 /// The bifurcations, the regimes between them, and every point of every branch. `orbit` is drawn over the diagram.
-pub(crate) fn report(diagram: &Diagram, orbit: &[[f64; 2]]) -> Report {
-    in_full(diagram, orbit, None)
-}
-
-/// The same with a few sentences for its text, and its rates in the data's unit of time if they have one.
-pub(crate) fn summary(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> Report {
-    Report { text: sentences(diagram, orbit, time_unit), ..in_full(diagram, orbit, time_unit) }
-}
-
-fn in_full(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> Report {
+/// Rates are in the data's unit of time if they have one.
+pub(crate) fn report(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> Report {
     let Diagram { sweep, points, .. } = diagram;
     let name = sweep.name();
     let mut report = Report { figures: vec![figure(diagram, orbit)], ..Report::default() };
@@ -57,6 +49,11 @@ fn in_full(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> Re
     report.append(branches(diagram));
     report.append(unfinished(&[name], &diagram.unfinished));
     report
+}
+
+/// The same with a few sentences for its text.
+pub(crate) fn summary(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> Report {
+    Report { text: sentences(diagram, orbit, time_unit), ..report(diagram, orbit, time_unit) }
 }
 
 /// The value at which a regime begins or ends. Unless a bifurcation lies there, it comes from samples.

@@ -28,8 +28,19 @@ pub(crate) fn turning_points(values: impl Iterator<Item = f64> + Clone) -> [Vec<
 /// The lower and the upper outline of a trace, if at a width of `columns` it would fill an area. Where it is calm, both
 /// follow it.
 pub(crate) fn envelope(points: &[[f64; 2]], x: &Scale, columns: usize) -> Option<[Vec<[f64; 2]>; 2]> {
-    let turns = turning_points(points.iter().map(|point| point[1]));
-    let gap = |pair: &[usize]| (x.fraction(points[pair[1]][0]) - x.fraction(points[pair[0]][0])) * columns as f64;
+    let place = |index: usize| x.fraction(points[index][0]) * columns as f64;
+    let mut turns = turning_points(points.iter().map(|point| point[1]));
+    // Where the reduction has left out a second peak of a column, the column's end looks like one.
+    for (turns, sign) in turns.iter_mut().zip([-1.0, 1.0]) {
+        turns.dedup_by(|next, kept| {
+            let shares_column = place(*next).floor() == place(*kept).floor();
+            if shares_column && sign * points[*next][1] > sign * points[*kept][1] {
+                *kept = *next;
+            }
+            shares_column
+        });
+    }
+    let gap = |pair: &[usize]| place(pair[1]) - place(pair[0]);
     let outline = |turns: &Vec<usize>| {
         let (mut kept, mut next) = (Vec::new(), 0);
         // The odd longer gap within a train is joined too.
@@ -53,13 +64,12 @@ mod tests {
         let value = |time: f64| if (20.0..80.0).contains(&time) { (time * 10.0).sin() } else { -1.0 };
         let burst: crate::report::figure::PointSeries =
             (0..20_000).map(|index| f64::from(index) / 200.0).map(|time| [time, value(time)]).collect();
-        // A column may end just short of a peak.
         let over =
             |from, to| Some(Scale::new(from, to, false)).and_then(|x| envelope(&burst.reduced(&x, 120), &x, 120));
         let [lower, upper] = over(0.0, 100.0).unwrap();
         let inside = |point: &&[f64; 2]| (22.0..78.0).contains(&point[0]);
-        assert!(upper.iter().filter(inside).all(|point| point[1] > 0.5) && upper[0][1] == -1.0);
-        assert!(lower.iter().filter(inside).all(|point| point[1] < -0.5) && lower.iter().any(|point| inside(&point)));
+        assert!(upper.iter().filter(inside).all(|point| point[1] > 0.99) && upper[0][1] == -1.0);
+        assert!(lower.iter().filter(inside).all(|point| point[1] < -0.99) && lower.iter().any(|point| inside(&point)));
         assert!(over(40.0, 50.0).is_none());
     }
 }

@@ -22,9 +22,8 @@ pub(super) fn report(diagnostics: &Diagnostics, context: IterateContext) -> Meth
     let mut report = Report { warnings: warnings(diagnostics, context.problem, cost), ..Report::default() };
     report.text.push(TextBlock::plain(format!("Search: {agreeing} of {starts} starts agree on the best fit.")));
     report.text.extend((!is_filtered).then(|| {
-        TextBlock::note(format!(
-            "They were the most promising of {screened} points tried; {blown_up} blew up and were replaced."
-        ))
+        let replaced = if *blown_up > 0 { format!("; {blown_up} blew up and were replaced") } else { String::new() };
+        TextBlock::note(format!("They were the most promising of {screened} points tried{replaced}."))
     }));
     report.text.extend(assumed_ranges(context.problem).map(TextBlock::note));
     if minima.len() > 1 {

@@ -30,11 +30,15 @@ pub(crate) fn misfire(
         "{}{start}; the bars are one standard error.",
         averaging_note(&protocol, time_unit)
     )));
-    Some(Report { text, figures: vec![figure(&protocol, &responses, time_unit)], ..curve(&protocol, &responses) })
+    Some(Report {
+        text,
+        figures: vec![figure(&protocol, &responses, time_unit)],
+        ..curve(&protocol, &responses, time_unit)
+    })
 }
 
 /// The table and the figure of a response curve.
-pub(crate) fn curve(protocol: &Protocol, responses: &[Response]) -> Report {
+pub(crate) fn curve(protocol: &Protocol, responses: &[Response], time_unit: Option<&str>) -> Report {
     let name = name(protocol);
     let mut text_table = TextTable::new([name.as_str(), "rate", "standard error", "spikes", "mode"]);
     let mut table = CsvTable::new([name.as_str(), "rate", "rate_std_error", "count", "runs", "mode"]);
@@ -60,14 +64,15 @@ pub(crate) fn curve(protocol: &Protocol, responses: &[Response]) -> Report {
         Some(format!("at {name} = {}, {}", number(*value, 6), runs.as_ref().err()?))
     };
     let warnings: Vec<String> = responses.iter().filter_map(failure).collect();
-    let mut text = vec![TextBlock::heading(format!("Spikes per time unit against {name}")), text_table.into()];
-    text.extend(trend(protocol, responses, None));
+    let mut text =
+        vec![TextBlock::heading(format!("Spikes {} against {name}", per_time(time_unit))), text_table.into()];
+    text.extend(trend(protocol, responses, time_unit));
     text.extend(
         finished(responses)
             .any(|(_, runs)| runs.trains.len() > 1)
-            .then(|| TextBlock::note(format!("{}.", averaging_note(protocol, None)))),
+            .then(|| TextBlock::note(format!("{}.", averaging_note(protocol, time_unit)))),
     );
-    let figures = vec![figure(protocol, responses, None)];
+    let figures = vec![figure(protocol, responses, time_unit)];
     let mut report =
         Report { text, table: Some(table), figures, has_failed: !warnings.is_empty(), warnings, ..Report::default() };
     report.add_json(json!({"parameter": name, "curve": points}));

@@ -71,8 +71,7 @@ pub(super) fn over_time(
     linear: &LinearModel,
     slice: &CostSlice,
 ) -> Vec<Figure> {
-    let (first, units) =
-        (&problem.datasets[0].observations, experiment.trials.first().map(|trial| trial.units()).unwrap_or_default());
+    let (first, units) = (&problem.datasets[0].observations, experiment.units());
     let figure = |title: &str, label: &str| {
         Figure::new(title, with_unit("t", units.time.as_deref()), label).with(Layer::horizontal(LayerRole::Muted, 0.0))
     };

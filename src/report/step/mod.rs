@@ -1,6 +1,7 @@
 //! The report on one step of a fit: why it was taken, and what came of it.
 
 mod figures;
+mod spike_train;
 mod tables;
 mod words;
 
@@ -12,34 +13,31 @@ use crate::assess::step::{CostSlice, LinearModel, StepAnalysis};
 use crate::estimate::{Observation, Record};
 use crate::experiment::Experiment;
 
-/// Why a step of `spike-train` cannot be opened.
-pub(crate) const NO_GRADIENT: &str =
-    "spike-train has no gradient to show: each iterate is the best of some generations, and its scores say why";
-
-/// `record` is the fit that the step belongs to.
+/// `record` is the fit that the step belongs to. Only a cost that is a likelihood has a `slice`.
 pub(crate) fn report(
     experiment: &Experiment,
     record: &Record,
     analysis: &StepAnalysis,
-    slice: &CostSlice,
+    slice: Option<&CostSlice>,
     wants: WantedOutputs,
 ) -> Report {
     let iterate = &record.history[analysis.iteration];
     let own = methods::report_without_regimes(IterateContext { experiment, problem: &record.problem, iterate }).report;
     let mut report = Report { text: words::story(record, analysis), ..Report::default() };
+    report.append(spike_train::terms(record, analysis));
     report.text.push(tables::parameters(analysis).into());
     report.caption = report.text.clone();
     report.text.extend(own.text);
-    report.figures.push(figures::cost(analysis, slice));
+    report.figures.extend(slice.map(|slice| figures::cost(analysis, slice)));
     report.figures.extend(own.figures);
-    if let Some(linear) = &analysis.linear {
+    if let Some((linear, slice)) = analysis.linear.as_ref().zip(slice) {
         report.text.extend(words::causes(analysis, linear).into_iter().map(TextBlock::plain));
         report.text.extend(tables::gramian(&analysis.problem, linear));
         report.text.extend(tables::observations(&analysis.problem, linear));
         report.figures.extend(figures::over_time(experiment, &analysis.problem, linear, slice));
         report.table = Some(tables::csv(&analysis.problem, linear));
     }
-    report.text.extend(words::slice_note(analysis, slice));
+    report.text.extend(slice.and_then(|slice| words::slice_note(analysis, slice)));
     report.add_json(fields(record, analysis, wants));
     report
 }

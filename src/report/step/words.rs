@@ -38,7 +38,9 @@ fn rule(method: Method) -> &'static str {
         Method::Sync => {
             "sync descends while a pull towards the data fades. An iterate is the best so far, running free."
         }
-        Method::SpikeTrain => "spike-train evolves a population on a cost of its own, so chi² need not fall.",
+        Method::SpikeTrain => {
+            "spike-train has no gradient. It evolves a population of models, and each iterate is the best so far."
+        }
         Method::Pinn => {
             "pinn trains a network on the data and the equations together, so its own loss falls and not this cost."
         }
@@ -47,10 +49,14 @@ fn rule(method: Method) -> &'static str {
 
 /// The heading, and what came of the step.
 pub(super) fn story(record: &Record, analysis: &StepAnalysis) -> Vec<TextBlock> {
-    let (iteration, cost, actual) = (analysis.iteration, analysis.problem.cost_name(), analysis.actual_fall());
+    let (iteration, actual, has_own_cost) =
+        (analysis.iteration, analysis.actual_fall(), record.method == Method::SpikeTrain);
+    let cost = if has_own_cost { "cost" } else { analysis.problem.cost_name() };
     let stage = record.history[iteration].stage.as_ref().map(|stage| format!(", {stage}")).unwrap_or_default();
     let [before, after] = analysis.costs.map(|cost| rounded_chi2(cost, 5));
     let heading = match iteration {
+        0 if has_own_cost => "At the guess".into(),
+        1 if has_own_cost => format!("Step 1{stage}: cost {after}"),
         0 => format!("At the guess: {cost} {before}"),
         // A filter's cost has an arbitrary constant.
         _ if analysis.problem.is_filtered() => format!("Step {iteration}{stage}"),
@@ -58,7 +64,9 @@ pub(super) fn story(record: &Record, analysis: &StepAnalysis) -> Vec<TextBlock> 
     };
     let change = format!("{cost} {} by {}", if actual < 0.0 { "rose" } else { "fell" }, number(actual.abs(), 4));
     let outcome = match (analysis.predicted_fall, iteration) {
-        (None, 0) => TextBlock::Text(Tone::Bad, "The model cannot be solved here, so there is no step.".into()),
+        (None, 0) if !has_own_cost => {
+            TextBlock::Text(Tone::Bad, "The model cannot be solved here, so there is no step.".into())
+        }
         (Some(predicted), 0) => TextBlock::plain(format!(
             "The quadratic model predicts that a full Gauss-Newton step lowers {cost} by {}.",
             number(predicted, 4)

@@ -113,7 +113,7 @@ impl App {
     }
 
     pub(super) fn has_recording(&self) -> bool {
-        self.experiment().trials.first().is_some_and(|trial| trial.file().is_some())
+        self.experiment().has_recording()
     }
 
     pub(super) fn analysis(&self) -> Option<&Analysis> {

@@ -36,10 +36,14 @@ fn the_menu_fits_a_model_to_the_even_sweeps_and_the_view_shows_the_odd_ones_held
         &["[7 Cell]", "adex · the guess", "Sweep 2 · v (mV)", "Stimulus (pA)", "f-I curve", "Held out: ", "2 <"],
     );
     assert_shows(&harness.press("k").finish().screen(80, 24), &["Sweep 3, held out", "/ f-I curve"]);
+    assert_shows(&harness.screen(200, 55), &["⠒ held out"]);
     assert_shows(&harness.press("1").screen(120, 40), &["sweep 3, held out", "Iterations · spike-train"]);
     let screen = harness.press("n").screen(160, 40);
     assert_shows(&screen, &["cost", "reset at the cell's spikes"]);
     assert!(!screen.contains("±?") && !screen.contains("estimate, none"), "{screen}");
+    let screen = harness.press("nD").finish().screen(120, 40);
+    assert_shows(&screen, &["Step 2, ", "has no gradient", "voltage ", "count ", "timing ", "Terms of the cost"]);
+    harness.press("1");
     let words = harness.app.document.preset.arguments().unwrap();
     assert_eq!(words[1..], ["--sweep=all", "--hold-out=1,3", "--form=adex"]);
     assert_shows(&harness.press("u").screen(120, 40), &["Iterations · auto"]);

@@ -42,6 +42,9 @@ fn the_smallest_screen_has_the_equilibrium_whole_legends_and_scales() {
         &["fit    unstable node  0.81, 0.081", "truth  unstable node", "Equilibrium: unstable", "λ = "],
     );
     assert_shows(&built_in("hodgkin-huxley").screen(80, 24), &["truth", "saddle", "0.0041±0.59i"]);
+    let screen = built_in("hodgkin-huxley").screen(80, 24);
+    assert_shows(screen.lines().nth(1).unwrap(), &["truth", "guess", "data"]);
+    assert_shows(&screen, &["2 of 3 shown"]);
     for (name, keys) in
         [("steady-wrong-guess", "nn"), ("ramp", "2"), ("limit-cycle", "nn3"), ("classic", "4"), ("adex", "")]
     {
@@ -112,4 +115,12 @@ fn a_popup_has_the_only_focus_and_leaves_no_scraps_beside_it() {
 #[test]
 fn the_smallest_landscape_names_its_lowest_cell() {
     assert_shows(&recording().press("3").finish().screen(80, 24), &["Lowest cell"]);
+}
+
+#[test]
+fn a_recording_has_a_diagram_along_a_fitted_parameter_and_a_raster_of_whole_sweeps() {
+    let mut harness = recording();
+    assert_shows(&harness.press("4").finish().screen(120, 40), &["As a rises", "Hopf"]);
+    let screen = harness.press("7").finish().screen(120, 40);
+    assert!(screen.contains("Cell · sweep") && !screen.contains("0.6┤"), "{screen}");
 }

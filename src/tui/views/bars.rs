@@ -79,6 +79,7 @@ impl Painter<'_> {
         let mut hints = keys::hinted(app.view, app.pane);
         hints.retain(|binding| !is_about_fit(binding) || (has_fit && app.view != View::Compare));
         hints.retain(|binding| binding.action() != Some(Action::Model) || app.has_recording());
+        hints.retain(|binding| binding.scope.view() != Some(View::Cell) || app.has_recording());
         hints.sort_by_key(|binding| !(app.view == View::Fit && is_about_fit(binding)));
         let hint = |binding: &Binding| binding.hint_while(app.is_running());
         let width = |hints: &[&Binding]| {

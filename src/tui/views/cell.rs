@@ -4,7 +4,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use ratatui::text::Line;
 
 use super::Painter;
-use crate::report::figure::{Axis, Figure};
+use crate::report::figure::{Axis, AxisKind, Figure};
 use crate::tui::jobs::{Analysis, AnalysisDetail};
 use crate::tui::navigation::Pane;
 use crate::tui::widgets::plot::{Plot, legend};
@@ -14,6 +14,20 @@ const MIN_SIZE_FOR_ALL: [u16; 2] = [100, 28];
 const TEXT_WIDTH: u16 = 62;
 /// The least and the most for the stimulus, with the time axis.
 const STRIP_HEIGHTS: [u16; 2] = [4, 6];
+
+const ENVELOPES: &str = "envelopes of dense spikes: view 1 zooms in";
+/// The rows of a figure's border, axis and legend.
+const FRAME_HEIGHT: u16 = 5;
+
+/// A cell has one colour, so a raster with more sweeps than rows does not tell those that are held out.
+fn legible(figure: &Figure, area: Rect) -> Figure {
+    let (mut figure, rows) = (figure.clone(), f64::from(area.height.saturating_sub(FRAME_HEIGHT)));
+    let is_crowded = figure.y.kind == AxisKind::Count && figure.y.range.is_some_and(|[low, high]| high - low > rows);
+    if let Some(role) = figure.layers.last().map(|layer| layer.role).filter(|_| is_crowded) {
+        figure.layers.iter_mut().for_each(|layer| (layer.role, layer.label) = (role, None));
+    }
+    figure
+}
 
 /// The figures of the view, by kind.
 #[derive(Default)]
@@ -30,19 +44,19 @@ impl<'a> Painter<'a> {
         if sweep.is_empty() {
             self.report_text(area);
         } else if area.width >= MIN_SIZE_FOR_ALL[0] && area.height >= MIN_SIZE_FOR_ALL[1] {
-            let widths = [Constraint::Fill(1), Constraint::Length(TEXT_WIDTH.min(area.width * 9 / 20))];
-            let [plots, side] = Layout::horizontal(widths).areas(area);
-            let [upper, lower] = Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(plots);
-            let [text, corner] =
-                Layout::vertical([Constraint::Fill(1), Constraint::Length(lower.height * curves.len() as u16)])
-                    .areas(side);
+            let [upper, lower] = Layout::vertical([Constraint::Fill(3), Constraint::Fill(2)]).areas(area);
+            let widths =
+                Layout::horizontal([Constraint::Fill(1), Constraint::Length(TEXT_WIDTH.min(area.width * 9 / 20))]);
+            let ([beside, side], [lower, corner]) = (widths.areas(upper), widths.areas(lower));
+            // Without f-I curves there are few sweeps to list, and the trace has the whole width.
+            let [upper, text] = if curves.is_empty() { [upper, corner] } else { [beside, side] };
             if self.sweep(upper) {
-                self.caption(upper, "envelopes of dense spikes: view 1 zooms in");
+                self.caption(upper, ENVELOPES);
             }
             self.report_text(text);
             let places = Layout::horizontal(vec![Constraint::Fill(1); rasters.len()]).split(lower);
             let figures = rasters.iter().zip(places.iter()).chain(curves.iter().zip([&corner]));
-            figures.for_each(|(figure, place)| self.figure(None, figure, *place));
+            figures.for_each(|(figure, place)| self.figure(None, &legible(figure, *place), *place));
         } else {
             let [plot, text] = Layout::vertical([Constraint::Fill(4), Constraint::Fill(3)]).areas(area);
             self.sweeps(plot);
@@ -78,11 +92,15 @@ impl<'a> Painter<'a> {
         let CellFigures { curves, rasters, .. } = self.cell_figures();
         let others = Vec::from_iter(curves.iter().chain(rasters));
         let turn = self.app.figure % (others.len() + 1);
-        match turn.checked_sub(1) {
-            Some(other) => self.figure(Some(Pane::Sweeps), others[other], area),
-            None => _ = self.sweep(area),
-        }
-        self.caption(area, &format!("/ {}", others.get(turn).map_or("the sweep", |figure| &figure.title)));
+        let has_envelope = match turn.checked_sub(1) {
+            Some(other) => {
+                self.figure(Some(Pane::Sweeps), &legible(others[other], area), area);
+                false
+            }
+            None => self.sweep(area),
+        };
+        let next = others.get(turn).map_or("the sweep", |figure| &figure.title);
+        self.caption(area, format!("{}  / {next}", if has_envelope { ENVELOPES } else { "" }).trim_start());
     }
 
     /// Says whether spikes were too dense to be drawn one by one.

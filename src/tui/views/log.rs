@@ -188,10 +188,9 @@ impl Painter<'_> {
             blocks.push(TextBlock::plain("Paused at the guess: n takes one step, space runs the fit."));
             blocks.extend(self.introduction());
         } else if !app.playback.is_running {
-            let crossing = app.playback.crossing(shown).map(|crossing| {
-                let meaning =
-                    if crossing == "at infinity" { ", where distant orbits begin or cease to escape" } else { "" };
-                format!("Step {shown} crossed a bifurcation: {crossing}{meaning}.")
+            let crossing = app.playback.crossing(shown).map(|crossing| match crossing {
+                "boundedness" => format!("Step {shown} changed whether distant orbits stay bounded."),
+                _ => format!("Step {shown} crossed a bifurcation: {crossing}."),
             });
             blocks.extend(crossing.map(|text| TextBlock::Text(Tone::Warning, text)));
             blocks.extend(app.playback.classes.get(shown).map(|class| TextBlock::plain(class.sentence())));

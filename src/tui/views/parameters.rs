@@ -46,7 +46,8 @@ impl Painter<'_> {
             .filter(|summary| summary.has_intervals())
             .map(|summary| summary.basis)
             .filter(|&basis| basis != "wald");
-        let estimate = basis.map_or("estimate".into(), |basis| format!("estimate, {basis}"));
+        let mut wordings = basis.map(|basis| format!("estimate, {basis}")).into_iter().chain(["estimate".into()]);
+        let estimate = wordings.find(|title| title.len() <= widths.rest + 1).unwrap_or("fit".into());
         let titles = if has_guesses { [" guess", &estimate] } else { [""; 2] };
         let header = format!(
             "  {:label$} {:<width$}{:guess$}{}",

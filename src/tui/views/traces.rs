@@ -40,8 +40,10 @@ impl Painter<'_> {
         let states = heights.iter().take(scene.traces.len()).filter(|&&height| height > 0).count();
         let shown = all.into_iter().zip(heights).filter(|(_, height)| *height > 0);
         let mut rows = Vec::from_iter(shown.map(|((figure, _), height)| (in_view(figure), height)));
-        if states < scene.traces.len() && rows[0].0.title.len() < usize::from(area.width / 3) {
-            rows[0].0.title += &format!(" · {states} of {} shown", scene.traces.len());
+        // The first title shares its line with the legend.
+        let title = &mut rows[states.max(1) - 1].0.title;
+        if states < scene.traces.len() && title.len() < usize::from(area.width / if states > 1 { 2 } else { 3 }) {
+            *title += &format!(" · {states} of {} shown", scene.traces.len());
         }
         let room = area.width.saturating_sub(rows[0].0.title.chars().count() as u16 + 7);
         // The faded curves explain themselves well enough.

@@ -77,11 +77,13 @@ impl App {
     /// What can be varied: the usual parameter, then the free ones, then the states from the last, then the rest.
     fn diagram_choices(&self) -> Vec<&str> {
         let (experiment, mut names) = (self.experiment(), Variation::choices(&self.experiment().simulation.model));
-        if let [_, others @ ..] = &mut names[..] {
-            let is_fixed = |name: &str| experiment.free.iter().all(|free| free.name != name);
-            let state = |name: &str| experiment.description().observable(name).map(|state| state.index());
-            others.sort_by_key(|name| (is_fixed(name), Reverse(state(name))));
-        }
+        let is_fixed = |name: &str| experiment.free.iter().all(|free| free.name != name);
+        // A recording's model that neither fits its input nor follows the stimulus has another parameter in its role.
+        let is_idle =
+            |name: &&str| experiment.has_recording() && experiment.simulation.model.is_autonomous() && is_fixed(name);
+        let first = usize::from(!names.first().is_some_and(is_idle));
+        let state = |name: &str| experiment.description().observable(name).map(|state| state.index());
+        names.get_mut(first..).unwrap_or_default().sort_by_key(|name| (is_fixed(name), Reverse(state(name))));
         names
     }
 

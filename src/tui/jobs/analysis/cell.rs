@@ -10,8 +10,7 @@ use crate::report::{Report, prediction};
 impl AnalysisJob<'_> {
     pub(super) fn cell(&mut self, trial: usize) -> Result<()> {
         let experiment = &self.inputs.loaded.experiment;
-        let is_recorded = experiment.trials.first().is_some_and(|first| first.file().is_some());
-        ensure!(is_recorded, "This view compares a model with the sweeps of a recording: o opens one.");
+        ensure!(experiment.has_recording(), "This view compares a model with the sweeps of a recording: o opens one.");
         let found = Prediction::of(experiment, self.values());
         let shown = found.sweeps.iter().find(|sweep| sweep.trial == trial).or(found.sweeps.first());
         let shown = shown.context("There is no sweep.")?;

@@ -72,7 +72,7 @@ impl AnalysisJob<'_> {
 
     fn line(&mut self, sweep: Sweep, orbit: &[[f64; 2]], simulation: Simulation, started: Instant) {
         let (experiment, cancel) = (&self.inputs.loaded.experiment, self.cancel);
-        let units = experiment.trials.first().map(|trial| trial.units()).unwrap_or_default();
+        let units = experiment.units();
         let time_unit = units.time.as_deref();
         let mut show = |diagram: Diagram, pending: &str| {
             let report = self.named(bifurcation::summary(&diagram, orbit, time_unit));

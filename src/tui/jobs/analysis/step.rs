@@ -2,12 +2,11 @@
 
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::AnalysisJob;
 use super::job::{PARTIAL_RESULT_DELAY, arguments};
 use crate::assess::step::{CostSlice, StepAnalysis};
-use crate::estimate::Method;
 use crate::report::{WantedOutputs, step};
 
 /// About how many times as long as the analysis its contours take.
@@ -21,20 +20,21 @@ impl AnalysisJob<'_> {
         loaded.problem.as_ref().map_err(Clone::clone)?;
         let shown = self.inputs.progress.as_ref().zip(self.inputs.request.iteration);
         let (progress, iteration) = shown.context("No fit is under way: view 1 says why.")?;
-        ensure!(progress.record.method != Method::SpikeTrain, "{}. View 7 has them.", step::NO_GRADIENT);
         self.title = format!("Step · {}", progress.record.method.name());
         self.command = arguments(["step", &format!("--iteration={iteration}")]);
         let analysis = StepAnalysis::of(&progress.record, iteration);
         let (mut slice, is_slow) =
-            (CostSlice::around(&analysis), started.elapsed() * CONTOUR_COST > PARTIAL_RESULT_DELAY);
-        let report = |slice: &CostSlice, json: bool| {
+            (CostSlice::of(&progress.record, &analysis), started.elapsed() * CONTOUR_COST > PARTIAL_RESULT_DELAY);
+        let report = |slice: Option<&CostSlice>, json: bool| {
             step::report(&loaded.experiment, &progress.record, &analysis, slice, WantedOutputs { json, figures: true })
         };
-        if is_slow {
-            self.show(report(&slice, false), Some("contours".into()));
+        if let Some(slice) = &mut slice {
+            if is_slow {
+                self.show(report(Some(slice), false), Some("contours".into()));
+            }
+            slice.fill(&analysis, self.cancel);
         }
-        slice.fill(&analysis, self.cancel);
-        self.show(report(&slice, analysis.problem.len() <= MAX_ROWS_IN_JSON), None);
+        self.show(report(slice.as_ref(), analysis.problem.len() <= MAX_ROWS_IN_JSON), None);
         Ok(())
     }
 }

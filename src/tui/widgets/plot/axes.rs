@@ -87,9 +87,13 @@ impl<'a> Axes<'a> {
         let height = area.height - above - below - if spec.x_axis { 2 } else { 0 };
         let (y_scale, y_ticks) = self.y_ticks(height);
         self.y = place_ticks(&y_scale, y_ticks, height);
-        // One tick gives no scale.
-        let is_named = matches!(spec.figure.y.kind, AxisKind::Categories(_));
-        if height > 1 && !is_named && self.y.iter().all(|tick| tick.0 == self.y[0].0) {
+        // One tick gives no scale, but names and a single count need none.
+        let needs_scale = match spec.figure.y.kind {
+            AxisKind::Categories(_) => false,
+            AxisKind::Count => y_scale.high - y_scale.low >= 2.0,
+            _ => true,
+        };
+        if height > 1 && needs_scale && self.y.iter().all(|tick| tick.0 == self.y[0].0) {
             self.y = end_ticks(&y_scale, height);
         }
         let gutter = spec.gutter.unwrap_or(widest(&self.y).max(2).saturating_add(1)).clamp(1, area.width / 2);
