@@ -14,7 +14,7 @@ import pandas
 
 from .timing import Array, Timed
 
-BUILT = Path(__file__).parent.parent / "peers/target/release"
+BUILT = Path(__file__).parent.parent / "peers/target/release/examples"
 PROGRAM = str(BUILT / "fhn")
 
 # Seconds for which a quick job is repeated in each of its turns.
