@@ -118,15 +118,6 @@ fn a_method_gives_its_own_table() {
 }
 
 #[test]
-fn files_of_format_1_still_open() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1");
-    let saved: serde_json::Value = serde_json::from_slice(&std::fs::read(folder.join("result.json")).unwrap()).unwrap();
-    for arguments in ["rerun result.json --json", "fit preset.toml --method lm --json"] {
-        assert_near(&run_in(&folder, arguments, "").json()["chi2"], saved["chi2"].as_f64().unwrap(), 1e-4);
-    }
-}
-
-#[test]
 fn every_command_draws_its_figure() {
     let folder = tempfile::tempdir().unwrap();
     let commands = [

@@ -16,6 +16,7 @@ mod formats;
 mod layers;
 mod paper;
 mod process_noise;
+mod promises;
 mod quality;
 mod recordings;
 mod reproduce;
