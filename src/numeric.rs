@@ -39,6 +39,27 @@ pub(crate) fn sorted(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
     values
 }
 
+/// A stable sort by a rising key, in the order of `f64::total_cmp`. All types share one copy of the sort itself.
+pub(crate) fn sort_by_number<T>(items: &mut [T], key: impl FnMut(&T) -> f64) {
+    for (place, source) in swaps_that_sort(&Vec::from_iter(items.iter().map(key))).into_iter().enumerate() {
+        items.swap(place, source);
+    }
+}
+
+/// For each place in turn, the one to swap it with.
+#[inline(never)]
+fn swaps_that_sort(keys: &[f64]) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..keys.len());
+    order.sort_by(|&one, &other| keys[one].total_cmp(&keys[other]));
+    for place in 0..order.len() {
+        // An item at an earlier place has been swapped away from there.
+        while order[place] < place {
+            order[place] = order[order[place]];
+        }
+    }
+    order
+}
+
 /// The value below which a share of some sorted values lies, between the two nearest; NaN if there are none.
 pub(crate) fn quantile(sorted: &[f64], share: f64) -> f64 {
     let place = share * sorted.len().saturating_sub(1) as f64;
@@ -76,6 +97,15 @@ mod tests {
         assert_eq!(median(values), Some(5.0));
         assert_eq!([0.0, 0.5, 1.0].map(|share| quantile(&sorted(values), share)), [1.0, 4.0, 7.0]);
         assert!(evenly([7.0, 1.0], 4).eq([7.0, 5.0, 3.0, 1.0]) && evenly([7.0, 1.0], 1).eq([7.0]));
+    }
+
+    #[test]
+    fn a_sort_by_number_is_stable() {
+        let mut own = Vec::from_iter((0..200_u32).map(|index| (index * index * 7 % 23, index)));
+        let mut expected = own.clone();
+        expected.sort_by_key(|item| item.0);
+        sort_by_number(&mut own, |item| item.0.into());
+        assert_eq!(own, expected);
     }
 
     #[test]

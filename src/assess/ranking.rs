@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::estimate::spike_train::{Misfit, SweepTarget};
 use crate::estimate::{Dataset, Fit, Method, Problem, RecordedVoltage, Refusal, Settings};
-use crate::numeric::{evenly, mean, min_or};
+use crate::numeric::{evenly, mean, min_or, sort_by_number};
 
 /// With this many sweeps, every third is held out.
 const MIN_SWEEPS: usize = 4;
@@ -60,7 +60,7 @@ impl Ranking {
     pub(crate) fn order(&self) -> Vec<usize> {
         let error = |index: usize| self.error(&self.standings[index]).unwrap_or(f64::NAN);
         let mut order = Vec::from_iter(0..self.standings.len());
-        order.sort_by(|&one, &other| error(one).total_cmp(&error(other)));
+        sort_by_number(&mut order, |&index| error(index));
         order
     }
 

@@ -6,7 +6,7 @@ use super::cubic::{CubicSweep, CycleContinuation, equilibrium_branches};
 use super::general::{self, Axis, Branches, Family, Scope};
 use super::sweep::Sweep;
 use crate::cancel::Cancel;
-use crate::numeric::sorted;
+use crate::numeric::{sort_by_number, sorted};
 
 /// What exists along a sweep, in the model's own units.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,7 +35,7 @@ impl Diagram {
         let local = cubic.local_bifurcations();
         let equilibria = equilibrium_branches(cubic, &local);
         let CycleContinuation { branches: cycles, mut points, lost, .. } = CycleContinuation::run(cubic, local, cancel);
-        points.sort_by(|left, right| left.value.total_cmp(&right.value));
+        sort_by_number(&mut points, |point| point.value);
         let regimes = merged(&regimes_between(&sweep, &points));
         let lost_at =
             |value| Unfinished { kind: BranchKind::Cycles, values: vec![value], obstacle: Obstacle::Divergence };

@@ -71,7 +71,7 @@ impl Measurements {
             "every" => return Ok(Self { origin: Origin::Drawn, sensor, window, listed: None, observables }),
             "times" => {
                 let mut times = node.numbers()?;
-                times.sort_by(f64::total_cmp);
+                times.sort_unstable_by(f64::total_cmp);
                 let listed = Some(planned(&times, &observables, window));
                 return Ok(Self { origin: Origin::Drawn, sensor, window, listed, observables });
             }

@@ -112,7 +112,7 @@ pub(crate) fn times_text(times: &[f64]) -> String {
 fn flags(planner: &Planner, proposal: &ProposedDesign) -> String {
     let mut times = if proposal.is_next { planner.times() } else { Vec::new() };
     times.extend(&proposal.times);
-    times.sort_by(f64::total_cmp);
+    times.sort_unstable_by(f64::total_cmp);
     let (table, simulation) = (&planner.table, &planner.dataset().simulation);
     let mut flags = format!("--set '{table}.times=[{}]'", times_text(&times));
     let description = &simulation.model.description;

@@ -3,6 +3,7 @@
 
 use crate::cancel::Cancel;
 use crate::estimate::{Coordinate, Descent, DescentOptions, Problem, filter};
+use crate::numeric::sort_by_number;
 use crate::solve::SolveError;
 
 /// A step aims to change the root deviance by the first, and is rejected if it changes by more than the second.
@@ -79,7 +80,7 @@ impl ProfileProblem<'_> {
     pub(super) fn branch(&self, index: usize, minimum: &ProfilePoint) -> ProfileBranch {
         let [(mut points, low), (above, high)] = [0, 1].map(|side| self.trace_side(index, minimum, side));
         points.extend(above.into_iter().skip(1));
-        points.sort_by(|left, right| left.values[index].total_cmp(&right.values[index]));
+        sort_by_number(&mut points, |point| point.values[index]);
         ProfileBranch { points, ends: [low, high] }
     }
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::branch::{IntervalEnd, ProfileBranch, ProfilePoint, ProfileProblem};
 use crate::cancel::Cancel;
 use crate::estimate::{Coordinate, FreeParameter, Iterate, Problem, auto};
-use crate::numeric::NORMAL_95;
+use crate::numeric::{NORMAL_95, sort_by_number};
 
 /// The most minima whose branches are followed.
 const MAX_MINIMA: usize = 6;
@@ -64,7 +64,7 @@ impl Profiles {
         minima.par_extend(found.par_iter().take(MAX_MINIMA).map(|found| profiling.descend(&found.values, None)));
         let mut branches: Vec<Vec<ProfileBranch>> = Vec::new();
         for restart in 0..=MAX_RESTARTS {
-            minima.sort_by(|left, right| left.cost.total_cmp(&right.cost));
+            sort_by_number(&mut minima, |minimum| minimum.cost);
             (profiling.min_cost, profiling.critical_rise) = (minima[0].cost, critical_rise(&minima[0]));
             if !(profiling.min_cost.is_finite() && profiling.critical_rise.is_normal())
                 || problem.is_fitted_exactly(profiling.min_cost)
@@ -145,7 +145,7 @@ impl ProfileProblem<'_> {
             curve.push([value, PROFILE_THRESHOLD * lowest(value).powi(2)]);
         }
         let mut stretches: Vec<_> = branches.iter().flat_map(|branch| self.stretches(index, branch)).collect();
-        stretches.sort_by(|left, right| left[0].0.total_cmp(&right[0].0));
+        sort_by_number(&mut stretches, |stretch| stretch[0].0);
         let mut ends = [stretches.first().map_or(IntervalEnd::Open, |first| first[0].1), IntervalEnd::Open];
         let mut pieces: Vec<[f64; 2]> = Vec::new();
         for [(from, _), (to, end)] in stretches {

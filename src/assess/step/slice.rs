@@ -11,7 +11,7 @@ use super::{LinearModel, StepAnalysis};
 use crate::assess::map::needs_coarse_grid;
 use crate::cancel::Cancel;
 use crate::estimate::{Method, Record};
-use crate::numeric::evenly;
+use crate::numeric::{evenly, sort_by_number};
 
 /// Along each axis, and fewer where cells are costly.
 const FINE_CELLS: usize = 65;
@@ -51,7 +51,7 @@ impl CostSlice {
             own.unwrap_or(0.03 * from[index].abs().max(0.1))
         };
         let mut axes = Vec::from_iter(0..problem.model_parameters());
-        axes.sort_by(|&one, &other| (step[other] / unit(other)).abs().total_cmp(&(step[one] / unit(one)).abs()));
+        sort_by_number(&mut axes, |&index| -(step[index] / unit(index)).abs());
         axes.truncate(2);
         axes.sort_unstable();
 

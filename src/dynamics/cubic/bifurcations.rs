@@ -8,6 +8,7 @@ use crate::dynamics::branch::{Bifurcation, Event};
 use crate::dynamics::root::{Evaluation, brackets_root, find_root};
 use crate::dynamics::sweep::Sweep;
 use crate::model::cubic::{CubicModel, Form, System};
+use crate::numeric::sort_by_number;
 
 /// A sweep of a model that is known to be the cubic.
 #[derive(Clone, Copy)]
@@ -59,7 +60,7 @@ impl<'a> CubicSweep<'a> {
                 }
             }
         }
-        found.sort_by(|left, right| left.value.total_cmp(&right.value));
+        sort_by_number(&mut found, |own| own.value);
         found
     }
 

@@ -4,6 +4,7 @@ use super::shooting::ShootingProblem;
 use crate::dynamics::attractor::Cycle;
 use crate::dynamics::root::{Evaluation, brackets_root, find_root};
 use crate::model::cubic::System;
+use crate::numeric::sort_by_number;
 
 /// Where orbits are tried, as shares of a stretch of amplitudes. They crowd at its ends, near the equilibria.
 const TRIAL_SHARES: [f64; 13] = [1e-4, 0.01, 0.05, 0.13, 0.24, 0.36, 0.48, 0.6, 0.7, 0.79, 0.87, 0.94, 0.9999];
@@ -40,7 +41,7 @@ pub(in crate::dynamics) fn cycles(system: &System) -> Vec<Cycle> {
             search(&problem, [others[0].max(others[1]), limit], &mut found);
         }
     }
-    found.sort_by(|left, right| (right.v_max - right.v_min).total_cmp(&(left.v_max - left.v_min)));
+    sort_by_number(&mut found, |own| -(own.v_max - own.v_min));
     found
 }
 
@@ -54,7 +55,7 @@ fn search(problem: &ShootingProblem, [low, high]: [f64; 2], found: &mut Vec<Cycl
         .map(|amplitude| (amplitude, problem.rough_defect(amplitude)));
     let mut evaluations = trials.to_vec();
     evaluations.extend(trials.windows(3).filter_map(|three| hidden_pair(problem, [three[0], three[1], three[2]])));
-    evaluations.sort_by(|left, right| left.0.total_cmp(&right.0));
+    sort_by_number(&mut evaluations, |own| own.0);
     for pair in evaluations.windows(2).filter(|pair| brackets_root(pair[0], pair[1])) {
         let (amplitude, defect) = find_root(
             |amplitude| problem.rough_defect(amplitude),

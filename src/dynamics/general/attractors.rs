@@ -11,7 +11,7 @@ use super::periodic_solution::{closed, measure, refined, signature};
 use crate::dynamics::attractor::{Aperiodic, Cycle, Regime, Search, Spiking, Stability};
 use crate::dynamics::equilibrium::{Equilibrium, Kind};
 use crate::model::Model;
-use crate::numeric::{extent, sorted};
+use crate::numeric::{extent, sort_by_number, sorted};
 
 /// How far from an unstable equilibrium orbits start.
 const NUDGE: f64 = 0.02;
@@ -270,7 +270,7 @@ impl Attractors {
     pub(in crate::dynamics) fn into_stability(self, family: &Family) -> Stability {
         let (regime, voltage) = (self.regime(), family.model.voltage());
         let mut equilibria: Vec<Equilibrium> = self.equilibria.into_iter().map(|(_, found)| found).collect();
-        equilibria.sort_by(|left, right| voltage.of(&left.state).total_cmp(&voltage.of(&right.state)));
+        sort_by_number(&mut equilibria, |point| voltage.of(&point.state));
         let cycles = self.cycles.into_iter().map(|found| found.cycle).collect();
         Stability {
             equilibria,

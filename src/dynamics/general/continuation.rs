@@ -7,6 +7,7 @@ use super::family::Family;
 use super::linear::{Linearisation, Vector, unit_vector};
 use crate::dynamics::branch::Obstacle;
 use crate::dynamics::root::find_root;
+use crate::numeric::sort_by_number;
 
 /// Lengths, where the range of each parameter and the scale of each state measure 1.
 const FIRST_STEP: f64 = 2e-3;
@@ -314,7 +315,7 @@ impl<C: Curve> Path<C> {
     fn add_special_points(&mut self, step: &Step<C>, ends: [&C::Sample; 2]) -> bool {
         let (curve, mut earlier) = (step.curve, None);
         let mut found = curve.special_points(step, ends);
-        found.sort_by(|left, right| left.0.share.total_cmp(&right.0.share));
+        sort_by_number(&mut found, |own| own.0.share);
         for (Located { share, point }, event) in found {
             let between = earlier.replace(share).map(|earlier: f64| curve.sample(&step.at(earlier.midpoint(share))));
             let sample = curve.sample(&point);

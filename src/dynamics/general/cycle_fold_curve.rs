@@ -12,6 +12,7 @@ use super::family::Family;
 use super::linear::{Linearisation, Vector};
 use super::periodic_solution::signature;
 use crate::dynamics::branch::Obstacle;
+use crate::numeric::sort_by_number;
 
 /// The length of the forward differences of the test.
 const DIFFERENCE: f64 = 1e-7;
@@ -40,7 +41,7 @@ impl CycleFoldCurve<'_> {
     fn test(&self, unknowns: &Vector) -> f64 {
         let distance = |[growth, angle]: &[f64; 2]| growth.hypot(*angle);
         let mut multipliers = self.problem.multipliers(unknowns);
-        multipliers.sort_by(|one, other| distance(one).total_cmp(&distance(other)));
+        sort_by_number(&mut multipliers, distance);
         match multipliers[..] {
             [[first, 0.0], [second, 0.0], ..] if second.abs() < 1.0 => first * second,
             [[growth, 0.0], ..] => growth,

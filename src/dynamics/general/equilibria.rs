@@ -6,6 +6,7 @@ use super::coordinates::Coordinates;
 use super::family::{Family, Field};
 use super::linear::{Vector, eigenvalues, solve, without_residue};
 use crate::dynamics::equilibrium::{Equilibrium, Kind};
+use crate::numeric::sort_by_number;
 
 /// A multiple root takes about fifty.
 const MAX_ITERATIONS: usize = 70;
@@ -79,7 +80,7 @@ pub(super) fn search(family: &Family, starts: usize) -> Vec<Vector> {
         try_from(&mut found, middle);
     }
     found.retain(|point| model.reset_margin(&coordinates.state(point.as_slice())) < 0.0);
-    found.sort_by(|one, other| one.metric_distance(&initial).total_cmp(&other.metric_distance(&initial)));
+    sort_by_number(&mut found, |own| own.metric_distance(&initial));
     found.truncate(MAX_KEPT);
     found
 }
@@ -105,7 +106,7 @@ pub(super) fn describe(field: &Field, point: &[f64]) -> Equilibrium {
     let mut eigenvalues = eigenvalues(field.jacobian(point));
     let kind = kind(&eigenvalues);
     eigenvalues.extend(field.coordinates.laws.iter().map(|_| [0.0; 2]));
-    eigenvalues.sort_by(|left, right| right[0].total_cmp(&left[0]));
+    sort_by_number(&mut eigenvalues, |eigenvalue| -eigenvalue[0]);
 
     Equilibrium { state: field.coordinates.state(&without_residue(point)), kind, eigenvalues }
 }

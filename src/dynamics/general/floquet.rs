@@ -3,6 +3,7 @@
 //! The product of the maps would lose every multiplier that is 1e16 times smaller than the largest.
 
 use super::linear::{Matrix, Vector, eigenvalues, generic_vector};
+use crate::numeric::sort_by_number;
 
 /// Turns round the cycle. Each parts multipliers further by the ratio of their moduli.
 const SWEEPS: usize = 3;
@@ -18,7 +19,7 @@ pub(super) fn multipliers(maps: &[Matrix], flows: &[Vector], divergence: f64) ->
     let fastest = found.iter().map(|[growth, _]| growth.abs()).fold(0.0, f64::max);
     let count = found.iter().filter(|[growth, _]| growth.abs() == fastest).count() as f64;
     found.iter_mut().filter(|[growth, _]| growth.abs() == fastest).for_each(|[growth, _]| *growth += missing / count);
-    found.sort_by(|left, right| right[0].total_cmp(&left[0]));
+    sort_by_number(&mut found, |own| -own[0]);
     found
 }
 

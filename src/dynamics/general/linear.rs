@@ -2,6 +2,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::numeric::sort_by_number;
+
 pub(super) type Vector = DVector<f64>;
 pub(super) type Matrix = DMatrix<f64>;
 
@@ -121,7 +123,7 @@ pub(super) fn eigenvalues(mut matrix: Matrix) -> Vec<[f64; 2]> {
         }
     };
     let mut found = found.unwrap_or_else(|| vec![[f64::NAN; 2]; size]);
-    found.sort_by(|left, right| right[0].total_cmp(&left[0]));
+    sort_by_number(&mut found, |own| -own[0]);
     found
 }
 

@@ -8,6 +8,7 @@ use super::equilibrium_curve::EquilibriumCurve;
 use crate::dynamics::branch::{
     Bifurcation, BranchKind, CycleBranch, CyclePoint, EquilibriumBranch, Event, Obstacle, Unfinished,
 };
+use crate::numeric::sort_by_number;
 
 /// Cuts a path wherever its class changes. A point without a class is a bifurcation, and belongs to both sides.
 fn stretches<P: Clone, K: Copy + PartialEq>(points: &[(P, Option<K>)]) -> Vec<(K, Vec<P>)> {
@@ -36,7 +37,7 @@ impl Branches<'_> {
         });
         let ends = self.cycles.iter().flat_map(|own| [0, 1].map(|end| self.end_point(own, end))).flatten();
         let mut points: Vec<Bifurcation> = local.chain(global).chain(ends).collect();
-        points.sort_by(|left, right| left.value.total_cmp(&right.value));
+        sort_by_number(&mut points, |point| point.value);
         points
     }
 
@@ -129,7 +130,7 @@ impl Branches<'_> {
         }
         found.extend(self.unstarted.iter().map(|&(share, obstacle)| lost(BranchKind::Cycles, share, obstacle)));
         found.extend(self.continuum.map(|share| lost(BranchKind::Equilibria, share, Obstacle::Continuum)));
-        found.sort_by(|left, right| left.values[0].total_cmp(&right.values[0]));
+        sort_by_number(&mut found, |own| own.values[0]);
         found
     }
 }

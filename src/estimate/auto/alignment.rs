@@ -10,6 +10,7 @@ use super::diagnostics::StartCounts;
 use super::features::Oscillation;
 use super::matching::match_oscillation;
 use super::settings::alignment::*;
+use crate::numeric::sort_by_number;
 
 /// The cheapest alignments of the cycle that the model has at each of the `shapes`, in the first dataset.
 pub(super) fn aligned_starts(context: &SearchContext, shapes: &[Vec<f64>], counts: &mut StartCounts) -> Vec<Vec<f64>> {
@@ -31,7 +32,7 @@ pub(super) fn aligned_starts(context: &SearchContext, shapes: &[Vec<f64>], count
     };
     let mut found: Vec<(f64, Vec<f64>)> = alignments.collect::<Vec<_>>().into_par_iter().filter_map(cheapest).collect();
     counts.screened += found.len() * shapes.len();
-    found.sort_by(|left, right| left.0.total_cmp(&right.0));
+    sort_by_number(&mut found, |own| own.0);
     found.dedup_by(|later, earlier| later.1 == earlier.1);
     found.into_iter().take(STARTS).filter(|(chi2, _)| chi2.is_finite()).map(|(_, values)| values).collect()
 }

@@ -9,6 +9,7 @@ use super::space::SearchSpace;
 use super::window::excerpt;
 use crate::estimate::filter::FilterDescent;
 use crate::estimate::{Problem, Status, Stop};
+use crate::numeric::sort_by_number;
 
 /// The data on which the starts descend, in the order in which they are used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,7 +91,7 @@ impl FilterSearch {
             }
         });
         let cost = |descent: &FilterDescent| descent.reached().map_or(f64::INFINITY, |(_, cost)| cost);
-        descents.sort_by(|left, right| cost(&left.0).total_cmp(&cost(&right.0)));
+        sort_by_number(descents, |descent| cost(&descent.0));
         (self.minima, self.steps) = (self.distinct_ends(), self.steps + 1);
     }
 

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::context::SearchContext;
 use super::diagnostics::StartCounts;
 use super::settings::line_scan::*;
+use crate::numeric::sort_by_number;
 
 /// A point with its chi2 on the thinned data, which is infinite if the model cannot be solved.
 type ScanPoint = (f64, Vec<f64>);
@@ -17,7 +18,7 @@ pub(super) fn line_scan(context: &SearchContext, centre: &[f64], counts: &mut St
     counts.screened += rays.iter().map(Vec::len).sum::<usize>();
     counts.blown_up += rays.iter().flatten().filter(|(chi2, _)| chi2.is_infinite()).count();
     let mut found: Vec<&ScanPoint> = rays.iter().flat_map(|ray| local_minima(ray)).collect();
-    found.sort_by(|left, right| left.0.total_cmp(&right.0));
+    sort_by_number(&mut found, |own| own.0);
     let ceiling = MAX_CHI2_FACTOR * context.whole.chi2(centre) / context.whole.thinning;
     found.into_iter().take_while(|(chi2, _)| *chi2 <= ceiling).take(STARTS).map(|(_, point)| point.clone()).collect()
 }

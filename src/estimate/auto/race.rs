@@ -10,6 +10,7 @@ use super::robust::{self, RobustLoss};
 use super::settings::racing::*;
 use super::window::{SolveCost, Window};
 use crate::estimate::{Descent, DescentOptions};
+use crate::numeric::sort_by_number;
 
 /// Starts that descend through one schedule of windows together.
 pub(super) struct Race {
@@ -80,7 +81,7 @@ impl Race {
         let Some(window) = self.windows.pop() else { return };
         let failed = self.candidates.extract_if(.., |candidate| !candidate.point.cost.is_finite());
         self.blown_up += failed.map(|candidate| candidate.point.starts).sum::<usize>();
-        self.candidates.sort_by(|left, right| left.point.cost.total_cmp(&right.point.cost));
+        sort_by_number(&mut self.candidates, |candidate| candidate.point.cost);
         if self.candidates.is_empty() || window.is_whole() {
             return self.windows.clear();
         }

@@ -12,6 +12,7 @@ use super::settings::refinement::*;
 use super::settings::{shooting, work};
 use super::stopping::Adequacy;
 use crate::estimate::{Caveat, Problem, Stop};
+use crate::numeric::sort_by_number;
 
 /// Descents that are taken to run at the same time, whatever the number of threads is.
 const ASSUMED_THREADS: usize = 4;
@@ -82,7 +83,7 @@ impl Refinement {
         for (end, _) in ends.iter_mut().filter(|_| has_jumps(problem)) {
             end.cost = problem.chi2(&end.values).unwrap_or(f64::INFINITY);
         }
-        ends.sort_by(|left, right| left.0.cost.total_cmp(&right.0.cost));
+        sort_by_number(&mut ends, |end| end.0.cost);
         let Some((best, mut stop)) = ends.first().cloned() else {
             let failure = self.minima.into_iter().find_map(|minimum| minimum.stop);
             let reworded =

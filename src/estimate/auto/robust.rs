@@ -54,7 +54,7 @@ pub(super) fn trimmed_chi2(problem: &Problem, values: &[f64]) -> f64 {
             return f64::INFINITY;
         }
     }
-    sizes.sort_by(f64::total_cmp);
+    sizes.sort_unstable_by(f64::total_cmp);
     let (limit, spared) = (OUTLIER_SIZE * sizes[sizes.len() / 2], sizes.len() - sizes.len() / OUTLIER_RARITY);
     sizes.iter().enumerate().filter(|&(rank, &size)| rank < spared || size <= limit).map(|(_, size)| size * size).sum()
 }

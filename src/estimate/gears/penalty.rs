@@ -8,6 +8,7 @@ use super::options::Options;
 use super::reduction::central_quantiles;
 use crate::estimate::auto::{Minimum, SearchSpace};
 use crate::estimate::{Descent, DescentOptions, IntervalEstimates, Linearisation, Problem, Stop};
+use crate::numeric::sort_by_number;
 use crate::solve::SolveError;
 
 /// The samples of lowest penalised cost from which descents start, besides the reference and the unregularised fit.
@@ -58,7 +59,7 @@ impl Penalty {
     ) -> Option<(Vec<f64>, Stop)> {
         let mut ranked: Vec<_> =
             samples.iter().map(|found| (found.chi2 + self.at(&found.values), &found.values)).collect();
-        ranked.sort_by(|left, right| left.0.total_cmp(&right.0));
+        sort_by_number(&mut ranked, |own| own.0);
         let mut starts = vec![&self.reference, &samples.first()?.values];
         starts.extend(ranked.iter().take(STARTS).map(|(_, values)| values));
         let descend = |start: &Vec<f64>| {

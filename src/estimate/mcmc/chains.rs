@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::draws::{CHAINS, Draws};
 use super::mixture::{Component, Mixture, WeightedPoint};
 use super::transport::TransportMap;
+use crate::numeric::sort_by_number;
 use crate::random::{Generator, Purpose, generator};
 
 /// Chains are evaluated a group at a time, and each group has its own random numbers and can have its own thread.
@@ -115,7 +116,7 @@ impl Chains {
         seed: u64,
     ) -> Option<Self> {
         let mut starts = ModeStart::all(density, modes);
-        starts.sort_by(|left, right| right.shape.log_weight.total_cmp(&left.shape.log_weight));
+        sort_by_number(&mut starts, |start| -start.shape.log_weight);
         let greatest = starts.first()?.shape.log_weight;
         let matters =
             |candidate: &ModeStart| candidate.shape.log_weight > greatest - MODE_WEIGHT_EXPONENT * NEGLIGIBLE_LOG_MASS;

@@ -15,6 +15,7 @@ use crate::estimate::recorded::check_recording;
 use crate::estimate::{
     self, Estimator, IntervalEstimates, Iterate, Method, Problem, Refusal, SearchOptions, Settings, Status, Step, Stop,
 };
+use crate::numeric::sort_by_number;
 use crate::random::{Purpose, generator};
 use crate::solve::LANES;
 
@@ -132,7 +133,7 @@ impl Search {
         if steps == 1 {
             at_guess = starts.first().and_then(covariance);
         }
-        starts.sort_by(|one, other| one.cost.total_cmp(&other.cost));
+        sort_by_number(&mut starts, |start| start.cost);
         starts.truncate(if steps < FIRST_STEPS { usize::MAX } else { FINALISTS });
         if steps < DESCENT_STEPS && starts.iter().any(|start| !start.is_settled) {
             let leader = (steps == FIRST_STEPS).then(|| starts[0].values(&self.space));
@@ -189,7 +190,7 @@ impl Search {
             }
         });
         let (generations, mut step) = (self.generations(), Step::default());
-        evolutions.sort_by(|one, other| one.leader.0.total_cmp(&other.leader.0));
+        sort_by_number(&mut evolutions, |evolution| evolution.leader.0);
         evolutions.truncate(if generation < generations / RACE_SHARE { usize::MAX } else { 1 });
         let is_last = generation >= generations || evolutions[0].strategy.spread() < SETTLED_SPREAD;
         if is_last || generation.is_multiple_of(generations.div_ceil(ITERATES)) {

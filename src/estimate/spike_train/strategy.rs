@@ -5,6 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::numeric::sort_by_number;
 use crate::random::{Generator, normal};
 
 /// A wider distribution would only be mirrored to and fro.
@@ -82,7 +83,7 @@ impl EvolutionStrategy {
         let expected_length = size.sqrt() * (1.0 - 1.0 / (4.0 * size) + 1.0 / (21.0 * size * size));
 
         let mut order: Vec<usize> = (0..costs.len()).collect();
-        order.sort_by(|&one, &other| costs[one].total_cmp(&costs[other]));
+        sort_by_number(&mut order, |&index| costs[index]);
         self.covariance *= 1.0 - rank_one_rate - rank_mu_rate;
         let mut mean_draw = DVector::zeros(self.mean.len());
         for (&index, &weight) in order.iter().zip(&self.weights) {

@@ -12,6 +12,7 @@ use crate::estimate::{
     Descent, DescentOptions, Diagnostics, Estimator, Iterate, Method, Problem, Refusal, SearchOptions, Settings,
     Status, Step, Stop,
 };
+use crate::numeric::sort_by_number;
 
 /// A coupling, and the descents under it.
 struct Stage {
@@ -116,7 +117,7 @@ impl Search {
             self.coupled = Some(coupled);
             return Step::default();
         }
-        self.starts.sort_by(|one, other| one.cost.total_cmp(&other.cost));
+        sort_by_number(&mut self.starts, |start| start.cost);
         let starts = if self.starts.len() == 1 { "1 start".into() } else { format!("{} starts", self.starts.len()) };
         let label = if gain > 0.0 { format!("coupling {gain:.1e}, {starts}") } else { format!("uncoupled, {starts}") };
         (self.stage, self.steps) = (self.stage + 1, 0);

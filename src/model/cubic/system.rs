@@ -60,10 +60,11 @@ impl<T: Real> Mul<f64> for State<T> {
     }
 }
 
-/// a·b + c, rounded once or twice.
-pub(crate) trait MulAdd: Copy + Fn(f64, f64, f64) -> f64 {}
-
-impl<F: Copy + Fn(f64, f64, f64) -> f64> MulAdd for F {}
+/// a·b + c, rounded once if `FUSED`, which is quick only [within a dispatch](crate::simd).
+#[inline(always)]
+fn mul_add<const FUSED: bool>(a: f64, b: f64, c: f64) -> f64 {
+    if FUSED { a.mul_add(b, c) } else { a * b + c }
+}
 
 /// v' = c₀ + c₁v + c₂v² + c₃v³ + k·w and w' = l₀ + l₁v + l₂w.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,17 +81,17 @@ impl<T: Real> System<T> {
     /// (v', w').
     #[inline(always)]
     pub(crate) fn rhs(&self, state: State<T>) -> State<T> {
-        self.rhs_given(state, false, |a, b, c| a * b + c)
+        self.rhs_given::<false>(state, false)
     }
 
-    /// The same, in fewer operations if [`System::is_cubic_fixed`] is known to hold. `mul_add` gives a·b + c.
+    /// The same, in fewer operations if [`System::is_cubic_fixed`] is known to hold.
     ///
     /// Derivatives follow the variational equations, s' = J·s + ∂f/∂p: fewer operations than the product rule, and a
     /// shorter chain of them.
     #[inline(always)]
-    pub(crate) fn rhs_given(&self, state: State<T>, is_cubic_fixed: bool, mul_add: impl MulAdd) -> State<T> {
-        let (plain, at) = (self.map(Real::value), state.value());
-        let (value, [_, c1, c2, c3], [_, wv, ww]) = (plain.plain_rhs(at, mul_add), plain.cubic, plain.line);
+    pub(crate) fn rhs_given<const FUSED: bool>(&self, state: State<T>, is_cubic_fixed: bool) -> State<T> {
+        let (plain, at, mul_add) = (self.map(Real::value), state.value(), mul_add::<FUSED>);
+        let (value, [_, c1, c2, c3], [_, wv, ww]) = (plain.plain_rhs::<FUSED>(at), plain.cubic, plain.line);
         let (vv, vw) = (mul_add(mul_add(c3 * 3.0, at.v, c2 * 2.0), at.v, c1), plain.coupling);
         let mut rhs = State { v: T::constant(value.v), w: T::constant(value.w) };
         unrolled(
@@ -99,7 +100,7 @@ impl<T: Real> System<T> {
             |index| {
                 // f is linear in the coefficients, so ∂f/∂p is f with their derivatives in their place.
                 let derivatives = self.map(|coefficient| coefficient.derivative(index));
-                let mut by_parameter = derivatives.plain_rhs(at, mul_add);
+                let mut by_parameter = derivatives.plain_rhs::<FUSED>(at);
                 if is_cubic_fixed {
                     by_parameter.v = derivatives.cubic[0];
                 }
@@ -160,12 +161,15 @@ impl<T: Real> System<T> {
 }
 
 impl System {
-    /// The terms are grouped so that few operations wait for v, which in a step is known later than w.
+    /// The terms are grouped so that few operations wait for each other. In a fused step v is known later than w.
     #[inline(always)]
-    fn plain_rhs(&self, State { v, w }: State, mul_add: impl MulAdd) -> State {
-        let ([c0, c1, c2, c3], [l0, l1, l2]) = (self.cubic, self.line);
-        let linear = mul_add(c1, v, mul_add(self.coupling, w, c0));
-        State { v: mul_add(mul_add(c3, v, c2), v * v, linear), w: mul_add(l1, v, mul_add(l2, w, l0)) }
+    fn plain_rhs<const FUSED: bool>(&self, State { v, w }: State) -> State {
+        let ([c0, c1, c2, c3], [l0, l1, l2], k) = (self.cubic, self.line, self.coupling);
+        if !FUSED {
+            return State { v: (c3 * v + c2) * (v * v) + ((c1 * v + c0) + k * w), w: (l1 * v + l0) + l2 * w };
+        }
+        let linear = c1.mul_add(v, k.mul_add(w, c0));
+        State { v: c3.mul_add(v, c2).mul_add(v * v, linear), w: l1.mul_add(v, l2.mul_add(w, l0)) }
     }
 
     /// The values of v at which the cubic turns, lower first; `None` if it does not.

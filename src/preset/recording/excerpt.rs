@@ -10,7 +10,7 @@ use crate::estimate::auto::{Options, Search, SearchSpace};
 use crate::estimate::{Dataset, Descent, DescentOptions, FreeParameter, Observation, Observations, Problem};
 use crate::model::cubic::Form;
 use crate::model::{Description, Model};
-use crate::numeric::{mean, median, moments};
+use crate::numeric::{mean, median, moments, sort_by_number};
 use crate::solve::{Simulation, SolverOptions};
 
 const MAX_SPIKES: usize = 6;
@@ -209,7 +209,7 @@ impl Excerpt {
         }
         let mut all: Vec<Observation> =
             self.v.iter().chain(self.w.iter().filter(|_| proposal.uses_w)).copied().collect();
-        all.sort_by(|early, late| early.time.total_cmp(&late.time));
+        sort_by_number(&mut all, |own| own.time);
         let observations = Arc::new(Observations::from_iter(all));
         Some(Problem::new(vec![Dataset { simulation, observations, keys }], free))
     }

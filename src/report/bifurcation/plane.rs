@@ -7,6 +7,7 @@ use super::region_labels::region_labels;
 use super::words::{by_name, place, unfinished};
 use crate::assess::diagnosis::REGIMES;
 use crate::dynamics::{BranchKind, CodimensionTwo, PlaneCurves, PlaneDiagram, Regime, Regions, Sweep};
+use crate::numeric::sort_by_number;
 use crate::report::export::{CsvCell, CsvTable};
 use crate::report::figure::{Figure, HeatMap, Layer, LayerRole, Marker, number};
 use crate::report::formatting::percent;
@@ -84,7 +85,7 @@ pub(crate) fn plane_report(diagram: &PlaneDiagram, orbit: &[[f64; 2]]) -> Report
     });
     report.text.push(TextBlock::heading(format!("Bifurcations over {x} and {y}")));
     let mut points = found.points.clone();
-    points.sort_by(|left, right| left.1[0].total_cmp(&right.1[0]));
+    sort_by_number(&mut points, |point| point.1[0]);
     let mut text_table = TextTable::new(["point", &names[0], &names[1]]);
     points
         .iter()

@@ -26,7 +26,7 @@ pub(crate) fn thinned_arrows(
         .collect();
     let lines = [0, 1].map(|axis| {
         let mut places: Vec<_> = arrows.iter().map(|(place, _)| place[axis]).collect();
-        places.sort_by(f64::total_cmp);
+        places.sort_unstable_by(f64::total_cmp);
         places.dedup();
         places
     });

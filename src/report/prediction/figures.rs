@@ -1,7 +1,7 @@
 //! The figures of a prediction.
 
 use crate::assess::prediction::{Prediction, SweepPrediction};
-use crate::numeric::{evenly, extent};
+use crate::numeric::{evenly, extent, sort_by_number};
 use crate::report::figure::{Axis, Figure, Layer, LayerRole, Marker, PointSeries};
 use crate::report::traces::with_unit;
 
@@ -74,7 +74,7 @@ pub(crate) fn f_i_curves(prediction: &Prediction) -> Option<Figure> {
         let point =
             |sweep: &SweepPrediction| Some([sweep.step?.amplitude, prediction.rate(spikes(sweep)?, sweep.step?)]);
         let mut points = Vec::from_iter(prediction.sweeps.iter().filter_map(point));
-        points.sort_by(|one, other| one[0].total_cmp(&other[0]));
+        sort_by_number(&mut points, |point| point[0]);
         Some(points).filter(|points| !points.is_empty())
     };
     let cell =

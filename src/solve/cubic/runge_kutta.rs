@@ -78,7 +78,7 @@ impl Scheme {
 
     #[inline(always)]
     fn rhs<T: Real>(self, system: &System<T>, state: State<T>) -> State<T> {
-        system.rhs_given(state, self == Self::FixedCubicRk4, f64::mul_add)
+        system.rhs_given::<true>(state, self == Self::FixedCubicRk4)
     }
 }
 

@@ -95,7 +95,7 @@ impl App {
                 .take(MAX_EDITABLE_TIMES + 1)
                 .collect();
         }
-        times.sort_by(f64::total_cmp);
+        times.sort_unstable_by(f64::total_cmp);
         if times.len() > MAX_EDITABLE_TIMES {
             Err("There are too many observations to edit here; raise \"every\" first.")
         } else {
@@ -104,7 +104,7 @@ impl App {
     }
 
     fn observe_at(&mut self, mut times: Vec<f64>, selected: Option<f64>, refits: bool) {
-        times.sort_by(f64::total_cmp);
+        times.sort_unstable_by(f64::total_cmp);
         if let Some(index) = times.iter().position(|&time| Some(time) == selected) {
             self.view_settings.observation = index;
         }
