@@ -1,4 +1,4 @@
-"""Runs the chosen rows and prints their table as Markdown."""
+"""Runs the chosen rows and prints their table as Markdown. Each result also goes to stderr, with our target for it."""
 
 import argparse
 import os
@@ -9,7 +9,20 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from . import batches, cells, dashboard, diagrams, local_fit, opening, pints_toy, random_problems, solvers, typed
+from . import (
+    batches,
+    cells,
+    dashboard,
+    diagrams,
+    local_fit,
+    noisy_cell,
+    opening,
+    pints_toy,
+    random_problems,
+    simulators,
+    solvers,
+    typed,
+)
 from .product import Product
 from .table import Line, markdown
 
@@ -26,7 +39,11 @@ ROWS: dict[str, Callable[[Product], Iterator[Line]]] = {
     "lsoda": solvers.beside_lsoda,
     "diffsol": solvers.beside_diffsol,
     "typed": typed.beside_built_in,
-    "xppaut": typed.beside_xppaut,
+    "typed-fit": typed.beside_scipy,
+    "typed-batch": typed.beside_numba,
+    "xppaut": simulators.beside_xppaut,
+    "myokit": simulators.beside_myokit,
+    "filter": noisy_cell.measure,
     "diagram": diagrams.measure,
     "cell": cells.measure,
     "dashboard": dashboard.measure,
@@ -56,7 +73,7 @@ def main() -> None:
     with TemporaryDirectory() as folder, Product(Path(folder)) as product:
         for name in names:
             for line in ROWS[name](product):
-                print(name, *line.cells(), sep=" | ", file=sys.stderr)
+                print(name, *line.cells(), line.verdict(), sep=" | ", file=sys.stderr)
                 lines.append((name, line))
     print(machine(load), markdown(lines), sep="\n\n")
 

@@ -8,14 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from . import paper
-from .product import PROGRAM, Product, peak_megabytes, report
+from . import axon, paper
+from .product import PROGRAM, Product, flags, peak_megabytes, report
 from .table import Line, against, duration
 from .timing import Timed, interleaved
 
 SIDE = 301
 RUNS = 10_000
 MAP = ["map", paper.PRESET, f"--vary=a=0:1:{SIDE}", f"--vary=b=0:1:{SIDE}"]
+AXON_STEP = 0.02
+AXON_MAP = ["map", axon.PRESET, "--vary=gNa=100:140:100", "--vary=gK=30:42:100"]
+AXON_MAP += flags(["time.solver=rk4", f"time.step={AXON_STEP}"])
+AXON_STUDY = ["study", axon.PRESET, "--method=lm", "--runs=256", "--set=fit.guess={ gNa = 115, gK = 35, gL = 0.35 }"]
 # Fresh noise at the preset's own times, in place of its listed rows.
 SYNTHETIC = ["observations.every=20"]
 
@@ -57,7 +61,12 @@ def study(product: Product) -> Iterator[Line]:
 
 
 def threads(_: Product) -> Iterator[Line]:
-    for name, command, rounds in ("Map", MAP, 15), ("Study", study_of(RUNS), 4):
+    for name, command, rounds in [
+        ("Map", MAP, 15),
+        ("Study", study_of(RUNS), 4),
+        ("Map of Hodgkin-Huxley", AXON_MAP, 3),
+        ("Study of Hodgkin-Huxley", AXON_STUDY, 3),
+    ]:
         batches = Batch(command, 2), Batch(command, 1)
         two, one = interleaved(rounds, *batches)
         is_same = batches[0].result == batches[1].result

@@ -6,11 +6,12 @@ import subprocess
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .product import PROGRAM, Product
-from .table import Line, duration
+from .table import Line, against, duration
 
 MAX_MEGABYTES = 300
 FAST_SPIKING = "2019_07_24_0055_fsi.abf"
@@ -33,8 +34,12 @@ class Run:
 
 
 def best(file: Path, *options: str) -> Run:
-    """The whole process, on two threads."""
-    command = [PROGRAM, "fit", str(file), *options, "--form=best", "--threads=2", "--json"]
+    return fit(file, *options, "--form=best", "--threads=2")
+
+
+def fit(file: Path, *options: str) -> Run:
+    """The whole process."""
+    command = [PROGRAM, "fit", str(file), *options, "--json"]
     started = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout
@@ -71,3 +76,12 @@ def measure(_: Product) -> Iterator[Line]:
     yield run.time(30)
     total = duration(sum(run.seconds for run in runs))
     yield Line("All of these, most memory", max(run.megabytes for run in runs), ("≤", MAX_MEGABYTES), total, " MB")
+
+    adapting = partial(fit, folder / CELLS[2][1], "--form=adex")
+    two, one = adapting("--sweep=all", "--threads=2"), adapting("--sweep=all", "--threads=1")
+    is_same = two.result["parameters"] == one.result["parameters"]
+    evidence = f"{against(two.seconds, one.seconds)}; {'identical' if is_same else 'different'} results"
+    yield Line("AdEx on 30 sweeps, two threads over one", one.seconds / two.seconds, ("≥", 1.7), evidence, "×", is_same)
+    few = adapting("--sweep=9,19,29", "--threads=1")
+    evidence = f"{duration(few.seconds)} to {duration(one.seconds)}"
+    yield Line("Ten times the sweeps (3 to 30), time", one.seconds / few.seconds, ("≤", 11), evidence)

@@ -48,10 +48,10 @@ def measure(product: Product) -> Iterator[Line]:
         ratio = peer.seconds / ours.seconds
         return Line(f"`limit-cycle` fit, speed over {name}", ratio, target, evidence, is_accurate=error(peer) < SAME)
 
-    yield versus("SciPy with its defaults", plain_scipy, ("≥", 200))
-    yield versus("tuned SciPy", scipy, ("≥", 200))
-    yield versus("CasADi", casadi, None)
     yield versus("Numba", numba, ("≥", 1))
+    yield versus("tuned SciPy", scipy, ("≥", 200))
+    yield versus("SciPy with its defaults", plain_scipy, ("≥", 200))
+    yield versus("CasADi", casadi, None)
     gap = abs(paper.chi2(product.floor(*ours.values[:2]), observed) / ours.values[2] - 1)
     evidence = f"{against(ours.seconds, 12 * floor.seconds)}; chi2 agrees to {gap:.0e}"
     ratio = ours.seconds / (12 * floor.seconds)

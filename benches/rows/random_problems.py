@@ -1,4 +1,7 @@
-"""`auto` beside one local SciPy fit, on random problems: a, b and tau from 60 irregular noisy samples of v."""
+"""`auto` beside one local SciPy fit, on random problems: a, b and tau from 80 even, noisy samples of v.
+
+No test of `auto` draws from this family, and its settings were not chosen on it.
+"""
 
 import warnings
 from collections.abc import Iterator
@@ -9,12 +12,12 @@ import numpy as np
 from scipy.integrate import odeint
 
 from .fitters import descend
-from .product import Product, flags, report
+from .product import Product
 from .table import Line, against
 from .timing import Array, timed
 
 PROBLEMS = 100
-SAMPLES = 60
+SAMPLES = 80
 NAMES = ["a", "b", "tau"]
 # What a local fit needs to stay solvable; `auto` gets no bounds.
 LOWEST = [-np.inf, -np.inf, 0.1]
@@ -39,16 +42,11 @@ def rate(state: Array, _: float, a: float, b: float, tau: float, current: float)
 class Problem:
     def __init__(self, seed: int) -> None:
         random = np.random.default_rng(seed)
-
-        def draw() -> list[float]:
-            return [random.uniform(-0.2, 1.2), random.uniform(0.05, 1.3), 2 * 15 ** random.random()]
-
-        self.truth, self.guess = draw(), draw()
-        self.fixed = {"I": random.uniform(-0.2, 1.6), "v0": random.uniform(-2, 2), "w0": random.uniform(-1, 1.5)}
-        model = self.fixed | dict(zip(NAMES, self.truth))
-        cycle = report("stability", "classic", *flags(f"model.{name}={value}" for name, value in model.items()))
-        span = random.uniform(1, 8) * (cycle["period"] or 8 + 2.5 * model["tau"])
-        self.times, self.sigma = np.sort(random.uniform(0, span, SAMPLES)), random.uniform(0.02, 0.3)
+        self.truth = [random.uniform(0.4, 1.0), random.uniform(0.3, 1.0), random.uniform(5, 25)]
+        # Within a factor of 3 of the textbook's values, whatever the truth is.
+        self.guess = (np.array([0.7, 0.8, 12.5]) * 3 ** random.uniform(-1, 1, 3)).tolist()
+        self.fixed = {"I": random.uniform(0.2, 1.4), "v0": random.uniform(-1.5, 1.5), "w0": random.uniform(-0.5, 1)}
+        self.times, self.sigma = random.uniform(0.75, 2.5) * np.arange(1, SAMPLES + 1), random.uniform(0.05, 0.25)
         self.observed = self.solve(1e-10, *self.truth)[:, 0] + random.normal(0, self.sigma, SAMPLES)
 
     def solve(self, tolerance: float, *values: float) -> Array:

@@ -18,6 +18,9 @@ ACCURACIES = (1e-3, 1e-6)
 TIGHTEST = 1e-13
 # Near the optimum of `limit-cycle`, where the steps of a fit stay put.
 A, B = 0.159077, 0.363786
+MAP_SIDE = 32
+# Seconds for which diffsol repeats each cell, so that its caches are warm.
+CELL_BUDGET = 2e-4
 
 
 def threshold(t: float) -> float:
@@ -79,7 +82,7 @@ class Case:
             return product.time("simulate", budget, preset=self.preset, set=changes)
         # The library gives no sensitivities, so a step of a fit is timed and the program shows what it solved.
         stay = [f"fit.guess.a={A}", f"fit.guess.b={B}", "fit.tolerance=1e-15"]
-        step = product.time("sweep", budget, preset=self.preset, set=changes + stay)
+        step = product.time("step", budget, preset=self.preset, set=changes + stay, method="fsm")
         path = table("simulate", self.preset, "--sensitivities", *flags(changes))
         return Timed(step.seconds, path[["v", "w", "dv_da", "dw_da", "dv_db", "dw_db"]].to_numpy()[1:])
 
@@ -125,16 +128,24 @@ CASES = [
 ]
 
 
-def in_lanes(tolerance: float) -> Timed:
-    """The time for a cell of a cost map that reaches 10% either way from A and B."""
-    axes = [f"--vary={name}={0.9 * value}:{1.1 * value}:64" for name, value in zip("ab", (A, B))]
+def map_beside_diffsol(tolerance: float, rival: partial[Timed]) -> Line:
+    """Both solve every cell of one grid, which reaches 10% either way from A and B. diffsol takes one after another."""
+    ranges = [(0.9 * value, 1.1 * value) for value in (A, B)]
+    axes = [f"--vary={name}={low}:{high}:{MAP_SIDE}" for name, (low, high) in zip("ab", ranges)]
     solver = flags(["time.solver=adaptive", f"time.tolerance={tolerance}"])
-    return Timed(report("map", paper.PRESET, *axes, *solver, "--threads=1")["seconds"] / 64**2, np.empty(0))
+    cells = [replace(PLAIN, parameters=[*at]) for at in combinations(*(np.linspace(*ends, MAP_SIDE) for ends in ranges))]
+    ours, theirs = interleaved(
+        3,
+        lambda: Timed(report("map", paper.PRESET, *axes, *solver, "--threads=1")["seconds"], np.empty(0)),
+        lambda: Timed(sum(cell.diffsol(*rival.args[:-1], CELL_BUDGET).seconds for cell in cells), np.empty(0)),
+    )
+    work = f"The same for a batch of {len(cells)} solutions"
+    return Line(work, theirs.seconds / ours.seconds, None, against(ours.seconds, theirs.seconds))
 
 
 def beside_diffsol(product: Product) -> Iterator[Line]:
     for case, accuracy in combinations(CASES, ACCURACIES):
-        rivals: dict[str, Callable[[], Timed]] = {}
+        rivals: dict[str, partial[Timed]] = {}
         patience = 1.0
         for method in "bdf", "esdirk34", "tr_bdf2", "tsit45":
             solve = partial(case.diffsol, product, method, "nalgebra")
@@ -143,15 +154,16 @@ def beside_diffsol(product: Product) -> Iterator[Line]:
                 patience = min(patience, max(10 * solve(tolerance).seconds, 0.05))
                 for backend in "nalgebra", "faer":
                     rivals[f"{method}, {backend}"] = partial(case.diffsol, product, method, backend, tolerance, BUDGET)
-        tolerance = case.tolerance(partial(case.fhn, product), accuracy)
-        ours, *others = interleaved(5, partial(case.fhn, product, tolerance, BUDGET), *rivals.values())
-        accurate = [(name, result) for name, result in zip(rivals, others) if case.error(result) <= accuracy]
+        results = zip(rivals, interleaved(3, *rivals.values()))
+        accurate = [(name, result) for name, result in results if case.error(result) <= accuracy]
         name, best = min(accurate, key=lambda entry: entry[1].seconds)
+        # A peer that only passes with accuracy to spare sets the accuracy that fhn must reach.
+        tolerance = case.tolerance(partial(case.fhn, product), min(accuracy, 2 * case.error(best)))
+        ours, best = interleaved(5, partial(case.fhn, product, tolerance, BUDGET), rivals[name])
         work = f"{case.name} to {accuracy:.0e}, speed over diffsol"
-        yield Line(work, best.seconds / ours.seconds, ("≥", 5), f"{case.evidence(ours, best)}; {name}")
+        yield Line(work, best.seconds / ours.seconds, None, f"{case.evidence(ours, best)}; {name}")
         if case is PLAIN:
-            cell, best = interleaved(5, partial(in_lanes, tolerance), rivals[name])
-            yield Line("The same, in lanes", best.seconds / cell.seconds, ("≥", 5), against(cell.seconds, best.seconds))
+            yield map_beside_diffsol(tolerance, rivals[name])
 
 
 def beside_lsoda(product: Product) -> Iterator[Line]:

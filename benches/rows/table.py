@@ -32,16 +32,18 @@ class Line:
     is_accurate: bool = True
 
     def cells(self) -> list[str]:
-        target, verdict = "", ""
-        if self.target:
-            relation, limit = self.target
-            is_met = self.value >= limit if relation == "≥" else self.value <= limit
-            target, verdict = f"{relation} {rounded(limit)}{self.unit}", "met" if is_met else "**missed**"
-        verdict = verdict if self.is_accurate else "**results differ**"
-        return [self.work, rounded(self.value) + self.unit, target, verdict, self.evidence]
+        warning = "" if self.is_accurate else "**The results differ:** "
+        return [self.work, rounded(self.value) + self.unit, warning + self.evidence]
+
+    def verdict(self) -> str:
+        if not self.target:
+            return "no target"
+        relation, limit = self.target
+        is_met = self.is_accurate and (self.value >= limit if relation == "≥" else self.value <= limit)
+        return f"{relation} {rounded(limit)}{self.unit} {'met' if is_met else 'MISSED'}"
 
 
 def markdown(lines: Iterable[tuple[str, Line]]) -> str:
-    head = ["Row", "Work", "Result", "Target", "Verdict", "Times (fhn first) and accuracy"]
+    head = ["Row", "Work", "Result", "Times (fhn first) and accuracy"]
     body = [[f"`{name}`", *line.cells()] for name, line in lines]
     return "\n".join(f"| {' | '.join(cells)} |" for cells in [head, ["---"] * len(head), *body])

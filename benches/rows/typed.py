@@ -1,54 +1,23 @@
-"""Typed equations, beside the built-in cubic and beside XPPAUT."""
+"""Typed equations, beside the built-in cubic, SciPy and Numba."""
 
-import shutil
-import subprocess
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
-from scipy.integrate import odeint
-from scipy.special import exprel
 
-from . import paper
-from .batches import MAP, Batch
-from .product import Product, flags
+from . import axon, paper
+from .batches import AXON_MAP, AXON_STEP, MAP, Batch
+from .fitters import descend
+from .product import Product, flags, table
 from .table import Line, against
-from .timing import Array, Timed, interleaved, loosest, timed
+from .timing import Timed, interleaved, loosest, timed
 
 CUBIC = ["model.equations=v' = v - v^3/3 - w + I; w' = (v + a - b*w)/tau"]
-
-SPAN, INTERVAL = 1000, 0.5
-# In mV.
-ALLOWED_ERROR = 3e-3
-# The preset `hodgkin-huxley`.
-AXON = """
-v'=10-120*m^3*h*(v-50)-36*n^4*(v+77)-0.3*(v+54.4)
-m'=0.1*(v+40)/(1-exp(-(v+40)/10))*(1-m)-4*exp(-(v+65)/18)*m
-h'=0.07*exp(-(v+65)/20)*(1-h)-h/(1+exp(-(v+35)/10))
-n'=0.01*(v+55)/(1-exp(-(v+55)/10))*(1-n)-0.125*exp(-(v+65)/80)*n
-init v=-65,m=0.0529,h=0.5961,n=0.3177
-only v
-"""
-
-
-def axon(state: Array, _: float) -> tuple[float, ...]:
-    v, m, h, n = state
-    return (
-        10 - 120 * m**3 * h * (v - 50) - 36 * n**4 * (v + 77) - 0.3 * (v + 54.4),
-        (1 - m) / exprel(-(v + 40) / 10) - 4 * np.exp(-(v + 65) / 18) * m,
-        0.07 * np.exp(-(v + 65) / 20) * (1 - h) - h / (1 + np.exp(-(v + 35) / 10)),
-        0.1 * (1 - n) / exprel(-(v + 55) / 10) - 0.125 * np.exp(-(v + 65) / 80) * n,
-    )
-
-
-def xppaut(folder: Path, tolerance: float, span: float = SPAN) -> Timed:
-    """The whole process, and v at each time after the start."""
-    options = f"meth=cvode,tol={tolerance},atol={tolerance},total={span},dt={INTERVAL},bound=1e6,maxstor=10000"
-    (folder / "axon.ode").write_text(f"{AXON}@ {options}\ndone\n")
-    run = partial(subprocess.run, ["xppaut", "axon.ode", "-silent"], cwd=folder, capture_output=True, check=True)
-    seconds = timed(lambda: run().returncode).seconds
-    return Timed(seconds, np.loadtxt(folder / "output.dat", ndmin=2)[1:, 0])
+# Local steps reach the optimum from here on both sides.
+AXON_GUESS = (110.0, 34.0, 0.35)
+# The largest error of an estimate, in standard errors. Both sides stop their steps as soon as that allows.
+ALLOWED_ERROR = 0.01
 
 
 def beside_built_in(product: Product) -> Iterator[Line]:
@@ -66,24 +35,49 @@ def beside_built_in(product: Product) -> Iterator[Line]:
     yield Line("The same for the map", typed.seconds / built_in.seconds, ("≤", 4), evidence, is_accurate=gap < 1e-9)
 
 
-def beside_xppaut(product: Product) -> Iterator[Line]:
-    if not shutil.which("xppaut"):
-        raise SystemExit("The row xppaut needs the program xppaut.")
-    times = np.arange(0, SPAN + INTERVAL / 2, INTERVAL)
-    exact = odeint(axon, [-65, 0.0529, 0.5961, 0.3177], times, rtol=1e-13, atol=1e-13, mxstep=100_000)[1:, 0]
+def beside_scipy(product: Product) -> Iterator[Line]:
+    times, observed = table("observe", axon.PRESET).to_numpy().T
+    guess = [f"fit.guess.{name}={value}" for name, value in zip(axon.NAMES, AXON_GUESS)]
+
+    def theirs(tolerance: float, ftol: float = 1e-6) -> Timed:
+        linearise = partial(axon.linearise, times, observed, tolerance)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return timed(partial(descend, linearise, AXON_GUESS, method="lm", ftol=ftol))
+        except OverflowError:
+            # A tighter tolerance may still succeed.
+            return Timed(0.0, np.full(3, np.inf))
 
     def ours(tolerance: float) -> Timed:
-        changes = [f"time.end={SPAN}", f"time.step={INTERVAL}", f"time.tolerance={tolerance}"]
-        result = product.time("simulate", preset="hodgkin-huxley", set=changes)
-        return Timed(result.seconds, result.values[::2])
+        changes = [*guess, f"time.tolerance={tolerance}", "fit.tolerance=1e-2"]
+        return product.time("fit", preset=axon.PRESET, set=changes, method="lm")
+
+    exact = theirs(1e-12, 1e-13).values[:3]
+    _, jacobian = axon.linearise(times, observed, 1e-12, *exact)
+    standard_errors = np.sqrt(np.diag(np.linalg.inv(jacobian.T @ jacobian)))
 
     def error(result: Timed) -> float:
-        return float(np.abs(result.values - exact).max()) if result.values.shape == exact.shape else np.inf
+        return float(np.abs((result.values[:3] - exact) / standard_errors).max())
 
-    solvers = ours, partial(xppaut, product.folder)
-    tuned = [partial(solve, loosest(solve, error, ALLOWED_ERROR) or 1e-12) for solve in solvers]
-    own, peer, start_up = interleaved(10, *tuned, partial(tuned[1], INTERVAL))
-    seconds, errors = peer.seconds - start_up.seconds, (error(own), error(peer))
-    evidence = f"{against(own.seconds, seconds)}; errors {errors[0]:.0e} and {errors[1]:.0e} mV"
-    work = f"Hodgkin-Huxley for {SPAN} ms, speed over XPPAUT's CVODE"
-    yield Line(work, seconds / own.seconds, ("≥", 10), evidence, is_accurate=max(errors) <= ALLOWED_ERROR)
+    def tuned(fit: Callable[[float], Timed]) -> Callable[[], Timed]:
+        return partial(fit, loosest(fit, error, ALLOWED_ERROR) or 1e-12)
+
+    own, peer = interleaved(5, tuned(ours), tuned(theirs))
+    errors = error(own), error(peer)
+    evidence = f"{against(own.seconds, peer.seconds)}; {errors[0]:.0e} and {errors[1]:.0e} sd from the optimum"
+    work = "Hodgkin-Huxley's three conductances, speed of a fit over tuned SciPy"
+    yield Line(work, peer.seconds / own.seconds, ("≥", 50), evidence, is_accurate=max(errors) <= ALLOWED_ERROR)
+
+
+def beside_numba(_: Product) -> Iterator[Line]:
+    batch = Batch(AXON_MAP)
+    batch()
+    times, observed = table("observe", axon.PRESET, *(word for word in AXON_MAP if "time." in word)).to_numpy().T
+    axes = [np.array(batch.result[axis]["values"]) for axis in "xy"]
+    fixed = np.ascontiguousarray(observed), AXON_STEP, round(times[0] / AXON_STEP)
+    axon.numba_costs(axes[0][:1], axes[1][:1], *fixed)
+    ours, theirs = interleaved(2, batch, partial(timed, partial(axon.numba_costs, *axes, *fixed)))
+    gap = np.abs(np.array(batch.result["chi2"], dtype=float) / theirs.values - 1).max()
+    evidence = f"{against(ours.seconds, theirs.seconds)}; chi2 agrees to {gap:.0e}"
+    work = f"Hodgkin-Huxley, speed of {theirs.values.size:,} solutions over Numba"
+    yield Line(work, theirs.seconds / ours.seconds, ("≥", 1), evidence, is_accurate=gap < 1e-5)

@@ -23,6 +23,7 @@ impl Source {
 #[serde(rename_all = "snake_case")]
 enum Estimator {
     Fsm,
+    Lm,
     Auto,
 }
 
@@ -34,13 +35,18 @@ pub(crate) struct Fitting {
 }
 
 impl Fitting {
+    fn method(&self) -> Method {
+        match self.method {
+            Estimator::Fsm => Method::Fsm,
+            Estimator::Lm => Method::Lm,
+            Estimator::Auto => Method::Auto,
+        }
+    }
+
     /// Gives the estimates, chi2, and 1 if the fit converged or else 0.
     fn run(&self, experiment: &Experiment) -> Result<Timed> {
         Timed::once(|| {
-            let mut fit = experiment.fit(match self.method {
-                Estimator::Fsm => Method::Fsm,
-                Estimator::Auto => Method::Auto,
-            })?;
+            let mut fit = experiment.fit(self.method())?;
             let mut values = fit.by_ref().last().map_or_else(Vec::new, |last| [last.values, vec![last.chi2]].concat());
             values.push(f64::from(fit.status() == Some(Status::Converged)));
             Ok(values)
@@ -59,11 +65,11 @@ pub(crate) fn simulate(source: &Source, budget: f64) -> Result<Timed> {
     Timed::best(budget, || Timed::once(solve))
 }
 
-/// The second step of `fsm`, which is one solution with sensitivities and a little algebra. Gives where it was solved.
-pub(crate) fn sweep(source: &Source, budget: f64) -> Result<Timed> {
-    let experiment = source.load()?;
+/// The second step of a local fit, which is one solution with sensitivities and a little algebra. Gives where it was solved.
+pub(crate) fn step(fitting: &Fitting, budget: f64) -> Result<Timed> {
+    let experiment = fitting.source.load()?;
     Timed::best(budget, || {
-        let mut fit = experiment.fit(Method::Fsm)?;
+        let mut fit = experiment.fit(fitting.method())?;
         fit.next();
         Timed::once(|| Ok(fit.next().context("the fit ended after one step")?.values))
     })

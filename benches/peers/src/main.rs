@@ -26,7 +26,7 @@ enum Job {
     Diffsol(diffsol_peer::Solve),
     Open(library::Source),
     Simulate(library::Source),
-    Sweep(library::Source),
+    Step(library::Fitting),
     Fit(library::Fitting),
     Fits { runs: u32, fitting: library::Fitting },
 }
@@ -62,7 +62,7 @@ fn answer(line: &str) -> Result<Timed> {
         Job::Diffsol(solve) => solve.time(budget),
         Job::Open(source) => library::open(&source, budget),
         Job::Simulate(source) => library::simulate(&source, budget),
-        Job::Sweep(source) => library::sweep(&source, budget),
+        Job::Step(fitting) => library::step(&fitting, budget),
         Job::Fit(fitting) => library::fit(&fitting, budget),
         Job::Fits { runs, fitting } => library::fits(&fitting, runs),
     }
