@@ -234,7 +234,7 @@ pub struct Trajectory {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Stability {
-    /// Up to three.
+    /// Up to three for the cubic; typed equations may have more.
     pub equilibria: Vec<Equilibrium>,
     /// What attracts the orbits.
     pub regime: Regime,

@@ -67,6 +67,11 @@ pub(crate) fn quantile(sorted: &[f64], share: f64) -> f64 {
     at(place) + place.fract() * (at(place.ceil()) - at(place))
 }
 
+/// A value rounded to so many decimal digits.
+pub(crate) fn significant(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
 /// `count` evenly spaced values from one end to the other, both included.
 pub(crate) fn evenly([from, to]: [f64; 2], count: usize) -> impl Iterator<Item = f64> + Clone {
     let last = count.saturating_sub(1).max(1) as f64;

@@ -59,10 +59,12 @@ impl Diagnosis {
                 suggests_auto: false,
             }),
             _ if !is_local || stop.reason == "interrupted" => None,
-            _ if record.history[0].chi2.is_nan() => match dataset.simulation.options.solver {
-                Solver::Adaptive => say("The model cannot be solved at the guess.", "another guess"),
-                _ => say("The model cannot be solved at the guess.", "another guess, or the adaptive solver"),
-            },
+            _ if record.history[0].chi2.is_nan() || (record.method, stop.status) == (Method::Lm, Status::Diverged) => {
+                match dataset.simulation.options.solver {
+                    Solver::Adaptive => say("The model cannot be solved at the guess.", "another guess"),
+                    _ => say("The model cannot be solved at the guess.", "another guess, or the adaptive solver"),
+                }
+            }
             (_, Regime::Oscillating | Regime::Bursting | Regime::Chaotic, Some(false)) => say(
                 "The guess oscillates while the data rest, and local steps seldom cross that bifurcation.",
                 "a guess that rests",

@@ -166,8 +166,8 @@ fn shifted_rmse(datasets: &[Dataset], values: &[f64]) -> f64 {
     let mean_square = |dataset: &Dataset| {
         let (recorded, mut simulation) = (RecordedVoltage::of(dataset), dataset.at(values));
         let [from, to] = recorded.span();
-        let reach = 0.5 * (to - from) / recorded.spikes.len().max(1) as f64;
-        simulation.options.end = to + reach;
+        let max_shift = 0.5 * (to - from) / recorded.spikes.len().max(1) as f64;
+        simulation.options.end = to + max_shift;
         let count = (simulation.options.span() / recorded.interval()) as usize;
         let times = simulation.options.evenly_spaced(2 * count.min(1 << 20) + 2);
         let Ok(states) = simulation.states(&times) else { return f64::INFINITY };
@@ -175,7 +175,7 @@ fn shifted_rmse(datasets: &[Dataset], values: &[f64]) -> f64 {
             RecordedVoltage { values: states.of(simulation.model.voltage()).collect(), times, spikes: Vec::new() };
         let samples = recorded.times.iter().zip(&recorded.values).step_by(recorded.times.len() / 3000 + 1);
         let at = |shift: f64| mean(samples.clone().map(|(&time, value)| (model.at(time + shift) - value).powi(2)));
-        evenly([-reach, reach], SHIFTS).map(at).fold(f64::INFINITY, f64::min)
+        evenly([-max_shift, max_shift], SHIFTS).map(at).fold(f64::INFINITY, f64::min)
     };
     mean(datasets.iter().map(mean_square)).sqrt()
 }

@@ -29,7 +29,8 @@ pub(crate) fn nrmse(datasets: &[Dataset], values: &[f64]) -> f64 {
     for dataset in datasets {
         let (observed, states) = (&dataset.observations, dataset.model().description.observables());
         let extents = states.map(|state| extent(observed.of(state).map(|found| found.value)));
-        let ranges: Vec<f64> = extents.map(|[low, high]| high - low).collect();
+        // A level series has no range, so its size stands in.
+        let ranges: Vec<f64> = extents.map(|[low, high]| if high > low { high - low } else { high.abs() }).collect();
         let solved = dataset.predict(values, |index, model| {
             sum += ((model - observed.values[index]) / observed.observables[index].of(&ranges)).powi(2);
         });

@@ -64,14 +64,22 @@ fn check_complete(parts: &[ShardFile]) -> Result<&ShardFile> {
         );
         ensure!(earlier.shard != part.shard, "{both} are both shard {}", part.shard);
     }
+    let (whole, interrupted): (Vec<_>, Vec<_>) = parts.iter().partition(|part| !part.json.interrupted);
     let (count, is_there) =
-        (first.shard.count, |number| parts.binary_search_by_key(&number, |part| part.shard.number).is_ok());
+        (first.shard.count, |number| whole.binary_search_by_key(&number, |part| part.shard.number).is_ok());
     let missing: Vec<String> = (1..=count)
         .filter(|&number| !is_there(number))
         .take(MAX_LISTED_MISSING)
         .map(|number| number.to_string())
         .collect();
-    let more = if count - parts.len() > missing.len() { " …" } else { "" };
-    ensure!(missing.is_empty(), "of {count} shards, these are missing: {}{more}", missing.join(", "));
+    let more = if count - whole.len() > missing.len() { " …" } else { "" };
+    let cut =
+        interrupted.first().map(|part| format!(" ({} was interrupted, and counts as missing)", part.path.display()));
+    ensure!(
+        missing.is_empty(),
+        "of {count} shards, these are missing: {}{more}{}",
+        missing.join(", "),
+        cut.unwrap_or_default()
+    );
     Ok(first)
 }

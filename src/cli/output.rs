@@ -54,8 +54,9 @@ impl OutputArgs {
             .iter()
             .chain(&experiment.validation)
             .filter_map(|trial| Some(trial.file()?.path.as_path()));
-        let inputs: Vec<PathBuf> =
-            sources.chain(preset.source_file()).filter_map(|path| path.canonicalize().ok()).collect();
+        let played = preset.played_files();
+        let sources = sources.chain(preset.source_file()).chain(played.iter().map(PathBuf::as_path));
+        let inputs: Vec<PathBuf> = sources.filter_map(|path| path.canonicalize().ok()).collect();
         let is_input = |path: &&PathBuf| path.is_file() && path.canonicalize().is_ok_and(|path| inputs.contains(&path));
         match self.output.iter().chain(&self.plot).find(is_input) {
             Some(path) => bail!("cannot write {}: the command reads it; choose another name", path.display()),

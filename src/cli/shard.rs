@@ -61,7 +61,7 @@ pub(super) struct ShardJson {
     pub(super) settings: Value,
     version: String,
     seconds: f64,
-    interrupted: bool,
+    pub(super) interrupted: bool,
     part: Value,
 }
 
@@ -80,7 +80,6 @@ impl ShardFile {
         let mut json: ShardJson = serde_json::from_str(&read_text(path)?).with_context(not_a_part)?;
         let shard = json.command.iter().find_map(|word| word.strip_prefix("--shard=")?.parse().ok());
         json.command.retain(|word| !word.starts_with("--shard="));
-        ensure!(!json.interrupted, "{name}: this part was interrupted; run it again");
         ensure!(json.version == version, "{name}: this part is from fhn {}, not {version}", json.version);
         Ok(Self { path: path.into(), shard: shard.with_context(not_a_part)?, json })
     }

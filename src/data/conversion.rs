@@ -1,6 +1,6 @@
 //! Putting a recording into ms, mV and pA.
 
-use super::trace::{Trace, Units};
+use super::trace::{NamedSeries, Trace, Units};
 use super::unit::{Quantity, decimal_exponent, quantity};
 use crate::numeric::{extent, median};
 
@@ -43,7 +43,8 @@ impl Conversion {
         };
         let time = median(intervals).map(|interval| by_size(interval, SAMPLE_INTERVALS_IN_MS, ["s", "ms", "µs"]));
         let v = size(&trace.v).map(|size| by_size(size, VOLTAGES_IN_MV, ["V", "mV", "µV"]));
-        let stimulus = size(&trace.stimulus).map(|size| if size < MAX_AMPERES { "A" } else { "pA" });
+        let stimulus =
+            size(&trace.stimulus).filter(|&size| size > 0.0).map(|size| if size < MAX_AMPERES { "A" } else { "pA" });
         let is_in_minutes = trace.units.time.as_deref() == Some("min");
         Self {
             time: if is_in_minutes {
@@ -58,7 +59,17 @@ impl Conversion {
     }
 
     pub(crate) fn apply(self, trace: &mut Trace) {
-        let Trace { times, v, sd_v, stimulus, units, notes, .. } = trace;
+        let Trace { times, v, sd_v, stimulus, named, units, notes, voltage_factor, .. } = trace;
+        *voltage_factor = v.as_ref().map(|_| self.v);
+        for NamedSeries { values, sds, unit, .. } in named {
+            let target = match quantity(unit.as_deref()) {
+                Some(Quantity::Voltage) => -3,
+                Some(Quantity::Current) => -12,
+                _ => continue,
+            };
+            let factor = 10_f64.powi(unit.as_deref().and_then(decimal_exponent).unwrap_or(target) - target);
+            values.iter_mut().chain(sds.iter_mut().flatten()).for_each(|value| *value *= factor);
+        }
         let scaled = [
             (Some(times), self.time),
             (v.as_mut(), self.v),

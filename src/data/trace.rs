@@ -49,7 +49,7 @@ pub(crate) struct Selection {
     pub(crate) convert: bool,
     /// Whether a table is read for its stimulus alone, and so needs no voltage.
     pub(crate) stimulus_only: bool,
-    /// Present for a model whose states are not just v and w.
+    /// Present for typed equations.
     pub(crate) names: Option<ModelNames>,
 }
 
@@ -70,6 +70,8 @@ pub(crate) struct NamedSeries {
     pub(crate) name: String,
     pub(crate) values: Vec<f64>,
     pub(crate) sds: Option<Vec<f64>>,
+    /// As the file states it.
+    pub(crate) unit: Option<String>,
 }
 
 impl Selection {
@@ -112,6 +114,8 @@ pub(crate) struct Trace {
     /// The standard deviation of each value of `w`: positive, or missing.
     pub(crate) sd_w: Option<Vec<f64>>,
     pub(crate) named: Vec<NamedSeries>,
+    /// What v was multiplied by, if it was converted to mV.
+    pub(crate) voltage_factor: Option<f64>,
     pub(crate) stimulus: Option<Vec<f64>>,
     pub(crate) units: Units,
     pub(crate) sweep: usize,
@@ -141,7 +145,7 @@ pub(super) trait SweepReader: Debug + Send + Sync {
     /// One column or channel in the selected sweep, with NaN for a missing value.
     fn column(&self, name_or_number: &str, selection: &Selection) -> Result<TimeSeries, ReadError>;
 
-    /// The names of the selected table's columns, without their units, and but for a stimulus.
+    /// The names of the selected table's columns, each with and without its unit, but for a stimulus.
     fn column_names(&self, _: &Selection) -> Vec<String> {
         Vec::new()
     }

@@ -9,15 +9,15 @@ use serde::Serialize;
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Kind {
-    /// Both eigenvalues are real and negative.
+    /// All eigenvalues are real and negative.
     StableNode,
-    /// They are complex, with a negative real part.
+    /// All have a negative real part, and some are complex.
     StableFocus,
-    /// They are complex, with a positive real part.
+    /// All have a positive real part, and some are complex.
     UnstableFocus,
-    /// Both are real and positive.
+    /// All are real and positive.
     UnstableNode,
-    /// One is positive and one negative.
+    /// Some have a positive real part, and some a negative one.
     Saddle,
     /// An eigenvalue lies on the imaginary axis, so the linear terms do not decide.
     NonHyperbolic,

@@ -210,7 +210,7 @@ impl Descent {
             }
             has_changed
         };
-        hold(&mut scales, linear.negative_gradient());
+        hold(&mut scales, linear.negative_half_gradient());
         loop {
             let decomposition = linear.decompose(&scales);
             if !hold(&mut scales, decomposition.step(self.damping)) {

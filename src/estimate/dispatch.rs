@@ -8,7 +8,7 @@ use super::{
 use crate::model::ParameterKind;
 
 impl Settings {
-    /// Sets the method up on a problem. This is quick: the work is done in its steps.
+    /// Sets the method up on a problem. This costs at most one solution: the work is done in its steps.
     pub(crate) fn estimator(&self, problem: &Problem) -> Result<Box<dyn Estimator>, Refusal> {
         self.check_process_noise(problem)?;
         self.check_information(problem)?;

@@ -13,6 +13,11 @@ pub(crate) trait Estimator: Send {
     /// Does the next piece of work, short enough to be watched and to be cancelled between two calls.
     /// It is not called again once it has returned a stop.
     fn step(&mut self) -> Step;
+
+    /// chi2 at the guess, if the first step needs the same solution anyway.
+    fn chi2_at_guess(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// The outcome of one step. The last step may carry both parts.

@@ -48,12 +48,14 @@ pub(crate) struct Fit {
 impl Fit {
     /// A fit paused at the guess.
     pub(crate) fn new(problem: &Problem, settings: &Settings) -> Result<Self, Refusal> {
+        let started = Instant::now();
         let estimator = settings.estimator(problem)?;
+        let seconds = started.elapsed().as_secs_f64();
         let guess = problem.guess();
-        let chi2 = problem.chi2(&guess).unwrap_or(f64::NAN);
+        let chi2 = estimator.chi2_at_guess().unwrap_or_else(|| problem.chi2(&guess).unwrap_or(f64::NAN));
         let interval_estimates = (settings.method == Method::SpikeTrain).then_some(IntervalEstimates::NONE);
         let history = vec![Iterate { interval_estimates, ..Iterate::new(guess, chi2) }];
-        let record = Record { problem: problem.clone(), method: settings.method, history, stop: None, seconds: 0.0 };
+        let record = Record { problem: problem.clone(), method: settings.method, history, stop: None, seconds };
         Ok(Self { estimator, record })
     }
 

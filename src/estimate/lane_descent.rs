@@ -70,8 +70,8 @@ impl Start {
 
     /// Of steps in the unit cube that raise the cost by about a share of itself, with no sd above `max_sd`.
     pub(super) fn covariance(&self, rise: f64, max_sd: f64) -> Option<DMatrix<f64>> {
-        let (size, slopes) = (self.logits.len(), self.logits.map(|logit| 2.0 + 2.0 * logit.cosh()));
-        let gramian = self.gramian.as_ref()?.component_mul(&(&slopes * slopes.transpose()));
+        let (size, derivatives) = (self.logits.len(), self.logits.map(|logit| 2.0 + 2.0 * logit.cosh()));
+        let gramian = self.gramian.as_ref()?.component_mul(&(&derivatives * derivatives.transpose()));
         let precision = gramian * (size as f64 / (rise * self.cost)) + DMatrix::identity(size, size) / max_sd.powi(2);
         Some(precision.cholesky()?.inverse()).filter(|covariance| covariance.sum().is_finite())
     }

@@ -32,7 +32,7 @@ impl Linearisation {
     }
 
     /// Hᵀe: the direction in which the cost falls fastest, at half that rate.
-    pub(super) fn negative_gradient(&self) -> DVector<f64> {
+    pub(super) fn negative_half_gradient(&self) -> DVector<f64> {
         self.factor.tr_mul(&self.target)
     }
 

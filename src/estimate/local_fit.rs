@@ -1,26 +1,36 @@
 //! The methods `fsm` and `lm`.
 
 use super::filter::FilterDescent;
+use super::linear::Linearisation;
 use super::{Descent, DescentOptions, Estimator, Iterate, Problem, Step, distance};
+use crate::solve::Solver;
 
 /// One descent from the guess.
 pub(super) struct LocalFit {
     problem: Problem,
     descent: Descent,
+    /// At the guess, until the first step takes it.
+    first: Option<Linearisation>,
 }
 
 impl LocalFit {
     pub(super) fn new(problem: &Problem, options: DescentOptions) -> Self {
-        Self {
-            problem: problem.clone(),
-            descent: Descent::new(&problem.guess(), options.coordinates(&problem.free), options),
-        }
+        let guess = problem.guess();
+        let descent = Descent::new(&guess, options.coordinates(&problem.free), options);
+        // Fixed steps give the same solution with sensitivities as without.
+        let is_fixed = problem.datasets.iter().all(|dataset| dataset.simulation.options.solver != Solver::Adaptive);
+        let first = (is_fixed && descent.ask() == guess).then(|| problem.linearise(&guess).ok()).flatten();
+        Self { problem: problem.clone(), descent, first }
     }
 }
 
 impl Estimator for LocalFit {
     fn step(&mut self) -> Step {
-        self.descent.advance(|values| self.problem.linearise(values))
+        self.descent.advance(|values| self.first.take().map_or_else(|| self.problem.linearise(values), Ok))
+    }
+
+    fn chi2_at_guess(&self) -> Option<f64> {
+        self.first.as_ref().map(|linear| linear.cost)
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) const COINCIDENCE_PRECISION: f64 = 4.0;
 /// A voltage whose median is below this is in mV. Its spikes stand so many mV above the lowest value within so many ms.
 const MAX_LEVEL_IN_MV: f64 = -20.0;
 const MIN_SPIKE_HEIGHT: f64 = 15.0;
-const SPIKE_REACH: f64 = 5.0;
+const SPIKE_HALF_WIDTH: f64 = 5.0;
 const MIN_SAMPLES: usize = 50;
 
 /// Whether some values look like a membrane potential in mV.
@@ -79,8 +79,8 @@ impl RecordedVoltage {
         // The detector knows no scale, and so can take the largest ripples of a quiet sweep for spikes.
         if is_in_millivolts(&values) {
             spikes.retain(|spike| {
-                let [from, to] =
-                    [-SPIKE_REACH, SPIKE_REACH].map(|reach| times.partition_point(|&time| time < spike.time + reach));
+                let [from, to] = [-SPIKE_HALF_WIDTH, SPIKE_HALF_WIDTH]
+                    .map(|reach| times.partition_point(|&time| time < spike.time + reach));
                 spike.peak - extent(values[from..to].iter().copied())[0] >= MIN_SPIKE_HEIGHT
             });
         }

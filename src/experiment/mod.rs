@@ -46,7 +46,7 @@ pub(crate) enum NothingToFit {
         "there are no observations to fit: add [observations] with every or file to the preset, or give --data FILE"
     )]
     NoObservations,
-    #[error("no parameter is free: name some in the preset's [fit], as in guess = {{ a = 0.5, b = 0.5 }}")]
+    #[error("no parameter is free: give some a guess in the preset's [fit], or by --set fit.guess.NAME=VALUE")]
     NothingFree,
     #[error("the synthetic data cannot be made")]
     NoData(#[source] SolveError),

@@ -44,11 +44,6 @@ impl<const N: usize> Real for Dual<N> {
     }
 
     #[inline(always)]
-    fn exceeds(self, limit: f64) -> bool {
-        self.value.exceeds(limit)
-    }
-
-    #[inline(always)]
     fn mul_add(self, factor: f64, addend: Self) -> Self {
         self.chain(
             self.value.mul_add(factor, addend.value),

@@ -26,7 +26,10 @@ pub(crate) trait Real:
     fn value(self) -> f64;
 
     /// Whether the value is NaN or larger in size than `limit`.
-    fn exceeds(self, limit: f64) -> bool;
+    #[inline(always)]
+    fn exceeds(self, limit: f64) -> bool {
+        (self.value().abs() > limit) | self.value().is_nan()
+    }
 
     /// self·factor + addend, rounded once. It is quick only [within a dispatch](crate::simd).
     fn mul_add(self, factor: f64, addend: Self) -> Self;
@@ -73,11 +76,6 @@ impl Real for f64 {
     #[inline(always)]
     fn value(self) -> f64 {
         self
-    }
-
-    #[inline(always)]
-    fn exceeds(self, limit: f64) -> bool {
-        (self.abs() > limit) | self.is_nan()
     }
 
     #[inline(always)]

@@ -11,6 +11,7 @@ use super::{Preset, PresetError, child};
 use crate::estimate::Iterate;
 use crate::experiment::Experiment;
 use crate::model::Description;
+use crate::numeric::significant;
 
 /// An estimate is saved with eight digits, unless that raises chi2 by this factor.
 const MAX_ROUNDING_LOSS: f64 = 1.001;
@@ -125,7 +126,7 @@ impl Preset {
     /// Makes an estimate the guess. Unless the model made the data, and so is their truth, it takes the values too,
     /// and any process noise.
     pub(crate) fn adopt(&mut self, experiment: &Experiment, estimate: &Iterate) -> Result<(), PresetError> {
-        let rounded = |value: f64| format!("{value:.7e}").parse().unwrap_or(value);
+        let rounded = |value: f64| significant(value, 8);
         let is_measured = experiment.trials.iter().all(|trial| !trial.is_from_model());
         // A fit that follows a canard hangs on its last digits.
         let short: Vec<f64> = estimate.values.iter().copied().map(rounded).collect();

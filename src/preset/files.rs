@@ -48,6 +48,11 @@ impl Files {
         if name == STANDARD_INPUT { name.into() } else { self.folder.join(name) }
     }
 
+    /// The files that schedules have played.
+    pub(super) fn played(&self) -> Vec<PathBuf> {
+        self.cache().schedule_notes.keys().map(|name| self.resolve(name)).collect()
+    }
+
     /// The file, if it has been read.
     pub(super) fn cached(&self, name: &str) -> Option<Arc<Recording>> {
         let path = self.resolve(name);

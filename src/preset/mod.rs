@@ -164,17 +164,28 @@ impl Preset {
             let voltage = description.voltage_name();
             format!("model.spike_levels counts a spike as {voltage} falls below {fire}; for rising ones write [{rearm}, {fire}]")
         });
+        let is_partly_kept =
+            experiment.has_several_sweeps() || self.played_files().contains(&files::STANDARD_INPUT.into());
+        let piped = (self.reads_standard_input() && is_partly_kept).then(|| {
+            "a saved result keeps one sweep of standard input and no stimulus; to rerun this, read a file".into()
+        });
         // The other sweeps of a file have notes like those of the first.
         let sources = sources.enumerate().filter(|&(index, (trial, _))| index == 0 || trial.key != "observations");
         imported
             .map(|note| printable(&format!("{}: {note}", self.short_name())))
             .chain(division)
             .chain(falling)
+            .chain(piped)
             .chain(sources.flat_map(|(_, (_, source))| source.trace.notes.clone()))
             .chain(sweeps::note(experiment))
             .chain(self.files.schedule_notes())
             .chain(self.notes.clone())
             .collect()
+    }
+
+    /// The files that schedules play, once the experiment is built.
+    pub(crate) fn played_files(&self) -> Vec<PathBuf> {
+        self.files.played()
     }
 
     /// The name without its folder.
@@ -190,7 +201,8 @@ impl Preset {
     /// The comment that the text opens with, as one paragraph.
     pub(crate) fn preamble(&self) -> Option<String> {
         let lines: Vec<&str> = self.original.lines().map_while(|line| line.strip_prefix('#')).map(str::trim).collect();
-        (!lines.is_empty()).then(|| printable(&lines.join(" ")))
+        (!lines.is_empty())
+            .then(|| printable(&lines.join("\n").replace(":\n- ", ": ").replace("\n- ", "; ").replace('\n', " ")))
     }
 
     /// The TOML with all edits.

@@ -14,6 +14,9 @@ use crate::experiment::{Experiment, Origin, PlotChoice, Trial};
 use crate::model::{Description, Parameter};
 use crate::solve::{Noise, Simulation};
 
+const ROOT_KEYS: [&str; 11] =
+    ["format", "title", "seed", "model", "time", "noise", "observations", "fit", "experiments", "validation", "plot"];
+
 /// The first random stream of the validation sets; those of the fitted trials count from 0.
 const VALIDATION_STREAMS: u64 = 1 << 32;
 /// And the first of the sweeps that `[observations]` lists.
@@ -23,24 +26,14 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
     if let Some(format) = root.get("format").count()?.filter(|&format| format > FORMAT) {
         return Err(root.get("format").must(format!("{format} is newer than this fhn, which reads up to {FORMAT}")));
     }
+    let is_parameter =
+        |key: &str| model::known_parameter_names().any(|name| name == key) || root.get("model").get(key).exists();
     if let Some((key, node)) =
-        root.entries()?.into_iter().find(|(key, _)| model::known_parameter_names().any(|name| name == *key))
+        root.entries()?.into_iter().find(|(key, _)| !ROOT_KEYS.contains(key) && is_parameter(key))
     {
         return Err(node.fault(format!("unknown key {key}; did you mean \"model.{key}\"?")));
     }
-    root.only(&[
-        "format",
-        "title",
-        "seed",
-        "model",
-        "time",
-        "noise",
-        "observations",
-        "fit",
-        "experiments",
-        "validation",
-        "plot",
-    ])?;
+    root.only(&ROOT_KEYS)?;
     let [time, noise, observations, fit] = ["time", "noise", "observations", "fit"].map(|key| root.get(key));
     let seed = root.get("seed").count()?.unwrap_or(0);
     let settings = fit::settings(&fit, seed)?;
@@ -68,6 +61,12 @@ pub(super) fn experiment(root: &Node, name: &str, files: &Files) -> Reading<Expe
             let (_, found) = main(&Node { value: Some(&table), ..observations.clone() }, stream)?;
             let list = if is_held_out { &mut validation } else { &mut trials };
             list.extend(found.map(|trial| Trial { name, ..trial }));
+        }
+        let factors =
+            Vec::from_iter(trials.iter().chain(&validation).filter_map(|own| own.file()?.trace.voltage_factor));
+        if factors.iter().any(|&factor| factor != factors[0]) {
+            let cause = "the voltage has no known unit, and the sweeps' sizes suggest different ones: give --v-unit";
+            return Err(observations.get("file").fault(cause));
         }
         trials[0].simulation.clone()
     } else {

@@ -21,8 +21,12 @@ pub(super) fn named_rows(list: &Node, names: &[&str]) -> Reading<Trace> {
     let with_sds: Vec<&str> = plain.iter().copied().chain(sds.iter().map(String::as_str)).collect();
     let mut values = columns(list, &[&plain, &with_sds], names.len())?;
     let (mut sds, times) = (values.split_off(plain.len()).into_iter(), values.remove(0));
-    let named =
-        names.iter().zip(values).map(|(&name, values)| NamedSeries { name: name.into(), values, sds: sds.next() });
+    let named = names.iter().zip(values).map(|(&name, values)| NamedSeries {
+        name: name.into(),
+        values,
+        sds: sds.next(),
+        unit: None,
+    });
     Ok(Trace { times, named: named.collect(), ..Trace::default() })
 }
 

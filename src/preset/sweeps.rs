@@ -38,7 +38,7 @@ impl FromStr for Sweeps {
         for item in text.split(',') {
             let (first, last) = item.split_once('-').unwrap_or((item, item));
             match [first, last].map(|end| end.trim().parse::<usize>()) {
-                [Ok(first), Ok(last)] if first <= last && last - first + sweeps.len() < MAX_SWEEP => {
+                [Ok(first), Ok(last)] if first <= last && last - first < MAX_SWEEP - sweeps.len() => {
                     sweeps.extend(first..=last)
                 }
                 _ => return Err("must be a sweep's number from 0, a list such as 0,2,4 or 0-8, or all"),
@@ -189,7 +189,7 @@ mod tests {
         for (text, written) in [("ALL", "all"), ("7", "7"), ("4, 0,2", "0,2,4"), ("0-3,2,9,10", "0-3,9,10")] {
             assert_eq!(text.parse::<Sweeps>().unwrap().to_string(), written);
         }
-        for bad in ["", "-1", "3-1", "1,,2", "1.5", "0-99999999999", "odd"] {
+        for bad in ["", "-1", "3-1", "1,,2", "1.5", "0-99999999999", "odd", "0,0-18446744073709551615"] {
             assert!(bad.parse::<Sweeps>().is_err() && bad.parse::<HoldOut>().is_err(), "{bad}");
         }
         assert_eq!("1e4:".parse(), Ok(HoldOut::From(10_000.0)));

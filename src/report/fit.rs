@@ -73,7 +73,7 @@ pub(crate) fn quality(verdict: &Verdict, beside: Beside, remedy: Option<&str>) -
     let grounds = match reasons.len() {
         0 if has_warnings => "; the warnings say why".into(),
         0 => String::new(),
-        count if count < verdict.reasons().len() => format!(", partly as {}", reasons.join("; ")),
+        count if count < verdict.reasons().len() => format!("; besides, {}", reasons.join("; ")),
         _ => format!(", as {}", reasons.join("; ")),
     };
     let advice = remedy.map(|remedy| format!(" Try {remedy}.")).unwrap_or_default();
@@ -155,8 +155,7 @@ pub(crate) fn misfit(experiment: &Experiment, record: &Record, summary: &Summary
     if record.method == Method::SpikeTrain {
         return scores.collect();
     }
-    let unit =
-        experiment.trials.first().and_then(|trial| trial.units().v).map(|unit| format!(" {unit}")).unwrap_or_default();
+    let unit = experiment.units().v.map(|unit| format!(" {unit}")).unwrap_or_default();
     let (chi2, freedom) =
         (chi2_text(record.last().chi2), record.last().objective(&record.problem).0.degrees_of_freedom());
     let explained = summary.goodness.r_squared.map(|share| format!(", R² {}", number(share, 4))).unwrap_or_default();
@@ -182,12 +181,7 @@ pub(crate) fn misfit(experiment: &Experiment, record: &Record, summary: &Summary
 }
 
 fn spike_line(experiment: &Experiment, spikes: SpikeMatch) -> TextBlock {
-    let unit = experiment
-        .trials
-        .first()
-        .and_then(|trial| trial.units().time)
-        .map(|unit| format!(" {unit}"))
-        .unwrap_or_default();
+    let unit = experiment.units().time.map(|unit| format!(" {unit}")).unwrap_or_default();
     let timing = spikes.mean_error.zip(spikes.largest_error.filter(|&error| error > 0.0)).map(|(mean, largest)| {
         format!(", off by {}{unit} on average and {}{unit} at most", number(mean, 2), number(largest, 2))
     });

@@ -64,7 +64,7 @@ impl StabilityClass {
             0 if stable(now) != stable(before) => Some("Hopf"),
             0 if !are_regimes_known || self.regime == earlier.regime => None,
             // Only in the cubic is a fold known to be the cause.
-            0 => Some(if self.is_dissipative.is_some() { "cycle fold" } else { "of cycles" }),
+            0 => Some(if self.is_dissipative.is_some() { "cycle fold" } else { "change of cycles" }),
         }
     }
 }

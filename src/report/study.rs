@@ -67,7 +67,9 @@ fn outcome(statistics: &StudyStatistics) -> TextBlock {
     let kinds: Vec<_> =
         kinds.iter().filter(|(count, _)| *count > 0).map(|(count, how)| format!("{count} {how}")).collect();
     let (failures, converged) = (statistics.failures(), statistics.converged);
-    if failures == 0 {
+    if statistics.runs() == 0 {
+        return TextBlock::note("No run has ended yet.");
+    } else if failures == 0 {
         return TextBlock::Text(Tone::Good, format!("All {converged} runs converged."));
     }
     let (share, kinds) = (percent(failures as f64 / statistics.runs() as f64), kinds.join(", "));
@@ -100,6 +102,7 @@ fn warnings(study: &Study, statistics: &StudyStatistics) -> Vec<String> {
     }
     let least = NOMINAL_COVERAGE - (SIGNIFICANT_STD_ERRORS * coverage_error(statistics)).max(TOLERATED_SHORTFALL);
     let short = study.experiment.free.iter().zip(&statistics.errors).filter(|(_, errors)| errors.coverage() < least);
+    let short = short.filter(|_| f64::from(statistics.without_intervals) < converged);
     if let names @ [_, ..] = &short.map(|(free, _)| free.name.as_str()).collect::<Vec<_>>()[..] {
         warnings
             .push(format!("the 95% intervals of {} miss the truth too often: do not rely on them here", listed(names)));

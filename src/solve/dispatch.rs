@@ -1,5 +1,4 @@
-//! From a model to the [`Ode`] of its equations. No other file in `solve` asks which equations a model has, apart from
-//! the choice of a kernel in `batch`.
+//! From a model to the [`Ode`] of its equations.
 
 use super::adaptive::{self, Adaptive, Integrator};
 use super::cubic::CubicOde;

@@ -40,7 +40,7 @@ pub(crate) struct SolverOptions {
     pub(crate) solver: Solver,
     /// Whether schedules keep their left value through each fixed step.
     pub(crate) hold_inputs: bool,
-    /// The adaptive solver's error per step, relative to 1 + |state|.
+    /// The adaptive solver's error per step, relative to |state| plus a floor of at most 1.
     pub(crate) tolerance: f64,
     /// The adaptive solver gives up after this many attempts. Searches lower it to drop hopeless starts early.
     pub(crate) max_steps: u64,

@@ -8,7 +8,7 @@ use super::jobs::{
 };
 use super::terminal::TerminalEvent;
 use crate::report::Tone;
-use crate::report::bifurcation::Selection;
+use crate::report::bifurcation::DiagramPoint;
 use crate::report::figure::Figure;
 
 pub(super) enum Message {
@@ -27,7 +27,7 @@ pub(super) enum Message {
     Assessment(Box<Assessment>),
     Analysis(Box<Analysis>),
     /// The orbit at a diagram's cursor.
-    Orbit(Box<(Figure, Selection)>),
+    Orbit(Box<(Figure, DiagramPoint)>),
     Thumbnail(Box<Thumbnail>),
     /// The preset's file may have changed.
     FileChanged,

@@ -19,7 +19,7 @@ use super::worker::{JobContext, JobSlot};
 use crate::assess::intervals::IntervalKind;
 use crate::data::printable;
 use crate::estimate::Method;
-use crate::report::bifurcation::Selection;
+use crate::report::bifurcation::DiagramPoint;
 use crate::report::export::ImageFormat;
 use crate::report::result::OutputFormat;
 use crate::report::{Report, Tone, methods};
@@ -42,7 +42,7 @@ pub(super) struct Scheduler {
     assessment: JobSlot<AssessmentKey>,
     analysis: JobSlot<AnalysisRequest>,
     /// Draws the orbit at a diagram's cursor.
-    orbit: JobSlot<Selection>,
+    orbit: JobSlot<DiagramPoint>,
     /// Draws what is selected in the picker.
     thumbnail: JobSlot<PathBuf>,
 }

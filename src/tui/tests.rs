@@ -156,7 +156,7 @@ fn selecting_a_row_redraws_every_pane_at_that_iterate() {
     assert_ne!(plots(&harness.press("nn").screen(120, 40)), plots(&first));
     let back = harness.press("\tkk").screen(120, 40);
     assert_eq!(plots(&back), plots(&first));
-    assert!(back.contains("-1.117 ±") && back.contains("crossed a bifurcation"), "{back}");
+    assert!(back.contains("-1.117 ±") && back.contains("overshot") && back.contains("stay bounded"), "{back}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use super::numbers::{atoi, read_number};
 use super::source::{ImportError, Notes, Result, Span};
 use super::statement::{Item, Statement};
+use crate::numeric::significant;
 
 pub(super) struct Options {
     pub(super) start: f64,
@@ -169,7 +170,7 @@ impl Options {
         let (steps, stride) = (((self.total + 0.1 * self.step) / self.step).floor(), self.stride() as f64);
         let end = self.start + (steps / stride).ceil() * stride * self.step;
         // Drops the rounding error of the product, so that 30.000000000000004 is written as 30.
-        format!("{end:.13e}").parse().unwrap_or(end)
+        significant(end, 14)
     }
 }
 

@@ -28,6 +28,10 @@ fn run_commands(is_wanted: impl Fn(&str) -> bool, furnish: impl Fn(&Path)) -> us
     for (path, page) in pages() {
         let folder = tempfile::tempdir().unwrap();
         furnish(folder.path());
+        // The commands may speak of the page's first preset by this name.
+        if let Some((_, preset)) = blocks(&page).find(|(language, _)| *language == "toml") {
+            fs::write(folder.path().join("own.toml"), preset).unwrap();
+        }
         // A script for a cluster needs the cluster.
         let scripts = blocks(&page).map(|(_, text)| text.replace("\\\n", " ")).filter(|text| !text.contains("#SBATCH"));
         let lines = scripts
@@ -65,6 +69,8 @@ fn write_samples(folder: &Path) {
     fs::write(folder.join("trace.csv"), format!("Time (ms),Vm (mV)\n{rows}")).unwrap();
     fs::write(folder.join("export.csv"), format!("Clock,Soma (mV)\n{rows}")).unwrap();
 
+    let equations = "v'=25*(u-u^3/3-w+0.5)\nw'=(u+a-b*w)/12.5\nu=(v+30)/25";
+    fs::write(folder.join("model.ode"), format!("{equations}\npar a=0.7,b=0.8\ninit v=-60,w=-0.62\ndone\n")).unwrap();
     fs::write(folder.join("cell.csv"), run("observe tonic --set time.end=4").stdout).unwrap();
 }
 

@@ -198,3 +198,35 @@ fn what_came_along_with_a_pasted_preset_is_named() {
     fs::write(folder.path().join("pasted.toml"), plain.replace("0.7", "0.7.1")).unwrap();
     assert!(!run_in(folder.path(), "simulate pasted.toml", "").stderr.contains("no-break"));
 }
+
+#[test]
+fn units_are_never_mixed_or_mistaken() {
+    let folder = tempfile::tempdir().unwrap();
+    let observe = |table: &str, flags: &str| {
+        fs::write(folder.path().join("table.csv"), table).unwrap();
+        run_in(folder.path(), &format!("observe {flags}"), "")
+    };
+    let rows = |row: &dyn Fn(f64) -> String| String::from_iter((0..40).map(|index| row(index.into()) + "\n"));
+    let conductance = format!("v (mV),g (uS)\n{}", rows(&|n| format!("{},{}", n.sin() - 60.0, n.cos() + 2.0)));
+    assert_refused(&observe(&conductance, "table.csv"), &["no time column"]);
+
+    let model =
+        "[model]\nequations = \"v' = vd - v; vd' = v - vd\"\n[observations]\nfile = 'table.csv'\nconvert = true";
+    fs::write(folder.path().join("two.toml"), model).unwrap();
+    let volts = format!("t (s),v (V),vd (V)\n{}", rows(&|n| format!("{},-0.07,-0.055", n / 1e3)));
+    assert!((column(&observe(&volts, "two.toml"), 2)[0] + 55.0).abs() < 1e-9);
+
+    let sweeps = String::from_iter([20.0, 0.1].map(|size| rows(&|n| format!("{n},{}", size * n.sin()))));
+    let flags = "classic --data table.csv --sweep all --set observations.convert=true";
+    assert_refused(&observe(&format!("t (ms),v\n{sweeps}"), flags), &["--v-unit"]);
+}
+
+#[test]
+fn the_file_that_a_schedule_plays_is_not_overwritten() {
+    let (folder, input) = (tempfile::tempdir().unwrap(), "t,I\n0,0.5\n1,0.25\n2,1.5\n");
+    fs::write(folder.path().join("input.csv"), input).unwrap();
+    let command =
+        "simulate classic --set model.I={kind='file',file='input.csv',column='I'} --set time.end=2 -o input.csv";
+    assert_refused(&run_in(folder.path(), command, ""), &["the command reads it"]);
+    assert_eq!(fs::read_to_string(folder.path().join("input.csv")).unwrap(), input);
+}

@@ -160,3 +160,10 @@ fn studies_and_comparisons_use_the_filter_too() {
     };
     assert_eq!([quality("auto"), quality("ekf")], ["good", "doubtful"]);
 }
+
+#[test]
+fn a_basin_compares_filtered_fits_by_their_likelihood() {
+    let noisy = "voltage-only --method lm --set fit.process_noise=true --set noise.v=0.05";
+    let map = crate::common::json(&format!("map {noisy} --basin --vary epsilon=0.06:0.1:2 --vary a=0.6:0.8:2"));
+    assert_eq!(map["success_share"], 1.0);
+}

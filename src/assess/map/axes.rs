@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use super::error::MapError;
 use crate::estimate::{Iterate, Problem};
 use crate::experiment::Experiment;
-use crate::numeric::extent;
+use crate::numeric::{evenly, extent, significant};
 
 /// The 95% point of chi² with two degrees of freedom: −2·ln 0.05.
 const ELLIPSE_95: f64 = 5.991464547107979;
@@ -49,11 +49,10 @@ impl MapAxis {
 
     /// The value at the centre of each cell.
     pub(crate) fn values(&self) -> Vec<f64> {
-        let ([low, high], last) = (self.range, self.count.saturating_sub(1).max(1) as f64);
-        let value = |index: usize| low + (high - low) * (index as f64 / last);
+        let [low, high] = self.range;
         // Rounding must not leave 1e-17 where the grid passes through 0.
         let clean = |value: f64| if value.abs() < 1e-14 * (high - low).min(low.abs()) { 0.0 } else { tidy(value) };
-        (0..self.count).map(value).map(clean).collect()
+        evenly(self.range, self.count).map(clean).collect()
     }
 
     /// The cell nearest to a value.
@@ -71,7 +70,7 @@ impl MapError {
 
 /// To 14 digits: 0.3 for 0.30000000000000004.
 fn tidy(value: f64) -> f64 {
-    format!("{value:.13e}").parse().unwrap_or(value)
+    significant(value, 14)
 }
 
 /// The value that the preset's model gives a parameter; NaN if it has none.
@@ -104,8 +103,9 @@ impl Overlay {
         let place = |iterate: &Iterate| [0, 1].map(|axis| columns[axis].map_or(nominal[axis], |at| iterate.values[at]));
         let ellipse = || {
             let (last, [x, y]) = (history.last()?, [columns[0]?, columns[1]?]);
-            let linear = problem.linearise(&last.values).ok()?;
-            let covariance = linear.covariance(ELLIPSE_95 * problem.widened_variance(&last.values, linear.cost));
+            let (objective, at) = last.objective(problem);
+            let linear = objective.linearise(at).ok()?.leading(last.values.len());
+            let covariance = linear.covariance(ELLIPSE_95 * objective.widened_variance(at, linear.cost));
             let (across, up, phase) =
                 (covariance.std_error(x)?, covariance.std_error(y)?, covariance.correlation(x, y)?.acos());
             let point =

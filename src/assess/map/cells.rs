@@ -16,12 +16,17 @@ pub(crate) struct Cell {
     /// The chi2 at which a fit from here converged; `None` if it did not, or if none was asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) fitted: Option<f64>,
+    /// Its −2·ln likelihood, if it allowed for process noise. Then chi2 does not tell one minimum from another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) deviance: Option<f64>,
 }
 
-/// The converged fit with the least chi2.
+/// The converged fit with the least cost. One that allowed for process noise comes before one that did not.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct BestFit {
     pub(crate) chi2: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) deviance: Option<f64>,
     /// Where it started. Of equal fits the first counts, whichever ended first.
     pub(super) cell: usize,
     pub(crate) values: Vec<f64>,
@@ -86,7 +91,8 @@ impl Map {
     }
 
     pub(super) fn keep_if_best(&mut self, fit: BestFit) {
-        if self.best.as_ref().is_none_or(|best| (fit.chi2, fit.cell) < (best.chi2, best.cell)) {
+        let rank = |fit: &BestFit| (fit.deviance.is_none(), fit.deviance.unwrap_or(fit.chi2), fit.cell);
+        if self.best.as_ref().is_none_or(|best| rank(&fit) < rank(best)) {
             self.best = Some(fit);
         }
     }

@@ -175,7 +175,11 @@ impl Landscape {
             return BasinOutcome::Failed;
         };
         let slack = (SAME_FIT_VARIANCES * basin.problem.variance(best.chi2)).max(1e-6 * best.chi2 + 1e-12);
-        if chi2 <= best.chi2 + slack { BasinOutcome::Best } else { BasinOutcome::Other }
+        let is_best = match best.deviance {
+            Some(least) => cell.deviance.is_some_and(|deviance| deviance <= least + SAME_FIT_VARIANCES),
+            None => chi2 <= best.chi2 + slack,
+        };
+        if is_best { BasinOutcome::Best } else { BasinOutcome::Other }
     }
 
     /// `None` outside the model's domain.
@@ -193,7 +197,7 @@ impl Landscape {
         let cell = |point: &Vec<f64>| Cell {
             chi2: costs.next().and_then(Result::ok),
             regime: self.regime(&mut model, point, regions),
-            fitted: None,
+            ..Cell::default()
         };
         points.iter().map(cell).collect()
     }
@@ -222,11 +226,13 @@ impl Landscape {
         let starts: Vec<_> = order.chunks(width).map(|chunk| LazyLock::new(|| self.cells(chunk, regions))).collect();
         let receive = |index: usize, outcome: Option<FitOutcome>| {
             let fit = outcome.filter(|outcome| outcome.status == Status::Converged).map(|outcome| outcome.iterate);
-            let cell = Cell { fitted: fit.as_ref().map(|fit| fit.chi2), ..starts[index / width][index % width] };
+            let deviance = fit.as_ref().and_then(|fit| Some(fit.filter.as_ref()?.deviance));
+            let cell =
+                Cell { fitted: fit.as_ref().map(|fit| fit.chi2), deviance, ..starts[index / width][index % width] };
             map.update(|map| {
                 map.set(order[index], cell);
                 fit.into_iter().for_each(|fit| {
-                    map.keep_if_best(BestFit { chi2: fit.chi2, cell: order[index], values: fit.values })
+                    map.keep_if_best(BestFit { chi2: fit.chi2, deviance, cell: order[index], values: fit.values })
                 });
             });
         };

@@ -153,8 +153,9 @@ impl Study {
         is_poor: bool,
     ) {
         statistics.converged += 1;
-        statistics.without_intervals +=
-            u32::from(interval_estimates.is_none_or(|found| found.intervals.contains(&None)));
+        statistics.without_intervals += u32::from(
+            interval_estimates.is_none_or(|found| found.intervals.is_empty() || found.intervals.contains(&None)),
+        );
         statistics.filtered += u32::from(filter.is_some());
         statistics.poor_fits += u32::from(is_poor);
         for (index, (errors, truth)) in statistics.errors.iter_mut().zip(&self.truth).enumerate() {

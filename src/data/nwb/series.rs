@@ -11,6 +11,7 @@ use crate::data::sampling::even_times;
 use crate::data::scalar::{ScalarKind, ScalarType};
 use crate::data::unit::{Quantity, decimal_exponent, quantity};
 use crate::data::words::{printable, quote};
+use crate::numeric::significant;
 
 pub(super) fn corrupt(cause: impl fmt::Display) -> ReadError {
     ReadError::new(format!("the NWB file is truncated or corrupt: {cause}"))
@@ -96,7 +97,7 @@ impl PatchClampSeries {
                 return Err(corrupt(format!("the rate is {rate:e} Hz")));
             }
             // A rate that was computed as 1/interval, such as 49999.99999999999, is off in its last bits.
-            let interval = format!("{:.12e}", 1e3 / rate).parse().unwrap_or(1e3 / rate);
+            let interval = significant(1e3 / rate, 13);
             return Ok((1e3 * numbers(&start)?.first().unwrap_or(&0.0), even_times(0.0, interval, samples)?));
         }
         let mut times = numbers(&self.group.dataset("timestamps").map_err(corrupt)?)?;

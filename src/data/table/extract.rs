@@ -51,11 +51,13 @@ impl Table {
                 name: name.clone(),
                 values,
                 sds,
+                unit: self.columns[*index].heading.unit.clone(),
             }));
         }
         let mut trace = Trace {
             times,
             named,
+            voltage_factor: None,
             v: unless_empty(values(v)?, voltage),
             w: unless_empty(values(w)?, "w"),
             sd_v: unless_empty(values(sd_v)?, &format!("the sd of {voltage}")),

@@ -62,8 +62,17 @@ impl Heading {
         let text: String = printable(text).trim().chars().map(half_width).collect();
         let (rest, step) = split_step(&text).unzip();
         let (name, unit) = split_unit(rest.as_deref().unwrap_or(&text));
-        let unit = unit_below.and_then(tidy).or_else(|| unit.and_then(tidy));
         let words = words(name);
+        // With a capital S these are siemens, unless the name is that of a time.
+        let is_timed = words.is_empty()
+            || named(&words.concat()) == Some(Role::Time)
+            || words.iter().any(|word| hinted(word) == Some(Role::Time));
+        let read = |unit: &str| match unit.trim().trim_matches(['(', ')', '[', ']']) {
+            "mS" if !is_timed => Some("millisiemens".into()),
+            "uS" | "µS" | "μS" if !is_timed => Some("microsiemens".into()),
+            _ => tidy(unit),
+        };
+        let unit = unit_below.and_then(read).or_else(|| unit.and_then(read));
         let role = match (step, role(name, &words, unit.as_deref())) {
             (Some(Quantity::Current), None | Some((Role::Sweep, _))) => Some((Role::V, false)),
             (_, role) => role,

@@ -66,10 +66,10 @@ pub(super) fn search(family: &Family, starts: usize) -> Vec<Vector> {
     try_from(&mut found, Vector::zeros(family.dimension()));
     for index in 0..starts {
         // Every other start ignores the orbit's range, and lies anywhere from a thirtieth of the radius out to it.
-        let reach = 30_f64.powf(index as f64 / starts as f64 - 1.0);
+        let share = 30_f64.powf(index as f64 / starts as f64 - 1.0);
         let state = match index % 2 {
             0 => coordinates.random_state(&mut random),
-            _ => coordinates.radii().map(|radius| radius * reach * random.random_range(-1.0..1.0)).collect(),
+            _ => coordinates.radii().map(|radius| radius * share * random.random_range(-1.0..1.0)).collect(),
         };
         try_from(&mut found, coordinates.point(&state));
     }

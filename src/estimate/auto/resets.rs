@@ -113,12 +113,13 @@ impl Samples {
         }
     }
 
-    /// Where the data want a reset that has a `place`: at their nearest jump within reach of its time, or else past a
+    /// Where the data want a reset that has a `place`: at their nearest jump within half_width of its time, or else past a
     /// sample beside it that is missed by about a whole jump.
-    fn wanted_place(&self, place: usize, time: f64, reach: f64) -> usize {
+    fn wanted_place(&self, place: usize, time: f64, half_width: f64) -> usize {
         let distance = |&jump: &usize| (self.times[jump - 1] - time).max(time - self.times[jump]);
         let next = self.jumps.partition_point(|&jump| jump < place);
-        let near = self.jumps[next.saturating_sub(1)..].iter().take(2).copied().filter(|jump| distance(jump) < reach);
+        let near =
+            self.jumps[next.saturating_sub(1)..].iter().take(2).copied().filter(|jump| distance(jump) < half_width);
         let [before, after] =
             [place.wrapping_sub(1), place].map(|sample| self.misses.get(sample).copied().unwrap_or(0.0));
         near.min_by(|one, other| distance(one).total_cmp(&distance(other))).unwrap_or(match (before, after) {
@@ -133,9 +134,11 @@ impl Samples {
         let (width, last, mut added) = (margin * self.interval, matrix.ncols() - 1, Vec::new());
         for (index, ResetTime { time, gradient }) in resets.iter().enumerate().filter(|_| width > 0.0) {
             let others = [index.wrapping_sub(1), index + 1].into_iter().filter_map(|other| resets.get(other));
-            let reach = others.map(|other| REACH * (other.time - time).abs()).fold(MAX_REACH * self.interval, f64::min);
+            let half_width = others
+                .map(|other| HALF_WIDTH_SHARE * (other.time - time).abs())
+                .fold(MAX_HALF_WIDTH * self.interval, f64::min);
             let place = self.times.partition_point(|sample| sample <= time);
-            let wanted = self.wanted_place(place, *time, reach);
+            let wanted = self.wanted_place(place, *time, half_width);
             for &row in &self.rows[place.min(wanted)..place.max(wanted)] {
                 matrix.row_mut(row).fill(0.0);
                 matrix[(row, last)] = if margin < MARGINS[0] { WRONG_SIDE_SDS * self.noise } else { 0.0 };

@@ -253,8 +253,8 @@ pub(super) mod resets {
     pub(crate) const JUMP_SHARE: f64 = 0.2;
     pub(crate) const JUMP_SDS: f64 = 6.0;
     /// A reset is drawn to a jump within this share of the time to the next reset, and within so many samples.
-    pub(crate) const REACH: f64 = 0.4;
-    pub(crate) const MAX_REACH: f64 = 40.0;
+    pub(crate) const HALF_WIDTH_SHARE: f64 = 0.4;
+    pub(crate) const MAX_HALF_WIDTH: f64 = 40.0;
     /// The residual of a reset right on a sample, in sds. An unknown sd counts as this share of the data's range.
     pub(crate) const PENALTY: f64 = 1.5;
     pub(crate) const NOISE_SHARE: f64 = 0.02;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::dynamics::{SchmittTrigger, SpikeLevels, exponential_overlap};
 use crate::estimate::{Dataset, RecordedVoltage, SubthresholdSums};
 use crate::model::Model;
-use crate::numeric::{extent, mean, min_or};
+use crate::numeric::{evenly, extent, mean, min_or};
 use crate::solve::{ExponentialSolver, Guidance, LANES};
 
 /// The solver's step in ms shares the data among this many, within limits. Where a spike must be followed it is fixed.
@@ -124,8 +124,7 @@ impl SweepTarget {
         let recorded = RecordedVoltage::of(dataset);
         let (model, span, start) = (dataset.model(), recorded.span(), dataset.simulation.options.start);
         let count = ((span[1] - start) / step).ceil().max(1.0);
-        let times =
-            Vec::from_iter((0..=count as usize).map(|index| start + (span[1] - start) * (index as f64 / count)));
+        let times = Vec::from_iter(evenly([start, span[1]], count as usize + 1));
         let counts = |time: f64| time >= span[0] && recorded.is_subthreshold(time, 1.0);
         let voltage = Vec::from_iter(times.iter().map(|&time| if counts(time) { recorded.at(time) } else { f64::NAN }));
         let (known, spikes) = (voltage.iter().copied().filter(|value| !value.is_nan()), recorded.spike_times());

@@ -55,7 +55,7 @@ pub(in crate::estimate) fn start(problem: &Problem, settings: &Settings) -> Resu
     } else if description.spike_reset().is_none() && description.spike_levels.is_none() {
         return Err(Refusal("spike-train needs a reset of the voltage, or model.spike_levels".into()));
     }
-    Ok(Box::new(Search {
+    Ok(Box::new(SpikeTrainSearch {
         space: SearchSpace::new(&problem.free),
         problem: problem.clone(),
         options: settings.spike_train.clone(),
@@ -86,7 +86,7 @@ struct Evolution {
     leader: (f64, Vec<f64>),
 }
 
-struct Search {
+struct SpikeTrainSearch {
     problem: Problem,
     space: SearchSpace,
     options: SearchOptions,
@@ -97,10 +97,10 @@ struct Search {
     best: (Diagnostics, Iterate),
 }
 
-impl Search {
+impl SpikeTrainSearch {
     fn prepare(&mut self) -> Step {
         self.targets = SweepTarget::all(&self.problem.datasets);
-        self.judge(self.problem.guess());
+        self.keep_if_best(self.problem.guess());
         let count = if self.problem.description().spike_reset().is_some() {
             (STARTS * self.options.effort).ceil()
         } else {
@@ -158,7 +158,7 @@ impl Search {
 
     fn forced_iterate(&mut self, leader: Option<Vec<f64>>) -> Step {
         let Some(values) = leader else { return Step::default() };
-        self.judge(values);
+        self.keep_if_best(values);
         self.iterate("reset at the cell's spikes".into()).into()
     }
 
@@ -194,7 +194,7 @@ impl Search {
         evolutions.truncate(if generation < generations / RACE_SHARE { usize::MAX } else { 1 });
         let is_last = generation >= generations || evolutions[0].strategy.spread() < SETTLED_SPREAD;
         if is_last || generation.is_multiple_of(generations.div_ceil(ITERATES)) {
-            self.judge(evolutions[0].leader.1.clone());
+            self.keep_if_best(evolutions[0].leader.1.clone());
             evolutions.iter_mut().for_each(|evolution| evolution.leader.0 = f64::INFINITY);
             step.iterate = Some(self.iterate(format!("generation {generation} of {generations}")));
             step.stop = is_last.then(|| match self.best.0.cost.is_finite() {
@@ -209,7 +209,7 @@ impl Search {
     }
 
     /// Solves with the preset's own solver, and keeps the best so far.
-    fn judge(&mut self, values: Vec<f64>) {
+    fn keep_if_best(&mut self, values: Vec<f64>) {
         let misfits = || self.targets.par_iter().map(|target| target.exact_misfit(&values)).collect::<Vec<_>>();
         let (misfits, chi2) = rayon::join(misfits, || self.problem.chi2(&values).unwrap_or(f64::NAN));
         let misfit: Misfit = misfits.into_iter().sum();
@@ -225,7 +225,7 @@ impl Search {
     }
 }
 
-impl Estimator for Search {
+impl Estimator for SpikeTrainSearch {
     fn step(&mut self) -> Step {
         match std::mem::replace(&mut self.phase, Phase::Unprepared) {
             Phase::Unprepared => self.prepare(),

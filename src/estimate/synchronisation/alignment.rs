@@ -8,7 +8,7 @@ pub(super) struct Upstroke {
     pub(super) time: f64,
     pub(super) level: f64,
     /// A model's upstroke stands for it if it is no further away.
-    pub(super) reach: f64,
+    pub(super) max_delay: f64,
 }
 
 /// The times at which some samples rise through a level.
@@ -20,10 +20,10 @@ pub(super) fn rises(times: &[f64], values: &[f64], level: f64) -> impl Iterator<
 /// How much later than each of the data's the model's nearest upstroke comes; its whole reach where it has none, so that
 /// losing a spike is no way out of a delay.
 pub(super) fn delays(upstrokes: &[Upstroke], times: &[f64], model: &[f64]) -> Vec<f64> {
-    let delay = |&Upstroke { time, level, reach }: &Upstroke| {
-        let [from, to] = [time - reach, time + reach].map(|end| times.partition_point(|&own| own < end));
+    let delay = |&Upstroke { time, level, max_delay }: &Upstroke| {
+        let [from, to] = [time - max_delay, time + max_delay].map(|end| times.partition_point(|&own| own < end));
         let delays = rises(&times[from..to], &model[from..to], level).map(|own| own - time);
-        delays.min_by(|one, other| one.abs().total_cmp(&other.abs())).unwrap_or(reach)
+        delays.min_by(|one, other| one.abs().total_cmp(&other.abs())).unwrap_or(max_delay)
     };
     upstrokes.iter().map(delay).collect()
 }
@@ -64,7 +64,8 @@ mod tests {
             )
         };
         let (data, model) = (train([10.0, 30.0]), train([11.0, 29.5]));
-        let upstrokes = Vec::from_iter(rises(&times, &data, 0.5).map(|time| Upstroke { time, level: 0.5, reach: 5.0 }));
+        let upstrokes =
+            Vec::from_iter(rises(&times, &data, 0.5).map(|time| Upstroke { time, level: 0.5, max_delay: 5.0 }));
         let found = delays(&upstrokes, &times, &model);
         assert!((found[0] - 1.0).abs() < 1e-9 && (found[1] + 0.5).abs() < 1e-9, "{found:?}");
         let aligned = Vec::from_iter(warped(&upstrokes, &found, &times, &model));

@@ -19,7 +19,7 @@ const SPIKE_EXTENT: [f64; 2] = [6.0, 10.0];
 /// The model runs free where samples are so many times further apart than usual.
 const GAP: f64 = 8.0;
 /// A model's spike stands for one of the data's within this share of the time to the nearest other.
-const REACH: f64 = 0.3;
+const MAX_DELAY_SHARE: f64 = 0.3;
 /// The limits on the number of short steps that would cover a sweep.
 const STEP_COUNTS: [f64; 2] = [400.0, 200_000.0];
 
@@ -54,7 +54,7 @@ fn upstrokes(recorded: &RecordedVoltage) -> Vec<Upstroke> {
         let level = extent(values[first..=spike.index].iter().copied())[0].midpoint(spike.peak);
         let time = rises(&times[first..=spike.index], &values[first..=spike.index], level).last()?;
         let room = spikes.get(place + 1).map_or(f64::INFINITY, |next| next.time - time).min(time - times[first]);
-        Some(Upstroke { time, level, reach: REACH * room })
+        Some(Upstroke { time, level, max_delay: MAX_DELAY_SHARE * room })
     };
     spikes.iter().enumerate().filter_map(upstroke).collect()
 }

@@ -56,7 +56,7 @@ pub(in crate::estimate) fn start(problem: &Problem, settings: &Settings) -> Resu
     if problem.description().has_resets() {
         return Err(Refusal("sync follows the shape of spikes, which a reset leaves out: use spike-train".into()));
     }
-    Ok(Box::new(Search {
+    Ok(Box::new(Synchronisation {
         space: SearchSpace::new(&problem.free),
         best: Iterate::new(problem.guess(), f64::NAN),
         problem: problem.clone(),
@@ -71,7 +71,7 @@ pub(in crate::estimate) fn start(problem: &Problem, settings: &Settings) -> Resu
     }))
 }
 
-struct Search {
+struct Synchronisation {
     problem: Problem,
     space: SearchSpace,
     options: SearchOptions,
@@ -90,7 +90,7 @@ struct Search {
     refinement: Option<(Descent, Vec<f64>)>,
 }
 
-impl Search {
+impl Synchronisation {
     fn choose_starts(&mut self, work: usize) {
         self.count =
             (self.options.effort * (MAX_WORK / work.max(1)).clamp(STARTS[0], STARTS[1]) as f64).ceil() as usize;
@@ -167,7 +167,7 @@ fn labelled(iterate: Iterate, stage: String) -> Iterate {
     Iterate { stage: Some(stage), diagnostics: Some(Arc::new(Diagnostics::Sync)), ..iterate }
 }
 
-impl Estimator for Search {
+impl Estimator for Synchronisation {
     fn step(&mut self) -> Step {
         match STAGES.get(self.stage) {
             Some(stage) => self.descend(stage),

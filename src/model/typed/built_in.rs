@@ -138,7 +138,12 @@ impl Graph {
             Operator::And | Operator::Or => {
                 let (is_or, second) = (operator == Operator::Or, self.select(b, Id::ONE, Id::ZERO));
                 let value = if is_or { self.select(a, Id::ONE, second) } else { self.select(a, second, Id::ZERO) };
-                Operand { value, margin: left.margin.zip(right.margin).map(|(a, b)| self.extreme(a, b, is_or)) }
+                // The joint margin holds from 0 on, where a strict comparison does not.
+                let [one, other] = [left, right].map(|side| match self.node(side.value) {
+                    Node::Unary(Function::StrictStep, margin) => Some(self.affine(margin, 1.0, -f64::MIN_POSITIVE)),
+                    _ => side.margin,
+                });
+                Operand { value, margin: one.zip(other).map(|(a, b)| self.extreme(a, b, is_or)) }
             }
             Operator::Add => self.add(a, b).into(),
             Operator::Subtract => self.subtract(a, b).into(),

@@ -80,7 +80,7 @@ impl Code {
     }
 
     /// (a `first` b) `second` c; or c `second` (a `first` b), if `is_reversed`.
-    pub(super) fn fused(first: Operation, second: Operation, is_reversed: bool) -> Option<Self> {
+    pub(super) fn paired(first: Operation, second: Operation, is_reversed: bool) -> Option<Self> {
         use Code::*;
         let row = match first {
             Operation::Add => [AddAdd, AddSubtract, AddSubtractFrom, AddMultiply],

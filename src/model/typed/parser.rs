@@ -168,10 +168,14 @@ impl<'a> Parser<'a> {
         let crossing = [("rises", "above", Operator::AtLeast), ("falls", "below", Operator::AtMost)]
             .into_iter()
             .find(|(verb, ..)| self.token(self.next) == Token::Name(verb));
-        if let Some((_, direction, operator)) = crossing {
-            self.next += 1;
-            self.expect(Token::Name(direction), &format!("\"{direction}\""))?;
-            condition.extend(self.expression()?);
+        if let Some((verb, direction, operator)) = crossing {
+            // Each side is a sum: a comparison or `&&` within it would count as 0 or 1.
+            (self.next, condition) = (first, Expression::new());
+            self.climb(Operator::Add.precedence(), &mut condition)?;
+            for word in [verb, direction] {
+                self.expect(Token::Name(word), &format!("\"{word}\""))?;
+            }
+            self.climb(Operator::Add.precedence(), &mut condition)?;
             condition.push(Term::Binary(operator));
         }
         let (span, mut assignments) = (self.span_from(first), Vec::new());

@@ -10,7 +10,7 @@ const DIVISION_LATENCY: u32 = 3;
 const FUNCTION_LATENCY: u32 = 6;
 
 #[derive(Clone, Copy)]
-struct Term {
+struct Summand {
     id: Id,
     /// The longest chain of operations that leads to it. Constants have 0, and inputs that vary 1.
     depth: u32,
@@ -26,7 +26,7 @@ impl Graph {
             is_partial_sum[operand.index()] = uses[operand.index()] == 1 && self.is_sum(operand);
         }
         // A partial sum has its terms here, and any other node its new form.
-        let mut terms: Vec<Vec<Term>> = vec![Vec::new(); self.len()];
+        let mut terms: Vec<Vec<Summand>> = vec![Vec::new(); self.len()];
         for id in needed {
             terms[id.index()] = match self.node(id) {
                 Node::Binary(operation, a, b) if self.is_sum(id) => {
@@ -35,7 +35,7 @@ impl Graph {
                         false => terms[operand].clone(),
                     });
                     let signed =
-                        |term: Term| Term { is_subtracted: term.is_subtracted ^ (operation == Subtract), ..term };
+                        |term: Summand| Summand { is_subtracted: term.is_subtracted ^ (operation == Subtract), ..term };
                     all.extend(others.into_iter().map(signed));
                     if is_partial_sum[id.index()] { all } else { vec![self.sum_by_depth(all)] }
                 }
@@ -53,18 +53,18 @@ impl Graph {
     }
 
     /// Inserts a node whose deepest operand has this depth.
-    fn term(&mut self, node: Node, deepest: u32) -> Term {
+    fn term(&mut self, node: Node, deepest: u32) -> Summand {
         let latency = match node {
             Node::Binary(Divide, ..) => DIVISION_LATENCY,
             Node::Unary(..) => FUNCTION_LATENCY,
             _ => 1,
         };
         let id = self.insert(node);
-        Term { id, depth: if self.dependence(id).varies { deepest + latency } else { 0 }, is_subtracted: false }
+        Summand { id, depth: if self.dependence(id).varies { deepest + latency } else { 0 }, is_subtracted: false }
     }
 
     /// Of two or more terms, not all of which are subtracted.
-    fn sum_by_depth(&mut self, mut terms: Vec<Term>) -> Term {
+    fn sum_by_depth(&mut self, mut terms: Vec<Summand>) -> Summand {
         terms.sort_by_key(|term| term.depth);
         terms[1..].iter().fold(terms[0], |sum, next| {
             let node = match (sum.is_subtracted, next.is_subtracted) {
@@ -72,7 +72,7 @@ impl Graph {
                 (true, false) => Node::Binary(Subtract, next.id, sum.id),
                 _ => Node::Binary(Add, next.id.max(sum.id), next.id.min(sum.id)),
             };
-            Term {
+            Summand {
                 is_subtracted: sum.is_subtracted && next.is_subtracted,
                 ..self.term(node, sum.depth.max(next.depth))
             }

@@ -57,14 +57,14 @@ impl Graph {
     }
 
     /// base + slopes·(share·size), in just this order of operations.
-    fn advanced(&mut self, base: &[Id], slopes: &[Id], share: f64) -> Vec<Id> {
+    fn advanced(&mut self, base: &[Id], derivatives: &[Id], share: f64) -> Vec<Id> {
         let size = self.input(Input::StepSize);
         let length = self.affine(size, share, 0.0);
-        let advance = |(&base, &slope)| {
-            let change = self.insert(Node::Binary(Operation::Multiply, slope, length));
+        let advance = |(&base, &derivative)| {
+            let change = self.insert(Node::Binary(Operation::Multiply, derivative, length));
             self.insert(Node::Binary(Operation::Add, base, change))
         };
-        base.iter().zip(slopes).map(advance).collect()
+        base.iter().zip(derivatives).map(advance).collect()
     }
 
     /// The right-hand side at the time of this index and at a state, by the very operations that it has alone.

@@ -13,7 +13,7 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// The value whose index is nearest to a whole number.
+    /// The value at a whole index, or at the nearer end beyond the table.
     #[inline(always)]
     pub(super) fn entry(&self, index: f64) -> f64 {
         if index.is_nan() { index } else { self.values[(index as usize).min(self.values.len() - 1)] }

@@ -94,15 +94,15 @@ fn steps(graph: &Graph, needed: &[Id], roots: &[Id]) -> Vec<Step> {
             Node::Lookup(table, a) => (Code::Lookup(table), [a; 3]),
             Node::Select(a, b, c) => (Code::Select, [a, b, c]),
             Node::Binary(second, left, right) => {
-                let fuse = |(inner, other, is_reversed): (Id, Id, bool)| {
+                let pair = |(inner, other, is_reversed): (Id, Id, bool)| {
                     let Node::Binary(first, a, b) = graph.node(inner) else { return None };
                     let joins = (uses[inner.index()] == 1 || is_shift(graph, inner)) && graph.dependence(inner).varies;
-                    Some((inner, Code::fused(first, second, is_reversed).filter(|_| joins)?, [a, b, other]))
+                    Some((inner, Code::paired(first, second, is_reversed).filter(|_| joins)?, [a, b, other]))
                 };
                 match [(left, right, false), (right, left, true)]
                     .into_iter()
-                    .filter_map(fuse)
-                    .max_by_key(|fused| (uses[fused.0.index()] == 1, fused.0))
+                    .filter_map(pair)
+                    .max_by_key(|paired| (uses[paired.0.index()] == 1, paired.0))
                 {
                     Some((inner, code, operands)) => {
                         uses[inner.index()] -= 1;

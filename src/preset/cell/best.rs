@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::assess::ranking::{Contest, Ranking};
 use crate::estimate::FreeParameter;
-use crate::preset::recording::significant;
+use crate::numeric::significant;
 use crate::preset::{DataRequest, Preset, PresetError};
 
 /// The forms that suit a recording, on their way to a ranking.

@@ -1,9 +1,8 @@
 //! What in a recording keeps a model from being fitted, or from being learnt.
 
 use super::features::{Features, FittedSweep};
-use crate::numeric::extent;
+use crate::numeric::{extent, significant};
 use crate::preset::Sweeps;
-use crate::preset::recording::significant;
 
 const MIN_SAMPLES: usize = 100;
 /// In mV: no membrane potential is larger, and no spike smaller.

@@ -7,7 +7,8 @@ use toml_edit::Value;
 use super::Cell;
 use super::recipe::{Recipe, recipe};
 use crate::estimate::Method;
-use crate::preset::recording::{comment, significant};
+use crate::numeric::significant;
+use crate::preset::recording::comment;
 use crate::preset::{Preset, PresetError, number_value};
 
 impl Cell {

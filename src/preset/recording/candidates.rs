@@ -106,7 +106,7 @@ impl Comparison {
         let mut candidates: Vec<_> =
             candidates.into_iter().map(|(form, scales)| (canonical.proposal(form, scales, uses_w), scales)).collect();
         candidates.retain(|(proposal, scales)| {
-            general.reaches_noise() && !(*scales == Scales::None && needs_clock(proposal))
+            general.reaches_noise() && !(*scales == Scales::None && needs_time_scale(proposal))
         });
         candidates.sort_by_key(|(proposal, _)| proposal.free().count());
         let simplest = candidates.iter().find_map(|(proposal, scales)| {
@@ -128,7 +128,7 @@ impl Comparison {
 }
 
 /// Whether c or tau stands in for `t_scale` only by leaving its usual range.
-fn needs_clock(proposal: &Proposal) -> bool {
+fn needs_time_scale(proposal: &Proposal) -> bool {
     // Of the two forms with a tau, this one has the wider ranges.
     let widest: Arc<Description> = Form::Fitzhugh.into();
     let is_outside = |name| {

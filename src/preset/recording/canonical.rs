@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::proposal::{Proposal, ProposedParameter};
-use super::rounding::{rounded, significant};
+use super::rounding::rounded;
 use crate::model::Description;
 use crate::model::cubic::Form;
+use crate::numeric::significant;
 
 /// Enough for a fitted model to stay in phase over many cycles.
 const DIGITS: usize = 6;

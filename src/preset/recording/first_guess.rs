@@ -1,21 +1,21 @@
 //! The models that the size and period of the data suggest, before any fit.
 
 use super::proposal::{Proposal, ProposedParameter};
-use super::rounding::{rounded, significant};
+use super::rounding::rounded;
 use super::stretch::Stretch;
 use crate::data::Trace;
 use crate::model::cubic::Form;
-use crate::numeric::{extent, mean};
+use crate::numeric::{extent, mean, significant};
 
 /// A cell in the standard form.
-struct Cell {
+struct CubicParameters {
     a: f64,
     b: f64,
     tau: f64,
 }
 
 /// Its spikes are narrow, as those of real cells are.
-const FIRING_CELL: Cell = Cell { a: 0.9, b: 0.1, tau: 12.0 };
+const FIRING_CELL: CubicParameters = CubicParameters { a: 0.9, b: 0.1, tau: 12.0 };
 const FIRING_PERIOD: f64 = 42.0;
 /// From the lowest v of the firing cell to the highest.
 const FIRING_SWING: f64 = 3.8;
@@ -23,7 +23,7 @@ const MAX_TAU: f64 = 2000.0;
 /// On a canard, chi2 goes on falling as tau grows, while the solution's sensitivity grows about as e^tau. Beyond this
 /// the fit would hang on the solver's error.
 const MAX_CANARD_TAU: f64 = 16.0;
-const RESTING_CELL: Cell = Cell { a: 0.7, b: 0.8, tau: 12.5 };
+const RESTING_CELL: CubicParameters = CubicParameters { a: 0.7, b: 0.8, tau: 12.5 };
 /// The periods that the model reaches without a scale on time.
 const UNSCALED_PERIODS: std::ops::Range<f64> = 3.0..200.0;
 
@@ -73,12 +73,12 @@ pub(super) fn scaled(trace: &Trace, stretch: &Stretch) -> Proposal {
 
 /// The same with the cell free in any case, and room for data that cover only a small part of a spike's swing.
 pub(super) fn general(trace: &Trace, stretch: &Stretch) -> Proposal {
-    let reach = if stretch.spikes.is_empty() { 8.0 } else { 1.0 };
-    Proposal { parameters: scaled_parameters(trace, stretch, true, reach), ..scaled(trace, stretch) }
+    let widening = if stretch.spikes.is_empty() { 8.0 } else { 1.0 };
+    Proposal { parameters: scaled_parameters(trace, stretch, true, widening), ..scaled(trace, stretch) }
 }
 
-/// `reach` widens the bounds of the voltage's scale and offset.
-fn scaled_parameters(trace: &Trace, stretch: &Stretch, is_cell_free: bool, reach: f64) -> Vec<ProposedParameter> {
+/// `widening` widens the bounds of the voltage's scale and offset.
+fn scaled_parameters(trace: &Trace, stretch: &Stretch, is_cell_free: bool, widening: f64) -> Vec<ProposedParameter> {
     let v = stretch.values(trace.v.as_deref());
     let [low, high] = Some(extent(v.clone())).filter(|[low, high]| low <= high).unwrap_or([0.0; 2]);
     let swing = if high > low { high - low } else { high.abs().max(1.0) };
@@ -88,9 +88,9 @@ fn scaled_parameters(trace: &Trace, stretch: &Stretch, is_cell_free: bool, reach
     // An offset may be large beside the swing, and so is rounded to a share of that.
     let grain = 10.0_f64.powf(swing.log10().floor() - 2.0);
     let [least, v_offset, most] =
-        [low - reach * swing, low.midpoint(high), high + reach * swing].map(|level| rounded(level, grain));
+        [low - widening * swing, low.midpoint(high), high + widening * swing].map(|level| rounded(level, grain));
     let v0 = v.clone().next().map_or(0.0, |first| ((first - v_offset) / v_scale).clamp(-2.0, 2.0));
-    let Cell { a, b, tau } = if stretch.spikes.is_empty() { RESTING_CELL } else { FIRING_CELL };
+    let CubicParameters { a, b, tau } = if stretch.spikes.is_empty() { RESTING_CELL } else { FIRING_CELL };
     vec![
         brief("a", a, is_cell_free, None),
         brief("b", b, is_cell_free, None),
@@ -103,7 +103,7 @@ fn scaled_parameters(trace: &Trace, stretch: &Stretch, is_cell_free: bool, reach
         brief("I", 0.0, false, None),
         brief("v0", v0, true, None),
         brief("w0", v0 - v0.powi(3) / 3.0, true, None),
-        brief("v_scale", v_scale, true, Some([v_scale / 5.0, v_scale * 5.0 * reach])),
+        brief("v_scale", v_scale, true, Some([v_scale / 5.0, v_scale * 5.0 * widening])),
         ProposedParameter { name: "v_offset", value: v_offset, is_free: true, bounds: Some([least, most]) },
         brief("t_scale", t_scale, true, Some([t_scale / 10.0, t_scale * 200.0])),
     ]

@@ -19,7 +19,6 @@ use toml_edit::Value;
 pub(super) use self::constraints::Constraints;
 pub(super) use self::notes::comment;
 use self::notes::{caveats, choice_note};
-pub(super) use self::rounding::significant;
 use self::stretch::Stretch;
 use super::files::{Files, STANDARD_INPUT};
 use super::selection::{FILE_KEYS, text_keys};
@@ -29,6 +28,7 @@ use super::{BUILT_IN, HoldOut, Preset, PresetError, Sweeps, number_value};
 use crate::data::{Conversion, DataError, Selection, Trace};
 use crate::dynamics::detect::stimulus_levels;
 use crate::experiment::DataFile;
+use crate::numeric::significant;
 use crate::spelling::eq_ignore_case;
 
 /// Sweeps are searched for regular firing until they add up to this many samples.

@@ -1,8 +1,8 @@
 //! What the user is told about a choice.
 
-use super::rounding::significant;
 use super::stretch::Stretch;
 use crate::data::Trace;
+use crate::numeric::significant;
 use crate::preset::number_value;
 
 /// Spikes that take up less than this share of their interval are out of the model's reach.

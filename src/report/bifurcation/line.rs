@@ -99,8 +99,8 @@ fn sentences(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> 
 fn remarks(diagram: &Diagram, orbit: &[[f64; 2]], time_unit: Option<&str>) -> impl Iterator<Item = TextBlock> {
     let rates = firing(diagram).map(|point| point.spiking().rate).chain(diagram.rates.iter().map(|[_, rate]| *rate));
     let fastest = rates.filter(|&rate| rate > 0.0 && has_spikes(&diagram.sweep.model)).reduce(f64::max).map(|rate| {
-        let [rate, period] = [rate, rate.recip()].map(|value| number(value, 3));
-        TextBlock::plain(format!("Firing reaches {rate} spikes {} (period {period}).", per_time(time_unit)))
+        let [rate, interval] = [rate, rate.recip()].map(|value| number(value, 3));
+        TextBlock::plain(format!("Firing reaches {rate} spikes {} (mean interval {interval}).", per_time(time_unit)))
     });
     let slow = (!orbit.is_empty()).then(|| {
         let name = diagram.sweep.name();

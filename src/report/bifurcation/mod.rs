@@ -12,7 +12,7 @@ mod words;
 pub(crate) use figures::figure;
 pub(crate) use iterates::{iterates, with_iterates};
 pub(crate) use line::{report, summary};
-pub(crate) use orbit::Selection;
+pub(crate) use orbit::DiagramPoint;
 pub(crate) use plane::{curve_layers, plane_report, regime_map};
 pub(super) use region_labels::region_labels;
 pub(crate) use tables::add_samples;

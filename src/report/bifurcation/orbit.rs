@@ -29,7 +29,7 @@ enum Solution {
 
 /// A place on a diagram.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Selection {
+pub(crate) struct DiagramPoint {
     pub(crate) names: Vec<String>,
     pub(crate) values: Vec<f64>,
     /// Autonomous, with those values.
@@ -37,7 +37,7 @@ pub(crate) struct Selection {
     solution: Solution,
 }
 
-impl Selection {
+impl DiagramPoint {
     fn new(sweeps: &[Sweep], values: &[f64], solution: Solution) -> Self {
         let mut model = sweeps[0].model.with_time_held(sweeps[0].time);
         sweeps.iter().zip(values).for_each(|(sweep, &value)| model.set(sweep.key, value));

@@ -109,7 +109,7 @@ impl CsvTable {
     pub(crate) fn push(&mut self, row: impl IntoIterator<Item = impl Into<CsvCell>>) {
         let mut row = row.into_iter();
         self.cells.iter_mut().for_each(|column| column.push(row.next().into()));
-        debug_assert!(row.next().is_none(), "a row is longer than the header");
+        assert!(!cfg!(test) || row.next().is_none(), "a row is longer than the header");
         self.rows += 1;
     }
 

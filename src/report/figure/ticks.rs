@@ -10,7 +10,7 @@ pub(crate) struct Tick {
 }
 
 impl Scale {
-    /// The finest round ticks that number at most `most`, in rising order.
+    /// The finest round ticks that number at most `max_ticks`, in rising order.
     pub(crate) fn ticks(&self, kind: &AxisKind, max_ticks: usize) -> Vec<Tick> {
         match kind {
             _ if max_ticks == 0 => Vec::new(),

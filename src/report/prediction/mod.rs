@@ -34,8 +34,15 @@ pub(crate) fn report(experiment: &Experiment, prediction: &Prediction, wants: Wa
 
 /// The sweeps that could not be solved.
 pub(crate) fn warnings(prediction: &Prediction) -> Vec<String> {
+    let spikes = |held_out| prediction.scores(Some(held_out)).map(|scores| scores.spikes.data);
+    let silent = matches!([true, false].map(spikes), [Some(0), Some(1..)]).then(|| {
+        "the cell does not fire in what is held out, so that tests no spikes: hold out a stronger stimulus".into()
+    });
     let failed = prediction.sweeps.iter();
-    failed.filter_map(|sweep| Some(format!("in sweep {}, {}", sweep.sweep, sweep.failure.as_ref()?))).collect()
+    failed
+        .filter_map(|sweep| Some(format!("in sweep {}, {}", sweep.sweep, sweep.failure.as_ref()?)))
+        .chain(silent)
+        .collect()
 }
 
 /// A row for each sweep. With a `selected` trial, they run down from the one after it, which has a mark.

@@ -13,7 +13,7 @@ use crate::solve::lanes::{LANES, Lanes, padded};
 use crate::solve::options::SolverOptions;
 use crate::solve::stages::Attempt;
 
-type Solver<'a, const N: usize> = Adaptive<Dual<N>, CubicOde<'a, Dual<N>>>;
+type CubicSolver<'a, const N: usize> = Adaptive<Dual<N>, CubicOde<'a, Dual<N>>>;
 
 struct CubicAttempts<'a, const N: usize> {
     /// For the input that all lanes share.
@@ -59,7 +59,7 @@ impl<const N: usize> AttemptBatch<Dual<N>, CubicOde<'_, Dual<N>>> for CubicAttem
     }
 
     #[inline(always)]
-    fn load(&mut self, lane: usize, solver: &Solver<N>, size: f64) {
+    fn load(&mut self, lane: usize, solver: &CubicSolver<N>, size: f64) {
         self.sizes[lane] = size;
         self.starts.set(lane, solver.state);
         self.stages[0].set(lane, solver.rhs);
@@ -71,7 +71,7 @@ impl<const N: usize> AttemptBatch<Dual<N>, CubicOde<'_, Dual<N>>> for CubicAttem
     }
 
     #[inline(always)]
-    fn unload(&mut self, lane: usize, solver: &mut Solver<N>, next_time: f64) -> Result<(), SolveError> {
+    fn unload(&mut self, lane: usize, solver: &mut CubicSolver<N>, next_time: f64) -> Result<(), SolveError> {
         let (state, rhs, error) = (self.ends.get(lane), self.stages[6].get(lane), self.errors.get(lane));
         solver.accept_step(&Attempt { state, rhs, error })?;
         if next_time <= solver.time {

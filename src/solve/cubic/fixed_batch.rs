@@ -2,7 +2,7 @@
 
 use super::lanes::{LaneSink, Member, StateLanes};
 use super::ode::CubicOde;
-use super::runge_kutta::{ScaledCoefficients, Scheme, has_blown_up};
+use super::runge_kutta::{ScaledCoefficients, Scheme, norm_has_blown_up};
 use crate::model::Dual;
 use crate::model::cubic::System;
 use crate::simd::widest;
@@ -45,7 +45,7 @@ impl<const N: usize> CubicSteps<'_, N> {
                             ScaledCoefficients([half.get(lane), half.get(lane), whole.get(lane), sixth.get(lane)]);
                         let state = scheme.step(&scaled.forced::<f64>(inputs), self.states.get(lane).into());
                         self.states.set(lane, state.into());
-                        self.failures[lane] |= u64::from(has_blown_up(state));
+                        self.failures[lane] |= u64::from(norm_has_blown_up(state));
                     }
                 }
             },

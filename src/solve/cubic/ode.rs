@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::runge_kutta::{ScaledCoefficients, Scheme, has_blown_up};
+use super::runge_kutta::{ScaledCoefficients, Scheme, norm_has_blown_up};
 use crate::model::Real;
 use crate::model::cubic::{CubicModel, State, System};
 use crate::simd::with_fma;
-use crate::solve::error::{self, SolveError};
+use crate::solve::error::{SolveError, has_blown_up};
 use crate::solve::grid::StepGrid;
 use crate::solve::ode::Ode;
 use crate::solve::options::SolverOptions;
@@ -172,7 +172,7 @@ impl<T: Real> Ode<T> for CubicOde<'_, T> {
             Self::Scheduled(_) => {
                 return nodes.map(|node| StepGrid(options).interval(node)).try_for_each(|interval| {
                     self.fixed_step(options, interval, within, state);
-                    if error::has_blown_up(state) { Err(SolveError::BlowUp { time: interval[1] }) } else { Ok(()) }
+                    if has_blown_up(state) { Err(SolveError::BlowUp { time: interval[1] }) } else { Ok(()) }
                 });
             }
         };
@@ -198,7 +198,7 @@ fn fused_steps<T: Real>(
             let (scaled, mut state) = (ScaledCoefficients::new([system; 3], options.step), start);
             for node in nodes {
                 state = scheme.step(&of_step(&scaled, grid.interval(node)), state);
-                if has_blown_up(state) {
+                if norm_has_blown_up(state) {
                     return Err(SolveError::BlowUp { time: grid.time(node + 1) });
                 }
             }

@@ -108,7 +108,7 @@ impl<T: Real> ScaledCoefficients<T> {
 /// [`has_blown_up`](crate::solve::has_blown_up) by the Euclidean norm. A test of v and w alike would make the compiler
 /// put them in one SIMD register, where they wait for each other.
 #[inline(always)]
-pub(super) fn has_blown_up<T: Real>(state: State<T>) -> bool {
+pub(super) fn norm_has_blown_up<T: Real>(state: State<T>) -> bool {
     let State { v, w } = state.value();
     v.mul_add(v, w * w).exceeds(BLOW_UP * BLOW_UP)
 }

@@ -30,12 +30,12 @@ impl<T: Real> Evaluator<'_, T> {
             #[inline(always)]
             move || {
                 let weights = COLUMNS[0].map(|weight| weight * size);
-                for (((sums, &value), &slope), first) in
+                for (((sums, &value), &stage), first) in
                     sums.iter_mut().zip(start.state).zip(start.rhs).zip(&mut stages[0])
                 {
                     let mut own = Sums([value; WIDTH]);
                     own.0[LAST] = T::constant(0.0);
-                    (*sums, *first) = (own.plus(slope, weights), slope);
+                    (*sums, *first) = (own.plus(stage, weights), stage);
                 }
                 for (row, &(node, _)) in TABLEAU.rows.iter().enumerate() {
                     if row == 0 || self.compiled.is_forced {
@@ -47,9 +47,9 @@ impl<T: Real> Evaluator<'_, T> {
                     sums.iter().enumerate().for_each(|(index, sums)| registers[index % NARROW] = sums.0[row]);
                     run_narrow(registers, &tape.body, tables);
                     let weights = COLUMNS[row + 1].map(|weight| weight * size);
-                    for ((sums, slope), &output) in sums.iter_mut().zip(&mut stages[row + 1]).zip(&tape.outputs) {
+                    for ((sums, stage), &output) in sums.iter_mut().zip(&mut stages[row + 1]).zip(&tape.outputs) {
                         let value = registers[output as usize % NARROW];
-                        (*sums, *slope) = (sums.plus(value, weights), value);
+                        (*sums, *stage) = (sums.plus(value, weights), value);
                     }
                 }
                 // Even with a weight of 0, a stage that is not finite leaves no finite error.

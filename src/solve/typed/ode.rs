@@ -115,8 +115,8 @@ impl<'a, T: Real> TypedOde<'a, T> {
         size: f64,
         state: &mut Vec<T>,
     ) {
-        let advanced = |slopes: &[T], length: f64| -> Vec<T> {
-            state.iter().zip(slopes).map(|(&value, &slope)| value + slope * length).collect()
+        let advanced = |derivatives: &[T], length: f64| -> Vec<T> {
+            state.iter().zip(derivatives).map(|(&value, &derivative)| value + derivative * length).collect()
         };
         let mut rhs = state.clone();
         self.rhs(times[0], within, state, &mut rhs);

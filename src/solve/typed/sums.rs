@@ -28,8 +28,8 @@ pub(super) const COLUMNS: [[f64; WIDTH]; LAST + 1] = {
 
 impl<T: Real> Sums<T> {
     #[inline(always)]
-    pub(super) fn plus(mut self, slope: T, weights: [f64; WIDTH]) -> Self {
-        self.0.iter_mut().zip(weights).for_each(|(sum, weight)| *sum = *sum + slope * weight);
+    pub(super) fn plus(mut self, stage: T, weights: [f64; WIDTH]) -> Self {
+        self.0.iter_mut().zip(weights).for_each(|(sum, weight)| *sum = *sum + stage * weight);
         self
     }
 }

@@ -162,6 +162,19 @@ fn resets_fire_together_in_turn_at_the_start_and_when_they_are_only_grazed() {
 }
 
 #[test]
+fn a_strict_comparison_stays_strict_among_others_and_a_crossing_stands_alone() {
+    let resets = |condition: &str| {
+        let cell = simulation(&format!("v' = 1\nn' = 0\nwhen {condition}: v = 0"), &[], 6.0);
+        Vec::from_iter(spikes(&cell).into_iter().map(|time| (time * 1e6).round() / 1e6))
+    };
+    assert!(resets("v > 2.5 && n > 0").is_empty());
+    assert_eq!(resets("v > 2.5 || n > 0"), [2.5, 5.0]);
+    for condition in ["v rises above 2.5 && t > 0.1", "t > 0.1 && v rises above 2.5"] {
+        assert!(Program::parse(&format!("v' = 1\nwhen {condition}: v = 0"), Dialect::default()).is_err());
+    }
+}
+
+#[test]
 fn triggers_are_seen_however_long_the_steps_are() {
     use std::f64::consts::PI;
     let cases = [

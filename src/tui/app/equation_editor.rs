@@ -50,6 +50,10 @@ impl EquationEditor {
         line.char_indices().nth(self.column).map_or(line.len(), |(offset, _)| offset)
     }
 
+    pub(super) fn clear(&mut self) {
+        (self.lines, self.row, self.column) = (vec![String::new()], 0, 0);
+    }
+
     pub(super) fn move_rows(&mut self, rows: i32) {
         self.row = self.row.saturating_add_signed(rows as isize).min(self.lines.len() - 1);
     }

@@ -15,4 +15,6 @@ pub(in crate::tui) struct HitMap {
     pub(in crate::tui) rows: Vec<(usize, Rect)>,
     /// How far the topmost text can scroll.
     pub(in crate::tui) max_scroll: usize,
+    /// The index of the first figure on the page.
+    pub(in crate::tui) first_figure: usize,
 }

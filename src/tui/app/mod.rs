@@ -39,7 +39,7 @@ use super::terminal::TerminalEvent;
 use super::theme::Theme;
 use crate::experiment::Experiment;
 use crate::report::Tone;
-use crate::report::bifurcation::Selection;
+use crate::report::bifurcation::DiagramPoint;
 use crate::report::figure::Figure;
 
 pub(super) struct App {
@@ -56,7 +56,7 @@ pub(super) struct App {
     pub(super) scene: Option<Scene>,
     pub(super) assessment: Option<Assessment>,
     pub(super) analyses: [Option<Analysis>; View::ALL.len()],
-    pub(super) orbit: Option<(Figure, Selection)>,
+    pub(super) orbit: Option<(Figure, DiagramPoint)>,
     pub(super) thumbnail: Option<Thumbnail>,
     pub(super) view: View,
     pub(super) pane: Pane,

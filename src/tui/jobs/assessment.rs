@@ -65,7 +65,7 @@ fn behaviour(experiment: &Experiment, cancel: &Cancel) -> Vec<TextBlock> {
 /// The firing mode, the count and the intervals of one run of the model.
 pub(super) fn firing(experiment: &Experiment, cancel: &Cancel) -> impl Iterator<Item = TextBlock> + use<> {
     let runs = Runs::of(&experiment.simulation, &experiment.noise, experiment.seed, 1, cancel.into());
-    let time_unit = experiment.trials.first().and_then(|trial| trial.units().time);
+    let time_unit = experiment.units().time;
     headlines(runs.map(|runs| spikes::text(&runs, time_unit.as_deref())).unwrap_or_default())
 }
 

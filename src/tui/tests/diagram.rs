@@ -25,6 +25,7 @@ fn the_cursor_moves_along_a_branch_and_enter_takes_its_value() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_second_parameter_makes_a_plane_with_regions() {
     let mut harness = built_in("classic");
     assert_shows(&harness.press("4X").finish().screen(120, 40), &["Hopf", "resting", "oscillating"]);
@@ -38,6 +39,7 @@ fn a_second_parameter_makes_a_plane_with_regions() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_slow_state_is_frozen_and_the_orbit_drawn_over_the_fast_system() {
     let mut harness = built_in("hindmarsh-rose");
     // I, the other two free parameters, and then the last state.

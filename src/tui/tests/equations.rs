@@ -1,16 +1,14 @@
 //! Typed equations in the dashboard.
 
-use super::{Harness, is_complete};
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::{Harness, assert_shows, built_in, is_complete};
 use crate::preset::Preset;
 use crate::tui::terminal::TerminalEvent;
 
-fn open(name: &str) -> Harness {
-    Harness::open(Preset::built_in(name).unwrap())
-}
-
 #[test]
 fn plots_follow_the_equations_as_they_are_typed() {
-    let mut harness = open("limit-cycle");
+    let mut harness = built_in("limit-cycle");
     let before = harness.text();
     let screen = harness.press("E - gain*(z").screen(120, 40);
     assert!(screen.contains("! v' = c*(v - v^3/3 - w + I) - gain*(z") && screen.contains("never closed"), "{screen}");
@@ -28,7 +26,7 @@ fn plots_follow_the_equations_as_they_are_typed() {
 
 #[test]
 fn a_name_that_goes_takes_its_keys_along_and_one_that_returns_has_them_again() {
-    let mut harness = open("izhikevich");
+    let mut harness = built_in("izhikevich");
     harness.press("E");
     let mut paste = |text: &str| {
         harness.app.update(TerminalEvent::Paste(text.into()).into());
@@ -46,7 +44,7 @@ fn a_name_that_goes_takes_its_keys_along_and_one_that_returns_has_them_again() {
 
 #[test]
 fn text_that_does_not_parse_is_given_up_only_by_a_second_escape() {
-    let mut harness = open("morris-lecar");
+    let mut harness = built_in("morris-lecar");
     let before = harness.text();
     assert!(harness.press("E*\x1b").screen(80, 24).contains("give up this text"));
     for (width, height) in [(1, 1), (9, 5), (41, 7)] {
@@ -57,7 +55,7 @@ fn text_that_does_not_parse_is_given_up_only_by_a_second_escape() {
 
 #[test]
 fn any_states_are_drawn_and_the_fit_goes_on() {
-    let mut harness = open("hodgkin-huxley");
+    let mut harness = built_in("hodgkin-huxley");
     let screen = harness.press("n").screen(120, 40);
     assert!(screen.contains("h(t)") && screen.contains("n' = 0") && !screen.contains("v' = 0"), "{screen}");
     let screen = harness.press("T n\r").screen(120, 40);
@@ -68,7 +66,7 @@ fn any_states_are_drawn_and_the_fit_goes_on() {
 
 #[test]
 fn keys_do_not_wait_for_a_slow_model() {
-    let mut harness = open("morris-lecar");
+    let mut harness = built_in("morris-lecar");
     // The result of the edit is never taken from the workers.
     harness.press_until("l\t?", |_| true);
     assert!(harness.app.document.pending.is_some() && harness.screen(120, 40).contains("Edit the equations"));
@@ -96,4 +94,14 @@ fn traces_without_room_are_left_out() {
     assert!(screen.contains("of 6 shown") && screen.contains("c(t)") && !screen.contains("g(t)"), "{screen}");
     let screen = harness.screen(120, 40);
     assert!(!screen.contains("of 6 shown") && screen.contains("g(t)"), "{screen}");
+}
+
+#[test]
+fn a_model_is_typed_on_a_cleared_page_and_its_diagram_takes_the_selected_parameter() {
+    let mut harness = built_in("classic");
+    let clear = KeyEvent::new(KeyCode::Char('x'), KeyModifiers::CONTROL);
+    harness.press("E").app.update(TerminalEvent::Key(clear).into());
+    harness.press("x' = A - (B + 1)*x + x^2*y\ry' = B*x - x^2*y\x1b");
+    assert!(harness.app.experiment().description().state_names().eq(["x", "y"]));
+    assert_shows(&harness.press("j4x").finish().screen(120, 40), &["As B rises", "Hopf point at 2"]);
 }

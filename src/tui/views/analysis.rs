@@ -89,6 +89,7 @@ impl Painter<'_> {
         let columns = (1..=capacity[0].min(count)).min_by_key(distortion).unwrap_or(1);
         let rows = count.div_ceil(columns);
         let start = if count < figures.len() { self.app.figure * count % figures.len() } else { 0 };
+        self.hit_map.first_figure = start;
         let mut shown = figures.iter().cycle().skip(start).take(count);
         for (row, line) in Layout::vertical(vec![Constraint::Fill(1); rows]).split(area).iter().enumerate() {
             // The shortest row has the widest figures: the leading one, unless all are of a kind.

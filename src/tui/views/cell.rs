@@ -19,7 +19,7 @@ const ENVELOPES: &str = "envelopes of dense spikes: view 1 zooms in";
 /// The rows of a figure's border, axis and legend.
 const FRAME_HEIGHT: u16 = 5;
 
-/// A cell has one colour, so a raster with more sweeps than rows does not tell those that are held out.
+/// A character has one colour, so a raster with more sweeps than rows does not tell those that are held out.
 fn legible(figure: &Figure, area: Rect) -> Figure {
     let (mut figure, rows) = (figure.clone(), f64::from(area.height.saturating_sub(FRAME_HEIGHT)));
     let is_crowded = figure.y.kind == AxisKind::Count && figure.y.range.is_some_and(|[low, high]| high - low > rows);

@@ -15,7 +15,7 @@ pub(super) fn upper_and_lower(area: Rect) -> [Rect; 2] {
 
 /// Cuts the lower row into the editor and what stands beside it.
 pub(super) fn editor_and_rest(area: Rect) -> [Rect; 2] {
-    let editor = (area.width * 33 / 80).min(48 + area.width.saturating_sub(120) / 8);
+    let editor = (area.width.saturating_mul(33) / 80).min(48 + area.width.saturating_sub(120) / 8);
     Layout::horizontal([Constraint::Length(editor), Constraint::Fill(1)]).areas(area)
 }
 

@@ -188,6 +188,12 @@ impl Painter<'_> {
             blocks.push(TextBlock::plain("Paused at the guess: n takes one step, space runs the fit."));
             blocks.extend(self.introduction());
         } else if !app.playback.is_running {
+            let [before, now] = [shown.saturating_sub(1), shown].map(|index| record.history[index].chi2);
+            let has_overshot = record.method == Method::Fsm && now > before;
+            blocks.extend(
+                has_overshot
+                    .then(|| TextBlock::Text(Tone::Warning, "This step overshot, and chi² rose: D shows why.".into())),
+            );
             let crossing = app.playback.crossing(shown).map(|crossing| match crossing {
                 "boundedness" => format!("Step {shown} changed whether distant orbits stay bounded."),
                 _ => format!("Step {shown} crossed a bifurcation: {crossing}."),

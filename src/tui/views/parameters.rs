@@ -73,7 +73,7 @@ impl Painter<'_> {
             (Some(_), _) if !editor.edits_guess => "t guess  f fix",
             (Some(_), _) if is_truth => "t truth  f fix",
             (Some(_), _) => "f fix  B bounds",
-            (None, true) => "f free  v vary",
+            (None, true) => "f free  v schedule",
             (None, false) => "Enter type",
         };
         self.caption(area, format!("{keys}{more}").trim());
@@ -125,8 +125,8 @@ impl Painter<'_> {
             };
             [number(estimate.value, digits), self.theme.ascii_maths(&error)]
         };
-        let playback = (2..=4).rev().map(texts).find(|[value, error]| value.len() + error.chars().count() <= width);
-        let [value, error] = playback.unwrap_or([number(estimate.value, 3), String::new()]);
+        let fitting = (2..=4).rev().map(texts).find(|[value, error]| value.len() + error.chars().count() <= width);
+        let [value, error] = fitting.unwrap_or([number(estimate.value, 3), String::new()]);
         [Span::styled(value, self.theme.role(LayerRole::Fit)), Span::styled(error, self.theme.dim())]
     }
 }

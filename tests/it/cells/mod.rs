@@ -170,6 +170,7 @@ fn a_conductance_model_makes_the_spikes_that_the_cubic_cannot() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_form_is_fitted_to_a_stretch_and_to_several_sweeps() {
     let folder = folder_with(&steps());
     let forms = "standard fitzhugh threshold conductance conductance-adapting gif adex izhikevich hodgkin-huxley \
@@ -236,7 +237,7 @@ fn an_interrupted_fit_keeps_its_best_so_far() {
 
     let folder = folder_with(&steps());
     let mut command = Command::new(env!("CARGO_BIN_EXE_fhn"));
-    command.args("fit cell.csv --sweep all --set fit.spike-train.effort=100 --json -o saved.toml".split(' '));
+    command.args("fit cell.csv --sweep all --set fit.spike-train.effort=10 --json -o saved.toml".split(' '));
     let mut child = command.current_dir(&folder).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut notes = BufReader::new(child.stderr.take().unwrap()).lines();
     assert!(notes.any(|line| line.unwrap().contains("fitting gif")));

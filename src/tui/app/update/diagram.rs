@@ -6,7 +6,7 @@ use crate::dynamics::{Diagram, Sweep, Variation, VariedName};
 use crate::numeric::extent;
 use crate::preset::number_value;
 use crate::report::Tone;
-use crate::report::bifurcation::{Selection, iterates, with_iterates};
+use crate::report::bifurcation::{DiagramPoint, iterates, with_iterates};
 use crate::report::figure::{Figure, Layer, LayerRole, Marker, number};
 use crate::tui::app::App;
 use crate::tui::app::view_settings::DiagramSettings;
@@ -29,7 +29,7 @@ struct DrawnBranches<'a> {
 impl<'a> DrawnBranches<'a> {
     /// `None` for a model with resets, whose cursor must also reach the values at which it fires.
     fn of(diagram: &'a Diagram) -> Option<Self> {
-        let points = Selection::branches(diagram);
+        let points = DiagramPoint::branches(diagram);
         let [low, high] = extent(points.iter().flatten().map(|point| point[1]));
         (low <= high && !diagram.sweep.model.description.has_resets()).then(|| Self {
             sweep: &diagram.sweep,
@@ -101,7 +101,7 @@ impl App {
     }
 
     /// The cursor, if the diagram has the focus, and what lies there.
-    fn diagram_cursor(&self) -> Option<([f64; 2], Selection)> {
+    fn diagram_cursor(&self) -> Option<([f64; 2], DiagramPoint)> {
         let (detail, settings) =
             (self.diagram_detail().filter(|_| self.pane == Pane::Diagram)?, &self.view_settings.diagram);
         let place = [0, 1].map(|axis| {
@@ -111,19 +111,19 @@ impl App {
             })
         });
         match detail {
-            AnalysisDetail::Plane(diagram) => Some((place, Selection::in_plane(diagram, place))),
+            AnalysisDetail::Plane(diagram) => Some((place, DiagramPoint::in_plane(diagram, place))),
             AnalysisDetail::Diagram(diagram) => match DrawnBranches::of(diagram) {
                 Some(drawn) => {
                     let (branch, index) = drawn.nearest(place, settings.branch, |_| true)?;
-                    Some((drawn.points[branch][index], Selection::on_branch(diagram, branch, index)?))
+                    Some((drawn.points[branch][index], DiagramPoint::on_branch(diagram, branch, index)?))
                 }
-                None => Some(([place[0], f64::NAN], Selection::at_value(diagram, place[0]))),
+                None => Some(([place[0], f64::NAN], DiagramPoint::at_value(diagram, place[0]))),
             },
             _ => None,
         }
     }
 
-    pub(in crate::tui) fn selection(&self) -> Option<Selection> {
+    pub(in crate::tui) fn selection(&self) -> Option<DiagramPoint> {
         self.diagram_cursor().map(|(_, selection)| selection)
     }
 
@@ -172,7 +172,12 @@ impl App {
                 let is_state = |name: &str| self.experiment().description().observable(name).is_some();
                 names.sort_by_key(|name| axis == 1 && name.is_some_and(is_state));
                 let now = names.iter().position(|&name| name == varied.get(axis).map(|own| own.name.as_str()));
-                let next = names.get(wrapping_offset(now.unwrap_or(0), 1, names.len())).copied().flatten();
+                // The first press takes the selected parameter.
+                let selected = names.iter().position(|&name| name == Some(&self.editor.field().label));
+                let is_first = axis == 0 && self.view_settings.diagram.varied.is_empty() && self.editor.selected > 0;
+                let next = selected.filter(|_| is_first && selected != now);
+                let next = next.unwrap_or(wrapping_offset(now.unwrap_or(0), 1, names.len()));
+                let next = names.get(next).copied().flatten();
                 let replaced = axis.min(varied.len())..(axis + 1).min(varied.len());
                 varied.splice(replaced, next.map(|name| VariedName { name: name.into(), range: None }));
                 self.view_settings.diagram = DiagramSettings::default();
@@ -198,7 +203,7 @@ impl App {
     }
 
     /// A free parameter's value becomes its guess while that is edited, and a frozen state's its initial value.
-    fn take_values(&mut self, selection: &Selection) {
+    fn take_values(&mut self, selection: &DiagramPoint) {
         let (experiment, sweeps) = (self.experiment(), self.diagram_detail().map_or(&[][..], AnalysisDetail::sweeps));
         let (description, is_free) =
             (experiment.description(), |name: &str| experiment.free.iter().any(|free| free.name == name));

@@ -40,6 +40,7 @@ impl App {
                     let (preset, model) = editor.base.clone();
                     *editor = EquationEditor::new(preset, model, &editor.first_text);
                 }
+                KeyCode::Char('x') if key.modifiers == KeyModifiers::CONTROL => editor.clear(),
                 KeyCode::Enter => editor.insert("\n"),
                 KeyCode::Up => editor.move_rows(-1),
                 KeyCode::Down => editor.move_rows(1),

@@ -43,7 +43,7 @@ impl App {
     /// Acts on the row or the point of a plot under the pointer.
     fn click_at(&mut self, at: Position) {
         // The figures beside a diagram have other axes.
-        let count = if self.pane == Pane::Diagram { usize::from(self.figure == 0) } else { usize::MAX };
+        let count = if self.pane == Pane::Diagram { usize::from(self.hit_map.first_figure == 0) } else { usize::MAX };
         let mut plots = self.hit_map.plots.iter().filter(|(pane, _)| *pane == self.pane).take(count);
         let point = plots.find_map(|(_, plot)| plot.value_at(at));
         match (self.pane, hit_test(&self.hit_map.rows, at), point) {

@@ -60,7 +60,8 @@ impl App {
                 if code == KeyCode::Tab =>
             {
                 let formats = ["svg", "png", "csv", "json"];
-                let (stem, extension) = input.value().rsplit_once('.').unwrap_or((input.value(), ""));
+                let (stem, extension) =
+                    input.value().rsplit_once('.').filter(|(_, end)| !end.contains('/')).unwrap_or((input.value(), ""));
                 let next = formats
                     .iter()
                     .position(|format| *format == extension)

@@ -81,8 +81,11 @@ impl App {
             TimeAction::Trial => match self.document.loaded.measured.len() {
                 0 | 1 => self.set_status(Tone::Note, "This preset has no further experiments or validation sets."),
                 count => {
-                    self.timeline =
-                        Timeline { trial: wrapping_offset(self.timeline.trial, 1, count), ..Timeline::default() }
+                    self.timeline = Timeline {
+                        trial: wrapping_offset(self.timeline.trial, 1, count),
+                        plot: self.timeline.plot,
+                        ..Timeline::default()
+                    }
                 }
             },
         }

@@ -48,7 +48,7 @@ impl AnalysisJob<'_> {
         let place = if is_averaged { "over the uncertainty".into() } else { format!("at {}", self.values_label()) };
         self.title = format!("Design · criterion {} · {place}", criterion.name());
         let (curves, now) = (planner.curves()?, planner.present()?);
-        let time_unit = experiment.trials.first().and_then(|trial| trial.units().time);
+        let time_unit = experiment.units().time;
         let figures = |proposed: &[f64]| {
             let mut figures = design::figures(&planner, &curves, proposed);
             figures.iter_mut().for_each(|figure| figure.x.label = with_unit("t", time_unit.as_deref()));

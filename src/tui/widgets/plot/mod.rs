@@ -12,7 +12,6 @@ mod tests;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::widgets::Widget;
 
 use crate::report::figure::Figure;
 use crate::tui::theme::Theme;
@@ -64,11 +63,5 @@ impl<'a> Plot<'a> {
             return canvas.placement;
         }
         axes.placement
-    }
-}
-
-impl Widget for Plot<'_> {
-    fn render(self, area: Rect, buffer: &mut Buffer) {
-        self.draw(area, buffer);
     }
 }
