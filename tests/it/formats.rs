@@ -216,9 +216,9 @@ fn units_are_never_mixed_or_mistaken() {
     let volts = format!("t (s),v (V),vd (V)\n{}", rows(&|n| format!("{},-0.07,-0.055", n / 1e3)));
     assert!((column(&observe(&volts, "two.toml"), 2)[0] + 55.0).abs() < 1e-9);
 
-    let sweeps = String::from_iter([20.0, 0.1].map(|size| rows(&|n| format!("{n},{}", size * n.sin()))));
+    let sweeps = String::from_iter([20.0, 0.1].map(|size| rows(&|n| format!("{n},{},50", size * n.sin()))));
     let flags = "classic --data table.csv --sweep all --set observations.convert=true";
-    assert_refused(&observe(&format!("t (ms),v\n{sweeps}"), flags), &["--v-unit"]);
+    assert_refused(&observe(&format!("t (ms),v,I (pA)\n{sweeps}"), flags), &["--v-unit"]);
 }
 
 #[test]
