@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
-from .product import PROGRAM, Product
+from .product import PROGRAM, Product, peak_megabytes
 from .table import Line, against, duration
 
 MAX_MEGABYTES = 300
@@ -41,11 +42,15 @@ def fit(file: Path, *options: str) -> Run:
     """The whole process."""
     command = [PROGRAM, "fit", str(file), *options, "--json"]
     started = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        assert process.stdout
-        result = json.load(process.stdout)
-        *_, usage = os.wait4(process.pid, 0)
-    return Run(result, time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6)
+    with TemporaryFile() as output, subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL) as process:
+        # The kernel's own count for a child begins with the size of its parent.
+        megabytes = 0.0
+        while process.poll() is None:
+            megabytes = max(megabytes, peak_megabytes(process.pid))
+            time.sleep(0.01)
+        seconds = time.perf_counter() - started
+        output.seek(0)
+        return Run(json.load(output), seconds, megabytes)
 
 
 def measure(_: Product) -> Iterator[Line]:

@@ -60,8 +60,8 @@ fn upstrokes(recorded: &RecordedVoltage) -> Vec<Upstroke> {
 }
 
 impl CoupledCost {
-    /// Each step is divided by `refinement`.
-    pub(super) fn new(problem: &Problem, refinement: f64) -> Self {
+    /// Each step is divided by `subdivision`.
+    pub(super) fn new(problem: &Problem, subdivision: f64) -> Self {
         let recorded = Vec::from_iter(problem.datasets.iter().map(RecordedVoltage::of));
         let spans = problem
             .datasets
@@ -72,7 +72,7 @@ impl CoupledCost {
         let spiking = recorded.iter().filter(|own| !own.spikes.is_empty());
         let [longest, shortest] = STEP_COUNTS.map(|count| STEPS_PER_RISE * duration / count);
         let rise_time = spiking.map(rise_time).fold(longest, f64::min).max(shortest);
-        let short = (rise_time / refinement).max(shortest) / STEPS_PER_RISE;
+        let short = (rise_time / subdivision).max(shortest) / STEPS_PER_RISE;
         let sweep = |(dataset, recorded): (&Dataset, &RecordedVoltage)| {
             let gaps = recorded.gaps(GAP * recorded.interval());
             let is_unseen =

@@ -24,26 +24,27 @@ struct Stage {
     thinning: usize,
     steps: usize,
     /// By which the solver's steps are divided.
-    refinement: f64,
+    subdivision: f64,
 }
 
 /// On these steps, spike times are corrected to those of the preset's own solver.
 const FINEST: f64 = 9.0;
 const STAGES: [Stage; 12] = [
-    Stage { gain: 2.0, delay_price: 1.0, thinning: 1, steps: 5, refinement: 1.0 },
-    Stage { gain: 0.5, delay_price: 1.0, thinning: 1, steps: 5, refinement: 1.0 },
-    Stage { gain: 0.15, delay_price: 0.3, thinning: 2, steps: 8, refinement: 1.0 },
-    Stage { gain: 0.05, delay_price: 0.05, thinning: 3, steps: 10, refinement: 1.0 },
-    Stage { gain: 0.015, delay_price: 0.01, thinning: 4, steps: 10, refinement: 1.0 },
-    Stage { gain: 0.004, delay_price: 0.002, thinning: 5, steps: 10, refinement: 1.0 },
-    Stage { gain: 0.0, delay_price: 0.002, thinning: 6, steps: 15, refinement: 1.0 },
-    Stage { gain: 0.0, delay_price: 0.002, thinning: 10, steps: 10, refinement: 3.0 },
-    Stage { gain: 0.0, delay_price: 0.03, thinning: 12, steps: 15, refinement: 3.0 },
-    Stage { gain: 0.0, delay_price: 0.01, thinning: 48, steps: 8, refinement: FINEST },
-    Stage { gain: 0.0, delay_price: 0.2, thinning: 48, steps: 8, refinement: FINEST },
-    Stage { gain: 0.0, delay_price: 0.99, thinning: 48, steps: 4, refinement: FINEST },
+    Stage { gain: 2.0, delay_price: 1.0, thinning: 1, steps: 5, subdivision: 1.0 },
+    Stage { gain: 0.5, delay_price: 1.0, thinning: 1, steps: 5, subdivision: 1.0 },
+    Stage { gain: 0.15, delay_price: 0.3, thinning: 2, steps: 8, subdivision: 1.0 },
+    Stage { gain: 0.05, delay_price: 0.05, thinning: 3, steps: 10, subdivision: 1.0 },
+    Stage { gain: 0.015, delay_price: 0.01, thinning: 4, steps: 10, subdivision: 1.0 },
+    Stage { gain: 0.004, delay_price: 0.002, thinning: 5, steps: 10, subdivision: 1.0 },
+    Stage { gain: 0.0, delay_price: 0.002, thinning: 6, steps: 15, subdivision: 1.0 },
+    Stage { gain: 0.0, delay_price: 0.002, thinning: 10, steps: 10, subdivision: 3.0 },
+    Stage { gain: 0.0, delay_price: 0.03, thinning: 12, steps: 15, subdivision: 3.0 },
+    Stage { gain: 0.0, delay_price: 0.01, thinning: 48, steps: 8, subdivision: FINEST },
+    Stage { gain: 0.0, delay_price: 0.2, thinning: 48, steps: 8, subdivision: FINEST },
+    Stage { gain: 0.0, delay_price: 0.99, thinning: 48, steps: 4, subdivision: FINEST },
 ];
-const REJOINING_STAGE: usize = 5;
+/// A strong coupling can spoil a good guess, and so can coarse steps. So it joins again after each.
+const REJOINING_STAGES: [usize; 2] = [5, 9];
 /// There are as many starts as this much work for one solution of each allows, within limits.
 const MAX_WORK: usize = 2_400_000;
 const STARTS: [usize; 2] = [8, 48];
@@ -101,15 +102,18 @@ impl Synchronisation {
 
     /// One step of every start. It ends with an iterate if it ends the stage.
     fn descend(&mut self, stage: &Stage) -> Step {
-        let coupled = self.coupled.take().unwrap_or_else(|| CoupledCost::new(&self.problem, stage.refinement));
+        let coupled = self.coupled.take().unwrap_or_else(|| CoupledCost::new(&self.problem, stage.subdivision));
         if self.starts.is_empty() {
             self.choose_starts(coupled.work());
         }
         let gain = stage.gain / coupled.rise_time;
         let moving = self.starts.par_iter_mut().with_max_len(1).filter(|start| !start.is_settled);
         moving.for_each(|start| {
-            let errors =
-                if stage.refinement == FINEST { coupled.timing_errors(&start.values(&self.space)) } else { Vec::new() };
+            let errors = if stage.subdivision == FINEST {
+                coupled.timing_errors(&start.values(&self.space))
+            } else {
+                Vec::new()
+            };
             start.step(&self.space, &|points| coupled.residuals(points, gain, stage.delay_price, &errors));
         });
         self.steps += 1;
@@ -123,12 +127,11 @@ impl Synchronisation {
         (self.stage, self.steps) = (self.stage + 1, 0);
         let next = STAGES.get(self.stage).unwrap_or(stage);
         self.starts.truncate(self.count.div_ceil(next.thinning).max(2));
-        // A strong coupling can spoil a good guess, so that joins once more.
-        if self.stage == REJOINING_STAGE {
+        if REJOINING_STAGES.contains(&self.stage) {
             self.starts.extend(Start::around(&self.space.unit(&self.problem.guess()), 0.0, 1, self.seed));
         }
         self.starts.iter_mut().for_each(|start| start.is_settled = false);
-        self.coupled = Some(coupled).filter(|_| next.refinement == stage.refinement);
+        self.coupled = Some(coupled).filter(|_| next.subdivision == stage.subdivision);
         let leaders = Vec::from_iter(self.starts.iter().take(2).map(|start| start.values(&self.space)));
         let costs: Vec<f64> = leaders.par_iter().map(|values| self.problem.chi2(values).unwrap_or(f64::NAN)).collect();
         leaders.into_iter().zip(costs).for_each(|(values, chi2)| self.keep(Iterate::new(values, chi2)));
