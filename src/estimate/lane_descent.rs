@@ -13,8 +13,9 @@ use crate::solve::LANES;
 /// Coordinates are logits of the unit cube, and stay within this.
 const MAX_LOGIT: f64 = 7.0;
 const DIFFERENCE: f64 = 1e-6;
-/// The dampings that are tried, as decimal logarithms of their ratio to the cost.
-const DAMPINGS: [f64; 2] = [-4.0, 3.0];
+/// The dampings that are tried, as decimal logarithms of their ratio to the cost. The second range is tried if
+/// the first fails: a spike's time can be so sensitive that only those shorten the step that moves it.
+const DAMPINGS: [[f64; 2]; 2] = [[-4.0, 3.0], [3.0, 10.0]];
 /// A descent has settled once a step lowers the cost by less than this share.
 const SETTLED: f64 = 1e-3;
 
@@ -101,24 +102,30 @@ impl Start {
         else {
             return;
         };
-        let dampings = Vec::from_iter(evenly(DAMPINGS, LANES).map(|exponent| self.cost * 10_f64.powf(exponent)));
-        let (before, mut gradients) = (self.cost, DMatrix::from_fn(LANES, size, |_, index| products[(size, index)]));
-        points = vec![self.logits.clone(); LANES];
-        for _step_and_correction in 0..2 {
-            for ((point, gradient), damping) in points.iter_mut().zip(gradients.row_iter()).zip(&dampings) {
-                let modes = eigen.eigenvectors.tr_mul(&gradient.transpose());
-                let modes = modes.zip_map(&eigen.eigenvalues, |mode, value| mode / (value.max(0.0) + damping));
-                point.zip_apply(&(&eigen.eigenvectors * modes), |logit, step| {
-                    *logit = (*logit - step).clamp(-MAX_LOGIT, MAX_LOGIT);
-                });
+        let (before, start) = (self.cost, self.logits.clone());
+        for range in DAMPINGS {
+            let dampings = Vec::from_iter(evenly(range, LANES).map(|exponent| before * 10_f64.powf(exponent)));
+            let mut gradients = DMatrix::from_fn(LANES, size, |_, index| products[(size, index)]);
+            points = vec![start.clone(); LANES];
+            for _step_and_correction in 0..2 {
+                for ((point, gradient), damping) in points.iter_mut().zip(gradients.row_iter()).zip(&dampings) {
+                    let modes = eigen.eigenvectors.tr_mul(&gradient.transpose());
+                    let modes = modes.zip_map(&eigen.eigenvalues, |mode, value| mode / (value.max(0.0) + damping));
+                    point.zip_apply(&(&eigen.eigenvectors * modes), |logit, step| {
+                        *logit = (*logit - step).clamp(-MAX_LOGIT, MAX_LOGIT);
+                    });
+                }
+                let trials = residuals(&points);
+                let (lane, cost) = costs(&trials).argmin();
+                if cost < self.cost {
+                    (self.logits, self.cost) = (points[lane].clone(), cost);
+                }
+                gradients = trials * columns.columns(0, size);
             }
-            let trials = residuals(&points);
-            let (lane, cost) = costs(&trials).argmin();
-            if cost < self.cost {
-                (self.logits, self.cost) = (points[lane].clone(), cost);
+            self.is_settled = self.cost >= (1.0 - SETTLED) * before;
+            if !self.is_settled {
+                return;
             }
-            gradients = trials * columns.columns(0, size);
         }
-        self.is_settled = self.cost >= (1.0 - SETTLED) * before;
     }
 }

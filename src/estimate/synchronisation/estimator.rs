@@ -43,8 +43,7 @@ const STAGES: [Stage; 12] = [
     Stage { gain: 0.0, delay_price: 0.2, thinning: 48, steps: 8, subdivision: FINEST },
     Stage { gain: 0.0, delay_price: 0.99, thinning: 48, steps: 4, subdivision: FINEST },
 ];
-/// A strong coupling can spoil a good guess, and so can coarse steps. So it joins again after each.
-const REJOINING_STAGES: [usize; 2] = [5, 9];
+const REJOINING_STAGE: usize = 5;
 /// There are as many starts as this much work for one solution of each allows, within limits.
 const MAX_WORK: usize = 2_400_000;
 const STARTS: [usize; 2] = [8, 48];
@@ -127,7 +126,8 @@ impl Synchronisation {
         (self.stage, self.steps) = (self.stage + 1, 0);
         let next = STAGES.get(self.stage).unwrap_or(stage);
         self.starts.truncate(self.count.div_ceil(next.thinning).max(2));
-        if REJOINING_STAGES.contains(&self.stage) {
+        // A strong coupling can spoil a good guess, so that joins once more.
+        if self.stage == REJOINING_STAGE {
             self.starts.extend(Start::around(&self.space.unit(&self.problem.guess()), 0.0, 1, self.seed));
         }
         self.starts.iter_mut().for_each(|start| start.is_settled = false);
