@@ -70,11 +70,13 @@ pub(crate) fn quality(verdict: &Verdict, beside: Beside, remedy: Option<&str>) -
         Quality::Poor => Tone::Bad,
     };
     let has_warnings = beside == Beside::Warnings && verdict.warnings().next().is_some();
+    // The worst reason is enough before advice, which a small pane would otherwise cut off.
+    let listed = reasons[..if remedy.is_some() { reasons.len().min(1) } else { reasons.len() }].join("; ");
     let grounds = match reasons.len() {
         0 if has_warnings => "; the warnings say why".into(),
         0 => String::new(),
-        count if count < verdict.reasons().len() => format!("; besides, {}", reasons.join("; ")),
-        _ => format!(", as {}", reasons.join("; ")),
+        count if count < verdict.reasons().len() => format!("; besides, {listed}"),
+        _ => format!(", as {listed}"),
     };
     let advice = remedy.map(|remedy| format!(" Try {remedy}.")).unwrap_or_default();
     TextBlock::Text(tone, format!("Quality: {quality}{grounds}.{advice}"))

@@ -24,7 +24,7 @@ impl Painter<'_> {
         let [_, lower] = upper_and_lower(body);
         let area = Some(editor_and_rest(lower)[1]).filter(|rest| rest.width >= MIN_WIDTH).unwrap_or(lower);
         let leave = if editor.is_leaving { "give up this text" } else { "done" };
-        let inside = self.frame("Equations", [("Esc", leave), ("Ctrl-X", "clear"), ("Ctrl-R", "revert")], area);
+        let inside = self.frame("Equations", [("Esc", leave), ("^X", "clear"), ("^R", "revert")], area);
 
         let fault = editor.fault.as_ref().map(|(cause, _)| TextBlock::Text(Tone::Bad, cause.clone()));
         let mut remark = self.wrapped(&Vec::from_iter(fault), inside);
